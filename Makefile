@@ -1,0 +1,17 @@
+EXTENSION = viewshed
+MODULE_big = viewshed
+OBJS = $(patsubst %.c,%.o,$(sort $(wildcard src/*/*.c)))
+DATA = $(wildcard sql/viewshed--*.sql)
+
+PG_CPPFLAGS = -Isrc
+# Fused multiply-add would make results depend on the processor.
+PG_CFLAGS = -O3 -ffp-contract=off -fno-math-errno -fvisibility=hidden
+
+# The JIT has nothing to inline here, so no bitcode is built.
+override with_llvm = no
+
+PG_CONFIG ?= pg_config
+PGXS := $(shell $(PG_CONFIG) --pgxs)
+include $(PGXS)
+
+$(OBJS): $(wildcard src/*/*.h)

@@ -1,0 +1,144 @@
+/*
+ * cells.h
+ *		How cells are addressed and grouped.
+ *
+ * x counts columns and y rows.  Terrain and results move in square pages, and
+ * a page is made of square blocks; both start at multiples of their side.
+ */
+#ifndef VIEWSHED_CELLS_H
+#define VIEWSHED_CELLS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define BLOCK_SIDE 16
+#define BLOCK_CELLS 256
+#define PAGE_SIDE 256
+#define PAGE_CELLS 65536
+#define PAGE_SIDE_BLOCKS 16
+#define PAGE_BLOCKS 256
+
+/*
+ * No cell lies farther from its observer along either axis.  Up to here,
+ * distinct slopes offset / layer are distinct doubles.
+ */
+#define MAX_LAYERS (1 << 25)
+
+#define LESSER(a, b) ((a) < (b) ? (a) : (b))
+#define GREATER(a, b) ((a) > (b) ? (a) : (b))
+
+/* The cells with x0 <= x < x1 and y0 <= y < y1. */
+typedef struct CellBox
+{
+	int32_t x0;
+	int32_t y0;
+	int32_t x1;
+	int32_t y1;
+} CellBox;
+
+/* A set of one block's cells: bit x of rows[y]. */
+typedef struct BlockMask
+{
+	uint16_t rows[BLOCK_SIDE];
+} BlockMask;
+
+static inline bool
+cells_empty(CellBox box)
+{
+	return box.x0 >= box.x1 || box.y0 >= box.y1;
+}
+
+static inline int64_t
+cells_count(CellBox box)
+{
+	return cells_empty(box) ? 0 : ((int64_t) box.x1 - box.x0) * ((int64_t) box.y1 - box.y0);
+}
+
+static inline bool
+cells_contain(CellBox box, int32_t x, int32_t y)
+{
+	return x >= box.x0 && x < box.x1 && y >= box.y0 && y < box.y1;
+}
+
+static inline CellBox
+cells_intersect(CellBox a, CellBox b)
+{
+	return (CellBox){GREATER(a.x0, b.x0), GREATER(a.y0, b.y0), LESSER(a.x1, b.x1),
+					 LESSER(a.y1, b.y1)};
+}
+
+/* The least box that holds both. */
+static inline CellBox
+cells_enclose(CellBox a, CellBox b)
+{
+	if (cells_empty(a) || cells_empty(b))
+		return cells_empty(a) ? b : a;
+	return (CellBox){LESSER(a.x0, b.x0), LESSER(a.y0, b.y0), GREATER(a.x1, b.x1),
+					 GREATER(a.y1, b.y1)};
+}
+
+static inline CellBox
+cells_square(int32_t x, int32_t y, int32_t side)
+{
+	return (CellBox){x, y, x + side, y + side};
+}
+
+static inline CellBox
+cells_shift(CellBox box, int32_t dx, int32_t dy)
+{
+	return (CellBox){box.x0 + dx, box.y0 + dy, box.x1 + dx, box.y1 + dy};
+}
+
+static inline CellBox
+cells_grow(CellBox box, int32_t margin)
+{
+	return (CellBox){box.x0 - margin, box.y0 - margin, box.x1 + margin, box.y1 + margin};
+}
+
+/* The first coordinate of the page or block that holds the given one. */
+static inline int32_t
+page_start(int32_t coordinate)
+{
+	return coordinate & -PAGE_SIDE;
+}
+
+static inline int32_t
+block_start(int32_t coordinate)
+{
+	return coordinate & -BLOCK_SIDE;
+}
+
+/* Where a cell stands in its page, and where its block does, row by row. */
+static inline int
+cell_in_page(int32_t x, int32_t y)
+{
+	return (y - page_start(y)) * PAGE_SIDE + (x - page_start(x));
+}
+
+static inline int
+block_in_page(int32_t x, int32_t y)
+{
+	return (y - page_start(y)) / BLOCK_SIDE * PAGE_SIDE_BLOCKS + (x - page_start(x)) / BLOCK_SIDE;
+}
+
+/* Removes the lowest bit from a mask that is not zero, and returns its place. */
+static inline int
+take_lowest_bit(uint32_t *bits)
+{
+	int place = __builtin_ctz(*bits);
+
+	*bits &= *bits - 1;
+	return place;
+}
+
+/* The bits from first to before end, as far as they lie in a block's row. */
+static inline uint32_t
+bit_span(int64_t first, int64_t end)
+{
+	first = GREATER(first, 0);
+	end = LESSER(end, BLOCK_SIDE);
+	return first < end ? (1U << end) - (1U << first) : 0;
+}
+
+#endif
