@@ -3,6 +3,9 @@ MODULE_big = viewshed
 OBJS = $(patsubst %.c,%.o,$(sort $(wildcard src/*/*.c)))
 DATA = $(wildcard sql/viewshed--*.sql)
 
+REGRESS = $(sort $(basename $(notdir $(wildcard test/sql/*.sql))))
+REGRESS_OPTS = --inputdir=test $(addprefix --load-extension=,postgis postgis_raster viewshed)
+
 PG_CPPFLAGS = -Isrc
 # Fused multiply-add would make results depend on the processor.
 PG_CFLAGS = -O3 -ffp-contract=off -fno-math-errno
@@ -13,7 +16,15 @@ PG_CFLAGS += -fvisibility=hidden '-DPGDLLEXPORT=__attribute__((visibility("defau
 override with_llvm = no
 
 PG_CONFIG ?= pg_config
-PGXS := $(shell $(PG_CONFIG) --pgxs)
+PGXS := $(wildcard $(shell $(PG_CONFIG) --pgxs 2>/dev/null))
+ifdef PGXS
 include $(PGXS)
+else
+all install installcheck clean:
+	$(error $(PG_CONFIG) finds no PGXS: set PG_CONFIG, or run "scripts/setup build")
+endif
 
 $(OBJS): $(wildcard src/*/*.h)
+
+# demo, test, bench and the other targets that also run on a bare machine
+include scripts/development.mk

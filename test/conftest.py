@@ -1,0 +1,21 @@
+"""Fixtures for every Python suite."""
+
+from collections.abc import Iterator
+
+import pytest
+
+from devkit.cluster import Cluster
+from devkit.session import Session
+
+
+@pytest.fixture(scope="session")
+def cluster() -> Iterator[Cluster]:
+    """Shared by a whole run; a test that restarts or reconfigures a server makes its own."""
+    with Cluster() as shared:
+        yield shared
+
+
+@pytest.fixture
+def session(cluster: Cluster) -> Iterator[Session]:
+    with cluster.connect() as connected:
+        yield connected
