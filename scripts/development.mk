@@ -2,12 +2,18 @@
 # the Makefile is read.  docs/development.md describes them.
 
 export PG_CONFIG
+# Exporting a file's name would expand any $ in it.
+unexport DEM MOUNTAIN LIDAR KEEP
 
 # Passes a variable to a script as one word, whatever characters it holds.
 quoted = '$(subst ','\'',$(value $(1)))'
 option = $(if $(value $(2)),$(1)=$(call quoted,$(2)))
 
-.PHONY: test test-integration map fuzz
+.PHONY: demo test test-integration map fuzz lint bench bench-scale deb dist
+
+demo:
+	@scripts/setup build demo
+	@scripts/python scripts/demo.py $(call option,--dem,DEM)
 
 test:
 	@scripts/setup build test
@@ -24,3 +30,24 @@ map:
 fuzz:
 	@scripts/setup build fuzz
 	$(MAKE) -C test/fuzz run
+
+lint:
+	@scripts/setup build test demo integration lint
+	@scripts/lint $(ONLY)
+
+bench:
+	@scripts/setup build bench
+	@scripts/python -m bench $(call option,--mountain,MOUNTAIN) $(call option,--lidar,LIDAR) \
+		$(call option,--keep,KEEP) $(OPTIONS) $(ONLY)
+
+bench-scale:
+	@scripts/setup build bench
+	@scripts/python -m bench.scale $(call option,--mountain,MOUNTAIN) $(OPTIONS) $(ONLY)
+
+dist:
+	@scripts/setup package
+	@scripts/package dist
+
+deb:
+	@scripts/setup build package
+	@scripts/package deb

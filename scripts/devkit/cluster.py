@@ -19,7 +19,7 @@ import socket
 import subprocess
 import sys
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from devkit import CHECKOUT, Failure, installation
@@ -39,7 +39,7 @@ class Cluster:
 
     settings   extra lines for postgresql.conf
     tcp        also listen on 127.0.0.1, on the free port self.port; TCP asks for self.password
-    source     the tree to build the extension from; None uses the one installed system-wide
+    install    puts the extension under a DESTDIR; None uses the one installed system-wide
     keep_in    a directory that outlives the run, and whose data the next run finds again
     primary    makes this a hot standby of that cluster; see standby()
     """
@@ -49,7 +49,7 @@ class Cluster:
         settings: Settings | None = None,
         *,
         tcp: bool = False,
-        source: Path | None = CHECKOUT,
+        install: Callable[[Path], None] | None = installation.stage,
         keep_in: Path | None = None,
         primary: "Cluster | None" = None,
     ) -> None:
@@ -57,7 +57,7 @@ class Cluster:
         self.port = free_port() if tcp else 5432
         self.password: str = primary.password if primary else secrets.token_hex(16)
         self._tcp = tcp
-        self._source = source
+        self._install = install
         self._keep_in = keep_in
         self._primary = primary
         self._extension_settings: Settings = {}
@@ -114,7 +114,7 @@ class Cluster:
     def standby(self, settings: Settings | None = None, *, tcp: bool = False) -> "Cluster":
         """A cluster that, once entered, is a hot standby made from a base backup of this one."""
         merged = {**self.settings, **(settings or {})}
-        return Cluster(merged, tcp=tcp, source=self._source, primary=self)
+        return Cluster(merged, tcp=tcp, install=self._install, primary=self)
 
     def connect(self, database: str = DATABASE, user: str = SUPERUSER) -> Session:
         return Session(host=str(self.directory), port=self.port, dbname=database, user=user)
@@ -175,9 +175,9 @@ class Cluster:
                 raise Failure(f"raster2pgsql failed:\n{messages.read().decode(errors='replace')}")
 
     def _create(self) -> None:
-        if self._source:
+        if self._install:
             shutil.rmtree(self.destdir, ignore_errors=True)
-            installation.stage(self.destdir, self._source)
+            self._install(self.destdir)
             self._give_to_server(self.destdir)
             self._extension_settings = installation.settings_to_load_from(self.destdir)
         if self.data.exists():
