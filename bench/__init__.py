@@ -1,0 +1,1 @@
+"""Benchmarks. Each section prints Markdown; docs/development.md says how to run them."""

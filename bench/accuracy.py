@@ -1,0 +1,67 @@
+"""How the results compare with brute force and with the peers'."""
+
+import numpy as np
+
+from bench import peers
+from bench.report import Table, figure, percent
+from bench.workbench import SUMMIT, Scene, Workbench
+from devkit import brute_force
+from devkit.grid import Array
+
+OBSERVERS = 4
+
+
+def accuracy(bench: Workbench) -> None:
+    table = Table(
+        "Cells that differ from brute force in the gridlines model, on the source DEMs, all with"
+        " the same curvature; percentages are of the visible count. The eye is 1.75 m up.",
+        "DEM", "observer", "visible", "gdal_viewshed: wrongly shown", "wrongly hidden", "wrong",
+        "ST_Viewshed: wrong")
+    for name in ("mountain", "lidar"):
+        terrain = bench.store(f"{name}_source", bench.source(name))
+        grid = terrain.grid
+        rows, columns = grid.cells.shape
+        top_row, top_column = np.unravel_index(np.nanargmax(grid.elevations()), (rows, columns))
+        scattered = np.random.default_rng(1).integers((columns, rows), size=(OBSERVERS, 2))
+        groups = {"centre": [(columns // 2, rows // 2)],
+                  "highest cell": [(int(top_column), int(top_row))],
+                  f"{OBSERVERS} at random, summed": [(x, y) for x, y in scattered.tolist()]}
+        for label, cells in groups.items():
+            counts = []
+            for column, row in cells:
+                scene = Scene(terrain, *grid.position(column, row))
+                truth = brute_force.viewshed(grid, (column, row)) == 1
+                gdal = (peers.run_gdal(scene).result.cells == 1) & grid.valid()
+                ours = bench.fetch(scene).cells == 1
+                counts.append([mask.sum() for mask in
+                               (truth, gdal & ~truth, truth & ~gdal, ours != truth)])
+            visible, shown, hidden, wrong = np.sum(counts, axis=0)
+            table.row(name, label, f"{visible:,}", f"{shown:,}", f"{hidden:,}",
+                      percent(shown + hidden, visible), f"{wrong:,}")
+
+
+def outputs(bench: Workbench) -> None:
+    scene = bench.scene(SUMMIT, 1024)
+    table = Table(
+        "Signs and units, on 1024 x 1024 cells around the summit, where both have a value.",
+        "ours", "peer", "cells", "our median", "the peer's", "slope of a fit", "correlation",
+        "median difference", "99th percentile")
+
+    def compare(ours_name: str, peer_name: str, ours: Array, peer: Array) -> None:
+        both = np.isfinite(ours) & np.isfinite(peer)
+        ours, peer = ours[both], peer[both]
+        table.row(ours_name, peer_name, f"{both.sum():,}",
+                  *(figure(float(np.median(values))) for values in (ours, peer)),
+                  f"{np.polyfit(peer, ours, 1)[0]:.4f}", f"{np.corrcoef(peer, ours)[0, 1]:.4f}",
+                  *map(figure, np.percentile(abs(ours - peer), [50, 99])))
+
+    compare("'height', metres", "gdal_viewshed -om GROUND",
+            bench.fetch(scene, output="height").elevations(),
+            peers.run_gdal(scene, "-om", "GROUND").result.elevations())
+
+    angles = peers.run_grass(scene).result
+    # r.viewshed counts from straight down, and marks the observer's own cell with 180.
+    pitches = angles.elevations() - 90
+    pitches[angles.cell_at(scene.x, scene.y)[::-1]] = np.nan
+    compare("'pitch', degrees", "r.viewshed minus 90",
+            bench.fetch(scene, output="pitch").elevations(), pitches)
