@@ -45,7 +45,6 @@ bench-scale:
 	@scripts/python -m bench.scale $(call option,--mountain,MOUNTAIN) $(OPTIONS) $(ONLY)
 
 dist:
-	@scripts/setup package
 	@scripts/package dist
 
 deb:
