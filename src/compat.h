@@ -1,0 +1,32 @@
+/*
+ * compat.h
+ *		What differs between the supported versions of PostgreSQL.
+ */
+#ifndef VIEWSHED_COMPAT_H
+#define VIEWSHED_COMPAT_H
+
+#if PG_VERSION_NUM < 150000
+#error "viewshed needs PostgreSQL 15 or later"
+#endif
+
+#if PG_VERSION_NUM >= 160000
+#include "varatt.h"
+#endif
+
+#include "utils/regproc.h"
+
+#if PG_VERSION_NUM >= 160000
+#define parse_qualified_name(text) stringToQualifiedNameList(text, NULL)
+#else
+#define parse_qualified_name(text) stringToQualifiedNameList(text)
+#endif
+
+/* Version 15 does not export a function that it declares. */
+#define SQL_FUNCTION(name)                                                                         \
+	extern PGDLLEXPORT Datum name(PG_FUNCTION_ARGS);                                               \
+	PG_FUNCTION_INFO_V1(name)
+
+/* Goes before a declaration, where version 18 wants it. */
+#define NEVER_RETURNS __attribute__((noreturn))
+
+#endif
