@@ -1,10 +1,18 @@
 /*
  * elevations.c
- *		Reading cells across page boundaries.
+ *		Clearing a page, and reading cells across page boundaries.
  */
 #include <math.h>
+#include <string.h>
 
 #include "sweep/elevations.h"
+
+void
+elevation_page_clear(ElevationPage *page)
+{
+	/* All bits set is a NaN in either width. */
+	memset(page->storage, 0xFF, elevation_page_size(page->wide) - sizeof(ElevationPage));
+}
 
 static void
 copy_row(const ElevationPage *page, int first, int count, double *out)

@@ -48,6 +48,15 @@ elevation_in_page(const ElevationPage *page, int index)
 	return page->wide ? page->storage[index] : ((const float *) page->storage)[index];
 }
 
+static inline void *
+elevation_page_cell(ElevationPage *page, int index)
+{
+	return page->wide ? (void *) (page->storage + index) : (float *) page->storage + index;
+}
+
+/* Makes every cell void. */
+extern void elevation_page_clear(ElevationPage *page);
+
 /* Copies any box of cells, asking for each page under it once. */
 extern void elevations_read(Elevations *elevations, CellBox box, double *out, size_t stride);
 extern double elevations_at(Elevations *elevations, int32_t x, int32_t y);

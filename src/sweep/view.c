@@ -173,8 +173,7 @@ keep_row_in_range(const View *view, int32_t dx, int32_t dy, uint32_t cells)
 bool
 view_has_in_range(const View *view, int32_t x, int32_t y)
 {
-	return cells_contain(view->window, x, y) &&
-		   keep_row_in_range(view, x - view->x, y - view->y, 1) != 0;
+	return keep_row_in_range(view, x - view->x, y - view->y, 1) != 0;
 }
 
 void

@@ -97,8 +97,10 @@ extern void view_limit(View *view, ViewLimits limits);
 extern bool view_needs(const View *view, CellBox box);
 extern bool view_needs_span(const View *view, CellBox box, Span squared);
 
-/* Which cells are in the window and within the distance and azimuth limits. */
+/* Is a cell within the distance and azimuth limits? */
 extern bool view_has_in_range(const View *view, int32_t x, int32_t y);
+
+/* Which cells are within them, and in the window too. */
 extern RangeOverlap view_range_overlap(const View *view, CellBox box);
 extern void view_keep_in_range(const View *view, int32_t block_x, int32_t block_y, BlockMask *mask);
 
