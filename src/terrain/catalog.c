@@ -1,0 +1,248 @@
+/*
+ * catalog.c
+ *		Building and searching the list of pages.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "common/hashfn.h"
+#include "miscadmin.h"
+
+#include "spill/budget.h"
+#include "terrain/catalog.h"
+
+/* The hash table while it doubles, for each page in it. */
+#define BUILDING_PAGE_SIZE (4 * sizeof(PageEntry))
+
+typedef struct Link
+{
+	int64 tile;
+	int64 next;
+} Link;
+
+#define SH_PREFIX pages
+#define SH_ELEMENT_TYPE PageEntry
+#define SH_KEY_TYPE uint64
+#define SH_KEY key
+#define SH_HASH_KEY(table, key) murmurhash32((uint32) (key) ^ murmurhash32((uint32) ((key) >> 32)))
+#define SH_EQUAL(table, a, b) ((a) == (b))
+#define SH_SCOPE static inline
+#define SH_DECLARE
+#define SH_DEFINE
+#include "lib/simplehash.h"
+
+#define ST_SORT sort_pages
+#define ST_ELEMENT_TYPE PageEntry
+#define ST_COMPARE(a, b) (((a)->key > (b)->key) - ((a)->key < (b)->key))
+#define ST_CHECK_FOR_INTERRUPTS
+#define ST_SCOPE static
+#define ST_DEFINE
+#include "lib/sort_template.h"
+
+static uint64
+page_key(int32 x, int32 y)
+{
+	return (uint64) page_start(y) << 32 | (uint32) page_start(x);
+}
+
+static void
+read_tile(const Catalog *catalog, int64 offset, Tile *tile)
+{
+	stash_read(catalog->stash, offset, tile, sizeof(*tile));
+	tile->box = cells_shift(tile->box, catalog->shift[0], catalog->shift[1]);
+	tile->wanted = cells_shift(tile->wanted, catalog->shift[0], catalog->shift[1]);
+}
+
+static void
+link_tile(Catalog *catalog, PageEntry *page, const Tile *tile, int64 offset)
+{
+	bool summarised = tile->levels != NOWHERE;
+	Link link = {offset, page->chain};
+
+	page->chain = stash_append(catalog->stash, &link, sizeof(link));
+	page->summarised &= summarised;
+	page->top = summarised ? Max(page->top, tile->highest) : INFINITY;
+	if (summarised)
+		catalog_note_oddity(page, tile->lowest, tile->highest);
+}
+
+static void
+link_to_pages(Catalog *catalog, pages_hash *table, const Tile *tile, int64 offset)
+{
+	for (int32 y = page_start(tile->wanted.y0); y < tile->wanted.y1; y += PAGE_SIDE)
+		for (int32 x = page_start(tile->wanted.x0); x < tile->wanted.x1; x += PAGE_SIDE)
+		{
+			bool found;
+			PageEntry *page = pages_insert(table, page_key(x, y), &found);
+
+			if (!found)
+				*page =
+					(PageEntry){page->key, NOWHERE, -INFINITY, 0, FILL_UNREAD, true, page->status};
+			link_tile(catalog, page, tile, offset);
+		}
+}
+
+static void
+choose_shift(Catalog *catalog, const Survey *survey)
+{
+	CellBox bounds = cells_intersect(survey->extent, survey->region->bounds);
+
+	catalog->shift[0] = -survey->largest.x0 - page_start(bounds.x0 - survey->largest.x0);
+	catalog->shift[1] = -survey->largest.y0 - page_start(bounds.y0 - survey->largest.y0);
+	catalog->bounds = cells_shift(bounds, catalog->shift[0], catalog->shift[1]);
+}
+
+Catalog *
+catalog_build(const Survey *survey, size_t memory)
+{
+	Catalog *catalog = palloc0(sizeof(Catalog));
+	pages_hash *table = pages_create(CurrentMemoryContext, 32, NULL);
+	size_t decoded_size = survey->decoded_count * sizeof(int64);
+	pages_iterator iterator;
+	const PageEntry *page;
+	Tile tile;
+
+	catalog->band = survey->source->band;
+	catalog->stash = survey->stash;
+	catalog->tile_count = survey->tile_count;
+	catalog->decoded_count = survey->decoded_count;
+	choose_shift(catalog, survey);
+
+	for (int64 offset = survey->last_tile; offset != NOWHERE; offset = tile.previous)
+	{
+		CHECK_FOR_INTERRUPTS();
+		read_tile(catalog, offset, &tile);
+		link_to_pages(catalog, table, &tile, offset);
+		if (table->members * BUILDING_PAGE_SIZE + decoded_size > memory)
+		{
+			double share_done = 1 - (double) tile.number / (double) catalog->tile_count;
+
+			budget_refuse((size_t) (table->members / share_done) * BUILDING_PAGE_SIZE +
+						  decoded_size);
+		}
+	}
+
+	catalog->pages = palloc(table->members * sizeof(PageEntry));
+	pages_start_iterate(table, &iterator);
+	while ((page = pages_iterate(table, &iterator)) != NULL)
+		catalog->pages[catalog->page_count++] = *page;
+	pages_destroy(table);
+	sort_pages(catalog->pages, catalog->page_count);
+	catalog->decoded = palloc0(decoded_size);
+	return catalog;
+}
+
+size_t
+catalog_memory(const Catalog *catalog)
+{
+	return catalog->page_count * sizeof(PageEntry) + catalog->decoded_count * sizeof(int64);
+}
+
+int32
+catalog_find(const Catalog *catalog, int32 x, int32 y)
+{
+	const PageEntry *page = catalog->pages;
+	uint64 key = page_key(x, y);
+
+	if (x < 0 || y < 0 || catalog->page_count == 0)
+		return NO_PAGE;
+	for (int32 count = catalog->page_count; count > 1; count -= count / 2)
+		page += page[count / 2].key <= key ? count / 2 : 0;
+	return page->key == key ? (int32) (page - catalog->pages) : NO_PAGE;
+}
+
+CellBox
+catalog_page_box(const Catalog *catalog, int32 number)
+{
+	uint64 key = catalog->pages[number].key;
+
+	return cells_square((int32) (key & PG_UINT32_MAX), (int32) (key >> 32), PAGE_SIDE);
+}
+
+bool
+catalog_next_tile(const Catalog *catalog, int64 *position, Tile *tile)
+{
+	Link link;
+
+	if (*position == NOWHERE)
+		return false;
+	CHECK_FOR_INTERRUPTS();
+	stash_read(catalog->stash, *position, &link, sizeof(link));
+	read_tile(catalog, link.tile, tile);
+	*position = link.next;
+	return true;
+}
+
+bool
+catalog_covers(const Catalog *catalog, int32 x, int32 y)
+{
+	int32 number = catalog_find(catalog, x, y);
+	int64 link = number == NO_PAGE ? NOWHERE : catalog->pages[number].chain;
+	Tile tile;
+
+	while (catalog_next_tile(catalog, &link, &tile))
+		if (cells_contain(tile.box, x, y))
+			return true;
+	return false;
+}
+
+int64
+catalog_count_tiles_read(const Catalog *catalog)
+{
+	uint8 *counted = palloc0(catalog->tile_count / BITS_PER_BYTE + 1);
+	int64 count = 0;
+
+	for (int32 i = 0; i < catalog->page_count; i++)
+	{
+		int64 link = catalog->pages[i].fill == FILL_UNREAD ? NOWHERE : catalog->pages[i].chain;
+		Tile tile;
+
+		while (catalog_next_tile(catalog, &link, &tile))
+		{
+			int bit = 1 << (tile.number % BITS_PER_BYTE);
+
+			count += !(counted[tile.number / BITS_PER_BYTE] & bit);
+			counted[tile.number / BITS_PER_BYTE] |= bit;
+		}
+	}
+	pfree(counted);
+	return count;
+}
+
+static bool
+looks_like_nodata(float value)
+{
+	static const float customary[] = {-999999, -99999, -32768, -32767, -9999, 32767, 65535};
+
+	for (size_t i = 0; i < lengthof(customary); i++)
+		if (value == customary[i])
+			return true;
+
+	/* No planet is so high, even in millimetres; this takes in the limits of 32 bits. */
+	return isfinite(value) && fabsf(value) > 1e9F;
+}
+
+void
+catalog_note_oddity(PageEntry *page, float lowest, float highest)
+{
+	if (looks_like_nodata(lowest))
+		page->oddity = lowest;
+	else if (looks_like_nodata(highest))
+		page->oddity = highest;
+}
+
+void
+catalog_warn_of_oddity(const Catalog *catalog)
+{
+	for (int32 i = 0; i < catalog->page_count; i++)
+		if (catalog->pages[i].oddity != 0)
+		{
+			ereport(WARNING,
+					errmsg("the DEM has the elevation %.9g, which looks like undeclared NODATA; "
+						   "if so, declare it with ST_SetBandNoDataValue",
+						   catalog->pages[i].oddity),
+					errdetail("It was taken for terrain."));
+			return;
+		}
+}

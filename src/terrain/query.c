@@ -1,0 +1,114 @@
+/*
+ * query.c
+ *		A small cache of plans, and a receiver that copies no row.
+ */
+#include "postgres.h"
+
+#include "executor/spi.h"
+#include "miscadmin.h"
+#include "utils/memutils.h"
+
+#include "terrain/query.h"
+
+#define KEPT_PLANS 32
+
+typedef struct KeptPlan
+{
+	char *sql;
+	Oid parameter_type;
+	SPIPlanPtr plan;
+} KeptPlan;
+
+typedef struct RowReceiver
+{
+	DestReceiver receiver;
+	RowVisitor visit;
+	void *argument;
+	MemoryContext row_context;
+} RowReceiver;
+
+static KeptPlan kept_plans[KEPT_PLANS];
+static int next_to_replace;
+
+/* A view may call us in turn, and must not free the plan that is running it. */
+static int running_queries;
+
+static SPIPlanPtr
+plan_for(const char *sql, Oid parameter_type)
+{
+	KeptPlan *kept = &kept_plans[next_to_replace];
+	SPIPlanPtr plan;
+	char *kept_sql;
+
+	for (int i = 0; i < KEPT_PLANS; i++)
+		if (kept_plans[i].plan && kept_plans[i].parameter_type == parameter_type &&
+			strcmp(kept_plans[i].sql, sql) == 0)
+			return kept_plans[i].plan;
+
+	plan = SPI_prepare_cursor(sql, OidIsValid(parameter_type), &parameter_type,
+							  CURSOR_OPT_GENERIC_PLAN);
+	if (plan == NULL)
+		elog(ERROR, "could not prepare \"%s\": %s", sql, SPI_result_code_string(SPI_result));
+	if (running_queries > 0)
+		return plan;
+
+	kept_sql = MemoryContextStrdup(TopMemoryContext, sql);
+	SPI_keepplan(plan);
+	if (kept->plan)
+	{
+		SPI_freeplan(kept->plan);
+		pfree(kept->sql);
+	}
+	*kept = (KeptPlan){kept_sql, parameter_type, plan};
+	next_to_replace = (next_to_replace + 1) % KEPT_PLANS;
+	return plan;
+}
+
+static bool
+receive_row(TupleTableSlot *row, DestReceiver *self)
+{
+	RowReceiver *rows = (RowReceiver *) self;
+	MemoryContext executor = MemoryContextSwitchTo(rows->row_context);
+	bool go_on;
+
+	CHECK_FOR_INTERRUPTS();
+	slot_getallattrs(row);
+	go_on = rows->visit(row, rows->argument);
+	MemoryContextSwitchTo(executor);
+	MemoryContextReset(rows->row_context);
+	return go_on;
+}
+
+void
+query_each_row(const char *sql, Oid parameter_type, Datum parameter, RowVisitor visit,
+			   void *argument)
+{
+	RowReceiver rows = {*None_Receiver, visit, argument, NULL};
+	SPIExecuteOptions options = {.read_only = true, .dest = &rows.receiver};
+	SPIPlanPtr plan;
+
+	SPI_connect();
+	rows.receiver.receiveSlot = receive_row;
+	rows.row_context =
+		AllocSetContextCreate(CurrentMemoryContext, "viewshed row", ALLOCSET_DEFAULT_SIZES);
+	if (OidIsValid(parameter_type))
+	{
+		options.params = makeParamList(1);
+		options.params->params[0] =
+			(ParamExternData){parameter, false, PARAM_FLAG_CONST, parameter_type};
+	}
+	plan = plan_for(sql, parameter_type);
+
+	running_queries++;
+	PG_TRY();
+	{
+		if (SPI_execute_plan_extended(plan, &options) < 0)
+			elog(ERROR, "could not run \"%s\"", sql);
+	}
+	PG_FINALLY();
+	{
+		running_queries--;
+	}
+	PG_END_TRY();
+	SPI_finish();
+}

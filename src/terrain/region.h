@@ -1,0 +1,31 @@
+/*
+ * region.h
+ *		The cells that a call may need, as a bounded number of boxes.
+ */
+#ifndef VIEWSHED_REGION_H
+#define VIEWSHED_REGION_H
+
+#include "terrain/grid.h"
+#include "terrain/postgis.h"
+
+#define REGION_BOXES 256
+
+/* Starts zeroed.  When it runs out of boxes, those added in a row come to share one. */
+typedef struct Region
+{
+	CellBox bounds;
+	int count;
+	int sharing_bits; /* 1 << this many share a box */
+	int64 added;
+	CellBox boxes[REGION_BOXES];
+} Region;
+
+extern void region_add(Region *region, CellBox box);
+extern bool region_touches(const Region *region, CellBox box);
+extern bool region_is_everything(const Region *region);
+
+/* An array of geometries that overlap the hull of every tile in the region. */
+extern Datum region_to_areas(const Region *region, const Grid *grid, Postgis *postgis);
+extern Datum point_to_areas(const double world[2], Postgis *postgis);
+
+#endif

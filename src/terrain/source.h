@@ -1,0 +1,48 @@
+/*
+ * source.h
+ *		The tiles of a DEM, from a relation or from one raster value.
+ *
+ * A tile is handed on as the executor gave it, which for a stored tile is only
+ * a TOAST pointer.  Its pixels can be fetched later, or never.
+ */
+#ifndef VIEWSHED_SOURCE_H
+#define VIEWSHED_SOURCE_H
+
+#include "format/summary.h"
+#include "terrain/relation.h"
+
+typedef struct DemSource
+{
+	Postgis *postgis;
+	int32 band;
+	struct varlena *value; /* NULL for a relation */
+	DemRelation relation;
+	const char *all_tiles; /* queries */
+	const char *tiles_in_areas;
+} DemSource;
+
+typedef struct SourceTile
+{
+	RasterHeader header;
+	struct varlena *datum;
+	SummaryHeader summary;
+	const uint8 *levels; /* NULL without a summary */
+} SourceTile;
+
+/* Returns false to end the scan. */
+typedef bool (*TileVisitor)(const SourceTile *tile, void *argument);
+
+extern DemSource source_of_value(Postgis *postgis, Datum raster, int32 band);
+extern DemSource source_of_relation(Postgis *postgis, const char *name, const char *column,
+									int32 band);
+
+/* Visits the tiles that have cells: all, or at least those over an array of areas. */
+extern void source_scan(const DemSource *source, Datum areas, TileVisitor visit, void *argument);
+
+/* Any tile's header; "likely" is a place that may be on the DEM. */
+extern RasterHeader source_sample(const DemSource *source, const double likely[2]);
+
+/* Raises the error for a problem that the raster format reported, if any. */
+extern void source_check_raster(const char *problem);
+
+#endif

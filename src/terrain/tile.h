@@ -1,0 +1,62 @@
+/*
+ * tile.h
+ *		What a call remembers of a tile, and how it gets at the pixels later.
+ *
+ * Records, pixels and summaries all live in the call's stash.  A stored tile is
+ * kept as its TOAST pointer: the caller's snapshot keeps that good, in workers
+ * too.  Pixels that are already at hand are kept in strips of PAGE_SIDE columns,
+ * so that what one page needs of a strip is contiguous.
+ */
+#ifndef VIEWSHED_TILE_H
+#define VIEWSHED_TILE_H
+
+#include "spill/stash.h"
+#include "terrain/source.h"
+
+#define NOWHERE ((int64) -1)
+
+typedef struct StoredPixels
+{
+	PixelFormat format;
+	int64 offset; /* NOWHERE if all are void */
+} StoredPixels;
+
+typedef struct Tile
+{
+	CellBox box;	/* all of its cells */
+	CellBox wanted; /* those that the call may need */
+	int64 number;
+	int64 previous; /* the record before this one, or NOWHERE */
+
+	int64 datum; /* NOWHERE if the pixels are stored instead */
+	size_t datum_size;
+	StoredPixels pixels;
+
+	int64 levels; /* of the summary, or NOWHERE; then the rest is unset */
+	float lowest;
+	float lowest_peak;
+	float highest;
+	bool has_voids;
+
+	int32 decoded_index; /* for a datum under several pages, its place in Catalog.decoded; or -1 */
+} Tile;
+
+/* Fills in the record's storage; returns whether parallel workers can read it. */
+extern bool tile_store(Tile *tile, const SourceTile *source, int32 band, Stash *stash);
+
+/* Fetches and decompresses a datum, in the current memory context. */
+extern RasterBand tile_fetch(const Tile *tile, int32 band, const Stash *stash);
+
+extern StoredPixels tile_store_pixels(const Tile *tile, const RasterBand *band, Stash *stash);
+
+/* Both convert a part of the tile into the page that holds that part. */
+extern void tile_paint_band(const Tile *tile, const RasterBand *band, CellBox part, bool merge,
+							ElevationPage *page);
+extern void tile_paint_stored(const Tile *tile, const StoredPixels *pixels, const Stash *stash,
+							  CellBox part, bool merge, ElevationPage *page);
+
+/* Raises a page's peaks to the summary's bounds for a part of the tile. */
+extern void tile_raise_peaks(const Tile *tile, const Stash *stash, CellBox part,
+							 float peaks[PAGE_BLOCKS]);
+
+#endif
