@@ -1,0 +1,21 @@
+/*
+ * arguments.h
+ *		From SQL arguments to a request.
+ *
+ * Arguments are found by name, so all functions share one reader; an option
+ * that a function lacks gets its neutral value.
+ */
+#ifndef VIEWSHED_ARGUMENTS_H
+#define VIEWSHED_ARGUMENTS_H
+
+#include "fmgr.h"
+
+#include "run/request.h"
+
+/* False if a NULL or an empty geometry makes the result NULL. */
+extern bool arguments_read(FunctionCallInfo call, Request *request);
+
+extern void arguments_check_band(int32 band);
+extern void arguments_require_one_observer(const Request *request, const char *what);
+
+#endif

@@ -1,0 +1,119 @@
+/*
+ * coverage.c
+ *		Uniting the observers' ranges, page by page.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "output/coverage.h"
+
+struct Coverage
+{
+	Scene *scene;
+	bool *whole;	  /* for each page: is all of it in range? */
+	PageCache *masks; /* for those of which a part is */
+};
+
+static void
+add_part_of_page(Coverage *coverage, int32 number, const View *view, CellBox box)
+{
+	PageMask *mask = page_cache_get(coverage->masks, number, true);
+
+	if (mask == NULL)
+		mask = memset(page_cache_add(coverage->masks, number), 0, sizeof(PageMask));
+	for (int32 y = block_start(box.y0); y < box.y1; y += BLOCK_SIDE)
+		for (int32 x = block_start(box.x0); x < box.x1; x += BLOCK_SIDE)
+		{
+			BlockMask *covered = &mask->blocks[block_in_page(x, y)];
+			BlockMask added;
+
+			for (int row = 0; row < BLOCK_SIDE; row++)
+				added.rows[row] = ~covered->rows[row];
+			view_keep_in_range(view, x, y, &added);
+			for (int row = 0; row < BLOCK_SIDE; row++)
+				covered->rows[row] |= added.rows[row];
+		}
+}
+
+static void
+add_view(Coverage *coverage, const View *view)
+{
+	const Scene *scene = coverage->scene;
+
+	for (int32 y = page_start(view->window.y0); y < view->window.y1; y += PAGE_SIDE)
+		for (int32 x = page_start(view->window.x0); x < view->window.x1; x += PAGE_SIDE)
+		{
+			int32 number = catalog_find(scene->catalog, x, y);
+			CellBox box = cells_intersect(cells_square(x, y, PAGE_SIDE), scene->window);
+			RangeOverlap overlap;
+
+			CHECK_FOR_INTERRUPTS();
+			if (number == NO_PAGE || coverage->whole[number])
+				continue;
+			overlap = view_range_overlap(view, box);
+			coverage->whole[number] = overlap == RANGE_ALL;
+			if (overlap == RANGE_SOME)
+				add_part_of_page(coverage, number, view, cells_intersect(box, view->window));
+		}
+}
+
+Coverage *
+coverage_find(Scene *scene)
+{
+	Coverage *coverage = palloc(sizeof(Coverage));
+	int32 page_count = scene->catalog->page_count;
+
+	/* The algorithm is done with its memory. */
+	coverage->scene = scene;
+	coverage->whole = palloc0(page_count);
+	coverage->masks =
+		page_cache_create(scene->spill, page_count, sizeof(PageMask), scene->budget.algorithm);
+	for (int32 i = 0; i < scene->request.observers.count; i++)
+	{
+		Station station = station_read(scene->stash, scene->stations, i);
+
+		CHECK_FOR_INTERRUPTS();
+		add_view(coverage, &station.view);
+	}
+	return coverage;
+}
+
+void
+coverage_free(Coverage *coverage)
+{
+	page_cache_destroy(coverage->masks);
+	pfree(coverage->whole);
+	pfree(coverage);
+}
+
+static bool
+is_empty(const PageMask *mask)
+{
+	static const PageMask nothing;
+
+	return mask == NULL || memcmp(mask, &nothing, sizeof(nothing)) == 0;
+}
+
+PageFill
+coverage_of_page(Coverage *coverage, int32 number, PageMask *mask)
+{
+	const PageMask *in_range = NULL;
+	PageFill valid;
+
+	if (!coverage->whole[number])
+	{
+		in_range = page_cache_get(coverage->masks, number, false);
+		if (is_empty(in_range))
+			return FILL_VOID;
+	}
+	valid = mosaic_valid_cells(coverage->scene->mosaic, number, mask);
+	if (in_range == NULL || valid == FILL_VOID)
+		return valid;
+	for (int block = 0; block < PAGE_BLOCKS; block++)
+		for (int row = 0; row < BLOCK_SIDE; row++)
+			mask->blocks[block].rows[row] =
+				in_range->blocks[block].rows[row] &
+				(valid == FILL_COMPLETE ? PG_UINT16_MAX : mask->blocks[block].rows[row]);
+	return FILL_MIXED;
+}

@@ -1,0 +1,46 @@
+/*
+ * zeroes.c
+ *		Leaving the zeroing to the kernel, where it can.
+ *
+ * Touching every page of a large result takes longer than sweeping a valley.
+ * Linux gives private memory that was discarded back as zeroes, on first use.
+ */
+#include "postgres.h"
+
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
+
+#include "miscadmin.h"
+
+#include "output/zeroes.h"
+
+/* A multiple of every page size. */
+#define STRETCH ((size_t) 2 * 1024 * 1024)
+
+void
+zeroes_fill(void *memory, size_t size)
+{
+	char *next = memory;
+	char *end = next + size;
+
+#ifdef __linux__
+	size_t head = TYPEALIGN(STRETCH, next) - (uintptr_t) next;
+	size_t body = size > head ? TYPEALIGN_DOWN(STRETCH, size - head) : 0;
+
+	if (body > 0 && madvise(next + head, body, MADV_DONTNEED) == 0)
+	{
+		(void) madvise(next + head, body, MADV_HUGEPAGE);
+		memset(next, 0, head);
+		next += head + body;
+	}
+#endif
+	while (next < end)
+	{
+		size_t amount = Min((size_t) (end - next), STRETCH);
+
+		CHECK_FOR_INTERRUPTS();
+		memset(next, 0, amount);
+		next += amount;
+	}
+}
