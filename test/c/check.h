@@ -1,0 +1,45 @@
+/*
+ * check.h
+ *		Seeded tests, and the random numbers that they draw.
+ */
+#ifndef VIEWSHED_CHECK_H
+#define VIEWSHED_CHECK_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* Runs once for each seed from 1 to "seeds".  A list of tests ends with a NULL name. */
+typedef struct Test
+{
+	const char *name;
+	void (*run)(int seed);
+	int seeds;
+} Test;
+
+extern const Test exactness_tests[];
+extern const Test metric_tests[];
+extern const Test outline_tests[];
+extern const Test reference_tests[];
+extern const Test resource_tests[];
+extern const Test structure_tests[];
+
+/* Fails the running test, which carries on.  Evaluates to the condition. */
+#define CHECK(condition, ...)                                                                      \
+	((condition) || (check_failed(__FILE__, __LINE__, __VA_ARGS__), false))
+
+extern void check_failed(const char *file, int line, const char *format, ...)
+	__attribute__((format(printf, 3, 4)));
+
+/* Says what later failures are about. */
+extern void check_context(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+/* Zeroed, and never NULL. */
+extern void *allocate(size_t count, size_t size);
+
+extern void random_seed(uint64_t seed);
+extern double random_between(double least, double most);
+extern int random_int(int least, int most); /* both included */
+extern bool random_chance(double probability);
+
+#endif

@@ -1,0 +1,45 @@
+/*
+ * terrain.h
+ *		A plain array served as pages, no more generously than the server serves them.
+ */
+#ifndef VIEWSHED_TEST_TERRAIN_H
+#define VIEWSHED_TEST_TERRAIN_H
+
+#include "sweep/elevations.h"
+
+/* Counts what a cache of a few pages, least recently used first out, would have to load. */
+typedef struct CacheModel
+{
+	int size;
+	int count;
+	int64_t pages[3];
+	int64_t misses;
+} CacheModel;
+
+typedef struct TestPage TestPage;
+
+typedef struct TestTerrain
+{
+	Elevations elevations;
+	const double *cells;
+	CellBox box;	 /* where they lie on the grid */
+	bool all_wide;	 /* otherwise only pages that floats would round are */
+	bool loose;		 /* bounds are higher than they need be, or unknown */
+	TestPage *pages; /* those under the box */
+	TestPage *current;
+	CacheModel cache;
+	int64_t pages_read; /* different ones */
+	int64_t reads_after_release;
+} TestTerrain;
+
+extern void cache_model_touch(CacheModel *cache, int32_t x, int32_t y);
+
+/* The cells are not copied. */
+extern void test_terrain_init(TestTerrain *terrain, const double *cells, CellBox box, bool all_wide,
+							  bool loose);
+
+/* Forgets what was read and released. */
+extern void test_terrain_reset(TestTerrain *terrain);
+extern void test_terrain_free(TestTerrain *terrain);
+
+#endif
