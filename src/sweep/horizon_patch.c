@@ -77,6 +77,13 @@ merge_edges(Envelope *envelope, const PatchRow *row, uint32_t layer_edges, uint3
 	}
 }
 
+static void
+merge_axis_point(Envelope *envelope, double h)
+{
+	if (!isnan(h))
+		envelope_raise(envelope, &(Line){0, h, 0}, just_after(0));
+}
+
 static uint32_t
 decide_unsure(const Wedge *wedge, const PatchRow *row, int32_t layer, uint32_t unsure)
 {
@@ -223,6 +230,9 @@ horizon_sweep_patch(Wedge *wedge)
 		result.cells.rows[index] = (uint16_t) targets;
 		any |= targets;
 
+		/* The cells beside the axis may be in a later block, or off the window. */
+		if (inside & ~off_axis)
+			merge_axis_point(envelope, row->h[PATCH_FIRST - patch->offset]);
 		inside &= off_axis;
 		if ((work.layer_edges | work.radial_edges) & inside)
 			merge_edges(envelope, row, work.layer_edges & inside, work.radial_edges & inside);
