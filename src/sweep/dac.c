@@ -206,8 +206,8 @@ dac_sweep_part(Sweep *sweep, int number)
 	Dac dac = {.part = part_of(sweep, number)};
 	CellBox band = part_before_bands(&dac.part);
 
-	if (host->memory < least)
-		host->lack_memory(host, least);
+	if (cells_empty(part_clip(&dac.part, dac.part.octant.extent)))
+		return;
 
 	/* The stack cannot spill and the spools can, so it gets the larger share. */
 	dac.spare = (host->memory - least) / 4;

@@ -135,12 +135,9 @@ radial_sweep_part(const RadialFeeder *feeder, Sweep *sweep, int number)
 	Spool inner = spool_empty(host, &spare);
 	Spool outer = spool_empty(host, &spare);
 	Ring ring = {.part = &part, .inner_horizon = &inner};
-	int widest;
+	int widest = widest_ring(feeder, &part);
 	bool more;
 
-	if (host->memory < radial_least_memory(feeder))
-		host->lack_memory(host, radial_least_memory(feeder));
-	widest = widest_ring(feeder, &part);
 	if (widest == 0)
 		return;
 	spare = host->memory - ring_memory(feeder, widest);

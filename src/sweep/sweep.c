@@ -110,8 +110,12 @@ report_own_cell(Sweep *sweep)
 void
 sweep_run(const Algorithm *algorithm, Sweep *sweep, int part)
 {
+	size_t least = algorithm->least_memory(sweep->view, sweep->measure);
+
 	if (cells_empty(sweep->view->window))
 		return;
+	if (sweep->host->memory < least)
+		sweep->host->lack_memory(sweep->host, least);
 	if (part == 0)
 		report_own_cell(sweep);
 	algorithm->sweep_part(sweep, part);
