@@ -40,6 +40,7 @@ typedef struct Growth
 
 	/* The page in hand. */
 	MetricBounds bounds;
+	bool has_peaks;
 	float peaks[PAGE_BLOCKS];
 	int32_t first_slot;
 	double *page_slots;
@@ -111,6 +112,23 @@ is_hidden(const Growth *growth, CellBox box, float peak)
 		if (!(slope <= growth->page_slots[slot - growth->first_slot]))
 			return false;
 	return true;
+}
+
+/* Asking for peaks may read the page, so that waits for the first block that is needed. */
+static bool
+block_matters(Growth *growth, CellBox inside)
+{
+	Elevations *elevations = growth->part.sweep->elevations;
+	CellBox grid = octant_to_grid(&growth->part.octant, inside);
+
+	if (!growth->has_peaks)
+	{
+		if (!part_needs(&growth->part, inside))
+			return false;
+		elevations->peaks(elevations, grid.x0, grid.y0, growth->peaks);
+		growth->has_peaks = true;
+	}
+	return !is_hidden(growth, inside, growth->peaks[block_in_page(grid.x0, grid.y0)]);
 }
 
 /* Visits the cells of a block that are inside a box. */
@@ -193,15 +211,14 @@ visit_page(Growth *growth, CellBox page, CellBox inside)
 	growth->bounds = metric_bounds(&sweep->view->metric, view_offsets(sweep->view, grid));
 	if (!is_hidden(growth, inside, elevations->top(elevations, grid.x0, grid.y0)))
 	{
-		elevations->peaks(elevations, grid.x0, grid.y0, growth->peaks);
+		growth->has_peaks = false;
 		grow_quarters(growth, page);
 		slots_store(&growth->slots, growth->resolution, range.first, range.end, growth->page_slots);
 	}
 	if (page.x1 <= growth->ring.x1)
 		part_release(&growth->part, page);
 	growth->cells_done += cells_count(inside);
-	growth->part.done =
-		LESSER(1.0, (double) growth->cells_done / (double) cells_count(growth->part.octant.extent));
+	growth->part.done = LESSER(1.0, (double) growth->cells_done / part_area(&growth->part));
 }
 
 static void
@@ -219,9 +236,7 @@ grow(Growth *growth, CellBox square)
 	}
 	else if (side == BLOCK_SIDE)
 	{
-		CellBox grid = octant_to_grid(&growth->part.octant, square);
-
-		if (!is_hidden(growth, inside, growth->peaks[block_in_page(grid.x0, grid.y0)]))
+		if (block_matters(growth, inside))
 			visit_block(growth, square, inside);
 	}
 	else
@@ -250,11 +265,8 @@ static void
 centrifugal_sweep_part(Sweep *sweep, int number)
 {
 	SweepHost *host = sweep->host;
-	size_t least = centrifugal_least_memory(sweep->view, sweep->measure);
 	Growth growth = {.part = part_of(sweep, number)};
 
-	if (host->memory < least)
-		host->lack_memory(host, least);
 	growth.page_slots = host->alloc(host, PAGE_SLOTS_MEMORY);
 	growth.rehearsing = memory_for(growth.part.octant.extent.x1 - 1) > host->memory;
 	if (growth.rehearsing)

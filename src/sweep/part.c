@@ -49,9 +49,15 @@ area_before(const Part *part, int32_t layer)
 }
 
 double
+part_area(const Part *part)
+{
+	return GREATER(area_before(part, part->octant.extent.x1), 1.0);
+}
+
+double
 part_share(const Part *part, int32_t layer)
 {
-	return area_before(part, layer) / GREATER(area_before(part, part->octant.extent.x1), 1.0);
+	return area_before(part, layer) / part_area(part);
 }
 
 bool

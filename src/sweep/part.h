@@ -76,7 +76,8 @@ part_clip(const Part *part, CellBox box)
 	return (CellBox){GREATER(box.x0, box.y0), box.y0, box.x1, LESSER(box.y1, box.x1)};
 }
 
-/* The share of the octant's cells that lie before a layer. */
+/* For progress: how many cells the octant has, and the share of them before a layer. */
+extern double part_area(const Part *part);
 extern double part_share(const Part *part, int32_t layer);
 
 /* May a box within one page hold a cell that matters?  Reads nothing. */

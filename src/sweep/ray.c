@@ -92,7 +92,7 @@ struct Ray
 	int key_bits; /* that tell the moments of one step apart */
 
 	Column *columns;
-	int held_count;
+	int busy_columns; /* the last that holds a block, plus one */
 	HeldBlock *free_blocks;
 
 	int tree_depth;
@@ -358,7 +358,6 @@ retire_blocks(Ray *ray, int column_number, Moment end)
 		ray->free_blocks = block;
 		column->blocks[place] = NULL;
 		column->count--;
-		ray->held_count--;
 	}
 }
 
@@ -370,7 +369,7 @@ take_step(Ray *ray)
 	int64_t active_layers = 0;
 	int count = 0;
 
-	for (int column = 0; column < ray->column_count; column++)
+	for (int column = 0; column < ray->busy_columns; column++)
 		if (ray->columns[column].count > 0)
 		{
 			count = make_events(ray, column, end, count);
@@ -391,11 +390,13 @@ take_step(Ray *ray)
 			extend_outer_horizon(ray, now);
 		}
 	}
-	for (int column = 0; column < ray->column_count; column++)
+	for (int column = 0; column < ray->busy_columns; column++)
 		retire_blocks(ray, column, end);
-	ray->start += ray->step;
 	part_note_horizon(ray->part, active_layers);
-	part_work(ray->part, active_layers + ray->column_count);
+	part_work(ray->part, active_layers + ray->busy_columns);
+	while (ray->busy_columns > 0 && ray->columns[ray->busy_columns - 1].count == 0)
+		ray->busy_columns--;
+	ray->start += ray->step;
 }
 
 static HeldBlock *
@@ -423,17 +424,18 @@ void
 ray_add(Ray *ray, const StoredBlock *stored)
 {
 	Direction due = ring_block_due(ray->ring, stored->layer, stored->offset);
-	Column *column = &ray->columns[(stored->layer - ray->first_layer) / BLOCK_SIDE];
+	int column_number = (stored->layer - ray->first_layer) / BLOCK_SIDE;
+	Column *column = &ray->columns[column_number];
 
 	while (due >= ray->start + ray->step)
 	{
-		if (ray->held_count > 0)
+		if (ray->busy_columns > 0)
 			take_step(ray);
 		else
 			ray->start = due; /* over empty space */
 	}
 	*place_of(ray, column, stored->offset) = hold_block(ray, stored);
-	ray->held_count++;
+	ray->busy_columns = GREATER(ray->busy_columns, column_number + 1);
 	if (column->count++ > 0)
 		return;
 
@@ -453,7 +455,7 @@ ray_finish(Ray *ray)
 {
 	SweepHost *host = ray->part->sweep->host;
 
-	while (ray->held_count > 0)
+	while (ray->busy_columns > 0)
 		take_step(ray);
 	if (ray->ring->outer_horizon)
 		follow_inner_horizon(ray, NEVER - 1);
