@@ -20,7 +20,7 @@ vpath %.c $(TOP)/src/sweep $(TOP)/src/output
 .PHONY: check brute_force
 
 check: $(OBJECTS_DIR)/check
-	@$< $(ONLY)
+	@ASAN_OPTIONS=quarantine_size_mb=8 $< $(ONLY)
 
 brute_force: $(BUILD)/brute_force
 

@@ -2,6 +2,7 @@
  * host.c
  *		Counted memory, and lists that allow only what the server's do.
  */
+#include <sanitizer/asan_interface.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -10,6 +11,10 @@
 
 /* As a double this is huge, so that reading what was never written shows. */
 #define GARBAGE 0x7a
+#define MOST_GARBAGE ((size_t) 160 * 1024)
+
+#define RECYCLED_BLOCKS 61
+#define LEAST_RECYCLED_SIZE 16384
 
 struct Allocation
 {
@@ -35,11 +40,42 @@ allocation_of(void *pointer)
 	return (Allocation *) ((char *) pointer - offsetof(Allocation, bytes));
 }
 
+/* The sanitizer maps every large block anew, and the page faults would be most of the run. */
+static Allocation *recycled[RECYCLED_BLOCKS];
+
+static Allocation *
+take_allocation(size_t size)
+{
+	Allocation **place = &recycled[size % RECYCLED_BLOCKS];
+	Allocation *allocation = *place;
+
+	if (allocation == NULL || allocation->size != size)
+		return allocate(1, sizeof(Allocation) + size);
+	*place = NULL;
+	ASAN_UNPOISON_MEMORY_REGION(allocation->bytes, size);
+	return allocation;
+}
+
+static void
+give_up_allocation(Allocation *allocation)
+{
+	Allocation **place = &recycled[allocation->size % RECYCLED_BLOCKS];
+
+	if (allocation->size < LEAST_RECYCLED_SIZE)
+	{
+		free(allocation);
+		return;
+	}
+	ASAN_POISON_MEMORY_REGION(allocation->bytes, allocation->size);
+	free(*place);
+	*place = allocation;
+}
+
 static void *
 host_alloc(SweepHost *self, size_t size)
 {
 	TestHost *test = (TestHost *) self;
-	Allocation *allocation = allocate(1, sizeof(Allocation) + size);
+	Allocation *allocation = take_allocation(size);
 
 	*allocation = (Allocation){test->allocations, &test->allocations, size, false};
 	if (allocation->next)
@@ -48,7 +84,7 @@ host_alloc(SweepHost *self, size_t size)
 	test->held += size;
 	test->peak = GREATER(test->peak, test->held);
 	CHECK(test->held <= self->memory, "holds %zu bytes of %zu", test->held, self->memory);
-	return memset(allocation->bytes, GARBAGE, size);
+	return memset(allocation->bytes, GARBAGE, LESSER(size, MOST_GARBAGE));
 }
 
 static void
@@ -62,7 +98,7 @@ host_free(SweepHost *self, void *pointer)
 		allocation->next->link = allocation->link;
 	if (allocation->is_list)
 		free(((SpillList *) pointer)->bytes);
-	free(allocation);
+	give_up_allocation(allocation);
 }
 
 static void

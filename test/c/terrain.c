@@ -133,6 +133,7 @@ terrain_top(Elevations *self, int32_t x, int32_t y)
 {
 	const TestPage *test = find_page((TestTerrain *) self, x, y);
 
+	((TestTerrain *) self)->tops_asked++;
 	return test ? test->top : -INFINITY;
 }
 
@@ -200,6 +201,7 @@ test_terrain_reset(TestTerrain *terrain)
 	terrain->cache = (CacheModel){.size = 3};
 	terrain->pages_read = 0;
 	terrain->reads_after_release = 0;
+	terrain->tops_asked = 0;
 	for (int i = 0; i < page_count(terrain->box); i++)
 		terrain->pages[i].read = terrain->pages[i].released = false;
 }

@@ -30,6 +30,7 @@ typedef struct TestTerrain
 	CacheModel cache;
 	int64_t pages_read; /* different ones */
 	int64_t reads_after_release;
+	int64_t tops_asked;
 } TestTerrain;
 
 extern void cache_model_touch(CacheModel *cache, int32_t x, int32_t y);

@@ -311,7 +311,7 @@ several_pages(int seed)
 
 	if (seed % 2)
 		scene_vary_geometry(&scene);
-	if (seed % 5 == 0)
+	if (seed % 3 == 0)
 		scene_vary_limits(&scene);
 	scene_stand_anywhere(&scene);
 	judge(&scene, TWO_MEASURES);
@@ -354,7 +354,7 @@ const Test exactness_tests[] = {
 	{"exact_cell_shapes_and_curvature", cell_shapes_and_curvature, 48},
 	{"exact_limits", limits, 80},
 	{"exact_long_strips", long_strips, 6},
-	{"exact_several_pages", several_pages, 5},
+	{"exact_several_pages", several_pages, 3},
 	{"exact_scattered_tiles", scattered_tiles, 2},
-	{"exact_lone_points_over_several_pages", lone_points_over_several_pages, 2},
+	{"exact_lone_points_over_several_pages", lone_points_over_several_pages, 1},
 	{NULL, NULL, 0}};

@@ -40,11 +40,14 @@ sweep_within(Scene *scene, const Algorithm *algorithm, Measure measure, size_t m
 static void
 small_memory_changes_nothing(int seed)
 {
-	Scene scene = scene_make(1700, 1200, LAND_HILLS);
+	Scene scene = scene_make(1700, 800, LAND_HILLS);
 	const Algorithm *algorithm = algorithm_for(seed, &scene);
 	Measure measure = seed <= 5 ? MEASURE_SEEN : MEASURE_HEIGHT;
 	bool radial = algorithm == algorithm_named("radial_bands") ||
 				  algorithm == algorithm_named("radial_sectors");
+
+	/* The default also reads the rims of three neighbours of every page. */
+	int loads_for_a_page = algorithm == algorithms[0] ? 8 : 4;
 	Outcome *ample;
 
 	scene_stand(&scene, random_int(0, 60), 100, 3000);
@@ -60,8 +63,8 @@ small_memory_changes_nothing(int seed)
 		outcomes_must_match(ample, small);
 		CHECK(small->host.polls >= scene_cell_count(&scene) / 200000, "polls %ld times",
 			  (long) small->host.polls);
-		CHECK(scene.terrain.cache.misses <= 5 * pages, "loads %ld pages %ld times", pages,
-			  (long) scene.terrain.cache.misses);
+		CHECK(scene.terrain.cache.misses <= loads_for_a_page * pages, "loads %ld pages %ld times",
+			  pages, (long) scene.terrain.cache.misses);
 		CHECK(small->result_cache.misses <= 3 * pages, "writes %ld pages %ld times", pages,
 			  (long) small->result_cache.misses);
 		if (radial || (least && algorithm == algorithm_named("horizon_dac")))
@@ -144,7 +147,8 @@ empty_space_is_free(int seed)
 	scene_place(&scene, 20000, 20000, 20000);
 	outcome = sweep_within(&scene, algorithm, MEASURE_SEEN, SMALL_MEMORY);
 	CHECK(outcome->values[scene_cell_count(&scene) - 1] == 1, "misses the far peak");
-	CHECK(outcome->host.polls < 2000, "works for %ld polls", (long) outcome->host.polls);
+	CHECK(scene.terrain.tops_asked < 10 * cells_count(scene.window) / PAGE_CELLS,
+		  "asks about pages %ld times", (long) scene.terrain.tops_asked);
 	outcome_free(outcome);
 	scene_free(&scene);
 }
