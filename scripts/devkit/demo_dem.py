@@ -8,13 +8,15 @@ import numpy as np
 from osgeo import gdal, osr
 
 from devkit import Failure, ground
-from devkit.cluster import RASTER2PGSQL_OPTIONS, Cluster
+from devkit.cluster import Cluster
 from devkit.grid import Grid, grid_of, open_raster
 
 SAMPLE_CREDIT = "Jacksboro fault, Tennessee: elevations from Matplotlib's sample data"
 
 # In the range that PostGIS leaves to users.
 CUSTOM_SRID = 990001
+
+TILE = 256
 
 # The observer is chosen on a copy with at most this many cells a side.
 SEARCH_CELLS = 2000
@@ -43,8 +45,11 @@ def sample_dem() -> Grid:
 
 def load_any_dem(cluster: Cluster, path: Path, table: str) -> int:
     """Loads a file's first band and returns its SRID, made up if PostGIS lacks the CRS."""
-    srid = _srid_for(cluster, ground.spatial_reference(open_raster(path).GetProjection()))
-    cluster.load_dem(path, table, ("-s", str(srid), "-b", "1", *RASTER2PGSQL_OPTIONS))
+    dataset = open_raster(path)
+    srid = _srid_for(cluster, ground.spatial_reference(dataset.GetProjection()))
+    # raster2pgsql pads a file that is smaller than one tile.
+    tile = f"{min(dataset.RasterXSize, TILE)}x{min(dataset.RasterYSize, TILE)}"
+    cluster.load_dem(path, table, ("-s", str(srid), "-b", "1", "-t", tile, "-I", "-C", "-Y"))
     return srid
 
 

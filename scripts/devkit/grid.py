@@ -109,9 +109,12 @@ def decode_raster(wkb: bytes | memoryview) -> Grid:
 
 
 def placed_on(frame: Grid, part: Grid, fill: float) -> Array:
-    """The cells of a grid that is aligned with a larger frame, padded to the frame's shape."""
+    """The cells of a grid that starts within an aligned frame, padded or cut to the frame."""
     column, row = frame.cell_at(*part.position(0, 0))
-    height, width = part.cells.shape
+    height, width = frame.cells.shape
+    inside = part.cut(0, 0, width - column, height - row)
+    if inside.valid().sum() != part.valid().sum():
+        raise Failure("the grid has valid cells outside its frame")
     cells: Array = np.full(frame.cells.shape, fill, part.cells.dtype)
-    cells[row:row + height, column:column + width] = part.cells
+    cells[row:row + inside.cells.shape[0], column:column + inside.cells.shape[1]] = inside.cells
     return cells
