@@ -181,6 +181,7 @@ inside_ring(const Growth *growth, CellBox box)
 	return part_clip(&growth->part, cells_intersect(box, growth->ring));
 }
 
+/* NOLINTBEGIN(misc-no-recursion): each level halves the square */
 static void grow(Growth *growth, CellBox square);
 
 /* The nearest quarter first and the farthest last; the other two cannot hide each other. */
@@ -242,6 +243,7 @@ grow(Growth *growth, CellBox square)
 	else
 		grow_quarters(growth, square);
 }
+/* NOLINTEND(misc-no-recursion) */
 
 static void
 grow_rings(Growth *growth)

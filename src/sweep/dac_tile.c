@@ -181,9 +181,9 @@ sweep_layer(const Recursion *recursion, int32_t layer)
 	try_layer(recursion, layer, 0, recursion->before_end);
 }
 
-/* Pushes the horizon of the layers from "first" to before "end". */
+/* Pushes the horizon of the layers from "first" to before "end".  At most nine calls deep. */
 static void
-sweep_layers(const Recursion *recursion, int32_t first, int32_t end)
+sweep_layers(const Recursion *recursion, int32_t first, int32_t end) /* NOLINT(misc-no-recursion) */
 {
 	PieceStack *stack = recursion->stack;
 	int32_t middle = first + (end - first) / 2;

@@ -77,7 +77,7 @@ extern size_t ray_memory(int band_count);
 extern Ray *ray_begin(const Ring *ring);
 
 /* Turns the ray until the block is due and takes it; so blocks must come in that order. */
-extern void ray_add(Ray *ray, const StoredBlock *block);
+extern void ray_add(Ray *ray, const StoredBlock *stored);
 
 /* Turns the ray the rest of the way, and frees it. */
 extern void ray_finish(Ray *ray);

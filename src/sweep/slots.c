@@ -27,8 +27,9 @@ slots_begin(SweepHost *host, size_t allowance)
 	return slots;
 }
 
+/* The tree has a level for each doubling, so it is shallow. */
 static void
-free_node(SweepHost *host, SlotNode *node)
+free_node(SweepHost *host, SlotNode *node) /* NOLINT(misc-no-recursion) */
 {
 	if (node->chunk)
 	{

@@ -200,6 +200,26 @@ centrifugal_hides_little_more(int seed)
 	scene_free(&scene);
 }
 
+/* A far wall across the whole octant needs more slots than a stray tile would. */
+static void
+centrifugal_foresees_lack_of_memory(int seed)
+{
+	Scene scene = scene_make(2, 40000, LAND_NOISE);
+	const Algorithm *algorithm = algorithm_named("centrifugal");
+	Outcome *outcome;
+
+	(void) seed;
+	scene.spec.model = REFERENCE_CELLS;
+	scene_stand(&scene, -40000, 0, 30);
+	scene_place(&scene, 0, 0, 0);
+	outcome = scene_sweep(&scene, algorithm, MEASURE_SEEN,
+						  scene_least_memory(&scene, algorithm, MEASURE_SEEN));
+	if (CHECK(outcome->host.lacked > 0 && scene.terrain.pages_read == 0, "does not stop at once"))
+		outcome_free(sweep_within(&scene, algorithm, MEASURE_SEEN, outcome->host.lacked));
+	outcome_free(outcome);
+	scene_free(&scene);
+}
+
 const Test resource_tests[] = {
 	{"small_memory_changes_nothing", small_memory_changes_nothing, 10},
 	{"placement_and_limits_change_nothing", placement_and_limits_change_nothing, 5},
@@ -207,4 +227,5 @@ const Test resource_tests[] = {
 	{"empty_space_is_free", empty_space_is_free, 5},
 	{"too_little_memory_is_refused_at_once", too_little_memory_is_refused_at_once, 5},
 	{"centrifugal_hides_little_more", centrifugal_hides_little_more, 3},
+	{"centrifugal_foresees_lack_of_memory", centrifugal_foresees_lack_of_memory, 1},
 	{NULL, NULL, 0}};
