@@ -8,7 +8,7 @@ REGRESS_OPTS = --inputdir=test $(addprefix --load-extension=,postgis postgis_ras
 
 PG_CPPFLAGS = -Isrc
 # Fused multiply-add would make results depend on the processor.
-PG_CFLAGS = -O3 -ffp-contract=off -fno-math-errno
+PG_CFLAGS = -O3 -ffp-contract=off -fno-math-errno -fno-trapping-math
 # Export only the entry points, as PostgreSQL itself arranges from version 16 on.
 PG_CFLAGS += -fvisibility=hidden '-DPGDLLEXPORT=__attribute__((visibility("default")))'
 

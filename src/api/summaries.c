@@ -9,7 +9,6 @@
 
 #include "catalog/pg_class.h"
 #include "executor/spi.h"
-#include "miscadmin.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
@@ -23,12 +22,6 @@
 SQL_FUNCTION(viewshed_summary);
 SQL_FUNCTION(viewshed_add_summary);
 SQL_FUNCTION(viewshed_drop_summary);
-
-static void
-answer_interrupts(void)
-{
-	CHECK_FOR_INTERRUPTS();
-}
 
 /* NULL where it cannot speak: it must never keep a row from being stored. */
 Datum
@@ -110,7 +103,7 @@ viewshed_add_summary(PG_FUNCTION_ARGS)
 
 	/* Looking at one tile finds a missing band before the table is rewritten. */
 	source = source_of_relation(postgis, relation.quoted_name, column, band);
-	source_scan(&source, 0, stop_at_first, NULL);
+	source_scan(&source, EVERYWHERE, stop_at_first, NULL);
 
 	for (int number = 2; get_attnum(relation.oid, name) != InvalidAttrNumber; number++)
 		name = psprintf(COLUMN_NAME "_%d", number);

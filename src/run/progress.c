@@ -29,6 +29,8 @@ progress_measure(Progress *progress)
 	{
 		int64 held = (int64) MemoryContextMemAllocated(progress->measured, true);
 
+		if (progress->exempt)
+			held -= (int64) MemoryContextMemAllocated(progress->exempt, true);
 		progress->own.peak_memory = Max(progress->own.peak_memory, held);
 	}
 }

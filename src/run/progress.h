@@ -19,6 +19,7 @@ typedef struct Progress
 {
 	bool enabled;
 	MemoryContext measured;
+	MemoryContext exempt; /* a part of it, or NULL */
 	TimestampTz started;
 	TimestampTz last_notice;
 	Usage own;

@@ -156,6 +156,7 @@ scene_open(const Request *request)
 								bookkeeping, algorithm_memory);
 	scene->mosaic = mosaic_create(scene->catalog, scene->spill, scene->budget.pages,
 								  request->observers.count > 1);
+	scene->progress.exempt = mosaic_tile_context(scene->mosaic);
 	stations_raise_eyes(scene);
 	return scene;
 }
@@ -168,6 +169,7 @@ scene_close_terrain(Scene *scene)
 	progress_measure(&scene->progress);
 	mosaic_destroy(scene->mosaic);
 	scene->mosaic = NULL;
+	scene->progress.exempt = NULL;
 	catalog_warn_of_oddity(scene->catalog);
 	if (scene->progress.enabled)
 	{

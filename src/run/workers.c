@@ -4,6 +4,8 @@
  */
 #include "postgres.h"
 
+#include <unistd.h>
+
 #include "access/parallel.h"
 #include "access/xact.h"
 #include "miscadmin.h"
@@ -71,10 +73,19 @@ PGDLLEXPORT void viewshed_worker_main(dsm_segment *segment, shm_toc *toc);
 int
 workers_allowed(CellBox window)
 {
-	if (IsInParallelMode() || !IsUnderPostmaster ||
-		(cells_count(window) <= PAGE_CELLS && parallel_setup_cost > 0))
+	int allowed =
+		Min(Min(viewshed_max_workers, max_parallel_workers_per_gather), max_parallel_workers);
+	long processors = sysconf(_SC_NPROCESSORS_ONLN);
+
+	if (IsInParallelMode() || !IsUnderPostmaster)
 		return 0;
-	return Min(Min(viewshed_max_workers, max_parallel_workers_per_gather), max_parallel_workers);
+	if (parallel_setup_cost == 0)
+		return allowed;
+
+	/* Starting a worker is not free, so one that has no processor is a loss. */
+	if (processors > 0)
+		allowed = (int) Min(allowed, processors - 1);
+	return cells_count(window) > PAGE_CELLS ? allowed : 0;
 }
 
 static shm_mq *
@@ -293,6 +304,7 @@ work(SharedState *shared, shm_toc *toc, Sender *sender)
 	TaskRunner runner = {.server = host_create(spill, &progress, plan->budget.algorithm),
 						 .plan = plan,
 						 .collector = &sender->collector};
+	Mosaic *mosaic;
 
 	catalog.stash =
 		stash_create(spill, plan->budget.worker_stash, shm_toc_lookup(toc, KEY_STASH, false));
@@ -300,8 +312,9 @@ work(SharedState *shared, shm_toc *toc, Sender *sender)
 	catalog.decoded =
 		memcpy(palloc(decoded_size), shm_toc_lookup(toc, KEY_DECODED, false), decoded_size);
 	runner.stash = catalog.stash;
-	runner.elevations = mosaic_elevations(
-		mosaic_create(&catalog, spill, plan->budget.pages, plan->station_count > 1));
+	mosaic = mosaic_create(&catalog, spill, plan->budget.pages, plan->station_count > 1);
+	runner.elevations = mosaic_elevations(mosaic);
+	progress.exempt = mosaic_tile_context(mosaic);
 
 	for (int64 task = workers_take_task(&counters); task < plan->count;
 		 task = workers_take_task(&counters))

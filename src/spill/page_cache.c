@@ -9,6 +9,12 @@
 
 #include "spill/page_cache.h"
 
+/*
+ * Frames are allocated this many bytes at a time.  After a block so large has
+ * been freed once, glibc keeps that much, which spares later calls the page faults.
+ */
+#define SLAB_SIZE ((size_t) 8 * 1024 * 1024)
+
 typedef struct Frame
 {
 	dlist_node recency;
@@ -22,8 +28,11 @@ struct PageCache
 	MemoryContext context;
 	Spill *spill;
 	size_t page_size;
-	size_t frames_left; /* that may still be allocated */
-	dlist_head frames;	/* the most recently used first, the empty ones last */
+	size_t frame_size;
+	size_t frames_left; /* that may still be taken into use */
+	char *slab;
+	size_t slab_frames_left;
+	dlist_head frames; /* the most recently used first, the empty ones last */
 	Frame **frame_of;
 
 	File file;
@@ -42,7 +51,8 @@ page_cache_create(Spill *spill, int32 page_count, size_t page_size, size_t memor
 	cache->context = context;
 	cache->spill = spill;
 	cache->page_size = page_size;
-	cache->frames_left = Max(memory / (page_size + sizeof(Frame)), 2);
+	cache->frame_size = MAXALIGN(offsetof(Frame, data) + page_size);
+	cache->frames_left = Min(Max(memory / cache->frame_size, 2), (size_t) page_count);
 	dlist_init(&cache->frames);
 	cache->frame_of = MemoryContextAllocZero(context, page_count * sizeof(void *));
 	cache->place_of = MemoryContextAllocZero(context, page_count * sizeof(int32));
@@ -81,6 +91,26 @@ write_out(PageCache *cache, const Frame *frame)
 				cache->page_size);
 }
 
+static Frame *
+new_frame(PageCache *cache)
+{
+	Frame *frame;
+
+	if (cache->slab_frames_left == 0)
+	{
+		cache->slab_frames_left = Min(cache->frames_left, SLAB_SIZE / cache->frame_size);
+		cache->slab =
+			MemoryContextAlloc(cache->context, cache->slab_frames_left * cache->frame_size);
+	}
+	frame = (Frame *) cache->slab;
+	frame->number = NO_PAGE;
+	cache->slab += cache->frame_size;
+	cache->slab_frames_left--;
+	cache->frames_left--;
+	dlist_push_head(&cache->frames, &frame->recency);
+	return frame;
+}
+
 /* Empty frames are reused first: they are warm, and new memory costs page faults. */
 static Frame *
 take_frame(PageCache *cache, int32 number)
@@ -89,12 +119,7 @@ take_frame(PageCache *cache, int32 number)
 		dlist_is_empty(&cache->frames) ? NULL : dlist_tail_element(Frame, recency, &cache->frames);
 
 	if (frame == NULL || (frame->number != NO_PAGE && cache->frames_left > 0))
-	{
-		frame = MemoryContextAlloc(cache->context, offsetof(Frame, data) + cache->page_size);
-		frame->number = NO_PAGE;
-		cache->frames_left--;
-		dlist_push_head(&cache->frames, &frame->recency);
-	}
+		frame = new_frame(cache);
 	if (frame->number != NO_PAGE)
 	{
 		if (frame->changed)

@@ -11,8 +11,9 @@
  *
  * The horizon is the higher of the envelope and the edges just reached.  A near
  * edge that the square's far edges cover can never decide anything beyond them,
- * so it is not merged.  On a slope that faces the observer this holds for every
- * edge, and the envelope is touched only at the crest.
+ * so it is not merged; nor is a far edge that the near ones shade.  The first
+ * holds all over a slope that faces the observer and the second behind it, so
+ * the envelope is touched only at the crest.
  */
 #include <math.h>
 

@@ -33,6 +33,7 @@ typedef struct PatchRow
 	_Alignas(64) double h[PATCH_WIDTH]; /* stored elevations, then projected heights */
 	double t[PATCH_WIDTH];
 	double floor[PATCH_WIDTH]; /* of the envelope's slot at t */
+	uint32_t shaded;		   /* this layer's edges that lie under those before them */
 } PatchRow;
 
 /* A block and its rim on the two sides that face the observer, in octant order. */

@@ -212,6 +212,7 @@ KERNEL void
 place_row(const Envelope *envelope, int32_t layer, int32_t offset, PatchRow *row)
 {
 	place_rim(envelope, layer, offset, row);
+	row->shaded = 0;
 	for (int i = PATCH_FIRST; i < PATCH_WIDTH; i += LANES)
 	{
 		Lanes t = (lanes_load(patch_offsets + i) + offset) / layer;
@@ -229,6 +230,8 @@ classify_row(const Envelope *envelope, const View *view, int32_t layer, int32_t 
 	double lift = (view->target_height - CLEARANCE) / layer;
 	uint32_t corner_covered = 0;
 	uint32_t edge_covered = 0;
+	uint32_t corner_shades = 0;
+	uint32_t edge_shades = 0;
 	RowWork work = {0};
 
 	place_row(envelope, layer, offset, row);
@@ -245,6 +248,7 @@ classify_row(const Envelope *envelope, const View *view, int32_t layer, int32_t 
 		Lanes layer_floor = lanes_least(corner_floor, lanes_load(near->floor + i));
 		Lanes radial_floor = lanes_least(corner_floor, lanes_load(row->floor + i - 1));
 		Lanes near_edge = before * (1 - t) + corner * t;
+		Lanes far_edge = beside * (1 - corner_t) + cell * corner_t;
 		Lanes target = cell + lift;
 		uint32_t hopeful =
 			lanes_above(target, lanes_load(row->floor + i)) & ~lanes_at_least(near_edge, target);
@@ -260,17 +264,21 @@ classify_row(const Envelope *envelope, const View *view, int32_t layer, int32_t 
 		/* lanes_most gives its second argument if either is void. */
 		work.layer_edges |= lanes_above(lanes_most(before, corner), layer_floor) << bit;
 		work.radial_edges |= lanes_above(lanes_most(beside, corner), radial_floor) << bit;
-		corner_covered |= lanes_at_least(beside * (1 - corner_t) + cell * corner_t, corner) << bit;
+		corner_covered |= lanes_at_least(far_edge, corner) << bit;
+		corner_shades |= lanes_above(corner, far_edge) << bit;
 		edge_covered |= lanes_at_least(cell, near_edge) << bit;
+		edge_shades |= lanes_above(near_edge, cell) << bit;
 	}
 
+	row->shaded = corner_shades & edge_shades;
 	edge_covered &= corner_covered;
 	if (view->model == MODEL_LAYERS)
 	{
 		edge_covered &= corner_covered >> 1;
+		row->shaded &= edge_shades << 1;
 		work.radial_edges = 0;
 	}
-	work.layer_edges &= ~edge_covered;
-	work.radial_edges &= ~corner_covered;
+	work.layer_edges &= ~(edge_covered | near->shaded);
+	work.radial_edges &= ~(corner_covered | edge_shades << 1);
 	return work;
 }

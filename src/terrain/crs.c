@@ -84,13 +84,14 @@ crs_look_up(Postgis *postgis, int32 srid)
 {
 	Crs crs = {postgis, srid, PLANE_IN_METRES, NULL};
 	CrsRow row = {CurrentMemoryContext, {NULL, NULL}};
+	ReadQuery query = {NULL, 1, {INT4OID}, {Int32GetDatum(srid)}};
 
 	if (srid == 0)
 		return crs;
-	query_each_row(psprintf("SELECT srtext, proj4text FROM %s.spatial_ref_sys "
-							"WHERE srid OPERATOR(pg_catalog.=) $1",
-							postgis->quoted_schema),
-				   INT4OID, Int32GetDatum(srid), copy_row, &row);
+	query.sql = psprintf("SELECT srtext, proj4text FROM %s.spatial_ref_sys "
+						 "WHERE srid OPERATOR(pg_catalog.=) $1",
+						 postgis->quoted_schema);
+	query_each_row(&query, copy_row, &row);
 	if (row.texts[0] == NULL || !crs_text_read(row.texts[0], row.texts[1], &crs.facts))
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 				row.texts[0] ? errmsg("the DEM's SRID %d is neither geographic nor projected", srid)

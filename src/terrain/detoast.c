@@ -1,18 +1,48 @@
 /*
  * detoast.c
- *		Fetching and decompressing a raster.
+ *		The server's detoasting, with our own pglz decoder.
  */
 #include "postgres.h"
 
 #include "access/detoast.h"
+#include "access/toast_compression.h"
 #include "fmgr.h"
+#include "miscadmin.h"
 
 #include "compat.h"
+#include "format/pglz.h"
 #include "terrain/detoast.h"
+#include "terrain/source.h"
+
+void
+answer_interrupts(void)
+{
+	CHECK_FOR_INTERRUPTS();
+}
+
+static struct varlena *
+expand_pglz(struct varlena *compressed)
+{
+	size_t size = VARDATA_COMPRESSED_GET_EXTSIZE(compressed);
+	struct varlena *raster = palloc(VARHDRSZ + size);
+
+	SET_VARSIZE(raster, VARHDRSZ + size);
+	if (!pglz_expand((char *) compressed + VARHDRSZ_COMPRESSED,
+					 VARSIZE(compressed) - VARHDRSZ_COMPRESSED, VARDATA(raster), size,
+					 answer_interrupts))
+		source_check_raster("Its compressed data is corrupt.");
+	return raster;
+}
 
 struct varlena *
 detoast_raster(struct varlena *datum)
 {
-	datum = detoast_attr(datum);
-	return (uintptr_t) datum % sizeof(double) == 0 ? datum : pg_detoast_datum_copy(datum);
+	struct varlena *fetched = detoast_external_attr(datum);
+	bool is_pglz = VARATT_IS_COMPRESSED(fetched) &&
+				   VARDATA_COMPRESSED_GET_COMPRESS_METHOD(fetched) == TOAST_PGLZ_COMPRESSION_ID;
+	struct varlena *raster = is_pglz ? expand_pglz(fetched) : detoast_attr(fetched);
+
+	if (fetched != datum && fetched != raster)
+		pfree(fetched);
+	return (uintptr_t) raster % sizeof(double) == 0 ? raster : pg_detoast_datum_copy(raster);
 }

@@ -8,4 +8,7 @@
 /* The whole value, aligned for doubles; it may be the argument itself. */
 extern struct varlena *detoast_raster(struct varlena *datum);
 
+/* For plain C, which cannot name the server's macro. */
+extern void answer_interrupts(void);
+
 #endif

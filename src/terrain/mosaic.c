@@ -12,6 +12,9 @@
 #include "sweep/kernels.h"
 #include "terrain/mosaic.h"
 
+/* Enough for a tile of 256 x 256 floats, compressed and not. */
+#define USUAL_TILE_MEMORY ((size_t) 640 * 1024)
+
 struct Mosaic
 {
 	Elevations elevations;
@@ -204,8 +207,10 @@ mosaic_create(Catalog *catalog, Spill *spill, size_t memory, bool keep_pages)
 		.memory = memory,
 		.keep_pages = keep_pages,
 	};
-	mosaic->tile_context =
-		AllocSetContextCreate(spill->context, "viewshed tile", ALLOCSET_DEFAULT_SIZES);
+
+	/* Unlike the usual context, this kind keeps its first block for large allocations too. */
+	mosaic->tile_context = GenerationContextCreate(spill->context, "viewshed tile", 0,
+												   USUAL_TILE_MEMORY, 8 * USUAL_TILE_MEMORY);
 	start_cache(mosaic);
 	return mosaic;
 }
@@ -222,6 +227,12 @@ Elevations *
 mosaic_elevations(Mosaic *mosaic)
 {
 	return &mosaic->elevations;
+}
+
+MemoryContext
+mosaic_tile_context(const Mosaic *mosaic)
+{
+	return mosaic->tile_context;
 }
 
 void

@@ -24,6 +24,9 @@ extern Mosaic *mosaic_create(Catalog *catalog, Spill *spill, size_t memory, bool
 extern void mosaic_destroy(Mosaic *mosaic);
 extern Elevations *mosaic_elevations(Mosaic *mosaic);
 
+/* Holds the tile being read, which the memory setting does not bound. */
+extern MemoryContext mosaic_tile_context(const Mosaic *mosaic);
+
 /* Says how full a page is, reading it only if need be; fills the mask if FILL_MIXED. */
 extern PageFill mosaic_valid_cells(Mosaic *mosaic, int32 number, PageMask *mask);
 

@@ -15,7 +15,7 @@
 typedef struct KeptPlan
 {
 	char *sql;
-	Oid parameter_type;
+	Oid first_type; /* changes if PostGIS is dropped and made again */
 	SPIPlanPtr plan;
 } KeptPlan;
 
@@ -34,19 +34,19 @@ static int next_to_replace;
 static int running_queries;
 
 static SPIPlanPtr
-plan_for(const char *sql, Oid parameter_type)
+plan_for(const ReadQuery *query)
 {
+	const char *sql = query->sql;
 	KeptPlan *kept = &kept_plans[next_to_replace];
 	SPIPlanPtr plan;
 	char *kept_sql;
 
 	for (int i = 0; i < KEPT_PLANS; i++)
-		if (kept_plans[i].plan && kept_plans[i].parameter_type == parameter_type &&
+		if (kept_plans[i].plan && kept_plans[i].first_type == query->types[0] &&
 			strcmp(kept_plans[i].sql, sql) == 0)
 			return kept_plans[i].plan;
 
-	plan = SPI_prepare_cursor(sql, OidIsValid(parameter_type), &parameter_type,
-							  CURSOR_OPT_GENERIC_PLAN);
+	plan = SPI_prepare_cursor(sql, query->count, (Oid *) query->types, CURSOR_OPT_GENERIC_PLAN);
 	if (plan == NULL)
 		elog(ERROR, "could not prepare \"%s\": %s", sql, SPI_result_code_string(SPI_result));
 	if (running_queries > 0)
@@ -59,7 +59,7 @@ plan_for(const char *sql, Oid parameter_type)
 		SPI_freeplan(kept->plan);
 		pfree(kept->sql);
 	}
-	*kept = (KeptPlan){kept_sql, parameter_type, plan};
+	*kept = (KeptPlan){kept_sql, query->types[0], plan};
 	next_to_replace = (next_to_replace + 1) % KEPT_PLANS;
 	return plan;
 }
@@ -80,8 +80,7 @@ receive_row(TupleTableSlot *row, DestReceiver *self)
 }
 
 void
-query_each_row(const char *sql, Oid parameter_type, Datum parameter, RowVisitor visit,
-			   void *argument)
+query_each_row(const ReadQuery *query, RowVisitor visit, void *argument)
 {
 	RowReceiver rows = {*None_Receiver, visit, argument, NULL};
 	SPIExecuteOptions options = {.read_only = true, .dest = &rows.receiver};
@@ -91,19 +90,17 @@ query_each_row(const char *sql, Oid parameter_type, Datum parameter, RowVisitor 
 	rows.receiver.receiveSlot = receive_row;
 	rows.row_context =
 		AllocSetContextCreate(CurrentMemoryContext, "viewshed row", ALLOCSET_DEFAULT_SIZES);
-	if (OidIsValid(parameter_type))
-	{
-		options.params = makeParamList(1);
-		options.params->params[0] =
-			(ParamExternData){parameter, false, PARAM_FLAG_CONST, parameter_type};
-	}
-	plan = plan_for(sql, parameter_type);
+	options.params = makeParamList(query->count);
+	for (int i = 0; i < query->count; i++)
+		options.params->params[i] =
+			(ParamExternData){query->values[i], false, PARAM_FLAG_CONST, query->types[i]};
+	plan = plan_for(query);
 
 	running_queries++;
 	PG_TRY();
 	{
 		if (SPI_execute_plan_extended(plan, &options) < 0)
-			elog(ERROR, "could not run \"%s\"", sql);
+			elog(ERROR, "could not run \"%s\"", query->sql);
 	}
 	PG_FINALLY();
 	{

@@ -10,11 +10,19 @@
 
 #include "executor/tuptable.h"
 
+#define MOST_PARAMETERS 25
+
+typedef struct ReadQuery
+{
+	const char *sql;
+	int count; /* of parameters, none of which is NULL */
+	Oid types[MOST_PARAMETERS];
+	Datum values[MOST_PARAMETERS];
+} ReadQuery;
+
 /* Runs in a context that is reset after each row.  Returns false to stop the query. */
 typedef bool (*RowVisitor)(TupleTableSlot *row, void *argument);
 
-/* The query has one parameter, or none if the type is InvalidOid. */
-extern void query_each_row(const char *sql, Oid parameter_type, Datum parameter, RowVisitor visit,
-						   void *argument);
+extern void query_each_row(const ReadQuery *query, RowVisitor visit, void *argument);
 
 #endif

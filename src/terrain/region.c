@@ -4,9 +4,6 @@
  */
 #include "postgres.h"
 
-#include "catalog/pg_type.h"
-#include "utils/array.h"
-
 #include "terrain/region.h"
 
 void
@@ -42,37 +39,15 @@ region_is_everything(const Region *region)
 	return cells_count(region->bounds) >= cells_count(WHOLE_GRID);
 }
 
-static Datum
-to_array(Datum *geometries, int count, const Postgis *postgis)
-{
-	return PointerGetDatum(
-		construct_array(geometries, count, postgis->geometry_type, -1, false, TYPALIGN_DOUBLE));
-}
-
-Datum
-region_to_areas(const Region *region, const Grid *grid, Postgis *postgis)
+Areas
+region_to_areas(const Region *region, const Grid *grid)
 {
 	int turns = grid->wrap ? 1 : 0;
-	Datum *areas = palloc(sizeof(Datum) * (region->count + 1) * (2 * turns + 1));
-	int count = 0;
+	Areas areas = {0, palloc(sizeof(Area) * region->count * (2 * turns + 1))};
 
-	for (int i = 0; i < region->count; i++)
-		for (int turn = -turns; turn <= turns; turn++)
-		{
-			double corners[2][2];
-
-			grid_world_bounds(grid, cells_shift(region->boxes[i], turn * grid->wrap, 0), corners);
-
-			/* Only bounding boxes are compared, so two corners will do. */
-			areas[count++] = postgis_multipoint(postgis, grid->srid, corners, 2);
-		}
-	return to_array(areas, count, postgis);
-}
-
-Datum
-point_to_areas(const double world[2], Postgis *postgis)
-{
-	Datum point = postgis_point(postgis, 0, world);
-
-	return to_array(&point, 1, postgis);
+	for (int turn = -turns; turn <= turns; turn++)
+		for (int i = 0; i < region->count; i++)
+			grid_world_bounds(grid, cells_shift(region->boxes[i], turn * grid->wrap, 0),
+							  areas.items[areas.count++].corners);
+	return areas;
 }

@@ -6,7 +6,7 @@
 #define VIEWSHED_REGION_H
 
 #include "terrain/grid.h"
-#include "terrain/postgis.h"
+#include "terrain/source.h"
 
 #define REGION_BOXES 256
 
@@ -24,8 +24,7 @@ extern void region_add(Region *region, CellBox box);
 extern bool region_touches(const Region *region, CellBox box);
 extern bool region_is_everything(const Region *region);
 
-/* An array of geometries that overlap the hull of every tile in the region. */
-extern Datum region_to_areas(const Region *region, const Grid *grid, Postgis *postgis);
-extern Datum point_to_areas(const double world[2], Postgis *postgis);
+/* Rectangles that overlap the hull of every tile in the region. */
+extern Areas region_to_areas(const Region *region, const Grid *grid);
 
 #endif

@@ -46,6 +46,17 @@ relation_find(const char *name, LOCKMODE lock)
 	return relation;
 }
 
+bool
+relation_is_remote(const DemRelation *relation)
+{
+	ListCell *cell;
+
+	foreach (cell, find_all_inheritors(relation->oid, AccessShareLock, NULL))
+		if (get_rel_relkind(lfirst_oid(cell)) == RELKIND_FOREIGN_TABLE)
+			return true;
+	return false;
+}
+
 static List *
 raster_columns(Oid oid, const Postgis *postgis)
 {

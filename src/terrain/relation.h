@@ -30,6 +30,9 @@ typedef struct SummaryColumn
 /* Locks it for the rest of the transaction. */
 extern DemRelation relation_find(const char *name, LOCKMODE lock);
 
+/* Is it, or a partition or child, a foreign table? */
+extern bool relation_is_remote(const DemRelation *relation);
+
 /* Checks the named raster column, or with NULL finds the only one. */
 extern const char *relation_raster_column(const DemRelation *relation, const Postgis *postgis,
 										  const char *name);

@@ -6,12 +6,13 @@
 
 #include "access/detoast.h"
 #include "catalog/pg_class.h"
+#include "catalog/pg_type.h"
+#include "utils/array.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
 #include "compat.h"
 #include "terrain/query.h"
-#include "terrain/region.h"
 #include "terrain/source.h"
 
 typedef struct Scan
@@ -43,9 +44,9 @@ source_of_relation(Postgis *postgis, const char *name, const char *column, int32
 				 summary ? quote_identifier(summary) : "", source.relation.quoted_name);
 
 	/* This is the expression that raster2pgsql -I indexes. */
-	source.tiles_in_areas =
-		psprintf("%s WHERE %s.st_convexhull(%s::%s.raster) OPERATOR(%s.&&) ANY ($1)",
-				 source.all_tiles, schema, quote_identifier(column), schema, schema);
+	source.hull_overlaps = psprintf("%s.st_convexhull(%s::%s.raster) OPERATOR(%s.&&)", schema,
+									quote_identifier(column), schema, schema);
+	source.remote = relation_is_remote(&source.relation);
 	return source;
 }
 
@@ -93,18 +94,89 @@ visit_row(TupleTableSlot *row, void *argument)
 					  has_summary ? DatumGetByteaPP(row->tts_values[1]) : NULL);
 }
 
+/* Only bounding boxes are compared, so two corners will do. */
+static Datum
+enclose_areas(const DemSource *source, const Area *areas, int count)
+{
+	Area all = areas[0];
+
+	for (int i = 1; i < count; i++)
+		for (int axis = 0; axis < 2; axis++)
+		{
+			all.corners[0][axis] = Min(all.corners[0][axis], areas[i].corners[0][axis]);
+			all.corners[1][axis] = Max(all.corners[1][axis], areas[i].corners[1][axis]);
+		}
+	return postgis_multipoint(source->postgis, 0, all.corners, 2);
+}
+
+static Datum
+areas_to_array(const DemSource *source, Areas areas)
+{
+	Datum *geometries = palloc(areas.count * sizeof(Datum));
+
+	for (int i = 0; i < areas.count; i++)
+		geometries[i] = enclose_areas(source, &areas.items[i], 1);
+	return PointerGetDatum(construct_array(geometries, areas.count, source->postgis->geometry_type,
+										   -1, false, TYPALIGN_DOUBLE));
+}
+
+/*
+ * An array tests all areas on one hull, but postgres_fdw does not send arrays of
+ * geometries.  So a foreign server gets a few areas one by one, and a view, which
+ * may hide one but may also compute its tiles for each test, gets their bounds.
+ */
+static int
+count_single_areas(const DemSource *source, Areas areas)
+{
+	if (source->remote)
+		return Min(areas.count, MOST_PARAMETERS - 1);
+	return areas.count == 1 || source->relation.kind == RELKIND_VIEW ? Min(areas.count, 1) : 0;
+}
+
+static ReadQuery
+query_for_areas(const DemSource *source, Areas areas)
+{
+	Oid geometry_type = source->postgis->geometry_type;
+	int singles = count_single_areas(source, areas);
+	ReadQuery query = {0};
+	StringInfoData sql;
+
+	initStringInfo(&sql);
+	appendStringInfoString(&sql, source->all_tiles);
+	for (int i = 0; i < singles; i++)
+	{
+		int first = i * areas.count / singles;
+		int end = (i + 1) * areas.count / singles;
+
+		appendStringInfo(&sql, "%s%s $%d%s", i ? " OR " : " WHERE (", source->hull_overlaps, i + 1,
+						 i + 1 == singles ? ")" : "");
+		query.types[query.count] = geometry_type;
+		query.values[query.count++] = enclose_areas(source, areas.items + first, end - first);
+	}
+	if (areas.count > singles)
+	{
+		appendStringInfo(&sql, " %s %s ANY ($%d)", singles ? "AND" : "WHERE", source->hull_overlaps,
+						 singles + 1);
+		query.types[query.count] = get_array_type(geometry_type);
+		query.values[query.count++] = areas_to_array(source, areas);
+	}
+	query.sql = sql.data;
+	return query;
+}
+
 void
-source_scan(const DemSource *source, Datum areas, TileVisitor visit, void *argument)
+source_scan(const DemSource *source, Areas areas, TileVisitor visit, void *argument)
 {
 	Scan scan = {source, visit, argument};
 
 	if (source->value)
 		visit_tile(&scan, source->value, NULL);
-	else if (areas)
-		query_each_row(source->tiles_in_areas, get_array_type(source->postgis->geometry_type),
-					   areas, visit_row, &scan);
 	else
-		query_each_row(source->all_tiles, InvalidOid, 0, visit_row, &scan);
+	{
+		ReadQuery query = query_for_areas(source, areas);
+
+		query_each_row(&query, visit_row, &scan);
+	}
 }
 
 static bool
@@ -118,13 +190,13 @@ RasterHeader
 source_sample(const DemSource *source, const double likely[2])
 {
 	RasterHeader header = {0};
+	Area there = {{{likely[0], likely[1]}, {likely[0], likely[1]}}};
 
 	/* A foreign server would answer a scan of everything with a whole batch of tiles. */
-	if (source->relation.kind == RELKIND_FOREIGN_TABLE ||
-		source->relation.kind == RELKIND_PARTITIONED_TABLE)
-		source_scan(source, point_to_areas(likely, source->postgis), keep_header, &header);
+	if (source->remote)
+		source_scan(source, (Areas){1, &there}, keep_header, &header);
 	if (header.width == 0)
-		source_scan(source, 0, keep_header, &header);
+		source_scan(source, EVERYWHERE, keep_header, &header);
 	if (header.width == 0)
 		ereport(ERROR, errcode(ERRCODE_NO_DATA_FOUND),
 				source->value ? errmsg("the DEM is a raster with no cells or no band")

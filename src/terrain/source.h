@@ -17,9 +17,24 @@ typedef struct DemSource
 	int32 band;
 	struct varlena *value; /* NULL for a relation */
 	DemRelation relation;
-	const char *all_tiles; /* queries */
-	const char *tiles_in_areas;
+	bool remote;			   /* some of its tiles are on foreign servers */
+	const char *all_tiles;	   /* the query */
+	const char *hull_overlaps; /* a condition, without its right side */
 } DemSource;
+
+/* The least x and y, then the greatest. */
+typedef struct Area
+{
+	double corners[2][2];
+} Area;
+
+typedef struct Areas
+{
+	int count; /* 0 for everywhere */
+	Area *items;
+} Areas;
+
+#define EVERYWHERE ((Areas){0, NULL})
 
 typedef struct SourceTile
 {
@@ -36,8 +51,8 @@ extern DemSource source_of_value(Postgis *postgis, Datum raster, int32 band);
 extern DemSource source_of_relation(Postgis *postgis, const char *name, const char *column,
 									int32 band);
 
-/* Visits the tiles that have cells: all, or at least those over an array of areas. */
-extern void source_scan(const DemSource *source, Datum areas, TileVisitor visit, void *argument);
+/* Visits the tiles that have cells: at least those over the areas. */
+extern void source_scan(const DemSource *source, Areas areas, TileVisitor visit, void *argument);
 
 /* Any tile's header; "likely" is a place that may be on the DEM. */
 extern RasterHeader source_sample(const DemSource *source, const double likely[2]);

@@ -95,9 +95,9 @@ visit_tile(const SourceTile *tile, void *argument)
 void
 survey_run(Survey *survey)
 {
-	Datum areas = region_is_everything(survey->region)
-					  ? 0
-					  : region_to_areas(survey->region, survey->grid, survey->source->postgis);
+	Areas areas = region_is_everything(survey->region)
+					  ? EVERYWHERE
+					  : region_to_areas(survey->region, survey->grid);
 
 	survey->last_tile = NOWHERE;
 	survey->workers_can_read = true;
@@ -166,8 +166,7 @@ survey_complete_extent(Survey *survey, CellBox cells)
 		region_add(&beyond, (CellBox){all.x0, seen.y1 + 1, all.x1, all.y1});
 	if (beyond.count == 0)
 		return;
-	source_scan(survey->source, region_to_areas(&beyond, grid, survey->source->postgis),
-				extend_search, &search);
+	source_scan(survey->source, region_to_areas(&beyond, grid), extend_search, &search);
 	survey->extent = search.extent;
 	survey->check(survey, survey->argument);
 }
@@ -177,6 +176,6 @@ survey_whole_extent(const DemSource *source, const Grid *grid)
 {
 	ExtentSearch search = {grid, NULL, {0}, WHOLE_GRID};
 
-	source_scan(source, 0, extend_search, &search);
+	source_scan(source, EVERYWHERE, extend_search, &search);
 	return search.extent;
 }
