@@ -235,6 +235,7 @@ horizon_sweep_patch(Wedge *wedge)
 		if (inside & ~off_axis)
 			merge_axis_point(envelope, row->h[PATCH_FIRST - patch->offset]);
 		inside &= off_axis;
+		row->shaded &= inside;
 		if ((work.layer_edges | work.radial_edges) & inside)
 			merge_edges(envelope, row, work.layer_edges & inside, work.radial_edges & inside);
 	}
