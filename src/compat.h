@@ -13,14 +13,6 @@
 #include "varatt.h"
 #endif
 
-#include "utils/regproc.h"
-
-#if PG_VERSION_NUM >= 160000
-#define parse_qualified_name(text) stringToQualifiedNameList(text, NULL)
-#else
-#define parse_qualified_name(text) stringToQualifiedNameList(text)
-#endif
-
 /* Version 15 does not export a function that it declares. */
 #define SQL_FUNCTION(name)                                                                         \
 	extern PGDLLEXPORT Datum name(PG_FUNCTION_ARGS);                                               \

@@ -12,8 +12,11 @@
 #include "optimizer/cost.h"
 #include "optimizer/optimizer.h"
 #include "port/atomics.h"
+#include "storage/ipc.h"
 #include "storage/latch.h"
 #include "storage/proc.h"
+#include "tcop/tcopprot.h"
+#include "utils/backend_status.h"
 #include "utils/memutils.h"
 #include "utils/wait_event.h"
 
@@ -28,6 +31,7 @@ typedef enum SharedKey
 	KEY_PAGES,
 	KEY_DECODED,
 	KEY_STASH,
+	KEY_QUERY,
 	KEY_QUEUES,
 	KEY_COUNT = KEY_QUEUES
 } SharedKey;
@@ -111,11 +115,13 @@ share_scene(Workers *workers, const TaskPlan *plan, int64 next_task)
 {
 	Catalog *catalog = workers->scene->catalog;
 	ParallelContext *context = workers->context;
+	const char *query = debug_query_string ? debug_query_string : "";
 	const size_t sizes[KEY_COUNT + 1] = {
 		[KEY_STATE] = offsetof(SharedState, usage) + context->nworkers * sizeof(Usage),
 		[KEY_PAGES] = catalog->page_count * sizeof(PageEntry),
 		[KEY_DECODED] = catalog->decoded_count * sizeof(int64),
 		[KEY_STASH] = stash_prepare_snapshot(catalog->stash, budget_for_snapshot()),
+		[KEY_QUERY] = strlen(query) + 1,
 		[KEY_QUEUES] = context->nworkers * WORKER_QUEUE_SIZE,
 	};
 	SharedState *shared;
@@ -132,6 +138,7 @@ share_scene(Workers *workers, const TaskPlan *plan, int64 next_task)
 	catalog->pages =
 		memcpy(shm_toc_lookup(context->toc, KEY_PAGES, false), catalog->pages, sizes[KEY_PAGES]);
 	memcpy(shm_toc_lookup(context->toc, KEY_DECODED, false), catalog->decoded, sizes[KEY_DECODED]);
+	memcpy(shm_toc_lookup(context->toc, KEY_QUERY, false), query, sizes[KEY_QUERY]);
 	stash_take_snapshot(catalog->stash, shm_toc_lookup(context->toc, KEY_STASH, false));
 }
 
@@ -261,10 +268,10 @@ workers_wait(Workers *workers, Collector *collector)
 static void
 send_batch(Sender *sender)
 {
+	/* The leader lets go of a queue only when its call has failed, and it reports that. */
 	if (sender->used > 0 && shm_mq_send(sender->queue, offsetof(Batch, findings) + sender->used,
 										&sender->batch, false, true) != SHM_MQ_SUCCESS)
-		ereport(ERROR, errcode(ERRCODE_CONNECTION_FAILURE),
-				errmsg("the leader of a parallel viewshed has gone"));
+		proc_exit(0);
 	sender->used = 0;
 }
 
@@ -338,6 +345,8 @@ viewshed_worker_main(dsm_segment *segment, shm_toc *toc)
 	MemoryContext caller = MemoryContextSwitchTo(context);
 	Sender *sender = open_sender(segment, toc);
 
+	debug_query_string = shm_toc_lookup(toc, KEY_QUERY, false);
+	pgstat_report_activity(STATE_RUNNING, debug_query_string);
 	work(shm_toc_lookup(toc, KEY_STATE, false), toc, sender);
 	shm_mq_detach(sender->queue);
 	MemoryContextSwitchTo(caller);

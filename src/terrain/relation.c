@@ -15,14 +15,34 @@
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
+#include "utils/varlena.h"
 
-#include "compat.h"
 #include "terrain/relation.h"
+
+#define NAME_HINT                                                                                  \
+	"dem names a table or view as SQL would: qualify it with its schema, and put "                 \
+	"double quotes around capitals and spaces."
+
+static RangeVar *
+parse_name(const char *name)
+{
+	List *parts;
+	List *names = NIL;
+	ListCell *cell;
+
+	if (!SplitIdentifierString(pstrdup(name), '.', &parts) || parts == NIL ||
+		list_length(parts) > 3)
+		ereport(ERROR, errcode(ERRCODE_INVALID_NAME),
+				errmsg("dem \"%s\" is not a valid name", name), errhint(NAME_HINT));
+	foreach (cell, parts)
+		names = lappend(names, makeString(lfirst(cell)));
+	return makeRangeVarFromNameList(names);
+}
 
 DemRelation
 relation_find(const char *name, LOCKMODE lock)
 {
-	RangeVar *parsed = makeRangeVarFromNameList(parse_qualified_name(name));
+	RangeVar *parsed = parse_name(name);
 	DemRelation relation;
 
 	/* As in ALTER TABLE, only an owner may wait for a lock that stops readers. */
@@ -31,9 +51,7 @@ relation_find(const char *name, LOCKMODE lock)
 		NULL);
 	if (!OidIsValid(relation.oid))
 		ereport(ERROR, errcode(ERRCODE_UNDEFINED_TABLE),
-				errmsg("relation \"%s\" does not exist", name),
-				errhint("dem names a table or view as SQL would: qualify it with its schema, and "
-						"put double quotes around capitals and spaces."));
+				errmsg("relation \"%s\" does not exist", name), errhint(NAME_HINT));
 	relation.kind = get_rel_relkind(relation.oid);
 	if (relation.kind != RELKIND_RELATION && relation.kind != RELKIND_PARTITIONED_TABLE &&
 		relation.kind != RELKIND_VIEW && relation.kind != RELKIND_MATVIEW &&
