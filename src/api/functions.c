@@ -82,6 +82,7 @@ start_stream(FunctionCallInfo fcinfo, RequestHook hook, RowStream *(*make)(Scene
 	if (state->scene)
 	{
 		state->rows = make(state->scene);
+		scene_close_terrain(state->scene);
 		RegisterExprContextCallback(((ReturnSetInfo *) fcinfo->resultinfo)->econtext,
 									abandon_stream, PointerGetDatum(state->scene));
 	}

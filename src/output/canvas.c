@@ -176,11 +176,24 @@ accept(Collector *self, int32 station, const Finding *finding)
 	}
 }
 
+static void
+clear_pixels(const Canvas *canvas)
+{
+	CellBox window = canvas->scene->window;
+	Sheet sheet = sheet_over(canvas, canvas->pixels, window);
+
+	zeroes_fill(canvas->pixels, cells_count(window) * canvas->cell_size);
+	for (int32 y = window.y0; y < window.y1 && canvas->type == PIXEL_FLOAT32; y++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		fill_box(canvas, &sheet, (CellBox){window.x0, y, window.x1, y + 1}, true);
+	}
+}
+
 Canvas *
 canvas_create(Scene *scene, void *pixels)
 {
 	Canvas *canvas = palloc0(sizeof(Canvas));
-	CellBox window = scene->window;
 
 	canvas->collector.accept = accept;
 	canvas->scene = scene;
@@ -196,16 +209,8 @@ canvas_create(Scene *scene, void *pixels)
 		canvas->blank = palloc(scene->catalog->page_count);
 		memset(canvas->blank, true, scene->catalog->page_count);
 	}
-	else if (canvas->type != PIXEL_FLOAT32)
-		zeroes_fill(pixels, cells_count(window) * canvas->cell_size);
 	else
-		for (int32 y = window.y0; y < window.y1; y++)
-		{
-			Sheet sheet = sheet_over(canvas, pixels, window);
-
-			CHECK_FOR_INTERRUPTS();
-			fill_box(canvas, &sheet, (CellBox){window.x0, y, window.x1, y + 1}, true);
-		}
+		clear_pixels(canvas);
 	return canvas;
 }
 

@@ -15,25 +15,40 @@ struct Coverage
 	PageCache *masks; /* for those of which a part is */
 };
 
+/* Quarters a square until it is all in range, all out of it, or one block. */
 static void
-add_part_of_page(Coverage *coverage, int32 number, const View *view, CellBox box)
+add_square(PageMask *mask, const View *view, CellBox square) /* NOLINT(misc-no-recursion) */
+{
+	int32 half = (square.x1 - square.x0) / 2;
+	RangeOverlap overlap;
+
+	if (half < BLOCK_SIDE)
+	{
+		BlockMask *covered = &mask->blocks[block_in_page(square.x0, square.y0)];
+		BlockMask added;
+
+		for (int row = 0; row < BLOCK_SIDE; row++)
+			added.rows[row] = ~covered->rows[row];
+		view_keep_in_range(view, square.x0, square.y0, &added);
+		for (int row = 0; row < BLOCK_SIDE; row++)
+			covered->rows[row] |= added.rows[row];
+		return;
+	}
+	overlap = view_range_overlap(view, square);
+	if (overlap == RANGE_ALL)
+		page_mask_add(mask, square);
+	for (int quarter = 0; overlap == RANGE_SOME && quarter < 4; quarter++)
+		add_square(
+			mask, view,
+			cells_square(square.x0 + quarter % 2 * half, square.y0 + quarter / 2 * half, half));
+}
+
+static PageMask *
+open_mask(Coverage *coverage, int32 number)
 {
 	PageMask *mask = page_cache_get(coverage->masks, number, true);
 
-	if (mask == NULL)
-		mask = memset(page_cache_add(coverage->masks, number), 0, sizeof(PageMask));
-	for (int32 y = block_start(box.y0); y < box.y1; y += BLOCK_SIDE)
-		for (int32 x = block_start(box.x0); x < box.x1; x += BLOCK_SIDE)
-		{
-			BlockMask *covered = &mask->blocks[block_in_page(x, y)];
-			BlockMask added;
-
-			for (int row = 0; row < BLOCK_SIDE; row++)
-				added.rows[row] = ~covered->rows[row];
-			view_keep_in_range(view, x, y, &added);
-			for (int row = 0; row < BLOCK_SIDE; row++)
-				covered->rows[row] |= added.rows[row];
-		}
+	return mask ? mask : memset(page_cache_add(coverage->masks, number), 0, sizeof(PageMask));
 }
 
 static void
@@ -54,7 +69,7 @@ add_view(Coverage *coverage, const View *view)
 			overlap = view_range_overlap(view, box);
 			coverage->whole[number] = overlap == RANGE_ALL;
 			if (overlap == RANGE_SOME)
-				add_part_of_page(coverage, number, view, cells_intersect(box, view->window));
+				add_square(open_mask(coverage, number), view, cells_square(x, y, PAGE_SIDE));
 		}
 }
 

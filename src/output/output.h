@@ -5,22 +5,13 @@
 #ifndef VIEWSHED_OUTPUT_H
 #define VIEWSHED_OUTPUT_H
 
-#include "run/scene.h"
-
-#define MOST_COLUMNS 6
-
-typedef struct RowStream RowStream;
-
-struct RowStream
-{
-	/* Makes the next row's values in the current context; false after the last. */
-	bool (*next)(RowStream *self, Datum *values, bool *nulls);
-};
+#include "output/stream.h"
 
 /* Single values are made in the given context, which outlives the scene's. */
 extern Datum output_raster(Scene *scene, MemoryContext result_context);
 extern Datum output_polygon(Scene *scene, MemoryContext result_context);
 
+/* These are done with the terrain when they return. */
 extern RowStream *output_tiles(Scene *scene);
 extern RowStream *output_points(Scene *scene);
 extern RowStream *output_sight_lines(Scene *scene);

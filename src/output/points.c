@@ -15,10 +15,6 @@
 typedef struct PointStream
 {
 	RowStream stream;
-	Scene *scene;
-	Stash *stash;
-	int64 position;
-
 	int32 station_number;
 	Station station;
 	Finding finding; /* its cells are removed as they are returned */
@@ -41,26 +37,17 @@ accept(Collector *self, int32 station, const Finding *finding)
 	stash_append(stash, finding, finding_size(finding));
 }
 
-static void
-take(PointStream *points, void *data, size_t size)
-{
-	stash_read(points->stash, points->position, data, size);
-	points->position += (int64) size;
-}
-
 static bool
 next_finding(PointStream *points)
 {
-	Scene *scene = points->scene;
+	RowStream *stream = &points->stream;
+	const Scene *scene = stream->scene;
 	int32 station;
 
-	if (points->position == stash_size(points->stash))
+	if (!stream_take(stream, &station, sizeof(station)))
 		return false;
-	progress_report(&scene->progress, "returning points",
-					(double) points->position / (double) stash_size(points->stash));
-	take(points, &station, sizeof(station));
-	take(points, &points->finding, offsetof(Finding, values));
-	take(points, points->finding.values, points->finding.count * sizeof(double));
+	stream_take(stream, &points->finding, offsetof(Finding, values));
+	stream_take(stream, points->finding.values, points->finding.count * sizeof(double));
 	if (station != points->station_number)
 		points->station = station_read(scene->stash, scene->stations, station);
 	points->station_number = station;
@@ -79,6 +66,7 @@ next_point(RowStream *self, Datum *values, bool *nulls)
 	double dy;
 	double stored;
 	double squared;
+	double world[2];
 
 	if (points->returned == finding->count && !next_finding(points))
 		return false;
@@ -91,7 +79,8 @@ next_point(RowStream *self, Datum *values, bool *nulls)
 	stored = finding->values[points->returned++];
 	squared = metric_squared(&view->metric, dx, dy);
 
-	values[0] = scene_point(points->scene, view, dx, dy);
+	scene_locate(self->scene, view, dx, dy, world);
+	values[0] = scene_point(self->scene, world);
 	values[1] = Float8GetDatum(stored * view->z_factor);
 	values[2] = Float8GetDatum(sqrt(fabs(squared)));
 	values[3] = Float8GetDatum(metric_azimuth(&view->metric, dx, dy));
@@ -105,14 +94,10 @@ next_point(RowStream *self, Datum *values, bool *nulls)
 RowStream *
 output_points(Scene *scene)
 {
-	PointStream *points = palloc0(sizeof(PointStream));
-	PointCollector collector = {{accept}, stash_create(scene->spill, budget_for_result(), NULL)};
+	PointStream *points = stream_create(sizeof(PointStream), scene, next_point);
+	PointCollector collector = {{accept}, points->stream.records};
 
 	job_run(scene, &collector.collector);
-	scene_close_terrain(scene);
-	points->stream.next = next_point;
-	points->scene = scene;
-	points->stash = collector.stash;
 	points->station_number = -1;
 	return &points->stream;
 }

@@ -4,15 +4,12 @@
  */
 #include "postgres.h"
 
-#include "miscadmin.h"
-
 #include "output/canvas.h"
 #include "output/output.h"
 
 typedef struct TileStream
 {
 	RowStream stream;
-	Scene *scene;
 	Canvas *canvas;
 
 	/* Small tiles are taken a page-sized group at a time, so that no page is loaded often. */
@@ -44,7 +41,6 @@ draw(Scene *scene, void *pixels)
 
 	canvas_draw(canvas);
 	canvas_mask(canvas);
-	scene_close_terrain(scene);
 	return canvas;
 }
 
@@ -62,7 +58,7 @@ output_raster(Scene *scene, MemoryContext result_context)
 static bool
 next_group(TileStream *tiles)
 {
-	CellBox window = tiles->scene->window;
+	CellBox window = tiles->stream.scene->window;
 
 	do
 	{
@@ -72,7 +68,7 @@ next_group(TileStream *tiles)
 
 		if (y >= window.y1)
 			return false;
-		progress_report(&tiles->scene->progress, "returning tiles",
+		progress_report(&tiles->stream.scene->progress, "returning tiles",
 						(double) (y - window.y0) / (window.y1 - window.y0));
 		tiles->group = cells_intersect(window, cells_square(x, y, tiles->group_side));
 	} while (!canvas_may_have_values(tiles->canvas, tiles->group));
@@ -85,13 +81,13 @@ static bool
 next_tile(RowStream *self, Datum *values, bool *nulls)
 {
 	TileStream *tiles = (TileStream *) self;
-	int32 side = tiles->scene->request.tile_size;
+	int32 side = tiles->stream.scene->request.tile_size;
 
 	while (tiles->y < tiles->group.y1 || next_group(tiles))
 	{
 		CellBox box = cells_intersect(tiles->group, cells_square(tiles->x, tiles->y, side));
 		void *pixels;
-		void *raster = make_raster(tiles->scene, box, CurrentMemoryContext, &pixels);
+		void *raster = make_raster(self->scene, box, CurrentMemoryContext, &pixels);
 
 		tiles->x = box.x1 < tiles->group.x1 ? box.x1 : tiles->group.x0;
 		tiles->y = box.x1 < tiles->group.x1 ? box.y0 : box.y1;
@@ -107,7 +103,7 @@ next_tile(RowStream *self, Datum *values, bool *nulls)
 RowStream *
 output_tiles(Scene *scene)
 {
-	TileStream *tiles = palloc0(sizeof(TileStream));
+	TileStream *tiles = stream_create(sizeof(TileStream), scene, next_tile);
 	CellBox window = scene->window;
 	int32 side = scene->request.tile_size;
 
@@ -116,8 +112,6 @@ output_tiles(Scene *scene)
 		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
 				errmsg("tile_size %d is too large for one raster", side),
 				errhint("A raster holds at most 1 GB; use a smaller tile_size."));
-	tiles->stream.next = next_tile;
-	tiles->scene = scene;
 	tiles->canvas = draw(scene, NULL);
 	tiles->group_side = side * Max(PAGE_SIDE / side, 1);
 

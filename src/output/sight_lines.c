@@ -10,34 +10,40 @@
 #include "run/host.h"
 #include "sweep/sight_line.h"
 
-typedef struct PairStream
-{
-	RowStream stream;
-	Scene *scene;
-	ServerHost server;
-	int64 next_pair;
-	Station station;
-} PairStream;
-
 typedef struct Verdict
 {
-	Place target;
-	double distance;
+	int32 observer_index;
+	int32 target_index;
 	bool known; /* false for a target in range that has no elevation */
 	bool visible;
+	bool obstructed;
+	double obstruction[2];
+	double distance;
 	double required_height; /* NaN if no height would do */
-	Crest obstruction;
 } Verdict;
 
+typedef struct Pairs
+{
+	Scene *scene;
+	ServerHost server;
+	int64 next;
+	Station station;
+} Pairs;
+
 static Verdict
-judge(PairStream *pairs, Place target)
+judge(Pairs *pairs, Place target)
 {
 	const View *view = &pairs->station.view;
 	Elevations *elevations = mosaic_elevations(pairs->scene->mosaic);
 	int32 x = target.cell[0];
 	int32 y = target.cell[1];
 	double squared = metric_squared(&view->metric, x - view->x, y - view->y);
-	Verdict verdict = {target, sqrt(fabs(squared)), true, false, NAN, {0}};
+	Verdict verdict = {.observer_index = pairs->station.place.index,
+					   .target_index = target.index,
+					   .known = true,
+					   .distance = sqrt(fabs(squared)),
+					   .required_height = NAN};
+	Crest crest;
 	double relief;
 	double horizon;
 
@@ -48,21 +54,22 @@ judge(PairStream *pairs, Place target)
 	if (!verdict.known)
 		return verdict;
 
-	horizon = sight_line_to(view, elevations, &pairs->server.host, x, y, &verdict.obstruction);
-	verdict.obstruction.found = !view_clears(view, relief, horizon);
-	verdict.visible = !verdict.obstruction.found &&
-					  view_allows_pitch(view, view_pitch(view, relief, verdict.distance));
+	horizon = sight_line_to(view, elevations, &pairs->server.host, x, y, &crest);
+	scene_locate(pairs->scene, view, crest.dx, crest.dy, verdict.obstruction);
+	verdict.obstructed = !view_clears(view, relief, horizon);
+	verdict.visible =
+		!verdict.obstructed && view_allows_pitch(view, view_pitch(view, relief, verdict.distance));
 	verdict.required_height = view_required_height(view, relief, horizon, verdict.distance);
 	return verdict;
 }
 
 static bool
-next_verdict(PairStream *pairs, Verdict *verdict)
+next_verdict(Pairs *pairs, Verdict *verdict)
 {
 	Scene *scene = pairs->scene;
 	int32 targets = scene->request.targets.count;
 	int64 count = (int64) scene->request.observers.count * targets;
-	int64 pair = pairs->next_pair++;
+	int64 pair = pairs->next++;
 
 	if (pair >= count)
 		return false;
@@ -73,47 +80,51 @@ next_verdict(PairStream *pairs, Verdict *verdict)
 	return true;
 }
 
-static bool
-next_pair(RowStream *self, Datum *values, bool *nulls)
+static Pairs
+start_pairs(Scene *scene)
 {
-	PairStream *pairs = (PairStream *) self;
+	return (Pairs){.scene = scene, .server = host_create(scene->spill, &scene->progress, 0)};
+}
+
+static bool
+next_row(RowStream *self, Datum *values, bool *nulls)
+{
 	Verdict verdict;
 
-	if (!next_verdict(pairs, &verdict))
+	if (!stream_take(self, &verdict, sizeof(verdict)))
 		return false;
 	memset(nulls, false, MOST_COLUMNS);
-	values[0] = Int32GetDatum(pairs->station.place.index);
-	values[1] = Int32GetDatum(verdict.target.index);
+	values[0] = Int32GetDatum(verdict.observer_index);
+	values[1] = Int32GetDatum(verdict.target_index);
 	values[2] = BoolGetDatum(verdict.visible);
 	nulls[2] = !verdict.known;
 	values[3] = Float8GetDatum(verdict.distance);
 	values[4] = Float8GetDatum(verdict.required_height);
 	nulls[4] = isnan(verdict.required_height);
-	nulls[5] = !verdict.obstruction.found;
-	if (verdict.obstruction.found)
-		values[5] = scene_point(pairs->scene, &pairs->station.view, verdict.obstruction.dx,
-								verdict.obstruction.dy);
+	values[5] = verdict.obstructed ? scene_point(self->scene, verdict.obstruction) : 0;
+	nulls[5] = !verdict.obstructed;
 	return true;
 }
 
 RowStream *
 output_sight_lines(Scene *scene)
 {
-	PairStream *pairs = palloc0(sizeof(PairStream));
+	RowStream *stream = stream_create(sizeof(RowStream), scene, next_row);
+	Pairs pairs = start_pairs(scene);
+	Verdict verdict;
 
-	pairs->stream.next = next_pair;
-	pairs->scene = scene;
-	pairs->server = host_create(scene->spill, &scene->progress, 0);
-	return &pairs->stream;
+	while (next_verdict(&pairs, &verdict))
+		stash_append(stream->records, &verdict, sizeof(verdict));
+	return stream;
 }
 
 bool
 output_any_visible(Scene *scene)
 {
-	PairStream *pairs = (PairStream *) output_sight_lines(scene);
+	Pairs pairs = start_pairs(scene);
 	Verdict verdict;
 
-	while (next_verdict(pairs, &verdict))
+	while (next_verdict(&pairs, &verdict))
 		if (verdict.visible)
 			return true;
 	return false;

@@ -10,52 +10,61 @@
 #include "run/host.h"
 #include "sweep/sight_line.h"
 
-typedef struct SkylineStream
+typedef struct SkylinePoint
 {
-	RowStream stream;
-	Scene *scene;
-	ServerHost server;
-	Station station;
-	int64 steps;
-} SkylineStream;
+	double azimuth;
+	bool found;
+	double pitch;
+	double distance;
+	double world[2];
+} SkylinePoint;
+
+static SkylinePoint
+look_towards(Scene *scene, const View *view, SweepHost *host, double azimuth)
+{
+	Crest crest = sight_line_towards(view, mosaic_elevations(scene->mosaic), host, azimuth);
+	SkylinePoint point = {.azimuth = azimuth, .found = crest.found};
+
+	point.distance = metric_distance(&view->metric, crest.dx, crest.dy);
+	point.pitch = view_pitch(view, crest.relief, point.distance);
+	scene_locate(scene, view, crest.dx, crest.dy, point.world);
+	return point;
+}
 
 static bool
-next_direction(RowStream *self, Datum *values, bool *nulls)
+next_row(RowStream *self, Datum *values, bool *nulls)
 {
-	SkylineStream *skyline = (SkylineStream *) self;
-	Scene *scene = skyline->scene;
-	const View *view = &skyline->station.view;
-	double turned = (double) skyline->steps++ * scene->request.step;
-	double azimuth = fmod(view->limits.start_azimuth + turned, 360);
-	Crest crest;
-	double distance;
+	SkylinePoint point;
 
-	if (turned >= view->sector_width * (1 - 1e-12))
+	if (!stream_take(self, &point, sizeof(point)))
 		return false;
-	progress_report(&scene->progress, "following the skyline", turned / view->sector_width);
-	crest =
-		sight_line_towards(view, mosaic_elevations(scene->mosaic), &skyline->server.host, azimuth);
-	values[0] = Float8GetDatum(azimuth);
-	memset(nulls, !crest.found, MOST_COLUMNS);
+	memset(nulls, !point.found, MOST_COLUMNS);
 	nulls[0] = false;
-	if (!crest.found)
-		return true;
-
-	distance = metric_distance(&view->metric, crest.dx, crest.dy);
-	values[1] = Float8GetDatum(view_pitch(view, crest.relief, distance));
-	values[2] = Float8GetDatum(distance);
-	values[3] = scene_point(scene, view, crest.dx, crest.dy);
+	values[0] = Float8GetDatum(point.azimuth);
+	values[1] = Float8GetDatum(point.pitch);
+	values[2] = Float8GetDatum(point.distance);
+	values[3] = scene_point(self->scene, point.world);
 	return true;
 }
 
 RowStream *
 output_skyline(Scene *scene)
 {
-	SkylineStream *skyline = palloc0(sizeof(SkylineStream));
+	RowStream *stream = stream_create(sizeof(RowStream), scene, next_row);
+	ServerHost server = host_create(scene->spill, &scene->progress, 0);
+	View view = station_read(scene->stash, scene->stations, 0).view;
 
-	skyline->stream.next = next_direction;
-	skyline->scene = scene;
-	skyline->server = host_create(scene->spill, &scene->progress, 0);
-	skyline->station = station_read(scene->stash, scene->stations, 0);
-	return &skyline->stream;
+	/* A step that rounding leaves just short of the sector's end is at its end. */
+	int64 count = (int64) ceil(view.sector_width * (1 - 1e-12) / scene->request.step);
+
+	for (int64 i = 0; i < count; i++)
+	{
+		double azimuth = fmod(view.limits.start_azimuth + (double) i * scene->request.step, 360);
+		SkylinePoint point;
+
+		progress_report(&scene->progress, "following the skyline", (double) i / (double) count);
+		point = look_towards(scene, &view, &server.host, azimuth);
+		stash_append(stream->records, &point, sizeof(point));
+	}
+	return stream;
 }

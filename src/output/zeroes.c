@@ -3,7 +3,8 @@
  *		Leaving the zeroing to the kernel, where it can.
  *
  * Touching every page of a large result takes longer than sweeping a valley.
- * Linux gives private memory that was discarded back as zeroes, on first use.
+ * Linux gives private memory that was discarded back as zeroes on first use, and
+ * if asked does that in huge pages, which saves most of the faults.
  */
 #include "postgres.h"
 
@@ -14,6 +15,9 @@
 #include "miscadmin.h"
 
 #include "output/zeroes.h"
+
+/* From this size on, glibc always maps an allocation apart from its heap. */
+#define LARGE ((size_t) 32 * 1024 * 1024)
 
 /* A multiple of every page size. */
 #define STRETCH ((size_t) 2 * 1024 * 1024)
@@ -26,7 +30,7 @@ zeroes_fill(void *memory, size_t size)
 
 #ifdef __linux__
 	size_t head = TYPEALIGN(STRETCH, next) - (uintptr_t) next;
-	size_t body = size > head ? TYPEALIGN_DOWN(STRETCH, size - head) : 0;
+	size_t body = size >= LARGE ? TYPEALIGN_DOWN(STRETCH, size - head) : 0;
 
 	if (body > 0 && madvise(next + head, body, MADV_DONTNEED) == 0)
 	{

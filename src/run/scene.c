@@ -207,11 +207,14 @@ scene_target(const Scene *scene, int32 number)
 	return target;
 }
 
-Datum
-scene_point(const Scene *scene, const View *view, double dx, double dy)
+void
+scene_locate(const Scene *scene, const View *view, double dx, double dy, double world[2])
 {
-	double world[2];
-
 	grid_to_world(&scene->grid, view->x + dx + 0.5, view->y + dy + 0.5, world);
+}
+
+Datum
+scene_point(const Scene *scene, const double world[2])
+{
 	return postgis_point(scene->request.postgis, scene->grid.srid, world);
 }

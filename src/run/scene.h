@@ -55,7 +55,9 @@ extern void scene_close(Scene *scene);
 extern Station station_read(const Stash *stash, int64 stations, int32 number);
 extern Place scene_target(const Scene *scene, int32 number);
 
-/* A place, in cells from the observer, as a point. */
-extern Datum scene_point(const Scene *scene, const View *view, double dx, double dy);
+/* The coordinates of a place given in cells from the observer, and such as a geometry. */
+extern void scene_locate(const Scene *scene, const View *view, double dx, double dy,
+						 double world[2]);
+extern Datum scene_point(const Scene *scene, const double world[2]);
 
 #endif

@@ -6,7 +6,6 @@
 
 #include <math.h>
 
-#include "miscadmin.h"
 #include "utils/memutils.h"
 
 #include "run/stations.h"
@@ -19,6 +18,13 @@
 
 /* With more pairs than this, sight lines are not marked out one by one. */
 #define MOST_MARKED_LINES 4096
+
+static void
+report_progress(Scene *scene, const char *phase, int32 done)
+{
+	if (done > 0)
+		progress_report(&scene->progress, phase, (double) done / scene->request.observers.count);
+}
 
 static NEVER_RETURNS void
 refuse_outside(const Scene *scene, const Place *place, CellBox extent)
@@ -95,7 +101,7 @@ aim(const Scene *scene, Station *station)
 	memset(view, 0, sizeof(*view));
 	view->x = station->place.cell[0];
 	view->y = station->place.cell[1];
-	grid_to_world(&scene->grid, view->x + 0.5, view->y + 0.5, centre);
+	scene_locate(scene, view, 0, 0, centre);
 	station->checked_radius = 0;
 	if (Max(abs(view->x), abs(view->y)) < GRID_LIMIT)
 		station->checked_radius =
@@ -219,6 +225,7 @@ stations_place(Scene *scene, Region *region, int32 focus[2])
 	Place *batch = palloc(Min(request->observers.count, BATCH) * sizeof(Place));
 	CellBox all_targets;
 	CellBox reach = {0};
+	int32 placed = 0;
 	int count;
 
 	places_next(&peek, batch);
@@ -233,7 +240,7 @@ stations_place(Scene *scene, Region *region, int32 focus[2])
 		{
 			Station station = {.place = batch[i]};
 
-			CHECK_FOR_INTERRUPTS();
+			report_progress(scene, "placing observers", placed++);
 			aim(scene, &station);
 			stash_append(scene->stash, &station, sizeof(station));
 			reach = cells_enclose(reach, station.view.window);
@@ -306,7 +313,6 @@ write_station(const Scene *scene, int32 number, const Station *station)
 {
 	stash_overwrite(scene->stash, scene->stations + number * (int64) sizeof(*station), station,
 					sizeof(*station));
-	CHECK_FOR_INTERRUPTS();
 }
 
 size_t
@@ -319,6 +325,7 @@ stations_settle(Scene *scene)
 	{
 		Station station = station_read(scene->stash, scene->stations, i);
 
+		report_progress(scene, "settling observers", i);
 		settle(scene, &station);
 		write_station(scene, i, &station);
 		scene->window = cells_enclose(scene->window, station.view.window);
@@ -355,6 +362,7 @@ stations_raise_eyes(Scene *scene)
 	{
 		Station station = station_read(scene->stash, scene->stations, i);
 
+		report_progress(scene, "reading the ground under observers", i);
 		station.view.eye = eye_elevation(scene, &station.place);
 		write_station(scene, i, &station);
 	}

@@ -16,6 +16,10 @@
 
 #define HORIZON_LEAST_MEMORY ((size_t) 512 * 1024)
 
+/* The envelope may grow only with the terrain met, so that empty space costs no memory. */
+#define FIRST_ROOM (1024.0 * 1024)
+#define ROOM_FOR_A_PAGE (16.0 * 1024)
+
 /* Every split halves the directions, and there are at most MAX_LAYERS slots. */
 #define MOST_WAITING 32
 
@@ -62,14 +66,15 @@ note_horizon_size(Wedge *wedge)
 
 /*
  * Fits the envelope to the band that starts at this layer.  It gets a third of
- * the memory, because it grows during the band and is then copied.
+ * the memory at most, because it grows during the band and is then copied.
  */
 static void
 prepare_envelope(Wedge *wedge, Directions *directions, int32_t layer, Waiting *waiting)
 {
 	Envelope *envelope = &wedge->envelope;
 	double resolution = resolution_for(layer);
-	double room = (double) envelope->allowance / 3;
+	double room = LESSER((double) envelope->allowance / 3,
+						 FIRST_ROOM + ROOM_FOR_A_PAGE * (double) wedge->pages_met);
 	bool split = false;
 
 	while (envelope_forecast(envelope, directions->end - directions->start, resolution) > room &&
@@ -89,14 +94,15 @@ prepare_envelope(Wedge *wedge, Directions *directions, int32_t layer, Waiting *w
 	}
 }
 
-/* Lets go of a page that no other wedge shares. */
+/* Lets go of a page, unless an octant or a wedge still to come shares it. */
 static void
 release_page(Wedge *wedge, int32_t layer, int32_t offset)
 {
 	CellBox page = square_around(&wedge->octant, layer, offset, PAGE_SIDE);
 	CellBox grid = octant_to_grid(&wedge->octant, page);
 
-	if (page.y0 > wedge->envelope.start * page.x1 && page.y1 < wedge->envelope.end * page.x0)
+	if (!octant_passes_on(&wedge->octant, page) &&
+		(wedge->waiting_from > 1 || page.y1 < wedge->waiting_from * page.x0))
 		wedge->sweep->elevations->release(wedge->sweep->elevations, grid.x0, grid.y0);
 }
 
@@ -113,7 +119,7 @@ sweep_band(Wedge *wedge, CellBox band)
 		CellBox page = square_around(&wedge->octant, band.x0, offset, PAGE_SIDE);
 
 		host->poll(host, reached * reached);
-		horizon_sweep_page(wedge, cells_intersect(page, band));
+		wedge->pages_met += horizon_sweep_page(wedge, cells_intersect(page, band));
 		offset = page.y1;
 
 		/* A page serves as the rim of those behind it and beside it. */
@@ -144,6 +150,7 @@ sweep_directions(Wedge *wedge, Directions directions, Waiting *waiting)
 		if (directions.start >= directions.end)
 			break;
 		prepare_envelope(wedge, &directions, layer, waiting);
+		wedge->waiting_from = waiting->count ? waiting->items[waiting->count - 1].start : INFINITY;
 		wedge->reporting = layer >= directions.first_layer;
 		sweep_band(wedge, wedge_clip(wedge, (CellBox){layer, extent.y0, end, extent.y1}));
 		layer = end;

@@ -14,7 +14,9 @@ typedef struct Wedge
 	Sweep *sweep;
 	Octant octant;
 	Envelope envelope;
-	bool reporting; /* false while passing layers that are already answered */
+	bool reporting;		 /* false while passing layers that are already answered */
+	double waiting_from; /* the least direction that has been put off, or infinity */
+	int64_t pages_met;	 /* in the whole octant, that may have terrain */
 	Patch patch;
 } Wedge;
 
@@ -28,8 +30,8 @@ wedge_clip(const Wedge *wedge, CellBox box)
 	return cells_intersect(box, (CellBox){box.x0, first, box.x1, LESSER(end, box.x1)});
 }
 
-/* Sweeps a box of layers and offsets that lies in one page. */
-extern void horizon_sweep_page(Wedge *wedge, CellBox box);
+/* Sweeps a box of layers and offsets that lies in one page; false if it is all void. */
+extern bool horizon_sweep_page(Wedge *wedge, CellBox box);
 
 /* Sweeps the wedge's patch, which holds stored elevations. */
 extern void horizon_sweep_patch(Wedge *wedge);

@@ -269,7 +269,26 @@ start_page(PageSweep *sweep, Wedge *wedge, CellBox box)
 		sweep->layer_rim[i] = sweep->offset_rim[i] = NAN;
 }
 
-void
+static void
+sweep_blocks(PageSweep *sweep, CellBox box)
+{
+	CellBox page = sweep->page;
+
+	for (int l = (box.x0 - page.x0) / BLOCK_SIDE; page.x0 + l * BLOCK_SIDE < box.x1; l++)
+	{
+		int32_t layer = page.x0 + l * BLOCK_SIDE;
+		CellBox strip =
+			wedge_clip(sweep->wedge,
+					   cells_intersect(box, (CellBox){layer, box.y0, layer + BLOCK_SIDE, box.y1}));
+
+		if (cells_empty(strip))
+			continue;
+		for (int j = (strip.y0 - page.y0) / BLOCK_SIDE; page.y0 + j * BLOCK_SIDE < strip.y1; j++)
+			sweep_block(sweep, l, j);
+	}
+}
+
+bool
 horizon_sweep_page(Wedge *wedge, CellBox box)
 {
 	const View *view = wedge->sweep->view;
@@ -279,25 +298,14 @@ horizon_sweep_page(Wedge *wedge, CellBox box)
 	Span squared;
 
 	if (top == -INFINITY)
-		return;
+		return false;
 	sweep.bounds = metric_bounds(&view->metric, view_offsets(view, cells_grow(grid, BLOCK_SIDE)));
 	squared = metric_squared_span(&sweep.bounds, view_offsets(view, grid));
-	if (!view_needs_span(view, grid, squared) ||
-		view_relief_bound(view, top, squared) <= hidden_relief(wedge, with_rim(box)))
-		return;
-
-	start_page(&sweep, wedge, box);
-	for (int l = (box.x0 - sweep.page.x0) / BLOCK_SIDE; sweep.page.x0 + l * BLOCK_SIDE < box.x1;
-		 l++)
+	if (view_needs_span(view, grid, squared) &&
+		!(view_relief_bound(view, top, squared) <= hidden_relief(wedge, with_rim(box))))
 	{
-		int32_t layer = sweep.page.x0 + l * BLOCK_SIDE;
-		CellBox strip = wedge_clip(
-			wedge, cells_intersect(box, (CellBox){layer, box.y0, layer + BLOCK_SIDE, box.y1}));
-
-		if (cells_empty(strip))
-			continue;
-		for (int j = (strip.y0 - sweep.page.y0) / BLOCK_SIDE;
-			 sweep.page.y0 + j * BLOCK_SIDE < strip.y1; j++)
-			sweep_block(&sweep, l, j);
+		start_page(&sweep, wedge, box);
+		sweep_blocks(&sweep, box);
 	}
+	return true;
 }

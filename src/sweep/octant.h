@@ -25,6 +25,10 @@ typedef struct Octant
 	bool owns_axis;
 	bool owns_diagonal;
 
+	/* Taken in order, the neighbour on that side is done with the pages that both need. */
+	bool last_at_axis;
+	bool last_at_diagonal;
+
 	/* The window on this side of the observer, x for layers and y for offsets. */
 	CellBox extent;
 } Octant;
@@ -67,6 +71,14 @@ octant_to_grid(const Octant *octant, CellBox box)
 	return cells_shift(box, octant->x, octant->y);
 }
 
+/* Will a later octant need this page of layers and offsets? */
+static inline bool
+octant_passes_on(const Octant *octant, CellBox page)
+{
+	return page.x0 <= 1 || (page.y0 <= 0 && !octant->last_at_axis) ||
+		   (page.y1 >= page.x0 && !octant->last_at_diagonal);
+}
+
 /* Consecutive numbers are neighbours, so that they find shared pages still cached. */
 static inline Octant
 octant_of(const View *view, int number)
@@ -78,6 +90,8 @@ octant_of(const View *view, int number)
 	octant.steep = (number + 1) % 4 >= 2;
 	octant.owns_axis = (octant.steep ? octant.x_sign : octant.y_sign) > 0;
 	octant.owns_diagonal = !octant.steep;
+	octant.last_at_axis = number == OCTANTS - 1 || (number % 2 == 0 && number > 0);
+	octant.last_at_diagonal = number % 2 == 1;
 	octant.extent = cells_intersect(octant_from_grid(&octant, view->window),
 									(CellBox){1, 0, MAX_LAYERS + 1, MAX_LAYERS + 1});
 	return octant;

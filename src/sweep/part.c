@@ -101,7 +101,7 @@ part_release(const Part *part, CellBox page)
 	Elevations *elevations = part->sweep->elevations;
 	CellBox grid = octant_to_grid(&part->octant, page);
 
-	if (page.y0 > 0 && page.y1 <= page.x0)
+	if (!octant_passes_on(&part->octant, page))
 		elevations->release(elevations, grid.x0, grid.y0);
 }
 

@@ -156,18 +156,23 @@ keep_row_in_range(const View *view, int32_t dx, int32_t dy, uint32_t cells)
 {
 	Span range = squared_range(view);
 	MetricRow row = metric_row(&view->metric, dy);
-	uint32_t kept = 0;
+	uint32_t within = 0;
 
-	while (cells)
+	for (int i = 0; i < BLOCK_SIDE; i++)
+	{
+		double squared = fabs(metric_squared_in_row(&view->metric, &row, dx + i));
+
+		within |= (uint32_t) ((squared >= range.least) & (squared <= range.most)) << i;
+	}
+	within &= cells;
+	for (cells = view->sector_width < 360 ? within : 0; cells;)
 	{
 		int i = take_lowest_bit(&cells);
-		double squared = fabs(metric_squared_in_row(&view->metric, &row, dx + i));
-		bool within = squared >= range.least && squared <= range.most &&
-					  sector_overlap(view, cells_square(dx + i, dy, 1)) == RANGE_ALL;
 
-		kept |= (uint32_t) within << i;
+		if (sector_overlap(view, cells_square(dx + i, dy, 1)) != RANGE_ALL)
+			within &= ~(1U << i);
 	}
-	return kept;
+	return within;
 }
 
 bool

@@ -21,8 +21,8 @@
 
 /* In metres.  Degrees cost no transformation, so their fit starts wider. */
 #define NEAR_STEP 100.0
-#define PROJECTED_RADIUS (1.2 * PROMISED_RADIUS)
-#define GEOGRAPHIC_RADIUS (4 * PROJECTED_RADIUS)
+#define PROJECTED_RADIUS (2.4 * PROMISED_RADIUS)
+#define GEOGRAPHIC_RADIUS (2 * PROJECTED_RADIUS)
 #define LEAST_RADIUS 1000.0
 
 #define FIT_TOLERANCE 2e-4

@@ -12,6 +12,10 @@
 #define STEP_TOLERANCE 1e-6		 /* relative */
 #define ALIGNMENT_TOLERANCE 0.01 /* cells */
 
+/* Beyond these, squared distances would overflow or vanish. */
+#define LONGEST_STEP 1e30
+#define LEAST_AREA 1e-60
+
 #define RESAMPLE_HINT "Bring the tiles onto one grid with gdalwarp or ST_Resample."
 
 double
@@ -23,7 +27,11 @@ grid_cell_area(const Georeference *place)
 static void
 check_georeference(const Georeference *place)
 {
-	if (!isnormal(grid_cell_area(place)) || !isfinite(place->origin[0] + place->origin[1]))
+	double longest = fmax(hypot(place->step[0][0], place->step[0][1]),
+						  hypot(place->step[1][0], place->step[1][1]));
+
+	if (!(longest <= LONGEST_STEP && fabs(grid_cell_area(place)) > LEAST_AREA) ||
+		!isfinite(place->origin[0] + place->origin[1]))
 		ereport(ERROR, errcode(ERRCODE_DATA_EXCEPTION),
 				errmsg("a tile of the DEM has an unusable georeference"),
 				errdetail("Its corner is (%g, %g), its scale (%g, %g) and its skew (%g, %g).",

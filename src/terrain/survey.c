@@ -14,7 +14,7 @@
 typedef struct ExtentSearch
 {
 	const Grid *grid;
-	const int32 *focus; /* NULL to leave longitudes as stored */
+	const int32 *focus; /* NULL to check every tile, and leave longitudes as stored */
 	CellBox extent;
 	CellBox goal; /* stop when the extent reaches as far */
 } ExtentSearch;
@@ -130,7 +130,7 @@ static bool
 extend_search(const SourceTile *tile, void *argument)
 {
 	ExtentSearch *search = argument;
-	CellBox box = grid_tile_box(search->grid, &tile->header);
+	CellBox box = (search->focus ? grid_tile_box : grid_place_tile)(search->grid, &tile->header);
 
 	if (tile->header.srid == search->grid->srid)
 		search->extent =
