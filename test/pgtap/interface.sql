@@ -1,0 +1,131 @@
+-- Names, arguments, defaults, markings and NULLs.
+BEGIN;
+SELECT no_plan();
+
+CREATE TABLE options (
+	place serial, name text, type text, default_value text, functions text, example text);
+-- The letters are those of the functions below.
+INSERT INTO options (name, type, default_value, functions, example) VALUES
+	('observer_height', 'float8', '1.75', 'VTPGLIH', '12'),
+	('target_height', 'float8', '0', 'VTPGLI', '3'),
+	('max_distance', 'float8', NULL, 'VTPGLIH', '250'),
+	('min_distance', 'float8', '0', 'VTPGLI', '40'),
+	('start_azimuth', 'float8', '0', 'VTPGLIH', '20'),
+	('end_azimuth', 'float8', '360', 'VTPGLIH', '300'),
+	('min_pitch', 'float8', '-90', 'VTPGLI', '-8'),
+	('max_pitch', 'float8', '90', 'VTPGLI', '1'),
+	('observer_z', 'text', 'ignore', 'VTPGLIH', 'Ignore'),
+	('curvature', 'bool', 't', 'VTPGLIH', 'false'),
+	('refraction', 'float8', (1 / 7.0::float8)::text, 'VTPGLIH', '0.25'),
+	('z_factor', 'float8', NULL, 'VTPGLIH', '2'),
+	('algorithm', 'text', 'horizon', 'VTPG', 'HORIZON_DAC'),
+	('model', 'text', NULL, 'VTPGLIH', 'Layers'),
+	('band', 'int4', '1', 'VTPGLIH', '1'),
+	('rast_column', 'text', NULL, 'VTPGLIH', 'rast'),
+	('output', 'text', 'visible', 'VT', 'Height'),
+	('tile_size', 'int4', '256', 'T', '9'),
+	('step', 'float8', '1', 'H', '10');
+
+CREATE TABLE overloads AS
+SELECT function, letter, result, dem_type, pg_proc.oid, format('%s(%s)', function, dem_type) AS label,
+	CASE dem_type WHEN 'text' THEN '''hill_tiles''' ELSE '(TABLE hills)' END AS dem,
+	CASE WHEN letter IN ('L', 'I') THEN ', ST_Collect(centre(18, 4), centre(14, 9))' END AS target
+FROM (VALUES
+	('st_viewshed', 'V', 'raster'),
+	('st_viewshedtiles', 'T', 'SETOF raster'),
+	('st_viewshedpoints', 'P', 'TABLE(geom geometry, elevation float8, distance float8, azimuth float8, '
+		'pitch float8, observer_index integer)'),
+	('st_viewshedpolygon', 'G', 'geometry'),
+	('st_lineofsight', 'L', 'TABLE(observer_index integer, target_index integer, visible boolean, '
+		'distance float8, required_height float8, obstruction geometry)'),
+	('st_isvisible', 'I', 'boolean'),
+	('st_horizon', 'H', 'TABLE(azimuth float8, pitch float8, distance float8, geom geometry)')
+) AS interface (function, letter, result) CROSS JOIN unnest('{text, raster}'::text[]) dem_type
+	LEFT JOIN pg_proc ON proname = function AND proargtypes[0] = dem_type::regtype;
+
+CREATE VIEW arguments AS
+SELECT overloads.*, options.* FROM overloads, options
+WHERE strpos(functions, letter) > 0 AND (dem_type = 'text' OR name <> 'rast_column');
+
+SELECT is(pg_get_function_identity_arguments(oid),
+		  format('dem %s, observer geometry, %s%s', dem_type,
+				 CASE WHEN target IS NOT NULL THEN 'target geometry, ' END,
+				 string_agg(name || ' ' || type::regtype, ', ' ORDER BY place)), label || ': arguments')
+FROM arguments GROUP BY oid, label, dem_type, target;
+SELECT is(outcome(format('SELECT ROW(%s)::text', pg_get_expr(proargdefaults, 0))),
+		  (SELECT outcome(format('SELECT ROW(%s)::text', string_agg(quote_nullable(default_value), ', '
+																	 ORDER BY place)))
+		   FROM arguments WHERE arguments.oid = pg_proc.oid), label || ': defaults')
+FROM overloads JOIN pg_proc USING (oid);
+SELECT is(replace(pg_get_function_result(oid), 'double precision', 'float8'), result, label || ': result')
+FROM overloads;
+
+SELECT never($$
+	SELECT label FROM overloads JOIN pg_proc USING (oid)
+	WHERE provolatile <> 's' OR proparallel <> 's' OR procost < 1000 OR prosecdef$$,
+	'all are stable, parallel safe, costly, and run as their caller');
+SELECT is(provolatile::text || proparallel::text, 'vu', proname || ' is volatile and parallel unsafe')
+FROM pg_proc WHERE proname IN ('addviewshedsummary', 'dropviewshedsummary');
+SELECT never($$
+	SELECT objid::regprocedure FROM pg_depend JOIN pg_extension ON oid = refobjid
+	WHERE extname = 'viewshed' AND classid = 'pg_proc'::regclass
+		AND obj_description(objid, 'pg_proc') IS NULL$$, 'every function has a comment');
+SELECT set_eq($$SELECT unnest(requires)::text FROM pg_available_extension_versions WHERE name = 'viewshed'$$,
+			  ARRAY['postgis', 'postgis_raster'], 'the extension requires PostGIS');
+
+-- A digest of a call's rows, 'nothing' for NULL or no rows, or its error.
+CREATE FUNCTION result_of(function text, VARIADIC arguments text[]) RETURNS text
+RETURN outcome(format(
+	$$SELECT coalesce(md5(string_agg(r::text, '' ORDER BY r::text)), 'nothing') FROM %s(%s) r$$,
+	function, array_to_string(arguments, ', ')));
+
+CREATE TABLE calls AS
+SELECT function, label, dem_type,
+	result_of(function, dem, concat('centre(11, 9)', target)) AS plain,
+	result_of(function, dem, concat('centre(11, 9)', target),
+			  string_agg(quote_literal(example), ', ' ORDER BY place)) AS positional,
+	result_of(function, dem, concat('centre(11, 9)', target),
+			  string_agg(format('%s => %L', name, lower(example)), ', ' ORDER BY name)) AS named
+FROM arguments GROUP BY function, label, dem_type, dem, target;
+
+SELECT never($$SELECT * FROM calls WHERE plain || positional !~ '^[0-9a-f]{64}$'$$, 'every call gives a result');
+SELECT never('SELECT label FROM calls WHERE positional <> named',
+			 'options by name and in lower case are options by position and in any case');
+SELECT never('SELECT function FROM calls GROUP BY 1 HAVING count(DISTINCT (plain, named)) > 1',
+			 'both overloads agree');
+SELECT never($$
+	SELECT label, name, answer FROM arguments JOIN calls USING (function, label),
+		result_of(function, dem, concat('centre(11, 9)', target), name || ' => NULL') answer
+	WHERE answer <> CASE WHEN default_value IS NULL THEN plain ELSE 'nothing' END$$,
+	'a NULL option gives nothing, unless NULL is its default');
+SELECT never($$
+	SELECT label FROM overloads
+	WHERE result_of(function, 'NULL::' || dem_type, concat('centre(11, 9)', target)) <> 'nothing'$$,
+	'a NULL DEM gives nothing');
+SELECT never(format($$
+	SELECT label FROM overloads
+	WHERE result_of(function, dem, concat(%1$L, target)) <> 'nothing'
+		OR target IS NOT NULL AND result_of(function, dem, 'centre(11, 9)', %1$L) <> 'nothing'$$,
+	quote_nullable(point)), format('%L as observer or target gives nothing', point))
+FROM unnest('{NULL, POINT EMPTY, MULTIPOINT EMPTY, MULTIPOINT(EMPTY), GEOMETRYCOLLECTION EMPTY,
+			  LINESTRING EMPTY}'::text[]) point;
+SELECT is(digest(ST_Viewshed('hills', centre(11, 9), algorithm => algorithm, output => 'height')),
+		  digest(ST_Viewshed('hills', centre(11, 9), algorithm => algorithm, output => 'height',
+							 model => model)), format('the first model of %s is %s', algorithm, model))
+FROM methods WHERE first_model;
+
+SELECT is(count(*), 3::bigint * 12, 'set-returning calls can be interleaved')
+FROM (SELECT ST_ViewshedTiles('hill_tiles', centre(x, 9), tile_size => 6),
+			 ST_Horizon('hills', centre(x, 2), step => 30)
+	  FROM generate_series(1, 3) x) AS pair (tile, skyline)
+WHERE tile IS NOT NULL AND (skyline).azimuth IS NOT NULL;
+
+SELECT results_eq(
+	$$SELECT name COLLATE "default", boot_val COLLATE "default", context COLLATE "default"
+	  FROM pg_settings WHERE name LIKE 'viewshed.%' ORDER BY 1$$,
+	$$VALUES ('viewshed.max_cells', '1e+11', 'superuser'), ('viewshed.max_workers', '2', 'user'),
+		('viewshed.progress', 'off', 'user'), ('viewshed.work_mem', '262144', 'user')$$, 'settings');
+SELECT throws_ok($$SET viewshed.work_mem = '4095kB'$$, '22023', NULL, 'the least work_mem is 4MB');
+
+SELECT * FROM finish();
+ROLLBACK;
