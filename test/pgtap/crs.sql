@@ -71,8 +71,9 @@ SELECT never($$
 	WHERE abs(distance ^ 2 * 3 / 7 / (-distance * tand(pitch) - 50000) / radius - 1) > 5e-4 AND distance > 150000$$,
 	'curvature uses the radius of the body');
 
--- A cell is visible while the point half a cell before it is within the horizon.
-SELECT ok(min(reach) > horizon - 350 AND max(reach) < horizon + 450,
+-- The outline lies about a cell beyond the horizon.  It is less round where the scale changes fast,
+-- since a sight line is straight in the grid.
+SELECT ok(avg(reach) BETWEEN horizon AND horizon + 250 AND max(abs(reach / horizon - 1)) < 0.03,
 		  format('%s: an eye 50 m up sees the sea to %s km', system, round(horizon::numeric / 1000, 1)))
 FROM systems s, sqrt(2 * radius * 50 * 7 / 6) horizon,
 	ST_DumpPoints(ST_ViewshedPolygon(sea(s, 190, 250), spot, 50, z_factor => 1)),

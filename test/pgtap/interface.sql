@@ -70,7 +70,8 @@ SELECT never($$
 	SELECT objid::regprocedure FROM pg_depend JOIN pg_extension ON oid = refobjid
 	WHERE extname = 'viewshed' AND classid = 'pg_proc'::regclass
 		AND obj_description(objid, 'pg_proc') IS NULL$$, 'every function has a comment');
-SELECT set_eq($$SELECT unnest(requires)::text FROM pg_available_extension_versions WHERE name = 'viewshed'$$,
+SELECT set_eq($$SELECT required.extname::text FROM pg_depend, pg_extension ours, pg_extension required
+				WHERE ours.extname = 'viewshed' AND (objid, refobjid) = (ours.oid, required.oid)$$,
 			  ARRAY['postgis', 'postgis_raster'], 'the extension requires PostGIS');
 
 -- A digest of a call's rows, 'nothing' for NULL or no rows, or its error.

@@ -48,6 +48,7 @@ SELECT is(outcome(replace(query, 'continent', 'private')), expected,
 		  'a temporary table, which workers cannot read')
 FROM in_memory WHERE description = 'horizon, visible';
 
+SET LOCAL viewshed.max_workers = 0;
 CREATE TABLE sites AS SELECT centre(x, 1) AS site FROM generate_series(1, 23) x;
 CREATE TEMPORARY TABLE private_hills AS TABLE hill_tiles;
 SELECT sum(ST_Area(ST_ViewshedPolygon(rast, site))) AS area FROM hills, sites \gset
@@ -58,7 +59,6 @@ SELECT is(outcome(format('SELECT sum(ST_Area(ST_ViewshedPolygon(%L, site))) FROM
 		  'observers spread over workers by the planner: ' || dem)
 FROM unnest('{hill_tiles, private_hills}'::text[]) dem;
 
-SET LOCAL viewshed.max_workers = 0;
 SET LOCAL max_parallel_workers_per_gather = 0;
 SELECT chunks_read('continent', $$SELECT ST_Viewshed('continent', centre(795, 600), 3000)$$) AS whole \gset
 SELECT cmp_ok(chunks_read('continent', query), '<', (share * :whole)::bigint, description)

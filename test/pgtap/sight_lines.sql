@@ -10,6 +10,7 @@ FROM scenes JOIN (
 	ST_LineOfSight(dem, observer, targets, observer_height, target_height, observer_z => observer_z,
 				   curvature => curvature, refraction => refraction, z_factor => z_factor,
 				   model => model) AS line;
+ANALYZE lines;
 
 SELECT is((SELECT count(*) FROM lines), (SELECT count(*) FROM truth), 'a row for each target');
 SELECT never(format(
@@ -27,11 +28,11 @@ FROM (VALUES
 ) AS law (description, rule);
 SELECT never($$
 	SELECT l.scene, l.x, l.y
-	FROM lines l JOIN scenes USING (scene) JOIN truth target USING (scene, model, x, y),
-		ST_WorldToRasterCoord(dem, obstruction), truth top
-	WHERE l.model = 'cells' AND NOT l.visible AND target_height = 0
-		AND (top.scene, top.model, top.x, top.y) = (l.scene, l.model, columnx, rowy)
-		AND abs((tand(top.pitch) - tand(target.pitch)) * target.distance - target.needed) > 1e-4$$,
+	FROM lines l JOIN truth target USING (scene, model, x, y)
+		LEFT JOIN truth top ON (top.scene, top.model, top.geom::text) = (l.scene, l.model, obstruction::text)
+	WHERE l.model = 'cells' AND NOT l.visible AND l.scene LIKE 'hills%'
+		AND (abs((tand(top.pitch) - tand(target.pitch)) * target.distance - target.needed) < 1e-4)
+			IS NOT TRUE$$,
 	'in the cells model it is the cell that decides the horizon');
 SELECT is(ST_AsText(ST_Force2D(obstruction)), ST_AsText(centre(4, 1)),
 		  model || ': the steepest of three walls, not the first or the highest')

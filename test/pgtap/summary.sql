@@ -13,7 +13,7 @@ LANGUAGE sql AS $$
 	FROM unnest('{2, 150}'::float8[]) height
 $$;
 CREATE FUNCTION valley_reads(dem regclass) RETURNS bigint
-RETURN chunks_read(dem, format('SELECT ST_Viewshed(%L, centre(200, 150))', dem));
+RETURN chunks_read(dem, format('SELECT ST_ViewshedPolygon(%L, centre(200, 150))', dem));
 CREATE FUNCTION tower(x integer, y integer) RETURNS raster
 RETURN ST_SetUpperLeft(grid(100, 64, 'CASE WHEN x = 50 THEN 9000 ELSE 1 END', '16BSI'),
 					   1000 + 30 * x, 50000 - 30 * y);
@@ -23,7 +23,9 @@ INSERT INTO dem TABLE continent;
 SELECT valley_reads('dem') AS reads_without \gset
 SELECT AddViewshedSummary('dem');
 SELECT has_column('dem', 'viewshed_summary');
-SELECT cmp_ok(valley_reads('dem'), '<', :reads_without::bigint / 2, 'hidden tiles are not read');
+SELECT cmp_ok(valley_reads('dem'), '<', :reads_without::bigint / 4, 'hidden tiles are not read');
+SELECT cmp_ok(chunks_read('dem', $$SELECT ST_Viewshed('dem', centre(200, 150))$$), '<',
+			  :reads_without::bigint * 3 / 4, 'even for a raster, which must know their voids');
 
 SELECT is(outcome(format(query, 'dem')), outcome(format(query, 'continent')), query)
 FROM (
@@ -89,9 +91,10 @@ SELECT is(views_of('dem'), :'before', 'after a rollback');
 
 SELECT AddViewshedSummary('dem');
 SELECT columns_are('dem', ARRAY['rast', 'viewshed_summary'], 'adding it again changes nothing');
+SELECT valley_reads('dem') AS reads_with \gset
 ALTER TABLE dem RENAME rast TO "Höhe";
 ALTER TABLE dem RENAME viewshed_summary TO renamed;
-SELECT cmp_ok(valley_reads('dem'), '<', :reads_without::bigint / 2, 'it survives renaming');
+SELECT is(valley_reads('dem'), :reads_with::bigint, 'it survives renaming');
 SELECT DropViewshedSummary('dem');
 SELECT columns_are('dem', ARRAY['Höhe'], 'DropViewshedSummary removes it');
 SELECT is(views_of('dem'), :'before', 'and calls go on working');
@@ -145,8 +148,8 @@ SELECT AddViewshedSummary('parted');
 CREATE TABLE east PARTITION OF parted FOR VALUES IN (1);
 INSERT INTO parted SELECT 1, rast FROM continent WHERE ST_UpperLeftX(rast) >= 20000;
 SELECT is(views_of('parted'), views_of('continent'), 'a partitioned table');
-SELECT cmp_ok(chunks_read('east', $$SELECT ST_Viewshed('parted', centre(200, 150))$$), '<',
-			  :reads_without::bigint / 4, 'whose hidden tiles are not read');
+SELECT cmp_ok(chunks_read('east', $$SELECT ST_ViewshedPolygon('parted', centre(200, 150))$$), '<',
+			  :reads_without::bigint / 20, 'whose hidden tiles are not read');
 
 -- From PostgreSQL 16 on, a partition may generate the column in its own way.
 CREATE TABLE mixed (part integer, rast raster) PARTITION BY LIST (part);
