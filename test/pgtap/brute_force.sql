@@ -10,12 +10,16 @@ SELECT results_eq(
 	'VALUES (7.0), (-6.0)', 'reference: a wall 3 m above the eye');
 SELECT results_eq(
 	$$SELECT model, round(needed::numeric, 2)
-	  FROM models, brute_force(raster_of('{{0, 0, 0, 0}, {0, 9, 0, 0}, {0, 0, 0, 0}}'), 1, 1, 0, model,
+	  FROM models, brute_force(raster_of('{{0, 0, 0, 0}, {0, 9, 0, 0}, {0, 0, 0, 0}}'), 1, 1, 0,
+			model,
 							   bending => 0)
 	  WHERE (x, y) = (4, 3) ORDER BY model$$,
-	$$VALUES ('cells', 22.95), ('gridlines', 18), ('layers', 18)$$, 'reference: a post beside the line');
-SELECT cmp_ok(count(*) FILTER (WHERE visible), '>', 3000::bigint, model || ': many cells are visible')
-	|| E'\n' || cmp_ok(count(*) FILTER (WHERE NOT visible), '>', 3000::bigint, model || ': many are hidden')
+	$$VALUES ('cells', 22.95), ('gridlines', 18), ('layers', 18)$$,
+		'reference: a post beside the line');
+SELECT cmp_ok(count(*) FILTER (WHERE visible), '>', 3000::bigint,
+	model || ': many cells are visible')
+	|| E'\n' || cmp_ok(count(*) FILTER (WHERE NOT visible), '>', 3000::bigint,
+		model || ': many are hidden')
 FROM truth GROUP BY model;
 
 CREATE TABLE result AS
@@ -29,7 +33,8 @@ FROM scenes s, methods m, unnest('{visible, height, elevation, pitch}'::text[]) 
 GROUP BY scene, algorithm, model, x, y;
 
 CREATE TABLE compared AS
-SELECT * FROM (truth JOIN methods USING (model)) FULL JOIN result USING (scene, algorithm, model, x, y);
+SELECT * FROM (truth JOIN methods USING (model)) FULL
+	JOIN result USING (scene, algorithm, model, x, y);
 
 SELECT never(
 	format('SELECT scene, x, y, seen, height, elevation, angle, ground, needed, pitch FROM compared
@@ -66,7 +71,8 @@ FROM mountains, models,
 SELECT never(format($$
 	SELECT x, y, seen[y][x], height[y][x], needed
 	FROM ST_DumpValues(ST_Viewshed('mountain_tiles', centre(262, 140), 40, %1$s), 1) seen,
-		ST_DumpValues(ST_Viewshed('mountain_tiles', centre(262, 140), 40, %1$s, output => 'height'), 1,
+		ST_DumpValues(ST_Viewshed('mountain_tiles', centre(262, 140), 40, %1$s, output => 'height'),
+			1,
 					  false) height,
 		far_truth
 	WHERE model = %2$L AND (seen[y][x] = visible::integer
@@ -83,14 +89,16 @@ FROM unnest(ARRAY[centre(262, 140), centre(1, 1), centre(66, 150), centre(500, 2
 		AS cell (exact, approximate)
 GROUP BY exact, approximate;
 
-SELECT never('SELECT * FROM approximation WHERE approximate > exact', 'centrifugal never shows more');
+SELECT never('SELECT * FROM approximation WHERE approximate > exact',
+	'centrifugal never shows more');
 SELECT cmp_ok(sum(count) FILTER (WHERE approximate = 1) / sum(count), '>=', 0.95,
 			  'centrifugal hides at most 5% more')
 FROM approximation WHERE exact = 1;
 
 SELECT is(ST_Value(ST_Viewshed(raster_of('{{0, 4, 0}}'), centre(1, 1), 1, target_height,
 							   curvature => false, algorithm => algorithm), 3, 1),
-		  seen::float8, format('%s: a target %s m tall, where 7 m grazes', algorithm, target_height))
+		  seen::float8, format('%s: a target %s m tall, where 7 m grazes', algorithm,
+				target_height))
 FROM algorithms, (VALUES (7, 0), (7.0000009, 0), (7.0000011, 1)) AS tie (target_height, seen);
 
 SELECT * FROM finish();

@@ -23,16 +23,21 @@ INSERT INTO systems (system, srid, longitude, latitude) VALUES
 	('across the antimeridian from the east', 4326, -179.9, 65), ('grads from Paris', 4807, 3, 46),
 	('Web Mercator at 60 north', 3857, 10, 60), ('Web Mercator at 80 north', 3857, 15, 80),
 	('Web Mercator across the antimeridian', 3857, 179.9, 52),
-	('State Plane feet', 2229, -118, 34.3), ('UTM', 32633, 15, 47), ('UTM far from its zone', 32633, 33, 70),
+	('State Plane feet', 2229, -118, 34.3), ('UTM', 32633, 15, 47),
+		('UTM far from its zone', 32633, 33, 70),
 	('UTM in kilometres', 990006, 13, 50), ('British grid', 27700, -4, 57),
-	('a compound system', 7415, 5, 52), ('northing first', 3035, 25, 66), ('Albers', 5070, -120, 46),
+	('a compound system', 7415, 5, 52), ('northing first', 3035, 25, 66),
+		('Albers', 5070, -120, 46),
 	('westings and southings', 2053, 29.5, -26), ('Krovak', 5514, 15, 50),
-	('sinusoidal, sheared', 54008, 100, 50), ('the north pole', 3413, 0, 90), ('near the south pole', 3031, 60, -89.5);
+	('sinusoidal, sheared', 54008, 100, 50), ('the north pole', 3413, 0, 90),
+		('near the south pole', 3031, 60, -89.5);
 INSERT INTO systems (system, srid, longitude, latitude, turn) VALUES
 	('rotated degrees', 4326, 8, 60, 0.5), ('rotated UTM', 32633, 17, 60, 2);
 INSERT INTO systems (system, srid, longitude, latitude, globe, radius) VALUES
-	('Mars in degrees', 990001, 226, 18, 990001, 3396190), ('Mars projected', 990002, 137, -40, 990003, 3396190),
-	('the Moon in degrees', 990004, 20, 50, 990004, 1737400), ('the Moon''s pole', 990005, 0, -90, 990004, 1737400);
+	('Mars in degrees', 990001, 226, 18, 990001, 3396190),
+		('Mars projected', 990002, 137, -40, 990003, 3396190),
+	('the Moon in degrees', 990004, 20, 50, 990004, 1737400),
+		('the Moon''s pole', 990005, 0, -90, 990004, 1737400);
 UPDATE systems SET spot = ST_Transform(ST_Point(longitude, latitude, globe), srid);
 
 CREATE FUNCTION on_globe(point geometry, globe integer) RETURNS geography
@@ -44,7 +49,8 @@ CREATE FUNCTION sea(s systems, reach integer, size float8) RETURNS raster LANGUA
 			2 * reach + 1, 2 * reach + 1,
 			ST_X(s.spot) - (reach + 0.5) * x * (cos(s.turn) + sin(s.turn)),
 			ST_Y(s.spot) - (reach + 0.5) * y * (sin(s.turn) - cos(s.turn)),
-			x * cos(s.turn), -y * cos(s.turn), x * sin(s.turn), y * sin(s.turn), s.srid), '8BUI'::text, 0)
+			x * cos(s.turn), -y * cos(s.turn), x * sin(s.turn), y * sin(s.turn), s.srid),
+				'8BUI'::text, 0)
 	FROM on_globe(s.spot, s.globe) here, LATERAL (
 		SELECT size * 0.5 / ST_Distance(here, on_globe(ST_Translate(s.spot, 0.5, 0), s.globe)),
 			   size * 0.5 / ST_Distance(here, on_globe(ST_Translate(s.spot, 0, 0.5), s.globe))
@@ -55,26 +61,30 @@ $$;
 CREATE TABLE measured AS
 SELECT system, latitude, radius, distance, azimuth, pitch,
 	ST_Distance(here, on_globe(geom, globe)) AS true_distance,
-	degrees(ST_Azimuth(here, on_globe(ST_LineInterpolatePoint(ST_MakeLine(spot, geom), 1e-4), globe)))
+	degrees(ST_Azimuth(here, on_globe(ST_LineInterpolatePoint(ST_MakeLine(spot, geom), 1e-4),
+		globe)))
 		AS true_azimuth
 FROM systems s, on_globe(spot, globe) here,
 	ST_ViewshedPoints(sea(s, 10, 20000), spot, 50000, z_factor => 1)
 WHERE distance > 0;
 
-SELECT is(count(*), 440::bigint * (SELECT count(*) FROM systems), 'every cell is measured') FROM measured;
+SELECT is(count(*), 440::bigint * (SELECT count(*) FROM systems), 'every cell is measured')
+	FROM measured;
 SELECT cmp_ok(max(abs(distance / true_distance - 1)), '<', 0.001::float8, system || ': distances')
 FROM measured WHERE true_distance <= 200000 GROUP BY system;
 SELECT cmp_ok(max(acosd(cosd(azimuth - true_azimuth))), '<', 0.05::float8, system || ': azimuths')
 FROM measured WHERE abs(latitude) < 90 GROUP BY system;
 SELECT never($$
 	SELECT system FROM measured
-	WHERE abs(distance ^ 2 * 3 / 7 / (-distance * tand(pitch) - 50000) / radius - 1) > 5e-4 AND distance > 150000$$,
+	WHERE abs(distance ^ 2 * 3 / 7 / (-distance * tand(pitch) - 50000) / radius - 1) > 5e-4
+		AND distance > 150000$$,
 	'curvature uses the radius of the body');
 
 -- The outline lies about a cell beyond the horizon.  It is less round where the scale changes fast,
 -- since a sight line is straight in the grid.
 SELECT ok(avg(reach) BETWEEN horizon AND horizon + 250 AND max(abs(reach / horizon - 1)) < 0.03,
-		  format('%s: an eye 50 m up sees the sea to %s km', system, round(horizon::numeric / 1000, 1)))
+		  format('%s: an eye 50 m up sees the sea to %s km', system,
+				round(horizon::numeric / 1000, 1)))
 FROM systems s, sqrt(2 * radius * 50 * 7 / 6) horizon,
 	ST_DumpPoints(ST_ViewshedPolygon(sea(s, 190, 250), spot, 50, z_factor => 1)),
 	ST_Distance(on_globe(spot, globe), on_globe(geom, globe)) reach
@@ -92,7 +102,8 @@ SELECT is(cells_in_range(s, ST_Point(longitude, latitude, globe)), count(*)::tex
 		  system || ': max_distance, around an observer in degrees')
 FROM systems s, ST_ViewshedPoints(sea(s, 20, 10000), spot, 50000)
 WHERE distance <= 123456 GROUP BY s, system, longitude, latitude, globe;
-SELECT is(cells_in_range(s, observer), cells_in_range(s, spot), system || ': from ' || ST_AsEWKT(observer, 1))
+SELECT is(cells_in_range(s, observer), cells_in_range(s, spot),
+	system || ': from ' || ST_AsEWKT(observer, 1))
 FROM systems s JOIN (VALUES
 	('longitudes past 180', ST_Point(-110, 40, 4326)),
 	('longitudes past 180', ST_Transform(ST_Point(-110, 40, 4326), 32612)),
@@ -104,40 +115,55 @@ FROM systems s JOIN (VALUES
 -- Elevations in feet, heights in metres.
 CREATE TABLE in_feet AS
 SELECT ST_SetSRID(ST_SetUpperLeft(rast, 6561666, 1900000), 2229) AS rast FROM hills;
-SELECT is(round(elevation::numeric, 4), round((ST_Value(rast, 11, 9) * metres)::numeric, 4), description)
+SELECT is(round(elevation::numeric, 4), round((ST_Value(rast, 11, 9) * metres)::numeric, 4),
+	description)
 FROM in_feet, (VALUES
-	('a system in feet has elevations in feet', NULL, 1200 / 3937.0), ('unless z_factor says otherwise', 1, 1)
+	('a system in feet has elevations in feet', NULL, 1200 / 3937.0),
+		('unless z_factor says otherwise', 1, 1)
 ) AS unit (description, z_factor, metres),
 	ST_ViewshedPoints(rast, centre(rast, 11, 9), max_distance => 0, z_factor => z_factor);
 SELECT is(ST_Value(ST_Viewshed(rast, ST_Force3D(ST_Transform(centre(rast, 11, 9), 4326), 100),
 							   observer_z => 'elevation', output => 'pitch'), 1, 1)::numeric(9, 3),
 		  ST_Value(ST_Viewshed(rast, centre(rast, 11, 9), 100 - ST_Value(rast, 11, 9) * 1200 / 3937,
-							   output => 'pitch'), 1, 1)::numeric(9, 3), 'Z is metres in any system')
+							   output => 'pitch'), 1, 1)::numeric(9, 3),
+									'Z is metres in any system')
 FROM in_feet;
 
 -- The same hills on both sides of the antimeridian: as one raster, and as a file on each side.
 CREATE TABLE straddling AS
-SELECT ST_SetSRID(ST_SetGeoReference(rast, 179.875, -16, 1 / 128.0, -1 / 128.0, 0, 0), 4326) AS rast FROM hills;
+SELECT ST_SetSRID(ST_SetGeoReference(rast, 179.875, -16, 1 / 128.0, -1 / 128.0, 0, 0), 4326) AS rast
+	FROM hills;
 CREATE TABLE two_files AS
 SELECT ST_SetUpperLeft(t, CASE WHEN x >= 180 THEN x - 360 ELSE x END, ST_UpperLeftY(t)) AS rast
 FROM straddling, ST_Tile(rast, 16, 17) t, ST_UpperLeftX(t) x;
-SELECT is(outcome(format(query, 'two_files', observer)), outcome(format(query, 'straddling', observer)),
+SELECT is(outcome(format(query, 'two_files', observer)),
+	outcome(format(query, 'straddling', observer)),
 		  format('two files, from %s: %s', longitude, query))
-FROM unnest('{179.96, -179.97}'::float8[]) longitude, ST_Point(longitude, -16.07, 4326) observer, unnest(ARRAY[
+FROM unnest('{179.96, -179.97}'::float8[]) longitude, ST_Point(longitude, -16.07, 4326) observer,
+	unnest(ARRAY[
 	'SELECT ST_Count(ST_Viewshed(%L, %L, 30, max_distance => 7000))',
 	'SELECT (count(*), round(sum(distance))) FROM ST_ViewshedPoints(%L, %L, 30)',
 	'SELECT (round(distance), visible) FROM ST_LineOfSight(%L, %L, ST_Point(-179.95, -16.01, 4326))']) query;
-SELECT cmp_ok(distance, '<', 11000::float8, 'a sight line takes the short way across the antimeridian')
+SELECT cmp_ok(distance, '<', 11000::float8,
+	'a sight line takes the short way across the antimeridian')
 FROM ST_LineOfSight('two_files', ST_Point(179.96, -16.07, 4326), ST_Point(-179.95, -16.07, 4326));
 
 CREATE TABLE world AS
-SELECT ST_Tile(ST_AddBand(ST_MakeEmptyRaster(720, 360, -180, 90, 0.5, -0.5, 0, 0, 4326), '8BUI'::text, 0),
+SELECT ST_Tile(ST_AddBand(ST_MakeEmptyRaster(720, 360, -180, 90, 0.5, -0.5, 0, 0, 4326),
+	'8BUI'::text, 0),
 			   90, 90) AS rast;
 
 SELECT is(outcome(format('SELECT ST_Count(ST_Viewshed(''world'', %L, max_distance => 300000))',
 						 ST_Point(179.75, 10.25, 4326))),
 		  outcome(format('SELECT ST_Count(ST_Viewshed(''world'', %L, max_distance => 300000))',
-						 ST_Point(20.25, 10.25, 4326))), 'a DEM of the whole world has no edge at 180');
+						 ST_Point(20.25, 10.25, 4326))),
+								'a DEM of the whole world has no edge at 180');
+SELECT cmp_ok(max(abs(distance / ST_Distance(geom, ST_GeometryN(observers, observer_index),
+	true) - 1)),
+			  '<', 0.001::float8, 'each of several observers has its own scale')
+FROM ST_GeomFromText('MULTIPOINT(10.25 0.25, 50.25 87.75, -100.25 -60.25)', 4326) observers,
+	ST_ViewshedPoints('world', observers, 9000, max_distance => 200000)
+WHERE distance > 0;
 SELECT throws_ok($$SELECT ST_Viewshed('world', ST_Point(0, 89, 4326), max_distance => 200000)$$,
 				 '0A000', NULL, 'a window around a pole in degrees is refused');
 SELECT lives_ok($$SELECT ST_Viewshed('world', ST_Point(0, 85, 4326), max_distance => 200000)$$,

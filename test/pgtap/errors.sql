@@ -15,12 +15,14 @@ EXCEPTION WHEN OTHERS THEN
 				   format('^%s (?=.*HINT: .).*%s', state, pattern), call);
 END $$;
 
-SELECT refuses(format('ST_Viewshed(''hills'', centre(11, 9), %s => %L)', option, value), '22023', option)
+SELECT refuses(format('ST_Viewshed(''hills'', centre(11, 9), %s => %L)', option, value), '22023',
+	option)
 FROM unnest('{observer_height, target_height, max_distance, min_distance, start_azimuth, end_azimuth,
 			  min_pitch, max_pitch, refraction, z_factor}'::text[]) option,
 	unnest('{NaN, Infinity, -Infinity, -1000, 1e300}'::text[]) value;
 
-SELECT refuses(format('%s(''hills'', centre(11, 9), %s)', function, options), '22023', pattern) FROM (VALUES
+SELECT refuses(format('%s(''hills'', centre(11, 9), %s)', function, options), '22023', pattern)
+	FROM (VALUES
 	('ST_Viewshed', 'min_distance => 9, max_distance => 8', 'min_distance.*max_distance'),
 	('ST_Viewshed', 'min_pitch => 9, max_pitch => 8', 'min_pitch.*max_pitch'),
 	('ST_Viewshed', 'start_azimuth => 9, end_azimuth => 9', 'start_azimuth.*end_azimuth'),
@@ -32,7 +34,8 @@ SELECT refuses(format('%s(''hills'', centre(11, 9), %s)', function, options), '2
 	('ST_Viewshed', 'observer_z => ''up''', 'observer_z.*ignore.*height.*elevation'),
 	('ST_Viewshed', 'observer_z => ''height''', 'no Z'),
 	('ST_Viewshed', 'output => ''''', 'output.*visible.*height.*elevation.*pitch'),
-	('ST_Viewshed', 'algorithm => ''r3''', 'horizon.*horizon_dac.*radial_bands.*radial_sectors.*centrifugal'),
+	('ST_Viewshed', 'algorithm => ''r3''',
+		'horizon.*horizon_dac.*radial_bands.*radial_sectors.*centrifugal'),
 	('ST_ViewshedPoints', 'model => ''cells''', 'model.*gridlines.*layers'),
 	('ST_ViewshedPolygon', 'algorithm => ''radial_bands'', model => ''layers''', 'model.*cells'),
 	('ST_ViewshedTiles', 'tile_size => 0', 'tile_size'),
@@ -47,7 +50,8 @@ SELECT refuses(format('%s(''hills'', centre(11, 9), %s)', function, options), '2
 CREATE TABLE in_degrees AS
 SELECT ST_SetSRID(ST_SetGeoReference(rast, 10, 47, 0.001, -0.001, 0, 0), 4326) AS rast FROM hills;
 CREATE TABLE in_utm AS SELECT ST_SetSRID(rast, 32633) AS rast FROM hill_tiles;
-CREATE TABLE holed AS SELECT rast FROM hill_tiles WHERE NOT ST_Intersects(ST_ConvexHull(rast), centre(11, 9));
+CREATE TABLE holed AS SELECT rast FROM hill_tiles
+	WHERE NOT ST_Intersects(ST_ConvexHull(rast), centre(11, 9));
 
 SELECT refuses(format('%s(%s)', function, arguments), '22023', pattern)
 FROM unnest('{ST_Viewshed, ST_ViewshedTiles, ST_ViewshedPoints, ST_ViewshedPolygon, ST_Horizon}'::text[]) function,
@@ -66,9 +70,11 @@ FROM unnest('{ST_Viewshed, ST_ViewshedTiles, ST_ViewshedPoints, ST_ViewshedPolyg
 SELECT refuses(call, '22023', pattern) FROM (VALUES
 	($$ST_IsVisible('hills', centre(30, 9), centre(11, 9))$$, 'observer.*outside'),
 	($$ST_LineOfSight('hills', centre(5, 5), centre(11, 9))$$, 'observer.*NODATA'),
-	($$ST_Viewshed('hills', ST_Collect(ARRAY[centre(1, 1), centre(2, 2), centre(5, 5)]))$$, 'observer 3'),
+	($$ST_Viewshed('hills', ST_Collect(ARRAY[centre(1, 1), centre(2, 2), centre(5, 5)]))$$,
+		'observer 3'),
 	($$ST_Viewshed('hills', ST_Collect(centre(1, 1), centre(99, 2)))$$, 'observer 2.*outside'),
-	($$ST_Viewshed('hills', ST_Collect(centre(1, 1), centre(2, 2)), output => 'pitch')$$, 'one observer'),
+	($$ST_Viewshed('hills', ST_Collect(centre(1, 1), centre(2, 2)), output => 'pitch')$$,
+		'one observer'),
 	($$ST_Horizon('hills', ST_Collect(centre(1, 1), centre(2, 2)))$$, 'one observer'),
 	($$ST_Viewshed('hills', 'POINT Z (1100 49900 -1)', observer_z => 'height')$$, 'Z'),
 	($$ST_Viewshed('hills', 'POINT Z (1100 49900 NaN)', observer_z => 'elevation')$$, '(Z|finite)'),
@@ -97,7 +103,8 @@ FROM grid(3, 3, '0') tile, LATERAL (VALUES
 	('shifted', ST_SetUpperLeft(tile, 1015, 50000), '22000', 'not aligned'),
 	('no_size', ST_SetScale(tile, 0, 0), '22000', 'georeference'),
 	('nowhere', ST_SetUpperLeft(tile, 'NaN', 0), '22000', 'georeference'),
-	('wide', ST_SetUpperLeft(tile, 1000 + 30 * 70000, 50000), '54000', 'one raster.*ST_ViewshedTiles.*max_distance'),
+	('wide', ST_SetUpperLeft(tile, 1000 + 30 * 70000, 50000), '54000',
+		'one raster.*ST_ViewshedTiles.*max_distance'),
 	('heavy', ST_SetUpperLeft(tile, 1000 + 30 * 40000, 50000 - 30 * 40000), '54000', 'one raster')
 ) AS bad (name, stray, state, pattern);
 
@@ -139,11 +146,13 @@ SELECT refuses(call, state, pattern) FROM (VALUES
 ) AS bad (call, state, pattern);
 
 SET LOCAL viewshed.max_cells = 391;
-SELECT lives_ok($$SELECT ST_Viewshed('hills', centre(11, 9))$$, 'a window of exactly max_cells is allowed');
+SELECT lives_ok($$SELECT ST_Viewshed('hills', centre(11, 9))$$,
+	'a window of exactly max_cells is allowed');
 SET LOCAL viewshed.max_cells = 390;
 SELECT refuses($$ST_Viewshed('hills', centre(11, 9))$$, '54000', 'max_cells');
 SET LOCAL viewshed.max_cells = 1900000;
-SELECT cmp_ok(chunks_read('continent', $$SELECT outcome('SELECT ST_Viewshed(''continent'', centre(1, 1))')$$),
+SELECT cmp_ok(chunks_read('continent',
+	$$SELECT outcome('SELECT ST_Viewshed(''continent'', centre(1, 1))')$$),
 			  '<=', count(*), 'and is refused after reading only the head of each tile')
 FROM continent;
 

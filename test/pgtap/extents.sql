@@ -3,7 +3,8 @@ BEGIN;
 SELECT no_plan();
 
 CREATE FUNCTION box(rast raster) RETURNS integer[] LANGUAGE sql AS $$
-	SELECT ARRAY[(upperleftx - 1000) / 30 + 1, (50000 - upperlefty) / 30 + 1, width, height]::integer[]
+	SELECT ARRAY[(upperleftx - 1000) / 30 + 1, (50000 - upperlefty) / 30 + 1, width,
+		height]::integer[]
 	FROM ST_MetaData(rast)
 $$;
 
@@ -11,7 +12,8 @@ SELECT never($$
 	SELECT scene, algorithm FROM scenes s, methods m
 	WHERE ST_MetaData(viewshed_of(s, m, 'visible')) IS DISTINCT FROM ST_MetaData(dem)$$,
 	'a result has the georeference of its DEM');
-SELECT is(ST_BandPixelType(result) || ' ' || ST_BandNoDataValue(result)::float4, '32BF -3.4028235e+38', output)
+SELECT is(ST_BandPixelType(result) || ' ' || ST_BandNoDataValue(result)::float4,
+	'32BF -3.4028235e+38', output)
 FROM unnest('{height, elevation, pitch}'::text[]) output,
 	ST_Viewshed('hills', centre(11, 9), output => output) result;
 
@@ -19,7 +21,8 @@ CREATE TABLE projected AS SELECT ST_SetSRID(rast, 32633) AS rast FROM hill_tiles
 SELECT is(outcome(format(query, '''projected'', centre(11, 9)')), '32633', 'SRID: ' || query)
 FROM unnest(ARRAY[
 	'SELECT ST_SRID(ST_Viewshed(%s))', 'SELECT ST_SRID(ST_ViewshedTiles(%s))',
-	'SELECT ST_SRID(ST_ViewshedPolygon(%s))', 'SELECT DISTINCT ST_SRID(geom) FROM ST_ViewshedPoints(%s)',
+	'SELECT ST_SRID(ST_ViewshedPolygon(%s))',
+		'SELECT DISTINCT ST_SRID(geom) FROM ST_ViewshedPoints(%s)',
 	'SELECT DISTINCT ST_SRID(geom) FROM ST_Horizon(%s)',
 	'SELECT ST_SRID(obstruction) FROM ST_LineOfSight(%s, centre(23, 1))']) query;
 
@@ -46,6 +49,8 @@ SELECT is(box(ST_Viewshed('hill_tiles', centre(11, 9), start_azimuth => 10, end_
 SELECT is(box(ST_Viewshed('hill_tiles', ST_Force3D(centre(-2, 9), 99), max_distance => 150,
 						  observer_z => 'elevation')),
 		  '{1, 4, 3, 11}', 'an observer off the DEM does not widen it');
+SELECT ok(ST_IsEmpty(ST_Viewshed('hill_tiles', ST_Force3D(centre(-99, 9), 99), max_distance => 150,
+								 observer_z => 'elevation')), 'and out of its range gets no cells');
 
 CREATE TABLE tiled AS
 SELECT dem, observer, output, size, tile
@@ -53,15 +58,18 @@ FROM (VALUES ('hill_tiles', centre(11, 9), '{1, 2, 7, 23, 256, 1000}'::integer[]
 			 ('hill_tiles', ST_Collect(centre(1, 1), centre(20, 9)), '{5}'),
 			 ('mountain_tiles', centre(262, 140), '{100, 257}')) AS call (dem, observer, sizes),
 	unnest(sizes) size, unnest('{visible, height}'::text[]) output,
-	ST_ViewshedTiles(dem, observer, 40, 0, 4500, 70, 30, 300, output => output, tile_size => size) tile;
+	ST_ViewshedTiles(dem, observer, 40, 0, 4500, 70, 30, 300, output => output,
+		tile_size => size) tile;
 
 SELECT is(
 	(SELECT md5(array_agg(cell ORDER BY x, y)::text) FROM unnest(tiles) tile, cells(tile) cell),
 	(SELECT md5(array_agg(cell ORDER BY x, y)::text)
 	 FROM cells(ST_Viewshed(dem, observer, 40, 0, 4500, 70, 30, 300, output => output)) cell),
 	format('%s of %s in tiles of %s equals the one raster', output, dem, size))
-FROM (SELECT dem, observer, output, size, array_agg(tile) AS tiles FROM tiled GROUP BY 1, 2, 3, 4) AS call;
-SELECT never('SELECT dem, size, box(tile) FROM tiled WHERE ST_Count(tile) = 0', 'no tile is all NODATA');
+FROM (SELECT dem, observer, output, size, array_agg(tile) AS tiles FROM tiled GROUP BY 1, 2, 3, 4)
+	AS call;
+SELECT never('SELECT dem, size, box(tile) FROM tiled WHERE ST_Count(tile) = 0',
+	'no tile is all NODATA');
 SELECT never('SELECT dem, size, box(tile) FROM tiled WHERE greatest(ST_Width(tile), ST_Height(tile)) > size',
 			 'none is larger than tile_size');
 SELECT never($$

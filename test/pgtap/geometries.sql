@@ -18,7 +18,8 @@ SELECT bag_eq('SELECT scene, algorithm, model, x, y FROM points', 'TABLE seen',
 			  'one point for each visible cell');
 SELECT never(format(
 	'SELECT scene, algorithm, x, y, p.elevation, p.distance, p.azimuth, t.azimuth, p.pitch
-	 FROM points p JOIN truth t USING (scene, model, x, y) WHERE (%s) IS NOT TRUE', rule), description)
+	 FROM points p JOIN truth t USING (scene, model, x, y) WHERE (%s) IS NOT TRUE', rule),
+			description)
 FROM (VALUES
 	('geom is the 2D centre', 'ST_Distance(p.geom, t.geom) < 1e-6 AND ST_NDims(p.geom) = 2'),
 	('elevation is the ground''s', 'abs(p.elevation - t.ground) < 1e-9'),
@@ -41,7 +42,8 @@ SELECT never($$
 	'polygons are valid multipolygons');
 SELECT never($$
 	SELECT scene, algorithm, model
-	FROM polygons JOIN (SELECT scene, algorithm, model, count(*) FROM seen GROUP BY 1, 2, 3) AS cells
+	FROM polygons JOIN (SELECT scene, algorithm, model, count(*) FROM seen GROUP BY 1, 2, 3)
+		AS cells
 		USING (scene, algorithm, model)
 	WHERE abs(ST_Area(polygon) / ST_Area(ST_PixelAsPolygon(dem, 1, 1)) - count) > 1e-6$$,
 	'their area is that of the visible cells');
@@ -71,10 +73,12 @@ SELECT results_eq(
 	  FROM ST_SummaryStats(ST_Viewshed('mountain_tiles', centre(262, 140), 40))$$,
 	'the polygon and the points agree with the raster across pages');
 SELECT ok(ST_Equals(ST_ViewshedPolygon('hill_tiles', ST_Collect(a, b)),
-					ST_Union(ST_ViewshedPolygon('hill_tiles', a), ST_ViewshedPolygon('hill_tiles', b))),
+					ST_Union(ST_ViewshedPolygon('hill_tiles', a),
+						ST_ViewshedPolygon('hill_tiles', b))),
 		  'the polygon of several observers is the union of theirs')
 FROM centre(3, 3) a, centre(18, 14) b;
-SELECT is(ST_AsEWKT(ST_ViewshedPolygon(ST_SetSRID(rast, 3857), centre(11, 9), min_distance => 5000)),
+SELECT is(ST_AsEWKT(ST_ViewshedPolygon(ST_SetSRID(rast, 3857), centre(11, 9),
+	min_distance => 5000)),
 		  'SRID=3857;MULTIPOLYGON EMPTY', 'nothing in view is an empty multipolygon')
 FROM hills;
 

@@ -27,7 +27,8 @@ INSERT INTO options (name, type, default_value, functions, example) VALUES
 	('step', 'float8', '1', 'H', '10');
 
 CREATE TABLE overloads AS
-SELECT function, letter, result, dem_type, pg_proc.oid, format('%s(%s)', function, dem_type) AS label,
+SELECT function, letter, result, dem_type, pg_proc.oid,
+	format('%s(%s)', function, dem_type) AS label,
 	CASE dem_type WHEN 'text' THEN '''hill_tiles''' ELSE '(TABLE hills)' END AS dem,
 	CASE WHEN letter IN ('L', 'I') THEN ', ST_Collect(centre(18, 4), centre(14, 9))' END AS target
 FROM (VALUES
@@ -50,27 +51,32 @@ WHERE strpos(functions, letter) > 0 AND (dem_type = 'text' OR name <> 'rast_colu
 SELECT is(pg_get_function_identity_arguments(oid),
 		  format('dem %s, observer geometry, %s%s', dem_type,
 				 CASE WHEN target IS NOT NULL THEN 'target geometry, ' END,
-				 string_agg(name || ' ' || type::regtype, ', ' ORDER BY place)), label || ': arguments')
+				 string_agg(name || ' ' || type::regtype, ', ' ORDER BY place)),
+						label || ': arguments')
 FROM arguments GROUP BY oid, label, dem_type, target;
 SELECT is(outcome(format('SELECT ROW(%s)::text', pg_get_expr(proargdefaults, 0))),
-		  (SELECT outcome(format('SELECT ROW(%s)::text', string_agg(quote_nullable(default_value), ', '
+		  (SELECT outcome(format('SELECT ROW(%s)::text',
+				string_agg(quote_nullable(default_value), ', '
 																	 ORDER BY place)))
 		   FROM arguments WHERE arguments.oid = pg_proc.oid), label || ': defaults')
 FROM overloads JOIN pg_proc USING (oid);
-SELECT is(replace(pg_get_function_result(oid), 'double precision', 'float8'), result, label || ': result')
+SELECT is(replace(pg_get_function_result(oid), 'double precision', 'float8'), result,
+	label || ': result')
 FROM overloads;
 
 SELECT never($$
 	SELECT label FROM overloads JOIN pg_proc USING (oid)
 	WHERE provolatile <> 's' OR proparallel <> 's' OR procost < 1000 OR prosecdef$$,
 	'all are stable, parallel safe, costly, and run as their caller');
-SELECT is(provolatile::text || proparallel::text, 'vu', proname || ' is volatile and parallel unsafe')
+SELECT is(provolatile::text || proparallel::text, 'vu',
+	proname || ' is volatile and parallel unsafe')
 FROM pg_proc WHERE proname IN ('addviewshedsummary', 'dropviewshedsummary');
 SELECT never($$
 	SELECT objid::regprocedure FROM pg_depend JOIN pg_extension ON oid = refobjid
 	WHERE extname = 'viewshed' AND classid = 'pg_proc'::regclass
 		AND obj_description(objid, 'pg_proc') IS NULL$$, 'every function has a comment');
-SELECT set_eq($$SELECT required.extname::text FROM pg_depend, pg_extension ours, pg_extension required
+SELECT set_eq($$SELECT required.extname::text
+	FROM pg_depend, pg_extension ours, pg_extension required
 				WHERE ours.extname = 'viewshed' AND (objid, refobjid) = (ours.oid, required.oid)$$,
 			  ARRAY['postgis', 'postgis_raster'], 'the extension requires PostGIS');
 
@@ -89,7 +95,8 @@ SELECT function, label, dem_type,
 			  string_agg(format('%s => %L', name, lower(example)), ', ' ORDER BY name)) AS named
 FROM arguments GROUP BY function, label, dem_type, dem, target;
 
-SELECT never($$SELECT * FROM calls WHERE plain || positional !~ '^[0-9a-f]{64}$'$$, 'every call gives a result');
+SELECT never($$SELECT * FROM calls WHERE plain || positional !~ '^[0-9a-f]{64}$'$$,
+	'every call gives a result');
 SELECT never('SELECT label FROM calls WHERE positional <> named',
 			 'options by name and in lower case are options by position and in any case');
 SELECT never('SELECT function FROM calls GROUP BY 1 HAVING count(DISTINCT (plain, named)) > 1',
@@ -112,7 +119,8 @@ FROM unnest('{NULL, POINT EMPTY, MULTIPOINT EMPTY, MULTIPOINT(EMPTY), GEOMETRYCO
 			  LINESTRING EMPTY}'::text[]) point;
 SELECT is(digest(ST_Viewshed('hills', centre(11, 9), algorithm => algorithm, output => 'height')),
 		  digest(ST_Viewshed('hills', centre(11, 9), algorithm => algorithm, output => 'height',
-							 model => model)), format('the first model of %s is %s', algorithm, model))
+							 model => model)),
+									format('the first model of %s is %s', algorithm, model))
 FROM methods WHERE first_model;
 
 SELECT is(count(*), 3::bigint * 12, 'set-returning calls can be interleaved')
@@ -125,7 +133,8 @@ SELECT results_eq(
 	$$SELECT name COLLATE "default", boot_val COLLATE "default", context COLLATE "default"
 	  FROM pg_settings WHERE name LIKE 'viewshed.%' ORDER BY 1$$,
 	$$VALUES ('viewshed.max_cells', '1e+11', 'superuser'), ('viewshed.max_workers', '2', 'user'),
-		('viewshed.progress', 'off', 'user'), ('viewshed.work_mem', '262144', 'user')$$, 'settings');
+		('viewshed.progress', 'off', 'user'), ('viewshed.work_mem', '262144', 'user')$$,
+			'settings');
 SELECT throws_ok($$SET viewshed.work_mem = '4095kB'$$, '22023', NULL, 'the least work_mem is 4MB');
 
 SELECT * FROM finish();

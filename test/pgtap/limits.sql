@@ -23,7 +23,8 @@ WHERE scene IN ('hills from 11,9', 'west of the DEM')
 
 CREATE TABLE unlimited AS
 SELECT scene, algorithm, model, output, x, y, value, distance, azimuth
-FROM (chosen CROSS JOIN cells(ST_Viewshed(dem, observer, 9, observer_z => observer_z, output => output,
+FROM (chosen CROSS JOIN cells(ST_Viewshed(dem, observer, 9, observer_z => observer_z,
+	output => output,
 										  algorithm => algorithm, model => model), dem))
 	JOIN truth USING (scene, model, x, y);
 
@@ -33,7 +34,8 @@ SELECT never(format($$
 		WHERE algorithm = %1$L AND in_range(r, distance, round(azimuth::numeric, 9))
 	) AS whole FULL JOIN (
 		SELECT scene, model, output, r, x, y, value FROM chosen, ranges r,
-			cells(ST_Viewshed(dem, observer, 9, 0, farthest, nearest, first, last, observer_z => observer_z,
+			cells(ST_Viewshed(dem, observer, 9, 0, farthest, nearest, first, last,
+				observer_z => observer_z,
 							  algorithm => algorithm, model => model, output => output), dem)
 		WHERE algorithm = %1$L AND (observer_z = 'ignore' OR coalesce(farthest, 1e9) > 250)
 	) AS limited USING (scene, model, output, r, x, y)
@@ -44,9 +46,11 @@ FROM algorithms;
 -- Across pages.  Each cell of the full viewshed must be in exactly one part, with the same value.
 CREATE FUNCTION is_partition(algorithm text, parts ranges[]) RETURNS boolean LANGUAGE sql AS $$
 	SELECT digest(ST_Union(part, 'SUM'), 530, 300) = digest(
-		ST_Viewshed('mountain_tiles', centre(262, 140), 40, min_distance => 1, algorithm => algorithm),
+		ST_Viewshed('mountain_tiles', centre(262, 140), 40, min_distance => 1,
+			algorithm => algorithm),
 		530, 300) AND sum(ST_Count(part)) = (SELECT ST_Count(rast) - 1 FROM mountains)
-	FROM unnest(parts), ST_Viewshed('mountain_tiles', centre(262, 140), 40, 0, farthest, nearest, first,
+	FROM unnest(parts), ST_Viewshed('mountain_tiles', centre(262, 140), 40, 0, farthest, nearest,
+		first,
 									last, algorithm => algorithm) AS part
 $$;
 SELECT ok(is_partition(algorithm, ARRAY[
@@ -70,7 +74,8 @@ SELECT never(format(
 	$$SELECT algorithm, lowest, highest, x, y, seen, height, least_height, most_height
 	  FROM pitched JOIN truth USING (model, x, y),
 		LATERAL (SELECT greatest(0, needed, distance * (tand(lowest) - tand(pitch))),
-						distance * (tand(highest) - tand(pitch))) AS span (least_height, most_height)
+						distance * (tand(highest) - tand(pitch)))
+							AS span (least_height, most_height)
 	  WHERE scene = 'hills from 11,9' AND (%s) IS NOT TRUE$$, rule), description)
 FROM (VALUES
 	('targets outside the pitch limits are hidden, not NODATA',
@@ -82,12 +87,15 @@ FROM (VALUES
 ) AS law (description, rule);
 
 SELECT bag_eq(
-	$$SELECT ST_AsText(geom) FROM ST_ViewshedPoints('hills', centre(11, 9), 9, 0, 260, 50, 300, 200, -5, 1)$$,
+	$$SELECT ST_AsText(geom) FROM ST_ViewshedPoints('hills', centre(11, 9), 9, 0, 260, 50, 300, 200,
+		-5, 1)$$,
 	$$SELECT ST_AsText(geom) FROM ST_ViewshedPoints('hills', centre(11, 9), 9)
-	  WHERE distance BETWEEN 50 AND 260 AND (azimuth >= 300 OR azimuth < 200) AND pitch BETWEEN -5 AND 1$$,
+	  WHERE distance BETWEEN 50 AND 260 AND (azimuth >= 300 OR azimuth < 200) AND pitch BETWEEN -5
+			AND 1$$,
 	'limits on points are filters on their columns');
 SELECT is(ST_Area(ST_ViewshedPolygon('hills', centre(11, 9), 9, 0, 260, 50, 300, 200, -5, 1)),
-		  900 * (ST_SummaryStats(ST_Viewshed('hills', centre(11, 9), 9, 0, 260, 50, 300, 200, -5, 1))).sum,
+		  900 * (ST_SummaryStats(ST_Viewshed('hills', centre(11, 9), 9, 0, 260, 50, 300, 200, -5,
+				1))).sum,
 		  'the polygon obeys them too');
 
 SELECT * FROM finish();

@@ -16,7 +16,8 @@ FROM (VALUES
 ) AS place (description, x, y, column_, row_);
 SELECT lives_ok(format('SELECT ST_Viewshed(%L::raster, %L)', dem, geom),
 				format('corner %s is inside, where coordinates round', path[2]))
-FROM hills, ST_SetSRID(ST_SetGeoReference(rast, -84.41375, 36.7329, 1 / 1200.0, -1 / 1200.0, 0, 0), 4326) dem,
+FROM hills, ST_SetSRID(ST_SetGeoReference(rast, -84.41375, 36.7329, 1 / 1200.0, -1 / 1200.0, 0, 0),
+	4326) dem,
 	ST_DumpPoints(ST_ConvexHull(dem))
 WHERE path[2] < 5;
 SELECT is(ST_Width(ST_Viewshed('hill_tiles', centre(23.5, 17.5), max_distance => 0)), 1,
@@ -36,10 +37,12 @@ FROM hills, LATERAL (VALUES
 
 CREATE TABLE masts AS
 SELECT i, ST_Force3D(centre(x, y), height) AS mast
-FROM (VALUES (1, 2, 2, 5), (2, 529, 299, 80), (3, 262, 140, 40), (4, 262, 140, 40), (5, 250, 257, 15))
+FROM (VALUES (1, 2, 2, 5), (2, 529, 299, 80), (3, 262, 140, 40), (4, 262, 140, 40),
+	(5, 250, 257, 15))
 	AS mast (i, x, y, height);
 
-CREATE FUNCTION from_masts(observer geometry, algorithm text, output text, range float8) RETURNS raster
+CREATE FUNCTION from_masts(observer geometry, algorithm text, output text,
+	range float8) RETURNS raster
 RETURN ST_Viewshed('mountain_tiles', observer, 0, 0, range, 100, 20, 340, observer_z => 'height',
 				   algorithm => algorithm, output => output);
 
@@ -56,7 +59,8 @@ SELECT bag_eq(
 	  FROM ST_ViewshedPoints('mountain_tiles', (SELECT ST_Collect(mast ORDER BY i) FROM masts),
 							 max_distance => 900, observer_z => 'height')$$,
 	$$SELECT i, ST_AsText(geom), distance, azimuth, pitch
-	  FROM masts, ST_ViewshedPoints('mountain_tiles', mast, max_distance => 900, observer_z => 'height')$$,
+	  FROM masts, ST_ViewshedPoints('mountain_tiles', mast, max_distance => 900,
+			observer_z => 'height')$$,
 	'points come once for each observer that sees them');
 SELECT set_eq(
 	$$SELECT observer_index
@@ -67,9 +71,11 @@ SELECT set_eq(
 SELECT results_eq(
 	format($$SELECT ST_BandPixelType(seen), ST_BandNoDataValue(seen), ST_DumpValues(seen, 1)
 			 FROM ST_Viewshed(raster_of('{{0, 0, NULL}}'),
-							  (SELECT ST_Collect(centre(1 + i %% 2, 1)) FROM generate_series(1, %s) i)) seen$$,
+							  (SELECT ST_Collect(centre(1 + i %% 2, 1))
+									FROM generate_series(1, %s) i)) seen$$,
 		   observers),
-	format('VALUES (%L, %s::float8, ARRAY[[%3$s, %3$s, NULL]]::float8[])', pixel_type, nodata, observers),
+	format('VALUES (%L, %s::float8, ARRAY[[%3$s, %3$s, NULL]]::float8[])', pixel_type, nodata,
+		observers),
 	format('%s observers are counted in %s', observers, pixel_type))
 FROM (VALUES (1, '8BUI', 255), (254, '8BUI', 255), (255, '16BUI', 65535), (65534, '16BUI', 65535),
 			 (65535, '32BUI', 4294967295)) AS counter (observers, pixel_type, nodata);

@@ -5,7 +5,8 @@ SELECT no_plan();
 SET LOCAL client_min_messages = error;
 
 -- The same terrain, with voids stored as the given value.
-CREATE FUNCTION recoded(rast raster, pixel_type text, void float8, declared boolean = true) RETURNS raster
+CREATE FUNCTION recoded(rast raster, pixel_type text, void float8,
+	declared boolean = true) RETURNS raster
 RETURN ST_SetBandNoDataValue(
 	ST_SetValues(ST_AddBand(ST_MakeEmptyRaster(rast), pixel_type), 1, 1, 1,
 				 array_replace(ST_DumpValues(rast, 1), NULL, void)),
@@ -16,13 +17,15 @@ SELECT same_cells(format('%s with NODATA %s', pixel_type, void),
 FROM (VALUES
 	('8BSI', '-128'), ('8BUI', '0'), ('8BUI', '255'), ('16BSI', '-32768'), ('16BSI', '32767'),
 	('16BUI', '65535'), ('32BSI', '-2147483648'), ('32BUI', '4294967295'), ('32BF', '0'),
-	('32BF', '1.70141e38'), ('32BF', '-3.402823e38'), ('32BF', 'NaN'), ('64BF', '-1.7976931348623157e308'),
+	('32BF', '1.70141e38'), ('32BF', '-3.402823e38'), ('32BF', 'NaN'),
+		('64BF', '-1.7976931348623157e308'),
 	('64BF', '1.70141e38'), ('64BF', 'NaN')
 ) AS form (pixel_type, void);
 
 SELECT same_cells(description, tiles) FROM (VALUES
 	('undeclared NaN', $$SELECT recoded($1, '32BF', 'NaN', false)$$),
-	('NaN beside a declared value', $$SELECT ST_SetBandNoDataValue(recoded($1, '64BF', 'NaN'), -9999)$$),
+	('NaN beside a declared value', $$SELECT ST_SetBandNoDataValue(recoded($1, '64BF', 'NaN'),
+		-9999)$$),
 	('infinity', $$SELECT recoded($1, '64BF', 'Infinity', false)$$),
 	('minus infinity', $$SELECT recoded($1, '64BF', '-Infinity', false)$$),
 	('below the sea', $$SELECT ST_Reclass($1, 1, '[0-120]:-120-0', '8BSI', 127)$$),
@@ -32,7 +35,8 @@ SELECT same_cells(description, tiles) FROM (VALUES
 		FROM ST_Tile($1, 120, 4 + ST_Height($1) / 5) WITH ORDINALITY tile (t, i)$$),
 	('a band flagged all NODATA', $$
 		SELECT $1 UNION ALL
-		SELECT ST_SetBandIsNoData(ST_AddBand(ST_MakeEmptyRaster($1), '16BSI'::text, 32767, 32767))$$)
+		SELECT ST_SetBandIsNoData(ST_AddBand(ST_MakeEmptyRaster($1), '16BSI'::text, 32767,
+			32767))$$)
 ) AS form (description, tiles);
 
 SELECT same_cells('scaled integers, with z_factor',
@@ -43,8 +47,10 @@ SELECT same_cells('the third of four bands', $$
 											'64BF'::text, 500), t), '1BB'::text)
 	FROM ST_Tile($1, 101, 13) t$$, band => 3);
 
-SELECT is(digest(ST_Viewshed(grid(20, 20, formula, pixel_type, NULL), centre(9, 9), 0.5, output => 'height')),
-		  digest(ST_Viewshed(grid(20, 20, formula), centre(9, 9), 0.5, output => 'height')), pixel_type)
+SELECT is(digest(ST_Viewshed(grid(20, 20, formula, pixel_type, NULL), centre(9, 9), 0.5,
+	output => 'height')),
+		  digest(ST_Viewshed(grid(20, 20, formula), centre(9, 9), 0.5, output => 'height')),
+				pixel_type)
 FROM (VALUES ('1BB', 2), ('2BUI', 4), ('4BUI', 16)) AS small (pixel_type, bound),
 	format('noise(x, y, %s)', bound) formula;
 
@@ -69,7 +75,8 @@ BEGIN
 END $$;
 SELECT is(stored_with(option), clean, option)
 FROM samples, (
-	SELECT 'COMPRESSION ' || unnest(enumvals) FROM pg_settings WHERE name = 'default_toast_compression'
+	SELECT 'COMPRESSION ' || unnest(enumvals) FROM pg_settings
+		WHERE name = 'default_toast_compression'
 	UNION ALL VALUES ('STORAGE MAIN'), ('STORAGE EXTERNAL')) AS storage (option)
 WHERE sample = 'mountains';
 

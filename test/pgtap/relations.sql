@@ -16,7 +16,8 @@ DECLARE
 BEGIN
 	FOR s IN TABLE samples LOOP
 		BEGIN
-			EXECUTE format(definition, format('SELECT rid, rast FROM source WHERE sample = %L', s.sample));
+			EXECUTE format(definition,
+				format('SELECT rid, rast FROM source WHERE sample = %L', s.sample));
 			found := answers(dem, s.observer, s.width, s.height);
 			RAISE 'undo' USING ERRCODE = 'UNDO0';
 		EXCEPTION WHEN SQLSTATE 'UNDO0' THEN
@@ -66,11 +67,18 @@ SELECT digest(ST_Viewshed('hills', centre(11, 9), max_distance => 200)) AS expec
 CREATE TABLE on_the_globe AS SELECT ST_SetSRID(rast, 32633) AS rast FROM hill_tiles;
 SELECT ST_Transform(ST_SetSRID(centre(11, 9), 32633), 4326) AS in_degrees \gset
 SET LOCAL search_path = pg_catalog;
-SELECT public.digest(public.ST_Viewshed('public.hill_tiles', 'POINT(1315 49745)', max_distance => 200)) AS found,
+SELECT public.digest(public.ST_Viewshed('public.hill_tiles', 'POINT(1315 49745)',
+	max_distance => 200)) AS found,
 	public.ST_IsVisible('public.on_the_globe', :'in_degrees', :'in_degrees') AS transformed \gset
 RESET search_path;
 SELECT is(:'found'::text, :'expected', 'nothing needs to be on the search_path');
 SELECT ok(:'transformed', 'not even to transform a point');
+
+DROP EXTENSION viewshed CASCADE;
+CREATE EXTENSION viewshed SCHEMA "Höhen modell";
+SELECT "Höhen modell".AddViewshedSummary('hill_tiles');
+SELECT is(digest("Höhen modell".ST_Viewshed('hill_tiles', centre(11, 9), max_distance => 200)),
+		  :'expected', 'the extension and its summary work from another schema');
 
 SELECT * FROM finish();
 ROLLBACK;

@@ -23,13 +23,15 @@ FROM (VALUES
 	('required_height', 'abs(required_height - greatest(needed, 0)) <= 3e-7 * (1 + required_height)'),
 	('an obstruction for hidden targets only', '(obstruction IS NULL) = t.visible'),
 	('the obstruction is on the sight line, between its ends',
-		$$t.visible OR model = 'cells' OR ST_Distance(obstruction, ST_MakeLine(observer, geom)) < 1e-6
+		$$t.visible OR model = 'cells'
+			OR ST_Distance(obstruction, ST_MakeLine(observer, geom)) < 1e-6
 			AND ST_Distance(obstruction, observer) BETWEEN 1 AND t.distance - 1$$)
 ) AS law (description, rule);
 SELECT never($$
 	SELECT l.scene, l.x, l.y
 	FROM lines l JOIN truth target USING (scene, model, x, y)
-		LEFT JOIN truth top ON (top.scene, top.model, top.geom::text) = (l.scene, l.model, obstruction::text)
+		LEFT JOIN truth top ON (top.scene, top.model, top.geom::text) = (l.scene, l.model,
+			obstruction::text)
 	WHERE l.model = 'cells' AND NOT l.visible AND l.scene LIKE 'hills%'
 		AND (abs((tand(top.pitch) - tand(target.pitch)) * target.distance - target.needed) < 1e-4)
 			IS NOT TRUE$$,
@@ -37,17 +39,20 @@ SELECT never($$
 SELECT is(ST_AsText(ST_Force2D(obstruction)), ST_AsText(centre(4, 1)),
 		  model || ': the steepest of three walls, not the first or the highest')
 FROM models,
-	ST_LineOfSight(raster_of('{{0, 3, 0, 12, 0, 14, 0}}'), centre(1, 1), centre(7, 1), model => model);
+	ST_LineOfSight(raster_of('{{0, 3, 0, 12, 0, 14, 0}}'), centre(1, 1), centre(7, 1),
+		model => model);
 
 SELECT results_eq(
-	$$SELECT ST_IsVisible('hill_tiles', centre(11, 9), geom, target_height => required_height + nudge)
+	$$SELECT ST_IsVisible('hill_tiles', centre(11, 9), geom,
+		target_height => required_height + nudge)
 	  FROM centre(23, 1) geom, ST_LineOfSight('hill_tiles', centre(11, 9), geom),
 		unnest('{-1e-4, 1e-7}'::float8[]) nudge ORDER BY nudge$$,
 	'VALUES (false), (true)', 'a target just above the required height is visible');
 SELECT never($$
 	SELECT model, x, y FROM truth
 	WHERE scene = 'hills from 11,9' AND (x + y) % 3 = 0
-		AND ST_IsVisible('hill_tiles', centre(11, 9), ST_Translate(geom, 14, -14), 9, model => model)
+		AND ST_IsVisible('hill_tiles', centre(11, 9), ST_Translate(geom, 14, -14), 9,
+			model => model)
 			IS DISTINCT FROM visible$$,
 	'ST_IsVisible, with targets away from their centres');
 
@@ -56,9 +61,11 @@ SELECT never(format($$
 	FROM (SELECT ST_Collect(centre(x, y) ORDER BY y, x)
 		  FROM generate_series(1, 23) x, generate_series(1, 17) y) AS every_cell (targets),
 		ST_LineOfSight('hill_tiles', centre(11, 9), targets, 9, %1$s)
-		JOIN (SELECT (y - 1) * 23 + x, value FROM cells(ST_Viewshed('hills', centre(11, 9), 9, %1$s)))
+		JOIN (SELECT (y - 1) * 23 + x, value
+			FROM cells(ST_Viewshed('hills', centre(11, 9), 9, %1$s)))
 			AS viewshed (target_index, seen) USING (target_index)
-	WHERE visible::integer IS DISTINCT FROM seen$$, options), 'the viewshed''s answer with ' || options)
+	WHERE visible::integer IS DISTINCT FROM seen$$, options),
+		'the viewshed''s answer with ' || options)
 FROM unnest(ARRAY['min_pitch => -3, max_pitch => 1', 'max_distance => 150, min_distance => 60',
 				  'start_azimuth => 315, end_azimuth => 45']) options;
 SELECT never($$
@@ -67,7 +74,8 @@ SELECT never($$
 		  FROM cells(ST_Viewshed('mountain_tiles', centre(262, 140), 40))
 		  WHERE noise(x, y, 30) = 0) AS sample (seen, targets),
 		ST_LineOfSight('mountain_tiles', centre(262, 140), targets, 40)
-	WHERE visible::integer IS DISTINCT FROM seen[target_index]$$, 'the viewshed''s answer across pages');
+	WHERE visible::integer IS DISTINCT
+		FROM seen[target_index]$$, 'the viewshed''s answer across pages');
 
 SELECT results_eq(
 	format($$SELECT visible, required_height, obstruction IS NULL,
@@ -96,10 +104,12 @@ SELECT bag_eq(
 	'many against many is each against each');
 SELECT never($$
 	SELECT a.i, b.i FROM sites a, sites b
-	WHERE ST_IsVisible('hills', a.site, b.site, 10, 10) <> ST_IsVisible('hills', b.site, a.site, 10, 10)$$,
+	WHERE ST_IsVisible('hills', a.site, b.site, 10, 10) <> ST_IsVisible('hills', b.site, a.site, 10,
+		10)$$,
 	'masts of one height see each other or neither does');
 SELECT results_eq(
-	$$SELECT ST_IsVisible(wall, ST_Collect(centre(1, 1), centre(2, 1)), ST_Collect(centre(4, 1), centre(5, 1))),
+	$$SELECT ST_IsVisible(wall, ST_Collect(centre(1, 1), centre(2, 1)),
+		ST_Collect(centre(4, 1), centre(5, 1))),
 		ST_IsVisible(wall, ST_Collect(centre(1, 1), centre(4, 1)), centre(5, 1)),
 		ST_IsVisible(wall, centre(1, 1), ST_Collect(centre(5, 1), centre(2, 1)))
 	  FROM raster_of('{{0, 0, 9, 0, 0}}') wall$$,

@@ -7,19 +7,23 @@ CREATE FUNCTION steepest(eye_x integer, eye_y integer, eye float8, azimuth float
 RETURNS float8 LANGUAGE sql AS $$
 	SELECT max(atan2d(
 		between_points(relief[1], relief[2], x - floor(x) + y - floor(y)), 30 * cells_away))
-	FROM (SELECT ST_DumpValues(rast, 1) FROM hills OFFSET 0) AS dem (z), generate_series(1, 30) line,
+	FROM (SELECT ST_DumpValues(rast, 1) FROM hills OFFSET 0) AS dem (z),
+		generate_series(1, 30) line,
 		unnest(ARRAY[abs(sind(azimuth)), abs(cosd(azimuth))]) rate,
 		LATERAL (SELECT line / nullif(rate, 0)) AS ray (cells_away),
 		LATERAL (SELECT round((eye_x + cells_away * sind(azimuth))::numeric, 9)::float8,
-						round((eye_y - cells_away * cosd(azimuth))::numeric, 9)::float8) AS at (x, y),
-		LATERAL (SELECT ARRAY[z[floor(y)][floor(x)] - eye, z[ceil(y)][ceil(x)] - eye]) AS ends (relief)
+						round((eye_y - cells_away * cosd(azimuth))::numeric, 9)::float8)
+							AS at (x, y),
+		LATERAL (SELECT ARRAY[z[floor(y)][floor(x)] - eye, z[ceil(y)][ceil(x)] - eye])
+			AS ends (relief)
 	WHERE model = 'gridlines' OR rate = greatest(abs(sind(azimuth)), abs(cosd(azimuth)))
 $$;
 
 CREATE TABLE skylines AS
 SELECT scene, model, eye_x, eye_y, eye, observer, skyline.*
 FROM scenes, models,
-	ST_Horizon('hill_tiles', observer, observer_height, observer_z => observer_z, curvature => false,
+	ST_Horizon('hill_tiles', observer, observer_height, observer_z => observer_z,
+		curvature => false,
 			   model => model, step => 7.5) AS skyline
 WHERE scene IN ('hills from 11,9', 'hills from 1,1', 'hills from 23,9', 'west of the DEM');
 
@@ -41,7 +45,8 @@ SELECT never($$
 	WHERE model = 'cells'
 		AND (abs(pitch - reference) < 1e-6 OR num_nulls(pitch, reference) = 2) IS NOT TRUE$$,
 	'or of the steepest cell entered');
-SELECT never($$SELECT scene, azimuth FROM skylines WHERE abs(ST_Distance(observer, geom) - distance) > 1e-6$$,
+SELECT never($$SELECT scene, azimuth FROM skylines
+	WHERE abs(ST_Distance(observer, geom) - distance) > 1e-6$$,
 			 'geom is at that distance');
 SELECT never($$
 	SELECT scene, azimuth FROM skylines
@@ -59,18 +64,21 @@ FROM (VALUES
 ) AS sector (options, first, last, step, azimuths),
 	ST_Horizon('hills', centre(11, 9), start_azimuth => first, end_azimuth => last, step => step)
 GROUP BY options, azimuths;
-SELECT is(count(*), 360::bigint, 'the default step is a degree') FROM ST_Horizon('hills', centre(11, 9));
+SELECT is(count(*), 360::bigint, 'the default step is a degree')
+	FROM ST_Horizon('hills', centre(11, 9));
 SELECT is(count(*), 3600::bigint, 'rounding adds no step')
 FROM ST_Horizon('hills', centre(11, 9), step => 0.1);
 SELECT ok(max(distance) BETWEEN 90 AND 100, model || ': max_distance cuts the skyline')
-FROM models, ST_Horizon(grid(15, 15, '(x - 8) ^ 2 + (y - 8) ^ 2'), centre(8, 8), max_distance => 100,
+FROM models, ST_Horizon(grid(15, 15, '(x - 8) ^ 2 + (y - 8) ^ 2'), centre(8, 8),
+	max_distance => 100,
 						model => model)
 GROUP BY model;
 
 SELECT never($$
 	SELECT azimuth, skyline.pitch, highest
 	FROM ST_Horizon('mountain_tiles', centre(262, 140), 40, step => 45) AS skyline
-		FULL JOIN (SELECT azimuth, max(pitch) FROM ST_ViewshedPoints('mountain_tiles', centre(262, 140), 40)
+		FULL JOIN (SELECT azimuth, max(pitch)
+			FROM ST_ViewshedPoints('mountain_tiles', centre(262, 140), 40)
 				   WHERE azimuth / 45 = round(azimuth / 45) AND distance > 0
 				   GROUP BY azimuth) AS points (azimuth, highest) USING (azimuth)
 	WHERE (abs(skyline.pitch - highest) < 1e-5) IS NOT TRUE$$,

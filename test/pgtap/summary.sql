@@ -36,7 +36,8 @@ FROM (
 		'centre(200, 150), z_factor => 12', 'centre(200, 150), model => ''layers''',
 		'ST_Collect(centre(200, 150), centre(900, 800))']) arguments
 	UNION ALL
-	SELECT format('SELECT digest(ST_Viewshed(%%L, centre(200, 150), 2, 0, 15000, algorithm => %L))', algorithm)
+	SELECT format('SELECT digest(ST_Viewshed(%%L, centre(200, 150), 2, 0, 15000, algorithm => %L))',
+		algorithm)
 	FROM algorithms
 	UNION ALL VALUES
 		('SELECT md5(ST_ViewshedPolygon(%L, centre(200, 150), 30)::bytea)'),
@@ -170,7 +171,8 @@ SELECT AddViewshedSummary('odd_tiles');
 SELECT is(answers('odd_tiles', observer, width, height), clean, 'small, NULL, empty and void tiles')
 FROM samples WHERE sample = 'mountains';
 
-SELECT cmp_ok(pg_column_size(_viewshed_summary(tile, 1)) / pg_column_size(tile)::float8, '<=', 0.01::float8,
+SELECT cmp_ok(pg_column_size(_viewshed_summary(tile, 1)) / pg_column_size(tile)::float8, '<=',
+	0.01::float8,
 			  'it adds at most 1% to a 256 x 256 tile')
 FROM grid(256, 256, 'noise(x, y, 100)', '8BUI', 255) tile;
 

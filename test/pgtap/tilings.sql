@@ -2,7 +2,8 @@
 BEGIN;
 SELECT no_plan();
 
-SELECT never($$SELECT clean FROM samples WHERE clean LIKE 'ERROR%'$$, 'the clean DEMs have answers');
+SELECT never($$SELECT clean FROM samples
+	WHERE clean LIKE 'ERROR%'$$, 'the clean DEMs have answers');
 
 CREATE FUNCTION cut(rast raster, x integer, y integer, width integer, height integer) RETURNS raster
 RETURN ST_Clip(rast, ST_Envelope(ST_Collect(centre(x - 0.5, y - 0.5),
@@ -53,25 +54,31 @@ SELECT is(digest(ST_Viewshed('far_apart', centre(11, 9), 900, algorithm => algor
 FROM algorithms;
 
 -- Mirrored storage: the same ground, with rows or columns in the other order.
-CREATE FUNCTION mirrored(rast raster, flip_x boolean, flip_y boolean) RETURNS raster LANGUAGE sql AS $$
+CREATE FUNCTION mirrored(rast raster, flip_x boolean, flip_y boolean) RETURNS raster LANGUAGE sql
+	AS $$
 	SELECT ST_SetGeoReference(
 		raster_of(array_agg(line ORDER BY CASE WHEN flip_y THEN -y ELSE y END)),
-		1000 + 30 * ST_Width(rast) * flip_x::integer, 50000 - 30 * ST_Height(rast) * flip_y::integer,
+		1000 + 30 * ST_Width(rast) * flip_x::integer,
+			50000 - 30 * ST_Height(rast) * flip_y::integer,
 		30 - 60 * flip_x::integer, 60 * flip_y::integer - 30, 0, 0)
 	FROM (SELECT (i - 1) / ST_Width(rast), array_agg(v ORDER BY CASE WHEN flip_x THEN -i ELSE i END)
-		  FROM unnest(ST_DumpValues(rast, 1)) WITH ORDINALITY AS cell (v, i) GROUP BY 1) AS lines (y, line)
+		  FROM unnest(ST_DumpValues(rast, 1)) WITH ORDINALITY AS cell (v, i) GROUP BY 1)
+				AS lines (y, line)
 $$;
 CREATE TABLE mirrors AS
 SELECT description, sample, mirrored(rast, flip_x, flip_y) AS dem
-FROM samples, (VALUES ('south-up', false, true), ('upside down', true, true)) AS m (description, flip_x, flip_y);
+FROM samples, (VALUES ('south-up', false, true), ('upside down', true, true))
+	AS m (description, flip_x, flip_y);
 
 SELECT is(ST_AsBinary(ST_Normalize(ST_ViewshedPolygon(dem, observer, 40, algorithm => algorithm)))
-		  = ST_AsBinary(ST_Normalize(ST_ViewshedPolygon(rast, observer, 40, algorithm => algorithm))),
+		  = ST_AsBinary(ST_Normalize(ST_ViewshedPolygon(rast, observer, 40,
+				algorithm => algorithm))),
 		  true, format('%s, %s: %s', description, algorithm, sample))
 FROM mirrors JOIN samples USING (sample), algorithms;
 
 CREATE TABLE rotated AS
-SELECT ST_Tile(ST_SetGeoReference(rast, 1000, 50000, 24, -24, 18, 18), 90, 70) AS rast FROM mountains;
+SELECT ST_Tile(ST_SetGeoReference(rast, 1000, 50000, 24, -24, 18, 18), 90, 70) AS rast
+	FROM mountains;
 SELECT is(answers('rotated', centre(turned, 262, 140), width, height), clean, 'rotated tiles')
 FROM samples, ST_SetGeoReference(rast, 1000, 50000, 24, -24, 18, 18) AS turned
 WHERE sample = 'mountains';

@@ -4,10 +4,11 @@
 CREATE FUNCTION pg_temp.tile(x float8, y float8, size float8, srid integer, elevation float8)
 RETURNS raster
 RETURN ST_SetValue(
-	ST_AddBand(ST_MakeEmptyRaster(4, 4, x, y, size, -size, 0, 0, srid), '32BF'::text, 10), 4, 4, elevation);
+	ST_AddBand(ST_MakeEmptyRaster(4, 4, x, y, size, -size, 0, 0, srid), '32BF'::text, 10), 4, 4,
+		elevation);
 
 -- A sentinel that is not declared gets one warning, however many tiles and observers there are.
-CREATE TEMPORARY TABLE dem AS
+CREATE TABLE dem AS
 SELECT pg_temp.tile(1000 + 120 * i, 5000, 30, 0, -9999) AS rast FROM generate_series(0, 5) i;
 SELECT ST_Count(ST_Viewshed('dem', 'MULTIPOINT(1010 4990, 1500 4990)'));
 SELECT ST_IsVisible('dem', 'POINT(1010 4990)', 'POINT(1700 4890)');
@@ -37,3 +38,4 @@ FROM (VALUES (NULL), (1)) AS given (z_factor);
 SELECT AddViewshedSummary('dem');
 SELECT DropViewshedSummary('dem');
 SELECT DropViewshedSummary('dem');
+DROP TABLE dem;

@@ -12,7 +12,8 @@ CREATE FUNCTION raster_of(cells float8[], pixel_type text = '32BF', nodata float
 RETURNS raster
 RETURN ST_SetValues(
 	ST_AddBand(
-		ST_MakeEmptyRaster(array_length(cells, 2), array_length(cells, 1), 1000, 50000, 30, -30, 0, 0),
+		ST_MakeEmptyRaster(array_length(cells, 2), array_length(cells, 1), 1000, 50000, 30, -30, 0,
+			0),
 		pixel_type, nodata, nodata),
 	1, 1, 1, cells);
 

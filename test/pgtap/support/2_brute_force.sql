@@ -29,19 +29,22 @@ RETURN nullif(CASE WHEN fraction = 0 THEN near ELSE near + fraction * (far - nea
 -- The height over the eye, at the cell (x, y), of the steepest line that touches an obstacle.
 -- The arrays hold each grid point's height over the eye (NaN for a void) and its distance.
 CREATE FUNCTION horizon_height(
-	relief float8[], distance float8[], model text, eye_x integer, eye_y integer, x integer, y integer)
+	relief float8[], distance float8[], model text, eye_x integer, eye_y integer, x integer,
+		y integer)
 RETURNS float8 LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan AS $$
 DECLARE
 	dx integer := x - eye_x;
 	dy integer := y - eye_y;
 BEGIN
 	RETURN coalesce(max(height), '-Infinity') FROM (
-		SELECT between_points(relief[eye_y + j][eye_x + i], relief[eye_y + j + 1][eye_x + i], fraction)
+		SELECT between_points(relief[eye_y + j][eye_x + i], relief[eye_y + j + 1][eye_x + i],
+			fraction)
 			/ share_of_way
 		FROM crossings(dx, dy)
 		WHERE model = 'gridlines' OR model = 'layers' AND abs(dx) >= abs(dy)
 		UNION ALL
-		SELECT between_points(relief[eye_y + i][eye_x + j], relief[eye_y + i][eye_x + j + 1], fraction)
+		SELECT between_points(relief[eye_y + i][eye_x + j], relief[eye_y + i][eye_x + j + 1],
+			fraction)
 			/ share_of_way
 		FROM crossings(dy, dx)
 		WHERE model = 'gridlines' OR model = 'layers' AND abs(dy) >= abs(dx)
@@ -54,7 +57,7 @@ BEGIN
 END $$;
 
 -- A row for each valid cell, or for one in "sample".  The eye is an absolute elevation, and
--- "bending" is 1 - refraction, or 0 on a flat earth.  "needed" is what a target's height must exceed.
+-- "bending" is 1 - refraction, or 0 on a flat earth.  A target must be taller than "needed".
 CREATE FUNCTION brute_force(
 	dem raster, eye_x integer, eye_y integer, eye float8, model text, target_height float8 = 0,
 	bending float8 = 6 / 7.0, z_factor float8 = 1, sample integer = 1)
@@ -69,9 +72,11 @@ LANGUAGE sql AS $$
 			LATERAL (SELECT (i::integer - 1) % width + 1, (i::integer - 1) / width + 1) a (x, y),
 			LATERAL (SELECT (x - eye_x) * scalex + (y - eye_y) * skewx,
 							(x - eye_x) * skewy + (y - eye_y) * scaley) b (east, north),
-			LATERAL (SELECT stored * z_factor, sqrt(east * east + north * north)) c (ground, distance)
+			LATERAL (SELECT stored * z_factor, sqrt(east * east + north * north)) c (ground,
+				distance)
 	), line AS (
-		SELECT y, array_agg(relief ORDER BY x) AS reliefs, array_agg(distance ORDER BY x) AS distances
+		SELECT y, array_agg(relief ORDER BY x) AS reliefs,
+			array_agg(distance ORDER BY x) AS distances
 		FROM point GROUP BY y
 	), target AS MATERIALIZED (
 		SELECT *, horizon_height((SELECT array_agg(reliefs ORDER BY y) FROM line),

@@ -53,8 +53,10 @@ END $$;
 CREATE FUNCTION chunks_read(tiles regclass, query text) RETURNS bigint LANGUAGE plpgsql AS $$
 DECLARE
 	toast oid := reltoastrelid FROM pg_class WHERE oid = tiles;
-	before bigint := pg_stat_get_xact_tuples_fetched(indexrelid) FROM pg_index WHERE indrelid = toast;
+	before bigint := pg_stat_get_xact_tuples_fetched(indexrelid) FROM pg_index
+		WHERE indrelid = toast;
 BEGIN
 	EXECUTE query;
-	RETURN pg_stat_get_xact_tuples_fetched(indexrelid) - before FROM pg_index WHERE indrelid = toast;
+	RETURN pg_stat_get_xact_tuples_fetched(indexrelid) - before FROM pg_index
+		WHERE indrelid = toast;
 END $$;
