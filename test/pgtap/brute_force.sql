@@ -1,6 +1,6 @@
 -- Every raster output of every algorithm and model, against brute force.
 BEGIN;
-SELECT no_plan();
+SELECT plan(73);
 
 -- First the reference itself, on cases small enough to work out by hand.
 SELECT results_eq(

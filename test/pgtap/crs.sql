@@ -1,6 +1,6 @@
 -- True metres and true north in any coordinate system.
 BEGIN;
-SELECT no_plan();
+SELECT plan(139);
 
 SET LOCAL client_min_messages = warning;
 
@@ -95,7 +95,8 @@ CREATE INDEX ON tiles USING gist (ST_ConvexHull(rast));
 INSERT INTO tiles SELECT system, ST_Tile(sea(s, 20, 10000), 6, 6) FROM systems s;
 CREATE VIEW one_system AS SELECT rast FROM tiles WHERE system = current_setting('test.system');
 CREATE FUNCTION cells_in_range(s systems, observer geometry) RETURNS text
-RETURN outcome(format('SET LOCAL test.system = %L; SELECT ST_Count(ST_Viewshed(''one_system'', %L, 1, 0, 123456))',
+RETURN outcome(format('SET LOCAL test.system = %L;
+					   SELECT ST_Count(ST_Viewshed(''one_system'', %L, 1, 0, 123456))',
 					  s.system, observer));
 
 SELECT is(cells_in_range(s, ST_Point(longitude, latitude, globe)), count(*)::text,
@@ -143,7 +144,8 @@ FROM unnest('{179.96, -179.97}'::float8[]) longitude, ST_Point(longitude, -16.07
 	unnest(ARRAY[
 	'SELECT ST_Count(ST_Viewshed(%L, %L, 30, max_distance => 7000))',
 	'SELECT (count(*), round(sum(distance))) FROM ST_ViewshedPoints(%L, %L, 30)',
-	'SELECT (round(distance), visible) FROM ST_LineOfSight(%L, %L, ST_Point(-179.95, -16.01, 4326))']) query;
+	'SELECT (round(distance), visible)
+	 FROM ST_LineOfSight(%L, %L, ST_Point(-179.95, -16.01, 4326))']) query;
 SELECT cmp_ok(distance, '<', 11000::float8,
 	'a sight line takes the short way across the antimeridian')
 FROM ST_LineOfSight('two_files', ST_Point(179.96, -16.07, 4326), ST_Point(-179.95, -16.07, 4326));

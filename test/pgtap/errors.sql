@@ -1,6 +1,6 @@
 -- Bad input gets the right SQLSTATE, a message that names the cause, and a hint.
 BEGIN;
-SELECT no_plan();
+SELECT plan(168);
 
 CREATE FUNCTION refuses(call text, state text, pattern text) RETURNS text LANGUAGE plpgsql AS $$
 DECLARE
@@ -17,8 +17,8 @@ END $$;
 
 SELECT refuses(format('ST_Viewshed(''hills'', centre(11, 9), %s => %L)', option, value), '22023',
 	option)
-FROM unnest('{observer_height, target_height, max_distance, min_distance, start_azimuth, end_azimuth,
-			  min_pitch, max_pitch, refraction, z_factor}'::text[]) option,
+FROM unnest('{observer_height, target_height, max_distance, min_distance, start_azimuth,
+			  end_azimuth, min_pitch, max_pitch, refraction, z_factor}'::text[]) option,
 	unnest('{NaN, Infinity, -Infinity, -1000, 1e300}'::text[]) value;
 
 SELECT refuses(format('%s(''hills'', centre(11, 9), %s)', function, options), '22023', pattern)
@@ -54,7 +54,8 @@ CREATE TABLE holed AS SELECT rast FROM hill_tiles
 	WHERE NOT ST_Intersects(ST_ConvexHull(rast), centre(11, 9));
 
 SELECT refuses(format('%s(%s)', function, arguments), '22023', pattern)
-FROM unnest('{ST_Viewshed, ST_ViewshedTiles, ST_ViewshedPoints, ST_ViewshedPolygon, ST_Horizon}'::text[]) function,
+FROM unnest('{ST_Viewshed, ST_ViewshedTiles, ST_ViewshedPoints, ST_ViewshedPolygon,
+			  ST_Horizon}'::text[]) function,
 (VALUES
 	($$'hill_tiles', centre(23.51, 9)$$, 'outside.*1690.3.*49745.*1000.*50000'),
 	($$'hill_tiles', centre(900, 9), max_distance => 50$$, 'outside.*1000.*1690'),

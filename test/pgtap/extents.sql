@@ -1,6 +1,6 @@
 -- The georeference of a result, and its tiles.
 BEGIN;
-SELECT no_plan();
+SELECT plan(69);
 
 CREATE FUNCTION box(rast raster) RETURNS integer[] LANGUAGE sql AS $$
 	SELECT ARRAY[(upperleftx - 1000) / 30 + 1, (50000 - upperlefty) / 30 + 1, width,
@@ -70,7 +70,8 @@ FROM (SELECT dem, observer, output, size, array_agg(tile) AS tiles FROM tiled GR
 	AS call;
 SELECT never('SELECT dem, size, box(tile) FROM tiled WHERE ST_Count(tile) = 0',
 	'no tile is all NODATA');
-SELECT never('SELECT dem, size, box(tile) FROM tiled WHERE greatest(ST_Width(tile), ST_Height(tile)) > size',
+SELECT never('SELECT dem, size, box(tile) FROM tiled
+			  WHERE greatest(ST_Width(tile), ST_Height(tile)) > size',
 			 'none is larger than tile_size');
 SELECT never($$
 	SELECT dem, size FROM tiled, hills GROUP BY dem, size

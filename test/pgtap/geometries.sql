@@ -1,6 +1,6 @@
 -- ST_ViewshedPoints and ST_ViewshedPolygon.
 BEGIN;
-SELECT no_plan();
+SELECT plan(18);
 
 CREATE TABLE points AS
 SELECT scene, algorithm, model, columnx AS x, rowy AS y, point.*

@@ -1,6 +1,6 @@
 -- Names, arguments, defaults, markings and NULLs.
 BEGIN;
-SELECT no_plan();
+SELECT plan(66);
 
 CREATE TABLE options (
 	place serial, name text, type text, default_value text, functions text, example text);
@@ -34,8 +34,8 @@ SELECT function, letter, result, dem_type, pg_proc.oid,
 FROM (VALUES
 	('st_viewshed', 'V', 'raster'),
 	('st_viewshedtiles', 'T', 'SETOF raster'),
-	('st_viewshedpoints', 'P', 'TABLE(geom geometry, elevation float8, distance float8, azimuth float8, '
-		'pitch float8, observer_index integer)'),
+	('st_viewshedpoints', 'P', 'TABLE(geom geometry, elevation float8, distance float8, '
+		'azimuth float8, pitch float8, observer_index integer)'),
 	('st_viewshedpolygon', 'G', 'geometry'),
 	('st_lineofsight', 'L', 'TABLE(observer_index integer, target_index integer, visible boolean, '
 		'distance float8, required_height float8, obstruction geometry)'),

@@ -1,6 +1,6 @@
 -- Distance, azimuth and pitch limits.
 BEGIN;
-SELECT no_plan();
+SELECT plan(15);
 
 CREATE TABLE ranges (nearest float8, farthest float8, first float8, last float8);
 INSERT INTO ranges VALUES
@@ -82,8 +82,8 @@ FROM (VALUES
 		'seen = (visible AND pitch BETWEEN lowest AND highest)::integer'),
 	('and have no pitch', '(angle IS NULL) = (seen = 0)'),
 	('height also clears min_pitch, and is NODATA if it would pass max_pitch',
-		'distance = 0 OR CASE WHEN least_height <= most_height THEN abs(height - least_height) < 1e-4
-						 ELSE height IS NULL END')
+		'distance = 0 OR CASE WHEN least_height <= most_height
+			THEN abs(height - least_height) < 1e-4 ELSE height IS NULL END')
 ) AS law (description, rule);
 
 SELECT bag_eq(

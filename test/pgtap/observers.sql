@@ -1,6 +1,6 @@
 -- Where an observer stands, how high, and many at once.
 BEGIN;
-SELECT no_plan();
+SELECT plan(41);
 
 SELECT is(digest(ST_Viewshed('hill_tiles', centre(x, y), output => 'height')),
 		  digest(ST_Viewshed('hill_tiles', centre(column_, row_), output => 'height')), description)

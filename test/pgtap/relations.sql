@@ -1,6 +1,6 @@
 -- Every kind of relation, under any name.
 BEGIN;
-SELECT no_plan();
+SELECT plan(35);
 
 SET LOCAL client_min_messages = warning;
 CREATE SCHEMA "Höhen modell";
@@ -35,14 +35,17 @@ SELECT same_cells_in(dem, definition) FROM (VALUES
 	('temporary', 'CREATE TEMPORARY TABLE temporary AS %s'),
 	('pg_temp.qualified', 'CREATE TEMPORARY TABLE qualified AS %s'),
 	('unlogged', 'CREATE UNLOGGED TABLE unlogged AS %s'),
-	('indexed', 'CREATE TABLE indexed AS %s; CREATE INDEX ON indexed USING gist (ST_ConvexHull(rast));
-		SELECT AddRasterConstraints(''indexed''::name, ''rast'', VARIADIC ''{extent, scale}''::text[])'),
+	('indexed', 'CREATE TABLE indexed AS %s;
+		CREATE INDEX ON indexed USING gist (ST_ConvexHull(rast));
+		SELECT AddRasterConstraints(''indexed''::name, ''rast'',
+									VARIADIC ''{extent, scale}''::text[])'),
 	('partitioned', 'CREATE TABLE partitioned (rid bigint, rast raster) PARTITION BY HASH (rid);
 		CREATE TABLE even PARTITION OF partitioned FOR VALUES WITH (MODULUS 2, REMAINDER 0);
 		CREATE TABLE odd (rast raster, rid bigint);
 		ALTER TABLE partitioned ATTACH PARTITION odd FOR VALUES WITH (MODULUS 2, REMAINDER 1);
 		INSERT INTO partitioned %s'),
-	('parent', 'CREATE TABLE parent AS %1$s AND rid %% 2 = 0; CREATE TABLE child () INHERITS (parent);
+	('parent', 'CREATE TABLE parent AS %1$s AND rid %% 2 = 0;
+		CREATE TABLE child () INHERITS (parent);
 		INSERT INTO child %1$s AND rid %% 2 = 1'),
 	('altered', 'CREATE TABLE altered AS SELECT rast AS old, * FROM (%s) AS tiles;
 		ALTER TABLE altered DROP old; UPDATE altered SET rid = 0 WHERE rid %% 3 = 0'),

@@ -1,6 +1,6 @@
 -- Memory and workers change no cell, and a call reads only what it needs.
 BEGIN;
-SELECT no_plan();
+SELECT plan(46);
 
 CREATE TABLE calls (description text, query text);
 INSERT INTO calls

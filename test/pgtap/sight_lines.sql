@@ -1,6 +1,6 @@
 -- ST_LineOfSight and ST_IsVisible.
 BEGIN;
-SELECT no_plan();
+SELECT plan(27);
 
 CREATE TABLE lines AS
 SELECT scene, model, xs[target_index] AS x, ys[target_index] AS y, line.*
@@ -20,7 +20,8 @@ SELECT never(format(
 FROM (VALUES
 	('visible', 'l.visible = t.visible'),
 	('distance', 'abs(l.distance - t.distance) < 1e-6'),
-	('required_height', 'abs(required_height - greatest(needed, 0)) <= 3e-7 * (1 + required_height)'),
+	('required_height',
+		'abs(required_height - greatest(needed, 0)) <= 3e-7 * (1 + required_height)'),
 	('an obstruction for hidden targets only', '(obstruction IS NULL) = t.visible'),
 	('the obstruction is on the sight line, between its ends',
 		$$t.visible OR model = 'cells'

@@ -1,6 +1,6 @@
 -- ST_Horizon.
 BEGIN;
-SELECT no_plan();
+SELECT plan(17);
 
 -- The steepest crossing of a ray with a row or column line, on the 30 m cells of "hills".
 CREATE FUNCTION steepest(eye_x integer, eye_y integer, eye float8, azimuth float8, model text)

@@ -1,6 +1,6 @@
 -- The summary lets a call skip tiles, and never changes a cell.
 BEGIN;
-SELECT no_plan();
+SELECT plan(49);
 
 SET LOCAL viewshed.max_workers = 0;
 SET LOCAL client_min_messages = warning;
@@ -77,7 +77,8 @@ SELECT follows('a new void', 'UPDATE dem SET rast = ST_SetValue(rast, 9, 9, NULL
 	WHERE ST_Intersects(ST_ConvexHull(rast), centre(1500, 1130))');
 SELECT follows('a new NODATA value', 'UPDATE dem SET rast = ST_SetBandNoDataValue(rast, 1)
 	WHERE ST_Intersects(ST_ConvexHull(rast), centre(1270, 70))');
-SELECT follows('DELETE', 'DELETE FROM dem WHERE ST_Intersects(ST_ConvexHull(rast), centre(700, 900))');
+SELECT follows('DELETE', 'DELETE FROM dem
+	WHERE ST_Intersects(ST_ConvexHull(rast), centre(700, 900))');
 
 SELECT views_of('dem') AS before \gset
 SAVEPOINT edit;

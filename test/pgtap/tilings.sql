@@ -1,6 +1,6 @@
 -- However a DEM is cut into tiles, the cells are the same.
 BEGIN;
-SELECT no_plan();
+SELECT plan(68);
 
 SELECT never($$SELECT clean FROM samples
 	WHERE clean LIKE 'ERROR%'$$, 'the clean DEMs have answers');
@@ -25,19 +25,23 @@ SELECT same_cells(description, tiles) FROM (VALUES
 		'SELECT cut($1, x, y, CASE x WHEN 1 THEN 11 ELSE 600 END, CASE y WHEN 1 THEN 9 ELSE 600 END)
 		 FROM unnest(ARRAY[1, 11]) x, unnest(ARRAY[1, 9]) y'),
 	('origins that differ by rounding',
-		'SELECT ST_SetUpperLeft(t, ST_UpperLeftX(t) + (i % 3 - 1) * 1e-7, ST_UpperLeftY(t) - i % 2 * 1e-7)
+		'SELECT ST_SetUpperLeft(t, ST_UpperLeftX(t) + (i % 3 - 1) * 1e-7,
+								ST_UpperLeftY(t) - i % 2 * 1e-7)
 		 FROM ST_Tile($1, 20, 15) WITH ORDINALITY tile (t, i)'),
 	('cell sizes that differ by rounding',
-		'SELECT ST_SetScale(t, 30 + i % 2 * 1e-13, -30) FROM ST_Tile($1, 20, 150) WITH ORDINALITY tile (t, i)'),
+		'SELECT ST_SetScale(t, 30 + i % 2 * 1e-13, -30)
+		 FROM ST_Tile($1, 20, 150) WITH ORDINALITY tile (t, i)'),
 	('NULL, empty and bandless rasters',
-		'VALUES (NULL), (ST_MakeEmptyRaster(0, 0, 0, 0, 1)), (ST_MakeEmptyRaster($1)), ($1), (NULL)')
+		'VALUES (NULL), (ST_MakeEmptyRaster(0, 0, 0, 0, 1)),
+			(ST_MakeEmptyRaster($1)), ($1), (NULL)')
 ) AS tiling (description, tiles);
 
 SELECT same_cells('one-cell tiles', 'SELECT ST_Tile($1, 1, 1)', only_sample => 'hills');
 
 -- The sample is the greatest of its copies, in either order.
 SELECT same_cells(description || ', ' || direction, format(
-	'SELECT t FROM (VALUES (1, $1), (2, ST_Reclass($1, 1, %L, ''16BSI'', -9999))) copy (i, t) ORDER BY i %s',
+	'SELECT t FROM (VALUES (1, $1), (2, ST_Reclass($1, 1, %L, ''16BSI'', -9999))) copy (i, t)
+	 ORDER BY i %s',
 	reclassing, direction))
 FROM unnest('{ASC, DESC}'::text[]) direction, (VALUES
 	('under a lower copy', '[1-200]:0'), ('under a copy of voids', '[500-600]:0')

@@ -2,8 +2,8 @@
 
 CREATE FUNCTION mountain(x integer, y integer) RETURNS float8 IMMUTABLE
 RETURN CASE WHEN NOT (x BETWEEN 301 AND 370 AND y BETWEEN 90 AND 160) THEN
-	60 + round(35 * sin(x / 42.2::float8) * cos(y / 23.9::float8) + 15 * sin((13 * x + 9 * y) / 117::float8))
-		+ noise(x, y, 3) END;
+	60 + round(35 * sin(x / 42.2::float8) * cos(y / 23.9::float8)
+			   + 15 * sin((13 * x + 9 * y) / 117::float8)) + noise(x, y, 3) END;
 
 -- 530 x 300 cells: several of the 256-cell pages that the extension works in.  Its elevations fit
 -- every pixel type of 8 bits or more, and it has a lake of voids and some lone ones.
