@@ -24,20 +24,20 @@ INSERT INTO systems (system, srid, longitude, latitude) VALUES
 	('Web Mercator at 60 north', 3857, 10, 60), ('Web Mercator at 80 north', 3857, 15, 80),
 	('Web Mercator across the antimeridian', 3857, 179.9, 52),
 	('State Plane feet', 2229, -118, 34.3), ('UTM', 32633, 15, 47),
-		('UTM far from its zone', 32633, 33, 70),
+	('UTM far from its zone', 32633, 33, 70),
 	('UTM in kilometres', 990006, 13, 50), ('British grid', 27700, -4, 57),
 	('a compound system', 7415, 5, 52), ('northing first', 3035, 25, 66),
-		('Albers', 5070, -120, 46),
+	('Albers', 5070, -120, 46),
 	('westings and southings', 2053, 29.5, -26), ('Krovak', 5514, 15, 50),
 	('sinusoidal, sheared', 54008, 100, 50), ('the north pole', 3413, 0, 90),
-		('near the south pole', 3031, 60, -89.5);
+	('near the south pole', 3031, 60, -89.5);
 INSERT INTO systems (system, srid, longitude, latitude, turn) VALUES
 	('rotated degrees', 4326, 8, 60, 0.5), ('rotated UTM', 32633, 17, 60, 2);
 INSERT INTO systems (system, srid, longitude, latitude, globe, radius) VALUES
 	('Mars in degrees', 990001, 226, 18, 990001, 3396190),
-		('Mars projected', 990002, 137, -40, 990003, 3396190),
+	('Mars projected', 990002, 137, -40, 990003, 3396190),
 	('the Moon in degrees', 990004, 20, 50, 990004, 1737400),
-		('the Moon''s pole', 990005, 0, -90, 990004, 1737400);
+	('the Moon''s pole', 990005, 0, -90, 990004, 1737400);
 UPDATE systems SET spot = ST_Transform(ST_Point(longitude, latitude, globe), srid);
 
 CREATE FUNCTION on_globe(point geometry, globe integer) RETURNS geography
@@ -139,7 +139,7 @@ SELECT ST_SetUpperLeft(t, CASE WHEN x >= 180 THEN x - 360 ELSE x END, ST_UpperLe
 FROM straddling, ST_Tile(rast, 16, 17) t, ST_UpperLeftX(t) x;
 SELECT is(outcome(format(query, 'two_files', observer)),
 	outcome(format(query, 'straddling', observer)),
-		  format('two files, from %s: %s', longitude, query))
+		  format('two files, from %s: %s', longitude, substring(query, '(ST_\w+)\(%')))
 FROM unnest('{179.96, -179.97}'::float8[]) longitude, ST_Point(longitude, -16.07, 4326) observer,
 	unnest(ARRAY[
 	'SELECT ST_Count(ST_Viewshed(%L, %L, 30, max_distance => 7000))',
