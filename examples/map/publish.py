@@ -48,6 +48,7 @@ class Publication:
 def publish(cluster: Cluster, dem: Path, credit: str, scratch: Path) -> Publication:
     dataset = open_raster(dem)
     reference = ground.spatial_reference(dataset.GetProjection())
+    _prefer_lz4(cluster)
     srid = demo_dem.load_any_dem(cluster, dem, "dem")
     for script in ("schema.sql", "vector_tiles.sql"):
         cluster.client("psql", "-Xq", "-v", "ON_ERROR_STOP=1", "-f", HERE / script)
@@ -72,6 +73,14 @@ def publish(cluster: Cluster, dem: Path, credit: str, scratch: Path) -> Publicat
         credit, srid, offered[0], offered,
         (west, north + rows * step_y, west + columns * step_x, north),
         (metres_x / step_x, metres_y / -step_y), demo_dem.lookout(dem), *limits)
+
+
+def _prefer_lz4(cluster: Cluster) -> None:
+    """Every click decompresses its tiles anew, which the default method does slowly."""
+    with cluster.connect() as session:
+        if session.value("SELECT 'lz4' = ANY (enumvals) FROM pg_settings"
+                         " WHERE name = 'default_toast_compression'"):
+            session.execute(f"ALTER DATABASE {DATABASE} SET default_toast_compression = lz4")
 
 
 def _north_up(dataset: Any) -> Grid:

@@ -41,10 +41,16 @@ LANGUAGE plpgsql STABLE AS $$
 DECLARE
 	globe integer := (SELECT globe_srid FROM map.settings);
 	ground geometry;
+	square geometry;
 BEGIN
 	ground := map.visible_ground(observer, observer_height, max_distance);
-	area := CASE WHEN globe IS NULL THEN ST_Area(ground)
-		ELSE ST_Area(ST_Transform(ground, globe)::geography) END;
+	area := ST_Area(ground);
+	-- Measuring every edge on the ellipsoid can take as long as the viewshed.  The scale of a small
+	-- square at the centroid is as good, since errors on either side of it cancel.
+	IF globe IS NOT NULL THEN
+		square := ST_Expand(ST_Centroid(ground), sqrt(area) / 10);
+		area := area * ST_Area(ST_Transform(square, globe)::geography) / ST_Area(square);
+	END IF;
 EXCEPTION
 	WHEN invalid_parameter_value OR program_limit_exceeded THEN
 		problem := SQLERRM;
