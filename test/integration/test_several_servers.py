@@ -7,7 +7,7 @@ import psycopg2
 import pytest
 
 from devkit import CHECKOUT
-from devkit.cluster import DATABASE, SUPERUSER, Cluster
+from devkit.cluster import DATABASE, Cluster
 from devkit.commands import run
 from devkit.grid import fetch_grid
 from processes import eventually
@@ -37,7 +37,7 @@ def run_example(cluster, name, database=DATABASE, password="", **variables):
 
 def add_server(coordinator, name, server, database):
     run_example(coordinator, "add_server.sql", password=server.password, server=name,
-                host="127.0.0.1", port=server.port, dbname=database, user=SUPERUSER)
+                host="127.0.0.1", port=server.port, dbname=database, user="reader")
 
 
 @pytest.fixture(scope="module")
@@ -61,10 +61,15 @@ def coordinator(servers, tmp_path_factory):
             server.load_dem(half, "dem", TILING, HALF)
             with server.connect(HALF) as session:
                 session.execute("ALTER TABLE dem ADD region text NOT NULL DEFAULT %s", [name])
+                session.execute("CREATE ROLE reader LOGIN PASSWORD %s", [server.password])
+                session.execute("GRANT SELECT ON dem TO reader")
             add_server(cluster, name, server, HALF)
 
             server.load_dem(whole, "dem", TILING)
             run_example(server, "worker.sql")
+            with server.connect() as session:
+                session.execute("GRANT SELECT ON dem, viewshed_result TO reader;"
+                                "GRANT SELECT, INSERT, DELETE ON viewshed_job TO reader")
             add_server(cluster, f"{name} worker", server, DATABASE)
             with cluster.connect() as session:
                 session.execute("SELECT add_worker(%s)", [f"{name} worker"])

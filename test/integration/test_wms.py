@@ -85,7 +85,8 @@ def test_the_layer_is_the_requested_viewshed(served, reader, cell, height, dista
     assert (expected.cells == 0).any()
     # MapServer blurs edges by half a pixel, so each cell gets 3 x 3 and the middle one counts.
     drawn = painted(served, WIDTH=1200, HEIGHT=900, **request)[1::3, 1::3]
-    np.testing.assert_array_equal(drawn, cells_at(expected, *pixel_centres(EXTENT, 400, 300), 0) == 1)
+    seen = cells_at(expected, *pixel_centres(EXTENT, 400, 300), 0) == 1
+    np.testing.assert_array_equal(drawn, seen)
     assert report(served, **request)["area"] == pytest.approx(
         ground.area(replace(expected, crs=DEM.crs), expected.cells == 1), 1e-4)
 
