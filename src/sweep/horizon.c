@@ -107,10 +107,16 @@ release_page(Wedge *wedge, int32_t layer, int32_t offset)
 }
 
 static void
+report_progress(const Wedge *wedge, int32_t layer)
+{
+	double reached = (double) layer / wedge->octant.extent.x1;
+
+	wedge->sweep->host->poll(wedge->sweep->host, reached * reached);
+}
+
+static void
 sweep_band(Wedge *wedge, CellBox band)
 {
-	SweepHost *host = wedge->sweep->host;
-	double reached = (double) band.x0 / wedge->octant.extent.x1;
 	bool last_band = band.x1 == wedge->octant.extent.x1;
 	int32_t offset = band.y0;
 
@@ -118,7 +124,7 @@ sweep_band(Wedge *wedge, CellBox band)
 	{
 		CellBox page = square_around(&wedge->octant, band.x0, offset, PAGE_SIDE);
 
-		host->poll(host, reached * reached);
+		report_progress(wedge, band.x0);
 		wedge->pages_met += horizon_sweep_page(wedge, cells_intersect(page, band));
 		offset = page.y1;
 
@@ -136,24 +142,32 @@ static void
 sweep_directions(Wedge *wedge, Directions directions, Waiting *waiting)
 {
 	CellBox extent = wedge->octant.extent;
-	int32_t layer = extent.x0;
+	SweepHost *host = wedge->sweep->host;
+	CellBox band = {0, extent.y0, extent.x0, extent.y1};
 
-	envelope_init(&wedge->envelope, wedge->sweep->host, wedge->sweep->host->memory);
-	while (layer < extent.x1)
+	envelope_init(&wedge->envelope, host, host->memory);
+	while (band.x1 < extent.x1)
 	{
 		/* Thin bands near the observer let the slots keep up with the layers. */
+		int32_t layer = band.x0 = band.x1;
 		int32_t depth = layer < PAGE_SIDE ? BLOCK_SIDE : PAGE_SIDE;
-		int32_t end = LESSER(square_around(&wedge->octant, layer, 0, depth).x1, extent.x1);
+		CellBox within;
+
+		band.x1 = LESSER(square_around(&wedge->octant, layer, 0, depth).x1, extent.x1);
 
 		/* Steeper directions have left the window. */
 		directions.end = LESSER(directions.end, just_after((double) (extent.y1 - 1) / layer));
 		if (directions.start >= directions.end)
 			break;
+		report_progress(wedge, layer);
+		within = clip_to_directions(band, directions.start, directions.end);
+		if (cells_empty(within) || horizon_top(wedge, within) == -INFINITY)
+			continue;
+
 		prepare_envelope(wedge, &directions, layer, waiting);
 		wedge->waiting_from = waiting->count ? waiting->items[waiting->count - 1].start : INFINITY;
 		wedge->reporting = layer >= directions.first_layer;
-		sweep_band(wedge, wedge_clip(wedge, (CellBox){layer, extent.y0, end, extent.y1}));
-		layer = end;
+		sweep_band(wedge, clip_to_directions(band, directions.start, directions.end));
 	}
 	note_horizon_size(wedge);
 	envelope_free(&wedge->envelope);

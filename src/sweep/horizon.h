@@ -8,6 +8,13 @@
 
 #include "sweep/kernels.h"
 
+/* One value of the page behind, kept so that the next page need not ask for it again. */
+typedef struct Corner
+{
+	CellBox cell; /* its layer and offset */
+	double value;
+} Corner;
+
 /* The sweep of one range of directions in one octant. */
 typedef struct Wedge
 {
@@ -17,18 +24,23 @@ typedef struct Wedge
 	bool reporting;		 /* false while passing layers that are already answered */
 	double waiting_from; /* the least direction that has been put off, or infinity */
 	int64_t pages_met;	 /* in the whole octant, that may have terrain */
+	Corner corner_peak;
+	Corner corner_cell;
 	Patch patch;
 } Wedge;
 
-/* The offsets whose cells or edges lie in the wedge, for the given layers. */
+/* The offsets of a box whose cells or edges lie between two directions. */
 static inline CellBox
-wedge_clip(const Wedge *wedge, CellBox box)
+clip_to_directions(CellBox box, double start, double end)
 {
-	int32_t first = (int32_t) (wedge->envelope.start * (box.x0 - 1));
-	int32_t end = (int32_t) (wedge->envelope.end * (box.x1 - 1)) + 2;
+	int32_t first = (int32_t) (start * (box.x0 - 1));
+	int32_t after = (int32_t) (end * (box.x1 - 1)) + 2;
 
-	return cells_intersect(box, (CellBox){box.x0, first, box.x1, LESSER(end, box.x1)});
+	return cells_intersect(box, (CellBox){box.x0, first, box.x1, LESSER(after, box.x1)});
 }
+
+/* The highest that a box and its rim can be, by what is known without reading. */
+extern float horizon_top(const Wedge *wedge, CellBox box);
 
 /* Sweeps a box of layers and offsets that lies in one page; false if it is all void. */
 extern bool horizon_sweep_page(Wedge *wedge, CellBox box);

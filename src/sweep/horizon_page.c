@@ -75,6 +75,19 @@ side_cells(const PageSweep *sweep, int side)
 	return box;
 }
 
+/* The last of the layer behind this page is the corner behind the next. */
+static Corner
+corner_for_next(const PageSweep *sweep, double value)
+{
+	return (Corner){cells_square(sweep->page.x0 - 1, sweep->page.y1 - 1, 1), value};
+}
+
+static bool
+is_our_corner(const PageSweep *sweep, const Corner *corner)
+{
+	return cells_contain(corner->cell, sweep->page.x0 - 1, sweep->page.y0 - 1);
+}
+
 static void
 fetch_peaks(PageSweep *sweep, int side)
 {
@@ -92,6 +105,8 @@ fetch_peaks(PageSweep *sweep, int side)
 			sweep->peaks[l + !(side & LAYER_BACK)][j + !(side & OFFSET_BACK)] =
 				peaks[first + l * layer_step + j * offset_step];
 	sweep->have_peaks[side] = true;
+	if (side == LAYER_BACK)
+		sweep->wedge->corner_peak = corner_for_next(sweep, sweep->peaks[0][PAGE_SIDE_BLOCKS]);
 }
 
 /* The peak of a block, counted from the page's first; -1 is in a neighbour. */
@@ -121,6 +136,8 @@ fetch_rim(PageSweep *sweep, int side)
 		rim[i + (side != BOTH_BACK)] = cells[reversed ? count - 1 - i : i];
 	sweep->offset_rim[0] = sweep->layer_rim[0];
 	sweep->have_rim[side] = true;
+	if (side == LAYER_BACK)
+		sweep->wedge->corner_cell = corner_for_next(sweep, rim[PAGE_SIDE]);
 }
 
 static const ElevationPage *
@@ -229,10 +246,11 @@ sweep_block(PageSweep *sweep, int l, int j)
 	horizon_sweep_patch(wedge);
 }
 
-/* The highest that a box of grid cells can be, by what is known without reading. */
-static float
-top_of(Elevations *elevations, CellBox grid)
+float
+horizon_top(const Wedge *wedge, CellBox box)
 {
+	Elevations *elevations = wedge->sweep->elevations;
+	CellBox grid = octant_to_grid(&wedge->octant, with_rim(box));
 	float top = -INFINITY;
 
 	for (int32_t y = page_start(grid.y0); y < grid.y1; y += PAGE_SIDE)
@@ -267,19 +285,26 @@ start_page(PageSweep *sweep, Wedge *wedge, CellBox box)
 	/* A rim outside the octant is never fetched. */
 	for (int i = 0; i <= PAGE_SIDE; i++)
 		sweep->layer_rim[i] = sweep->offset_rim[i] = NAN;
+
+	sweep->have_peaks[BOTH_BACK] = is_our_corner(sweep, &wedge->corner_peak);
+	sweep->peaks[0][0] = (float) wedge->corner_peak.value;
+	sweep->have_rim[BOTH_BACK] = is_our_corner(sweep, &wedge->corner_cell);
+	if (sweep->have_rim[BOTH_BACK])
+		sweep->layer_rim[0] = sweep->offset_rim[0] = wedge->corner_cell.value;
 }
 
 static void
 sweep_blocks(PageSweep *sweep, CellBox box)
 {
+	const Envelope *envelope = &sweep->wedge->envelope;
 	CellBox page = sweep->page;
 
 	for (int l = (box.x0 - page.x0) / BLOCK_SIDE; page.x0 + l * BLOCK_SIDE < box.x1; l++)
 	{
 		int32_t layer = page.x0 + l * BLOCK_SIDE;
-		CellBox strip =
-			wedge_clip(sweep->wedge,
-					   cells_intersect(box, (CellBox){layer, box.y0, layer + BLOCK_SIDE, box.y1}));
+		CellBox strip = clip_to_directions(
+			cells_intersect(box, (CellBox){layer, box.y0, layer + BLOCK_SIDE, box.y1}),
+			envelope->start, envelope->end);
 
 		if (cells_empty(strip))
 			continue;
@@ -293,7 +318,7 @@ horizon_sweep_page(Wedge *wedge, CellBox box)
 {
 	const View *view = wedge->sweep->view;
 	CellBox grid = octant_to_grid(&wedge->octant, with_rim(box));
-	float top = top_of(wedge->sweep->elevations, grid);
+	float top = horizon_top(wedge, box);
 	PageSweep sweep;
 	Span squared;
 

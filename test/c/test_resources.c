@@ -45,9 +45,7 @@ small_memory_changes_nothing(int seed)
 	Measure measure = seed <= 5 ? MEASURE_SEEN : MEASURE_HEIGHT;
 	bool radial = algorithm == algorithm_named("radial_bands") ||
 				  algorithm == algorithm_named("radial_sectors");
-
-	/* The default also reads the rims of three neighbours of every page. */
-	int loads_for_a_page = algorithm == algorithms[0] ? 8 : 4;
+	int loads_for_a_page = algorithm == algorithms[0] ? 5 : 4;
 	Outcome *ample;
 
 	scene_stand(&scene, random_int(0, 60), 100, 3000);
@@ -147,6 +145,8 @@ empty_space_is_free(int seed)
 	scene_place(&scene, 20000, 20000, 20000);
 	outcome = sweep_within(&scene, algorithm, MEASURE_SEEN, SMALL_MEMORY);
 	CHECK(outcome->values[scene_cell_count(&scene) - 1] == 1, "misses the far peak");
+	CHECK(outcome->host.polls < cells_count(scene.window) / PAGE_CELLS,
+		  "works on empty pages: %ld polls", (long) outcome->host.polls);
 	CHECK(scene.terrain.tops_asked < 10 * cells_count(scene.window) / PAGE_CELLS,
 		  "asks about pages %ld times", (long) scene.terrain.tops_asked);
 	outcome_free(outcome);
