@@ -14,48 +14,73 @@
 /* A point this many cells from a cell's edge is on it, whatever the rounding. */
 #define EDGE_TOLERANCE 1e-6
 
-static void
-require_well_formed(bool well_formed)
+static NEVER_RETURNS void
+refuse_untransformable(const PlaceReader *reader, const Place *place, const char *failure)
 {
-	if (!well_formed)
-		ereport(ERROR, errcode(ERRCODE_DATA_CORRUPTED),
-				errmsg("PostGIS returned a geometry that cannot be read"));
+	ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			errmsg("%s at (%.12g, %.12g) cannot be transformed from SRID %d to the DEM's SRID %d",
+				   places_name(reader->places, place), place->given.xy[0], place->given.xy[1],
+				   reader->transformation.from_srid, reader->transformation.to_srid),
+			errdetail_internal("%s", failure),
+			errhint("Check the point's SRID, and that its coordinates are not swapped: x "
+					"(longitude) comes first."));
 }
 
-static WkbReader
-open_geometry(Postgis *postgis, Datum geometry)
+static void
+transform_batch(PlaceReader *reader)
 {
-	bytea *wkb = postgis_to_wkb(postgis, geometry);
-	WkbReader reader;
+	double world[PLACE_BATCH][2];
+	bool failed;
 
-	require_well_formed(wkb_open(&reader, VARDATA(wkb), VARSIZE(wkb) - VARHDRSZ));
-	return reader;
+	for (int i = 0; i < reader->count; i++)
+		memcpy(world[i], reader->batch[i].world, sizeof(world[i]));
+	failed = postgis_transform(reader->postgis, &reader->transformation, world, reader->count);
+	for (int i = 0; i < reader->count; i++)
+	{
+		/* PostGIS does not say which point it could not transform. */
+		const char *failure =
+			failed ? postgis_transform(reader->postgis, &reader->transformation, &world[i], 1)
+				   : NULL;
+
+		if (failure)
+			refuse_untransformable(reader, &reader->batch[i], failure);
+		memcpy(reader->batch[i].world, world[i], sizeof(world[i]));
+	}
+}
+
+static void
+read_batch(PlaceReader *reader)
+{
+	reader->count = reader->next = 0;
+	while (reader->count < PLACE_BATCH && reader->given.left > 0)
+	{
+		WkbPoint point = postgis_next_point(&reader->given);
+
+		CHECK_FOR_INTERRUPTS();
+		reader->index++;
+		if (!isnan(point.xy[0]) || !isnan(point.xy[1]))
+			reader->batch[reader->count++] =
+				(Place){reader->index, point, {point.xy[0], point.xy[1]}, {0, 0}};
+	}
+	if (reader->count > 0 && reader->transformation.from_srid != reader->transformation.to_srid)
+		transform_batch(reader);
 }
 
 bool
 places_next(PlaceReader *reader, Place *place)
 {
-	memset(place, 0, sizeof(*place));
-	while (reader->given.left > 0)
-	{
-		WkbPoint transformed = {0};
-
-		CHECK_FOR_INTERRUPTS();
-		require_well_formed(wkb_next_point(&reader->given, &place->given) &&
-							wkb_next_point(&reader->transformed, &transformed));
-		place->index = ++reader->index;
-		memcpy(place->world, transformed.xy, sizeof(place->world));
-		if (!isnan(place->given.xy[0]) || !isnan(place->given.xy[1]))
-			return true;
-	}
-	return false;
+	if (reader->next == reader->count)
+		read_batch(reader);
+	if (reader->count > 0)
+		*place = reader->batch[reader->next++];
+	return reader->count > 0;
 }
 
 Places
 places_from_geometry(Postgis *postgis, Datum geometry, const char *role)
 {
-	Places places = {role, geometry, open_geometry(postgis, geometry), 0, {0, 0}};
-	PlaceReader reader = {places.given, places.given, 0};
+	Places places = {role, postgis_open_wkb(postgis, geometry), 0, {0, 0}};
+	PlaceReader reader = places_open(&places, postgis, places.given.srid);
 	Place place;
 
 	if (places.given.type != WKB_POINT && places.given.type != WKB_MULTIPOINT &&
@@ -83,32 +108,10 @@ places_name(const Places *places, const Place *place)
 								  : pstrdup(places->role);
 }
 
-/* PostGIS does not say which point it could not transform. */
-static NEVER_RETURNS void
-refuse_untransformable(const Places *places, Postgis *postgis, int32 srid, char *failure)
-{
-	PlaceReader reader = {places->given, places->given, 0};
-	Place place;
-	char *own_failure = NULL;
-
-	while (own_failure == NULL && places_next(&reader, &place))
-		postgis_transform(postgis, postgis_point(postgis, places->given.srid, place.given.xy), srid,
-						  NULL, NULL, &own_failure);
-	ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-			errmsg("%s at (%.12g, %.12g) cannot be transformed from SRID %d to the DEM's SRID %d",
-				   places_name(places, &place), place.given.xy[0], place.given.xy[1],
-				   places->given.srid, srid),
-			errdetail_internal("%s", failure),
-			errhint("Check the point's SRID, and that its coordinates are not swapped: x "
-					"(longitude) comes first."));
-}
-
 PlaceReader
 places_open(const Places *places, Postgis *postgis, int32 srid)
 {
-	PlaceReader reader = {places->given, places->given, 0};
-	char *failure = NULL;
-	Datum transformed;
+	PlaceReader reader = {.places = places, .postgis = postgis, .given = places->given};
 
 	if (places->given.srid == 0 || places->given.srid == srid)
 		return reader;
@@ -117,10 +120,8 @@ places_open(const Places *places, Postgis *postgis, int32 srid)
 				errmsg("%s has SRID %d, but the DEM has none", places->role, places->given.srid),
 				errhint("Give the DEM its SRID with UpdateRasterSRID or ST_SetSRID, or pass a "
 						"point in SRID 0."));
-	transformed = postgis_transform(postgis, places->geometry, srid, NULL, NULL, &failure);
-	if (failure)
-		refuse_untransformable(places, postgis, srid, failure);
-	reader.transformed = open_geometry(postgis, transformed);
+	reader.transformation = (Transformation){places->given.srid, srid, NULL, NULL};
+	postgis_prepare_transform(postgis, &reader.transformation);
 	return reader;
 }
 

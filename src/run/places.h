@@ -5,13 +5,11 @@
 #ifndef VIEWSHED_PLACES_H
 #define VIEWSHED_PLACES_H
 
-#include "format/wkb.h"
 #include "terrain/catalog.h"
 
 typedef struct Places
 {
 	const char *role; /* the argument's name */
-	Datum geometry;
 	WkbReader given;
 	int32 count; /* of the points that are not empty */
 	double first[2];
@@ -25,11 +23,19 @@ typedef struct Place
 	int32 cell[2];
 } Place;
 
+#define PLACE_BATCH 64
+
+/* Transforms a batch at a time, so that memory does not grow with the points. */
 typedef struct PlaceReader
 {
+	const Places *places;
+	Postgis *postgis;
+	Transformation transformation; /* between equal SRIDs if there is none */
 	WkbReader given;
-	WkbReader transformed;
 	int32 index;
+	int count; /* in the batch */
+	int next;
+	Place batch[PLACE_BATCH];
 } PlaceReader;
 
 extern Places places_from_geometry(Postgis *postgis, Datum geometry, const char *role);

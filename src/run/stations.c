@@ -6,8 +6,6 @@
 
 #include <math.h>
 
-#include "utils/memutils.h"
-
 #include "run/stations.h"
 
 /* So many observers at a time are ordered by position, so that neighbours share pages. */
@@ -93,9 +91,6 @@ aim(const Scene *scene, Station *station)
 {
 	const Request *request = &scene->request;
 	View *view = &station->view;
-	MemoryContext scratch =
-		AllocSetContextCreate(CurrentMemoryContext, "viewshed fit", ALLOCSET_DEFAULT_SIZES);
-	MemoryContext caller = MemoryContextSwitchTo(scratch);
 	double centre[2];
 
 	memset(view, 0, sizeof(*view));
@@ -106,8 +101,6 @@ aim(const Scene *scene, Station *station)
 	if (Max(abs(view->x), abs(view->y)) < GRID_LIMIT)
 		station->checked_radius =
 			crs_fit_metric(&scene->crs, &scene->grid.place, centre, &view->metric);
-	MemoryContextSwitchTo(caller);
-	MemoryContextDelete(scratch);
 	if (station->checked_radius == 0)
 		refuse_outside(scene, &station->place, survey_whole_extent(&scene->source, &scene->grid));
 

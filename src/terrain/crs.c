@@ -12,8 +12,6 @@
 #include "catalog/pg_type.h"
 #include "utils/builtins.h"
 
-#include "compat.h"
-#include "format/wkb.h"
 #include "terrain/crs.h"
 #include "terrain/query.h"
 
@@ -66,23 +64,22 @@ is_on_earth(const Crs *crs)
 	return fabs(crs->facts.semi_major / EARTH_SEMI_MAJOR - 1) < 0.004;
 }
 
-static Datum
-to_degrees(const Crs *crs, Datum geometry, char **failure)
+static Transformation
+to_degrees(const Crs *crs, const char *definition)
 {
 	double a = crs->facts.semi_major;
 
 	if (is_on_earth(crs))
-		return postgis_transform(crs->postgis, geometry, WGS84_SRID, NULL, NULL, failure);
-	return postgis_transform(
-		crs->postgis, geometry, 0, crs->definition,
-		psprintf("+proj=longlat +a=%.17g +b=%.17g +no_defs", a, a * (1 - crs->facts.flattening)),
-		failure);
+		return (Transformation){crs->srid, WGS84_SRID, NULL, NULL};
+	return (Transformation){
+		crs->srid, 0, definition,
+		psprintf("+proj=longlat +a=%.17g +b=%.17g +no_defs", a, a * (1 - crs->facts.flattening))};
 }
 
 Crs
 crs_look_up(Postgis *postgis, int32 srid)
 {
-	Crs crs = {postgis, srid, PLANE_IN_METRES, NULL};
+	Crs crs = {postgis, srid, PLANE_IN_METRES, {0}};
 	CrsRow row = {CurrentMemoryContext, {NULL, NULL}};
 	ReadQuery query = {NULL, 1, {INT4OID}, {Int32GetDatum(srid)}};
 
@@ -97,11 +94,11 @@ crs_look_up(Postgis *postgis, int32 srid)
 				row.texts[0] ? errmsg("the DEM's SRID %d is neither geographic nor projected", srid)
 							 : errmsg("the DEM's SRID %d is not in spatial_ref_sys", srid),
 				errhint("Define it in spatial_ref_sys, or correct it with UpdateRasterSRID."));
-	crs.definition = row.texts[row.texts[1][0] ? 1 : 0];
-
-	/* PostGIS sets the transformation up on first use, which must not happen under a guard. */
-	if (crs.facts.kind == CRS_PROJECTED && is_on_earth(&crs))
-		to_degrees(&crs, postgis_point(postgis, srid, (double[]){NAN, NAN}), NULL);
+	if (crs.facts.kind == CRS_PROJECTED)
+	{
+		crs.to_degrees = to_degrees(&crs, row.texts[row.texts[1][0] ? 1 : 0]);
+		postgis_prepare_transform(postgis, &crs.to_degrees);
+	}
 	return crs;
 }
 
@@ -115,31 +112,11 @@ crs_full_circle(const Crs *crs)
 static bool
 to_radians(const Crs *crs, double (*places)[2], int count)
 {
-	double unit = crs->facts.unit;
+	bool projected = crs->facts.kind == CRS_PROJECTED;
+	double unit = projected ? RADIANS_IN_A_DEGREE : crs->facts.unit;
 
-	if (crs->facts.kind == CRS_PROJECTED)
-	{
-		char *failure = NULL;
-		Datum degrees;
-		bytea *bytes;
-		WkbReader reader;
-		WkbPoint point;
-
-		degrees =
-			to_degrees(crs, postgis_multipoint(crs->postgis, crs->srid, places, count), &failure);
-		if (failure)
-			return false;
-		bytes = postgis_to_wkb(crs->postgis, degrees);
-		if (!wkb_open(&reader, VARDATA(bytes), VARSIZE(bytes) - VARHDRSZ))
-			return false;
-		for (int i = 0; i < count; i++)
-		{
-			if (!wkb_next_point(&reader, &point))
-				return false;
-			memcpy(places[i], point.xy, sizeof(point.xy));
-		}
-		unit = RADIANS_IN_A_DEGREE;
-	}
+	if (projected && postgis_transform(crs->postgis, &crs->to_degrees, places, count))
+		return false;
 	for (int i = 0; i < count; i++)
 	{
 		places[i][0] *= unit;

@@ -18,9 +18,10 @@ typedef struct Crs
 	Postgis *postgis;
 	int32 srid;
 	CrsFacts facts;
-	const char *definition; /* as PROJ reads it */
+	Transformation to_degrees; /* if projected */
 } Crs;
 
+/* Reads spatial_ref_sys every time, so that an edit there counts at once. */
 extern Crs crs_look_up(Postgis *postgis, int32 srid);
 
 /* How far x goes around the planet, or 0 if the system is not geographic. */

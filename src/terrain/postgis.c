@@ -14,10 +14,10 @@
 #include "utils/fmgroids.h"
 #include "utils/guc.h"
 #include "utils/lsyscache.h"
+#include "utils/memutils.h"
 #include "utils/syscache.h"
 
 #include "compat.h"
-#include "format/wkb.h"
 #include "terrain/postgis.h"
 
 Oid
@@ -94,10 +94,49 @@ postgis_is_empty(Postgis *postgis, Datum geometry)
 		find_function(postgis->schema, "st_isempty", 1, &postgis->geometry_type), geometry));
 }
 
-bytea *
-postgis_to_wkb(Postgis *postgis, Datum geometry)
+static void
+require_well_formed(bool well_formed)
 {
-	return SendFunctionCall(&postgis->geometry_to_wkb, geometry);
+	if (!well_formed)
+		ereport(ERROR, errcode(ERRCODE_DATA_CORRUPTED),
+				errmsg("PostGIS returned a geometry that cannot be read"));
+}
+
+/* PostGIS leaves several times a geometry's size behind in whatever context is current. */
+static MemoryContext
+enter_scratch(void)
+{
+	return MemoryContextSwitchTo(
+		AllocSetContextCreate(CurrentMemoryContext, "viewshed scratch", ALLOCSET_DEFAULT_SIZES));
+}
+
+static void
+leave_scratch(MemoryContext caller)
+{
+	MemoryContextDelete(MemoryContextSwitchTo(caller));
+}
+
+WkbReader
+postgis_open_wkb(Postgis *postgis, Datum geometry)
+{
+	MemoryContext caller = enter_scratch();
+	bytea *wkb = SendFunctionCall(&postgis->geometry_to_wkb, geometry);
+	size_t size = VARSIZE(wkb) - VARHDRSZ;
+	void *kept = memcpy(MemoryContextAlloc(caller, size), VARDATA(wkb), size);
+	WkbReader reader;
+
+	leave_scratch(caller);
+	require_well_formed(wkb_open(&reader, kept, size));
+	return reader;
+}
+
+WkbPoint
+postgis_next_point(WkbReader *reader)
+{
+	WkbPoint point = {0};
+
+	require_well_formed(wkb_next_point(reader, &point));
+	return point;
 }
 
 Datum
@@ -150,46 +189,71 @@ postgis_multipoint(Postgis *postgis, int32 srid, double (*places)[2], int count)
 }
 
 static Datum
-call_transform(Oid function, Datum geometry, int32 srid, const char *from, const char *to)
-{
-	if (from == NULL)
-		return OidFunctionCall2(function, geometry, Int32GetDatum(srid));
-	return OidFunctionCall4(function, geometry, CStringGetTextDatum(from), CStringGetTextDatum(to),
-							Int32GetDatum(srid));
-}
-
-Datum
-postgis_transform(Postgis *postgis, Datum geometry, int32 srid, const char *from, const char *to,
-				  char **failure)
+call_transform(Postgis *postgis, const Transformation *transformation, Datum geometry)
 {
 	const Oid by_srid[] = {postgis->geometry_type, INT4OID};
 	const Oid by_text[] = {postgis->geometry_type, TEXTOID, TEXTOID, INT4OID};
-	Oid function = from ? find_function(postgis->schema, "postgis_transform_geometry", 4, by_text)
-						: find_function(postgis->schema, "st_transform", 2, by_srid);
-	MemoryContext caller = CurrentMemoryContext;
+	Datum srid = Int32GetDatum(transformation->to_srid);
+
+	if (transformation->from_definition == NULL)
+		return OidFunctionCall2(find_function(postgis->schema, "st_transform", 2, by_srid),
+								geometry, srid);
+	return OidFunctionCall4(
+		find_function(postgis->schema, "postgis_transform_geometry", 4, by_text), geometry,
+		CStringGetTextDatum(transformation->from_definition),
+		CStringGetTextDatum(transformation->to_definition), srid);
+}
+
+void
+postgis_prepare_transform(Postgis *postgis, const Transformation *transformation)
+{
 	int settings = NewGUCNestLevel();
-	volatile Datum result = 0;
 
 	/* PostGIS reads spatial_ref_sys with a query whose operators are unqualified. */
 	set_config_option("search_path", "pg_catalog, pg_temp", PGC_USERSET, PGC_S_SESSION,
 					  GUC_ACTION_SAVE, true, 0, false);
+	call_transform(postgis, transformation,
+				   postgis_multipoint(postgis, transformation->from_srid, NULL, 0));
+	AtEOXact_GUC(true, settings);
+}
 
-	/* No subtransaction: parallel mode forbids one, and the arithmetic holds no resources. */
+char *
+postgis_transform(Postgis *postgis, const Transformation *transformation, double (*places)[2],
+				  int count)
+{
+	MemoryContext caller = enter_scratch();
+	MemoryContext scratch = CurrentMemoryContext;
+	Datum points = postgis_multipoint(postgis, transformation->from_srid, places, count);
+	volatile Datum transformed = 0;
+	char *volatile failure = NULL;
+
+	/* No subtransaction: parallel mode forbids one, and once prepared this is only arithmetic. */
 	PG_TRY();
 	{
-		result = call_transform(function, geometry, srid, from, to);
+		transformed = call_transform(postgis, transformation, points);
 	}
 	PG_CATCH();
 	{
-		if (failure == NULL || geterrcode() != ERRCODE_INTERNAL_ERROR)
+		if (geterrcode() != ERRCODE_INTERNAL_ERROR)
 			PG_RE_THROW();
-		MemoryContextSwitchTo(caller);
-		*failure = CopyErrorData()->message;
+		MemoryContextSwitchTo(scratch);
+		failure = MemoryContextStrdup(caller, CopyErrorData()->message);
 		FlushErrorState();
 	}
 	PG_END_TRY();
-	AtEOXact_GUC(true, settings);
-	return result;
+	if (failure == NULL)
+	{
+		WkbReader reader = postgis_open_wkb(postgis, transformed);
+
+		for (int i = 0; i < count; i++)
+		{
+			WkbPoint point = postgis_next_point(&reader);
+
+			memcpy(places[i], point.xy, sizeof(point.xy));
+		}
+	}
+	leave_scratch(caller);
+	return failure;
 }
 
 struct varlena *

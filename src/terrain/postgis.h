@@ -11,6 +11,8 @@
 #include "fmgr.h"
 #include "lib/stringinfo.h"
 
+#include "format/wkb.h"
+
 typedef struct Postgis
 {
 	Oid schema;
@@ -27,7 +29,8 @@ extern Oid find_function(Oid schema, const char *name, int argument_count, const
 extern Postgis *postgis_find(void);
 
 extern bool postgis_is_empty(Postgis *postgis, Datum geometry);
-extern bytea *postgis_to_wkb(Postgis *postgis, Datum geometry);
+extern WkbReader postgis_open_wkb(Postgis *postgis, Datum geometry);
+extern WkbPoint postgis_next_point(WkbReader *reader);
 extern Datum postgis_from_wkb(Postgis *postgis, StringInfo wkb);
 extern void postgis_start_wkb(StringInfo wkb, uint32 type, int32 srid);
 extern void postgis_append_count(StringInfo wkb, size_t count);
@@ -35,14 +38,21 @@ extern void postgis_append_count(StringInfo wkb, size_t count);
 extern Datum postgis_point(Postgis *postgis, int32 srid, const double xy[2]);
 extern Datum postgis_multipoint(Postgis *postgis, int32 srid, double (*places)[2], int count);
 
-/*
- * Transforms to an SRID or, if "from" is given, between two definitions.  With
- * "failure", an error that PROJ reports is stored there instead of raised.  That
- * is only safe for a pair of systems that has been used before, or if the caller
- * then raises an error itself.
- */
-extern Datum postgis_transform(Postgis *postgis, Datum geometry, int32 srid, const char *from,
-							   const char *to, char **failure);
+/* Between two SRIDs or, if the definitions are set, between those. */
+typedef struct Transformation
+{
+	int32 from_srid;
+	int32 to_srid;
+	const char *from_definition;
+	const char *to_definition;
+} Transformation;
+
+/* Raises the error if PostGIS cannot set the transformation up. */
+extern void postgis_prepare_transform(Postgis *postgis, const Transformation *transformation);
+
+/* Once prepared, transforms places where they are.  Returns NULL, or why PROJ could not. */
+extern char *postgis_transform(Postgis *postgis, const Transformation *transformation,
+							   double (*places)[2], int count);
 
 /* A copy of the raster with its outside bands loaded, as far as PostGIS's settings allow. */
 extern struct varlena *postgis_load_outside_bands(Postgis *postgis, struct varlena *raster);
