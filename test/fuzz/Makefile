@@ -11,9 +11,9 @@ TARGETS = $(patsubst fuzz_%.c,%,$(wildcard fuzz_*.c))
 FUZZ_SECONDS ?= 60
 FUZZ_CC ?= clang
 
-# Targets that fill whole pages get through fewer inputs.
+# Targets that fill whole pages or buffers get through fewer inputs.
 CHECK_RUNS = 200000
-check-raster check-kernels: CHECK_RUNS = 3000
+check-raster check-kernels check-pglz: CHECK_RUNS = 3000
 
 FLAGS = -std=gnu11 -g -O2 -ffp-contract=off -fno-math-errno -I$(TOP)/src \
 	-Wall -Wextra -Werror -Wno-bitwise-conditional-parentheses \

@@ -18,11 +18,6 @@
 #define BAND_COUNT_OFFSET 6
 #define BAND_OUTSIDE 0x80
 
-static void
-do_nothing(void)
-{
-}
-
 /* A huge NODATA value also voids its near neighbours, which the narrow pages round. */
 static bool
 may_be_void(const PixelFormat *format, double stored)

@@ -45,6 +45,11 @@ exact_copy(const void *data, size_t size)
 }
 
 void
+do_nothing(void)
+{
+}
+
+void
 fail(const char *file, int line, const char *condition)
 {
 	fprintf(stderr, "%s:%d: not true: %s\n", file, line, condition);

@@ -25,6 +25,9 @@ extern void fill_with_noise(void *data, size_t size);
 /* An aligned copy with nothing after it, so that the sanitizer sees any read beyond. */
 extern void *exact_copy(const void *data, size_t size);
 
+/* Stands in for the server's check for a cancel. */
+extern void do_nothing(void);
+
 extern _Noreturn void fail(const char *file, int line, const char *condition);
 
 #endif
