@@ -56,7 +56,6 @@ def running_behind_gate(caller, other, query, change):
 
 @pytest.mark.parametrize("who", ["another session", "the same transaction"])
 def test_tiles_rewritten_between_a_cursors_rows(caller, other, dem, who):
-    """Sight lines read each tile only when a row needs it."""
     query = f"SELECT {call('dem', 'sight_lines')}"
     before = caller.rows(query)
     caller.execute(f"BEGIN; DECLARE lines CURSOR FOR {query}")
@@ -86,11 +85,11 @@ def test_a_loop_that_commits_while_it_rewrites_tiles(caller, dem):
 
 @pytest.mark.parametrize("command", ["TRUNCATE dem", "DROP TABLE dem"])
 def test_a_table_emptied_under_a_cursor(caller, expected, dem, command):
-    """As for any open cursor on a table, the command is refused."""
-    caller.execute(f"BEGIN; DECLARE lines CURSOR FOR SELECT {call('dem', 'sight_lines')}")
-    caller.execute("FETCH 1 FROM lines")
-    with pytest.raises(errors.ObjectInUse):
-        caller.execute(f"{command}; FETCH ALL FROM lines")
+    query = f"SELECT {call('dem', 'sight_lines')}"
+    before = caller.rows(query)
+    caller.execute(f"BEGIN; DECLARE lines CURSOR FOR {query}")
+    first = caller.rows("FETCH 1 FROM lines")
+    assert first + caller.rows(f"{command}; FETCH ALL FROM lines") == before
     caller.execute("ROLLBACK")
     assert_recovered(caller, expected)
 

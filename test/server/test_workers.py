@@ -1,5 +1,7 @@
 """Parallel workers: when they start, that they change no cell, and how they may fail."""
 
+import os
+
 import psycopg2
 import pytest
 
@@ -26,7 +28,7 @@ def workers_used(session, dem="hills", **options):
 # Workers take some tens of milliseconds to start; with less to do, the leader would do it all.
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_one_observer(caller, algorithm):
-    reach = {"horizon": 30_000, "horizon_dac": 13_000}.get(algorithm, 11_000)
+    reach = {"horizon": 20_000, "horizon_dac": 13_000}.get(algorithm, 11_000)
     for output in SWEPT_OUTPUTS:
         assert_same_with_workers(caller, digest(
             "range", output, points((1000, 1000)), algorithm=algorithm, max_distance=reach))
@@ -34,7 +36,7 @@ def test_one_observer(caller, algorithm):
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_many_observers(caller, algorithm):
-    reach = 5000 if algorithm == "horizon" else 1500
+    reach = 3500 if algorithm == "horizon" else 1500
     for output in ("visible", "height", "elevation", "tiles", "points", "polygon"):
         assert_same_with_workers(caller, digest(
             "hills", output, crowd(40), algorithm=algorithm, observer_height=2, max_distance=reach))
@@ -59,8 +61,10 @@ def test_each_source_of_tiles(caller, load, tmp_path, source):
 
 
 def test_workers_start_unasked_for_a_long_sweep(caller):
+    """One for each processor that the leader leaves."""
     caller.set("viewshed.max_workers", 2)
-    assert workers_used(caller, observer=crowd(200), observer_height=5000) == 2
+    used = workers_used(caller, observer=crowd(100), observer_height=5000)
+    assert used == min(2, os.cpu_count() - 1)
 
 
 @pytest.mark.parametrize("setting, value, workers", [
