@@ -86,6 +86,15 @@ def test_many_observers_decode_no_tile_twice(caller):
     assert chunks < chunks_of(caller, "range") * 1.1
 
 
+def test_workers_fetch_tiles_for_themselves(caller):
+    """The statistics of the caller's transaction leave out what its workers read."""
+    use_workers(caller)
+    query = digest("range", observer=MIDDLE, algorithm="radial_bands", observer_height=5000)
+    _, report, _, chunks = measured(caller, "range", query)
+    assert (report.workers, report.tiles_read) == (2, TILES)
+    assert chunks < chunks_of(caller, "range")
+
+
 def test_the_summary_skips_hidden_tiles(caller):
     cells, plain, _, all_chunks = measured(caller, "range", digest("range", **SHUT_IN))
     same, report, _, chunks = measured(caller, "range_summarised",

@@ -25,7 +25,7 @@ def workers_used(session, dem="hills", **options):
     return reported(session, digest(dem, **options))[1].workers
 
 
-# Workers take some tens of milliseconds to start; with less to do, the leader would do it all.
+# With less to do, the leader would have done it all before a worker has started.
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_one_observer(caller, algorithm):
     reach = {"horizon": 20_000, "horizon_dac": 13_000}.get(algorithm, 11_000)
