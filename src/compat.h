@@ -18,6 +18,8 @@
 	extern PGDLLEXPORT Datum name(PG_FUNCTION_ARGS);                                               \
 	PG_FUNCTION_INFO_V1(name)
 
+#define UNUSED __attribute__((unused))
+
 /* Goes before a declaration, where version 18 wants it. */
 #define NEVER_RETURNS __attribute__((noreturn))
 

@@ -139,7 +139,7 @@ ask_for_skyline(Request *request)
 }
 
 static Datum
-make_any_visible(Scene *scene, MemoryContext result_context)
+make_any_visible(Scene *scene, MemoryContext result_context UNUSED)
 {
 	return BoolGetDatum(output_any_visible(scene));
 }

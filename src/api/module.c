@@ -15,7 +15,7 @@
 
 PG_MODULE_MAGIC;
 
-PGDLLEXPORT void _PG_init(void);
+PGDLLEXPORT void _PG_init(void); /* NOLINT: the server chose the name */
 
 void
 _PG_init(void)

@@ -74,7 +74,7 @@ alter_table(const DemRelation *relation, const char *change)
 }
 
 static bool
-stop_at_first(const SourceTile *tile, void *argument)
+stop_at_first(const SourceTile *tile UNUSED, void *argument UNUSED)
 {
 	return false;
 }

@@ -154,7 +154,7 @@ keep_least(const Canvas *canvas, float *cell, double exact)
 }
 
 static void
-accept(Collector *self, int32 station, const Finding *finding)
+accept(Collector *self, int32 station UNUSED, const Finding *finding)
 {
 	Canvas *canvas = (Canvas *) self;
 	Sheet sheet = open_sheet(canvas, finding->x, finding->y);

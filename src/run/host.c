@@ -20,14 +20,14 @@ host_alloc(SweepHost *self, size_t size)
 }
 
 static void
-host_free(SweepHost *self, void *pointer)
+host_free(SweepHost *self UNUSED, void *pointer)
 {
 	if (pointer)
 		pfree(pointer);
 }
 
 static void
-host_poll(SweepHost *self, double done)
+host_poll(SweepHost *self UNUSED, double done UNUSED)
 {
 	CHECK_FOR_INTERRUPTS();
 }
@@ -52,19 +52,19 @@ list_write(SweepHost *self, SpillList *list, const void *data, size_t size)
 }
 
 static void
-list_rewind(SweepHost *self, SpillList *list)
+list_rewind(SweepHost *self UNUSED, SpillList *list)
 {
 	LogicalTapeRewindForRead((LogicalTape *) list, BLCKSZ);
 }
 
 static size_t
-list_read(SweepHost *self, SpillList *list, void *data, size_t size)
+list_read(SweepHost *self UNUSED, SpillList *list, void *data, size_t size)
 {
 	return LogicalTapeRead((LogicalTape *) list, data, size);
 }
 
 static void
-list_close(SweepHost *self, SpillList *list)
+list_close(SweepHost *self UNUSED, SpillList *list)
 {
 	LogicalTapeClose((LogicalTape *) list);
 }

@@ -43,7 +43,8 @@ tasks_run(TaskRunner *runner, int64 task)
 	const Algorithm *algorithm = algorithms[plan->algorithm];
 	Usage *usage = &runner->server.progress->own;
 	int64 first = task * plan->parts_per_task;
-	Station station;
+	int32 number = (int32) (first / algorithm->parts);
+	Station station = station_read(runner->stash, plan->stations, number);
 	Sweep sweep = {.view = &station.view,
 				   .measure = plan->measure,
 				   .elevations = runner->elevations,
@@ -51,8 +52,7 @@ tasks_run(TaskRunner *runner, int64 task)
 				   .sink = &runner->sink};
 
 	runner->sink.accept = pass_on;
-	runner->station = (int32) (first / algorithm->parts);
-	station = station_read(runner->stash, plan->stations, runner->station);
+	runner->station = number;
 	for (runner->parts_done = 0; runner->parts_done < plan->parts_per_task; runner->parts_done++)
 	{
 		sweep.host->poll(sweep.host, 0);

@@ -58,7 +58,7 @@ extern int32 catalog_find(const Catalog *catalog, int32 x, int32 y);
 extern CellBox catalog_page_box(const Catalog *catalog, int32 number);
 
 /* Walks a page's chain from PageEntry.chain; returns false at its end. */
-extern bool catalog_next_tile(const Catalog *catalog, int64 *link, Tile *tile);
+extern bool catalog_next_tile(const Catalog *catalog, int64 *position, Tile *tile);
 
 extern bool catalog_covers(const Catalog *catalog, int32 x, int32 y);
 extern int64 catalog_count_tiles_read(const Catalog *catalog);

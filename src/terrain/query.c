@@ -79,12 +79,29 @@ receive_row(TupleTableSlot *row, DestReceiver *self)
 	return go_on;
 }
 
+static pg_noinline void
+run_plan(SPIPlanPtr plan, const SPIExecuteOptions *options)
+{
+	running_queries++;
+	PG_TRY();
+	{
+		int result = SPI_execute_plan_extended(plan, options);
+
+		if (result < 0)
+			elog(ERROR, "could not run a query: %s", SPI_result_code_string(result));
+	}
+	PG_FINALLY();
+	{
+		running_queries--;
+	}
+	PG_END_TRY();
+}
+
 void
 query_each_row(const ReadQuery *query, RowVisitor visit, void *argument)
 {
 	RowReceiver rows = {*None_Receiver, visit, argument, NULL};
 	SPIExecuteOptions options = {.read_only = true, .dest = &rows.receiver};
-	SPIPlanPtr plan;
 
 	SPI_connect();
 	rows.receiver.receiveSlot = receive_row;
@@ -94,18 +111,6 @@ query_each_row(const ReadQuery *query, RowVisitor visit, void *argument)
 	for (int i = 0; i < query->count; i++)
 		options.params->params[i] =
 			(ParamExternData){query->values[i], false, PARAM_FLAG_CONST, query->types[i]};
-	plan = plan_for(query);
-
-	running_queries++;
-	PG_TRY();
-	{
-		if (SPI_execute_plan_extended(plan, &options) < 0)
-			elog(ERROR, "could not run \"%s\"", query->sql);
-	}
-	PG_FINALLY();
-	{
-		running_queries--;
-	}
-	PG_END_TRY();
+	run_plan(plan_for(query), &options);
 	SPI_finish();
 }

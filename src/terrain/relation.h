@@ -38,7 +38,7 @@ extern const char *relation_raster_column(const DemRelation *relation, const Pos
 										  const char *name);
 
 /* A list of SummaryColumn. */
-extern List *relation_summary_columns(Oid relation, const Postgis *postgis);
+extern List *relation_summary_columns(Oid oid, const Postgis *postgis);
 
 /* The column that summarises this band in every row and that the user may read, or NULL. */
 extern const char *relation_trusted_summary(const DemRelation *relation, const Postgis *postgis,

@@ -37,11 +37,21 @@ distance_to_focus(const Survey *survey, CellBox box)
 	return dx + dy;
 }
 
+/* Duplicates of a tile may differ in the rounding of their corner. */
+static bool
+comes_before(const Landmark *a, const Landmark *b)
+{
+	if (a->rank != b->rank)
+		return a->rank < b->rank;
+	if (a->place.origin[0] != b->place.origin[0])
+		return a->place.origin[0] < b->place.origin[0];
+	return a->place.origin[1] < b->place.origin[1];
+}
+
 static void
 consider_landmark(Landmark *best, Landmark other)
 {
-	if (cells_empty(best->box) || other.rank < best->rank ||
-		(other.rank == best->rank && memcmp(&other.place, &best->place, sizeof(other.place)) < 0))
+	if (cells_empty(best->box) || comes_before(&other, best))
 		*best = other;
 }
 

@@ -79,17 +79,17 @@ tile_store(Tile *tile, const SourceTile *source, int32 band_number, Stash *stash
 }
 
 RasterBand
-tile_fetch(const Tile *tile, int32 number, const Stash *stash)
+tile_fetch(const Tile *tile, int32 band_number, const Stash *stash)
 {
 	struct varlena *raster = palloc(tile->datum_size);
 	RasterBand band;
 
 	stash_read(stash, tile->datum, raster, tile->datum_size);
 	raster = detoast_raster(raster);
-	band = read_band(tile, raster, number);
+	band = read_band(tile, raster, band_number);
 	if (band.pixels || band.all_void)
 		return band;
-	band = read_band(tile, postgis_load_outside_bands(postgis_find(), raster), number);
+	band = read_band(tile, postgis_load_outside_bands(postgis_find(), raster), band_number);
 	if (band.pixels == NULL)
 		source_check_raster("PostGIS did not load its out-of-database band.");
 	return band;

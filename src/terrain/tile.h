@@ -42,10 +42,10 @@ typedef struct Tile
 } Tile;
 
 /* Fills in the record's storage; returns whether parallel workers can read it. */
-extern bool tile_store(Tile *tile, const SourceTile *source, int32 band, Stash *stash);
+extern bool tile_store(Tile *tile, const SourceTile *source, int32 band_number, Stash *stash);
 
 /* Fetches and decompresses a datum, in the current memory context. */
-extern RasterBand tile_fetch(const Tile *tile, int32 band, const Stash *stash);
+extern RasterBand tile_fetch(const Tile *tile, int32 band_number, const Stash *stash);
 
 extern StoredPixels tile_store_pixels(const Tile *tile, const RasterBand *band, Stash *stash);
 
