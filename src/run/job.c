@@ -16,8 +16,8 @@
 #include "run/job.h"
 #include "run/workers.h"
 
-/* What starting workers takes at the default parallel_setup_cost; most is loading PostGIS. */
-#define WORKER_START_MS 25.0
+/* What starting workers takes at the default parallel_setup_cost. */
+#define WORKER_START_MS 10.0
 
 typedef struct Job
 {

@@ -20,6 +20,7 @@
 #include "utils/memutils.h"
 #include "utils/wait_event.h"
 
+#include "run/libraries.h"
 #include "run/workers.h"
 
 #define BATCH_SIZE 16384
@@ -157,6 +158,7 @@ workers_launch(Scene *scene, const TaskPlan *plan, int64 next_task)
 	for (int i = 0; i < context->nworkers; i++)
 		shm_mq_set_receiver(shm_mq_create(queue_of(context->toc, i), WORKER_QUEUE_SIZE), MyProc);
 
+	libraries_leave_out_postgis(context);
 	LaunchParallelWorkers(context);
 	workers->open_queues = context->nworkers_launched;
 	workers->queues = palloc(sizeof(void *) * context->nworkers_launched);
