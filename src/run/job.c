@@ -73,7 +73,7 @@ job_run(Scene *scene, Collector *collector)
 		.server = host_create(scene->spill, &scene->progress, plan.budget.algorithm),
 		.plan = &plan,
 		.stash = scene->stash,
-		.elevations = mosaic_elevations(scene->mosaic),
+		.mosaic = scene->mosaic,
 		.collector = collector,
 	};
 	job.runner.server.context = context;

@@ -47,10 +47,14 @@ tasks_run(TaskRunner *runner, int64 task)
 	Station station = station_read(runner->stash, plan->stations, number);
 	Sweep sweep = {.view = &station.view,
 				   .measure = plan->measure,
-				   .elevations = runner->elevations,
+				   .elevations = mosaic_elevations(runner->mosaic),
 				   .host = &runner->server.host,
 				   .sink = &runner->sink};
 
+	/* What was kept for the next octant is of no use if another process took that. */
+	if (task != runner->next_in_order)
+		mosaic_release_all(runner->mosaic);
+	runner->next_in_order = task + 1;
 	runner->sink.accept = pass_on;
 	runner->station = number;
 	for (runner->parts_done = 0; runner->parts_done < plan->parts_per_task; runner->parts_done++)

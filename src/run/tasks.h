@@ -34,11 +34,12 @@ typedef struct TaskRunner
 	FindingSink sink;
 	const TaskPlan *plan;
 	const Stash *stash;
-	Elevations *elevations;
+	Mosaic *mosaic;
 	Collector *collector;
 
-	int32 station;	/* being swept */
-	int parts_done; /* of this task */
+	int64 next_in_order; /* the task after the last one run here */
+	int32 station;		 /* being swept */
+	int parts_done;		 /* of this task */
 } TaskRunner;
 
 extern TaskPlan tasks_plan(const Scene *scene);

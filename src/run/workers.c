@@ -313,7 +313,6 @@ work(SharedState *shared, shm_toc *toc, Sender *sender)
 	TaskRunner runner = {.server = host_create(spill, &progress, plan->budget.algorithm),
 						 .plan = plan,
 						 .collector = &sender->collector};
-	Mosaic *mosaic;
 
 	catalog.stash =
 		stash_create(spill, plan->budget.worker_stash, shm_toc_lookup(toc, KEY_STASH, false));
@@ -321,9 +320,8 @@ work(SharedState *shared, shm_toc *toc, Sender *sender)
 	catalog.decoded =
 		memcpy(palloc(decoded_size), shm_toc_lookup(toc, KEY_DECODED, false), decoded_size);
 	runner.stash = catalog.stash;
-	mosaic = mosaic_create(&catalog, spill, plan->budget.pages, plan->station_count > 1);
-	runner.elevations = mosaic_elevations(mosaic);
-	progress.exempt = mosaic_tile_context(mosaic);
+	runner.mosaic = mosaic_create(&catalog, spill, plan->budget.pages, plan->station_count > 1);
+	progress.exempt = mosaic_tile_context(runner.mosaic);
 
 	for (int64 task = workers_take_task(&counters); task < plan->count;
 		 task = workers_take_task(&counters))

@@ -161,7 +161,9 @@ sweep_directions(Wedge *wedge, Directions directions, Waiting *waiting)
 			break;
 		report_progress(wedge, layer);
 		within = clip_to_directions(band, directions.start, directions.end);
-		if (cells_empty(within) || horizon_top(wedge, within) == -INFINITY)
+		if (cells_empty(within) ||
+			!view_needs(wedge->sweep->view, octant_to_grid(&wedge->octant, within)) ||
+			horizon_top(wedge, within) == -INFINITY)
 			continue;
 
 		prepare_envelope(wedge, &directions, layer, waiting);

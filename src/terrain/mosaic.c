@@ -195,6 +195,13 @@ release_page(Elevations *self, int32 x, int32 y)
 		page_cache_drop(mosaic->cache, mosaic->last_number);
 }
 
+void
+mosaic_release_all(Mosaic *mosaic)
+{
+	for (int32 i = 0; i < mosaic->catalog->page_count && !mosaic->keep_pages; i++)
+		page_cache_drop(mosaic->cache, i);
+}
+
 Mosaic *
 mosaic_create(Catalog *catalog, Spill *spill, size_t memory, bool keep_pages)
 {

@@ -24,6 +24,9 @@ extern Mosaic *mosaic_create(Catalog *catalog, Spill *spill, size_t memory, bool
 extern void mosaic_destroy(Mosaic *mosaic);
 extern Elevations *mosaic_elevations(Mosaic *mosaic);
 
+/* Releases every page. */
+extern void mosaic_release_all(Mosaic *mosaic);
+
 /* Holds the tile being read, which the memory setting does not bound. */
 extern MemoryContext mosaic_tile_context(const Mosaic *mosaic);
 

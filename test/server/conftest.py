@@ -10,18 +10,10 @@ import pytest
 pytest.register_assert_rewrite("watching")
 
 from calls import SRID, digests  # noqa: E402
-from devkit.cluster import Cluster  # noqa: E402
 from terrains import hills  # noqa: E402
 from watching import PATIENCE_SECONDS  # noqa: E402
 
 DATABASE = "generated"
-
-
-@pytest.fixture(scope="session")
-def cluster():
-    """A worker that had to load GDAL first would find a small sweep done without it."""
-    with Cluster({"shared_preload_libraries": "postgis-3, postgis_raster-3"}) as preloaded:
-        yield preloaded
 
 
 @pytest.fixture(scope="session")

@@ -130,6 +130,32 @@ def test_out_of_database_tiles_with_workers(caller, clean, outside):
     assert (cells, report.workers) == (caller.value(digest("clean", **options)), 2)
 
 
+@pytest.mark.parametrize("setting", [None, ("postgis.enable_outdb_rasters", "off"),
+                                     ("postgis.gdal_enabled_drivers", "DISABLE_ALL")])
+def test_a_worker_loads_postgis_with_the_leaders_settings(cluster, caller, load, reader, setting):
+    """The leader is busy with the first octant, and the only outside tile is in the second."""
+    load(hills(2048, 2048).write(cluster.shared_directory("large") / "dem.tif"), "files",
+         "-R", "-t", "256x256")
+    caller.execute(f"""
+        CREATE TABLE dem AS SELECT rast FROM range WHERE rid <> 57
+                            UNION ALL SELECT rast FROM files WHERE rid = 57;
+        GRANT SELECT ON dem TO {reader}""")
+    options = {"observer": points((0, 0)), "algorithm": "radial_bands"}
+    wanted = caller.value(digest("range", **options))
+    caller.set("postgis.enable_outdb_rasters", "on")
+    caller.set("postgis.gdal_enabled_drivers", "GTiff")
+    if setting:
+        caller.set(*setting)
+    caller.execute(f"SET ROLE {reader}")
+    use_workers(caller)
+    if setting:
+        with pytest.raises(psycopg2.Error, match="offline|drivers disabled"):
+            caller.execute(digest("dem", **options))
+    else:
+        cells, report = reported(caller, digest("dem", **options))
+        assert (cells, report.workers) == (wanted, 2)
+
+
 @pytest.mark.parametrize("fault", ["access off", "driver off", "file gone"])
 def test_out_of_database_tiles_that_may_not_or_cannot_be_read(caller, clean, outside, fault):
     if fault == "access off":
