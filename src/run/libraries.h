@@ -4,8 +4,7 @@
  *
  * A parallel worker first loads every library that its leader has.  With GDAL
  * behind PostGIS that takes as long as a large viewshed, cannot be cancelled, and
- * is of no use to a sweep.  A worker that meets an out-of-database tile loads
- * PostGIS then, as any backend would, and finds the leader's settings for it.
+ * is of no use to a sweep.  Only out-of-database tiles need it.
  */
 #ifndef VIEWSHED_LIBRARIES_H
 #define VIEWSHED_LIBRARIES_H

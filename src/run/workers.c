@@ -149,6 +149,8 @@ workers_launch(Scene *scene, const TaskPlan *plan, int64 next_task)
 	Workers *workers = palloc0(sizeof(Workers));
 	ParallelContext *context;
 
+	if (scene->catalog->may_have_files)
+		postgis_load_raster_library(scene->request.postgis);
 	EnterParallelMode();
 	context = CreateParallelContext("$libdir/viewshed", "viewshed_worker_main",
 									(int) Min(plan->budget.workers, plan->count - next_task));
@@ -158,7 +160,8 @@ workers_launch(Scene *scene, const TaskPlan *plan, int64 next_task)
 	for (int i = 0; i < context->nworkers; i++)
 		shm_mq_set_receiver(shm_mq_create(queue_of(context->toc, i), WORKER_QUEUE_SIZE), MyProc);
 
-	libraries_leave_out_postgis(context);
+	if (!scene->catalog->may_have_files)
+		libraries_leave_out_postgis(context);
 	LaunchParallelWorkers(context);
 	workers->open_queues = context->nworkers_launched;
 	workers->queues = palloc(sizeof(void *) * context->nworkers_launched);

@@ -107,6 +107,7 @@ catalog_build(const Survey *survey, size_t memory)
 	catalog->stash = survey->stash;
 	catalog->tile_count = survey->tile_count;
 	catalog->decoded_count = survey->decoded_count;
+	catalog->may_have_files = survey->may_have_files;
 	choose_shift(catalog, survey);
 
 	for (int64 offset = survey->last_tile; offset != NOWHERE; offset = tile.previous)

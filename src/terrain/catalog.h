@@ -40,6 +40,7 @@ typedef struct Catalog
 	int64 tile_count;
 	int32 page_count;
 	int32 decoded_count;
+	bool may_have_files;
 
 	/* Each process has its own pointers. */
 	Stash *stash;

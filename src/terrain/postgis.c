@@ -256,14 +256,26 @@ postgis_transform(Postgis *postgis, const Transformation *transformation, double
 	return failure;
 }
 
+static Oid
+raster_from_wkb(const Postgis *postgis)
+{
+	return find_function(postgis->schema, "st_rastfromwkb", 1, (const Oid[]){BYTEAOID});
+}
+
+void
+postgis_load_raster_library(const Postgis *postgis)
+{
+	FmgrInfo function;
+
+	fmgr_info(raster_from_wkb(postgis), &function);
+}
+
 struct varlena *
 postgis_load_outside_bands(Postgis *postgis, struct varlena *raster)
 {
 	const Oid to_wkb[] = {postgis->raster_type, BOOLOID};
-	const Oid from_wkb[] = {BYTEAOID};
 	Datum wkb = OidFunctionCall2(find_function(postgis->schema, "st_asbinary", 2, to_wkb),
 								 PointerGetDatum(raster), BoolGetDatum(true));
 
-	return PG_DETOAST_DATUM(
-		OidFunctionCall1(find_function(postgis->schema, "st_rastfromwkb", 1, from_wkb), wkb));
+	return PG_DETOAST_DATUM(OidFunctionCall1(raster_from_wkb(postgis), wkb));
 }

@@ -54,6 +54,9 @@ extern void postgis_prepare_transform(Postgis *postgis, const Transformation *tr
 extern char *postgis_transform(Postgis *postgis, const Transformation *transformation,
 							   double (*places)[2], int count);
 
+/* A library that is loaded in parallel mode cannot take up the values of its settings. */
+extern void postgis_load_raster_library(const Postgis *postgis);
+
 /* A copy of the raster with its outside bands loaded, as far as PostGIS's settings allow. */
 extern struct varlena *postgis_load_outside_bands(Postgis *postgis, struct varlena *raster);
 

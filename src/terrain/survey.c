@@ -77,6 +77,7 @@ record_tile(Survey *survey, const SourceTile *source, CellBox box)
 	tile.number = survey->tile_count++;
 	tile.previous = survey->last_tile;
 	survey->workers_can_read &= tile_store(&tile, source, survey->source->band, survey->stash);
+	survey->may_have_files |= tile_may_be_outside(&tile, source);
 	tile.decoded_index = -1;
 	if (tile.datum != NOWHERE && cells_count(box) > SMALL_TILE_CELLS)
 		tile.decoded_index = survey->decoded_count++;

@@ -37,9 +37,10 @@ typedef struct Survey
 	int64 tile_count;
 	int32 decoded_count;
 	bool workers_can_read;
-	CellBox largest;  /* the tile that pages are aligned to */
-	Landmark first;	  /* the first in the grid's order, whose georeference the result takes */
-	Landmark nearest; /* the one at the focus, whose range of longitudes it takes */
+	bool may_have_files; /* out-of-database tiles */
+	CellBox largest;	 /* the tile that pages are aligned to */
+	Landmark first;		 /* the first in the grid's order, whose georeference the result takes */
+	Landmark nearest;	 /* the one at the focus, whose range of longitudes it takes */
 } Survey;
 
 extern void survey_run(Survey *survey);

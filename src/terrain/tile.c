@@ -14,6 +14,9 @@
 #include "terrain/detoast.h"
 #include "terrain/tile.h"
 
+/* A raster of one band that is larger than any path holds its own pixels. */
+#define LARGEST_FILE_REFERENCE (RASTER_HEADER_SIZE + 32 + 4096)
+
 /* Rows of a strip that are read at a time. */
 #define STRIP_BATCH 32
 
@@ -76,6 +79,14 @@ tile_store(Tile *tile, const SourceTile *source, int32 band_number, Stash *stash
 	tile->datum_size = VARSIZE_ANY(datum);
 	tile->datum = stash_append(stash, datum, tile->datum_size);
 	return !is_in_temporary_table(datum);
+}
+
+bool
+tile_may_be_outside(const Tile *tile, const SourceTile *source)
+{
+	return tile->datum != NOWHERE && source->levels == NULL &&
+		   (source->header.bands > 1 ||
+			toast_raw_datum_size(PointerGetDatum(source->datum)) <= LARGEST_FILE_REFERENCE);
 }
 
 RasterBand

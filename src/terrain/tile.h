@@ -44,6 +44,9 @@ typedef struct Tile
 /* Fills in the record's storage; returns whether parallel workers can read it. */
 extern bool tile_store(Tile *tile, const SourceTile *source, int32 band_number, Stash *stash);
 
+/* Might the band of a stored tile turn out to be a file, which only PostGIS may read? */
+extern bool tile_may_be_outside(const Tile *tile, const SourceTile *source);
+
 /* Fetches and decompresses a datum, in the current memory context. */
 extern RasterBand tile_fetch(const Tile *tile, int32 band_number, const Stash *stash);
 

@@ -132,7 +132,7 @@ def test_out_of_database_tiles_with_workers(caller, clean, outside):
 
 @pytest.mark.parametrize("setting", [None, ("postgis.enable_outdb_rasters", "off"),
                                      ("postgis.gdal_enabled_drivers", "DISABLE_ALL")])
-def test_a_worker_loads_postgis_with_the_leaders_settings(cluster, caller, load, reader, setting):
+def test_workers_read_files_under_the_leaders_settings(cluster, caller, load, reader, setting):
     """The leader is busy with the first octant, and the only outside tile is in the second."""
     load(hills(2048, 2048).write(cluster.shared_directory("large") / "dem.tif"), "files",
          "-R", "-t", "256x256")
