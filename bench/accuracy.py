@@ -1,5 +1,7 @@
 """How the results compare with brute force and with the peers'."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from bench import peers
@@ -20,6 +22,8 @@ def accuracy(bench: Workbench) -> None:
     for name in ("mountain", "lidar"):
         terrain = bench.store(f"{name}_source", bench.source(name))
         grid = terrain.grid
+        # Brute force and the peer measure on the map, and we on the ground: in SRID 0 they agree.
+        plane = bench.store(f"{name}_plane", replace(grid, crs=""))
         rows, columns = grid.cells.shape
         top_row, top_column = np.unravel_index(np.nanargmax(grid.elevations()), (rows, columns))
         scattered = np.random.default_rng(1).integers((columns, rows), size=(OBSERVERS, 2))
@@ -32,7 +36,7 @@ def accuracy(bench: Workbench) -> None:
                 scene = Scene(terrain, *grid.position(column, row))
                 truth = brute_force.viewshed(grid, (column, row)) == 1
                 gdal = (peers.run_gdal(scene).result.cells == 1) & grid.valid()
-                ours = bench.fetch(scene).cells == 1
+                ours = bench.fetch(scene.on_table(plane.table)).cells == 1
                 counts.append([mask.sum() for mask in
                                (truth, gdal & ~truth, truth & ~gdal, ours != truth)])
             visible, shown, hidden, wrong = np.sum(counts, axis=0)

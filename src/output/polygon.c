@@ -191,10 +191,9 @@ output_polygon(Scene *scene, MemoryContext result_context)
 	postgis_append_count(&writer.wkb, 0);
 	outline_finish(outline, &writer.sink);
 	memcpy(writer.wkb.data + count_at, &writer.polygons, sizeof(writer.polygons));
-	polygon = postgis_from_wkb(scene->request.postgis, &writer.wkb);
 
 	MemoryContextSwitchTo(result_context);
-	polygon = PointerGetDatum(PG_DETOAST_DATUM_COPY(polygon));
+	polygon = postgis_from_wkb(scene->request.postgis, &writer.wkb);
 	MemoryContextSwitchTo(caller);
 	MemoryContextDelete(server.context);
 	return polygon;
