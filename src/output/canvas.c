@@ -154,7 +154,7 @@ keep_least(const Canvas *canvas, float *cell, double exact)
 }
 
 static void
-accept(Collector *self, int32 station UNUSED, const Finding *finding)
+draw_finding(Collector *self, int32 station UNUSED, const Finding *finding)
 {
 	Canvas *canvas = (Canvas *) self;
 	Sheet sheet = open_sheet(canvas, finding->x, finding->y);
@@ -195,7 +195,7 @@ canvas_create(Scene *scene, void *pixels)
 {
 	Canvas *canvas = palloc0(sizeof(Canvas));
 
-	canvas->collector.accept = accept;
+	canvas->collector.accept = draw_finding;
 	canvas->scene = scene;
 	canvas->type = canvas_pixel_type(&scene->request);
 	canvas->cell_size = pixel_size(canvas->type);

@@ -29,7 +29,7 @@ typedef struct PointCollector
 } PointCollector;
 
 static void
-accept(Collector *self, int32 station, const Finding *finding)
+stash_finding(Collector *self, int32 station, const Finding *finding)
 {
 	Stash *stash = ((PointCollector *) self)->stash;
 
@@ -95,7 +95,7 @@ RowStream *
 output_points(Scene *scene)
 {
 	PointStream *points = stream_create(sizeof(PointStream), scene, next_point);
-	PointCollector collector = {{accept}, points->stream.records};
+	PointCollector collector = {{stash_finding}, points->stream.records};
 
 	job_run(scene, &collector.collector);
 	points->station_number = -1;

@@ -41,7 +41,7 @@ workers_would_pay(const Job *job, double tasks_done)
 }
 
 static void
-poll(SweepHost *self, double of_part)
+poll_and_share(SweepHost *self, double of_part)
 {
 	Job *job = (Job *) self;
 	const TaskPlan *plan = job->runner.plan;
@@ -77,7 +77,7 @@ job_run(Scene *scene, Collector *collector)
 		.collector = collector,
 	};
 	job.runner.server.context = context;
-	job.runner.server.host.poll = poll;
+	job.runner.server.host.poll = poll_and_share;
 
 	for (int64 task = take_task(&job); task < plan.count; task = take_task(&job))
 	{

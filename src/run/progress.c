@@ -58,8 +58,7 @@ void
 progress_report_listing(Progress *progress, int64 tiles)
 {
 	if (notice_is_due(progress, Max(progress->last_notice, progress->started)))
-		ereport(NOTICE, errmsg("viewshed: listing tiles, %lld so far", (long long) tiles),
-				errhidecontext(true));
+		ereport(NOTICE, errmsg("viewshed: listing tiles, %lld so far", (long long) tiles));
 }
 
 void

@@ -43,15 +43,25 @@ typedef struct LocalFrame
 typedef struct CrsRow
 {
 	MemoryContext context;
-	char *texts[2]; /* well-known text, then PROJ's */
+	char *texts[3]; /* well-known text, PROJ's, and the authority */
 } CrsRow;
+
+typedef struct KnownCrs
+{
+	Oid geometry_type; /* changes if PostGIS is dropped and made again */
+	int32 srid;
+	CrsFacts facts;
+} KnownCrs;
+
+/* Each SRID has one place, which it takes from any other. */
+static KnownCrs known_systems[31];
 
 static bool
 copy_row(TupleTableSlot *row, void *argument)
 {
 	CrsRow *copy = argument;
 
-	for (int i = 0; i < 2; i++)
+	for (int i = 0; i < (int) lengthof(copy->texts); i++)
 		copy->texts[i] = MemoryContextStrdup(
 			copy->context, row->tts_isnull[i] ? "" : TextDatumGetCString(row->tts_values[i]));
 	return false;
@@ -76,27 +86,46 @@ to_degrees(const Crs *crs, const char *definition)
 		psprintf("+proj=longlat +a=%.17g +b=%.17g +no_defs", a, a * (1 - crs->facts.flattening))};
 }
 
-Crs
-crs_look_up(Postgis *postgis, int32 srid)
+static CrsRow
+read_definition(Postgis *postgis, int32 srid, CrsFacts *facts)
 {
-	Crs crs = {postgis, srid, PLANE_IN_METRES, {0}};
-	CrsRow row = {CurrentMemoryContext, {NULL, NULL}};
+	CrsRow row = {CurrentMemoryContext, {NULL}};
 	ReadQuery query = {NULL, 1, {INT4OID}, {Int32GetDatum(srid)}};
 
-	if (srid == 0)
-		return crs;
-	query.sql = psprintf("SELECT srtext, proj4text FROM %s.spatial_ref_sys "
+	query.sql = psprintf("SELECT srtext, proj4text, auth_name FROM %s.spatial_ref_sys "
 						 "WHERE srid OPERATOR(pg_catalog.=) $1",
 						 postgis->quoted_schema);
 	query_each_row(&query, copy_row, &row);
-	if (row.texts[0] == NULL || !crs_text_read(row.texts[0], row.texts[1], &crs.facts))
+	if (row.texts[0] == NULL || !crs_text_read(row.texts[0], row.texts[1], facts))
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 				row.texts[0] ? errmsg("the DEM's SRID %d is neither geographic nor projected", srid)
 							 : errmsg("the DEM's SRID %d is not in spatial_ref_sys", srid),
 				errhint("Define it in spatial_ref_sys, or correct it with UpdateRasterSRID."));
+	return row;
+}
+
+Crs
+crs_look_up(Postgis *postgis, int32 srid)
+{
+	KnownCrs *known = &known_systems[srid % lengthof(known_systems)];
+	Crs crs = {postgis, srid, PLANE_IN_METRES, {0}};
+	const char *definition = NULL;
+
+	if (srid == 0)
+		return crs;
+	if (known->srid == srid && known->geometry_type == postgis->geometry_type)
+		crs.facts = known->facts;
+	else
+	{
+		CrsRow row = read_definition(postgis, srid, &crs.facts);
+
+		definition = row.texts[row.texts[1][0] ? 1 : 0];
+		if (is_on_earth(&crs) && strcmp(row.texts[2], "EPSG") == 0)
+			*known = (KnownCrs){postgis->geometry_type, srid, crs.facts};
+	}
 	if (crs.facts.kind == CRS_PROJECTED)
 	{
-		crs.to_degrees = to_degrees(&crs, row.texts[row.texts[1][0] ? 1 : 0]);
+		crs.to_degrees = to_degrees(&crs, definition);
 		postgis_prepare_transform(postgis, &crs.to_degrees);
 	}
 	return crs;

@@ -21,7 +21,7 @@ typedef struct Crs
 	Transformation to_degrees; /* if projected */
 } Crs;
 
-/* Reads spatial_ref_sys every time, so that an edit there counts at once. */
+/* EPSG's systems are kept for the session; users' own, which they edit, are read each time. */
 extern Crs crs_look_up(Postgis *postgis, int32 srid);
 
 /* How far x goes around the planet, or 0 if the system is not geographic. */

@@ -15,12 +15,12 @@
 #include "terrain/query.h"
 #include "terrain/source.h"
 
-typedef struct Scan
+typedef struct TileScan
 {
 	const DemSource *source;
 	TileVisitor visit;
 	void *argument;
-} Scan;
+} TileScan;
 
 DemSource
 source_of_value(Postgis *postgis, Datum raster, int32 band)
@@ -60,7 +60,7 @@ source_check_raster(const char *problem)
 }
 
 static bool
-visit_tile(const Scan *scan, struct varlena *datum, const bytea *summary)
+visit_tile(const TileScan *scan, struct varlena *datum, const bytea *summary)
 {
 	SourceTile tile = {.datum = datum};
 
@@ -167,7 +167,7 @@ query_for_areas(const DemSource *source, Areas areas)
 void
 source_scan(const DemSource *source, Areas areas, TileVisitor visit, void *argument)
 {
-	Scan scan = {source, visit, argument};
+	TileScan scan = {source, visit, argument};
 
 	if (source->value)
 		visit_tile(&scan, source->value, NULL);
