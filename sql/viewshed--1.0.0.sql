@@ -231,7 +231,7 @@ CREATE FUNCTION AddViewshedSummary(dem text, band integer = 1, rast_column text 
 RETURNS void
 AS 'MODULE_PATHNAME', 'viewshed_add_summary' LANGUAGE c VOLATILE PARALLEL UNSAFE;
 COMMENT ON FUNCTION AddViewshedSummary(text, integer, text) IS
-	'Adds the per-tile summary that lets a call skip hidden tiles; rewrites the table';
+	'Stores how high each tile reaches, so that hidden ones need not be read; rewrites the table';
 
 CREATE FUNCTION DropViewshedSummary(dem text) RETURNS void
 AS 'MODULE_PATHNAME', 'viewshed_drop_summary' LANGUAGE c VOLATILE PARALLEL UNSAFE;

@@ -35,10 +35,12 @@ libraries_leave_out_postgis(ParallelContext *context)
 	SerializeLibraryState(size, paths);
 	while (shared && same < size && shared[same] == paths[same])
 		same++;
-	for (const char *path = paths; same == size && *path; path += strlen(path) + 1)
-		if (!is_postgis(path))
-			shared = stpcpy(shared, path) + 1;
-	if (same == size)
+	if (shared && same == size)
+	{
+		for (const char *path = paths; *path; path += strlen(path) + 1)
+			if (!is_postgis(path))
+				shared = stpcpy(shared, path) + 1;
 		*shared = '\0';
+	}
 	pfree(paths);
 }

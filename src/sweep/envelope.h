@@ -8,8 +8,8 @@
  * interval from its t to the next double.
  *
  * One sorted list would be rewritten for every layer.  Instead t is cut into
- * equal slots, each with its few pieces and bounds on their height, so that a
- * test or a merge touches only the slots under it, and most need only the bounds.
+ * equal slots, each with its few pieces and bounds on their height, so that work
+ * stays local, and most of it needs only the bounds.
  */
 #ifndef VIEWSHED_ENVELOPE_H
 #define VIEWSHED_ENVELOPE_H

@@ -10,7 +10,7 @@
 
 #include "sweep/metric.h"
 
-/* A target is visible if it is more than this many metres above the horizon. */
+/* The metres by which a target has to top the horizon, so that rounding decides no tie. */
 #define CLEARANCE 1e-6
 
 typedef enum TerrainModel
@@ -109,7 +109,7 @@ extern double view_pitch(const View *view, double relief, double distance);
 extern bool view_limits_pitch(const View *view);
 extern bool view_allows_pitch(const View *view, double pitch);
 
-/* The height above the ground that a target must exceed; NaN if none will do. */
+/* Anything taller than this is seen; NaN if none will do. */
 extern double view_required_height(const View *view, double relief, double horizon,
 								   double distance);
 

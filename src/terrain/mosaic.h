@@ -3,8 +3,8 @@
  *		Pages of elevations, put together from tiles when first asked for.
  *
  * Pages that do not fit in memory are distributed to a temporary file, and come
- * back from there when their band is swept.  Where tiles overlap, the highest
- * valid value counts.
+ * back from there when their band is swept.  Overlapping tiles are merged by
+ * their maximum, which no order of rows can change.
  */
 #ifndef VIEWSHED_MOSAIC_H
 #define VIEWSHED_MOSAIC_H

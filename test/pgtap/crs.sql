@@ -1,6 +1,6 @@
 -- True metres and true north in any coordinate system.
 BEGIN;
-SELECT plan(139);
+SELECT plan(141);
 
 SET LOCAL client_min_messages = warning;
 
@@ -170,6 +170,17 @@ SELECT throws_ok($$SELECT ST_Viewshed('world', ST_Point(0, 89, 4326), max_distan
 				 '0A000', NULL, 'a window around a pole in degrees is refused');
 SELECT lives_ok($$SELECT ST_Viewshed('world', ST_Point(0, 85, 4326), max_distance => 200000)$$,
 				'one that stops short of the pole is not');
+
+-- What is known of a system is kept for the session, but not of one that users may edit.
+CREATE VIEW degree_of_equator AS
+SELECT round(distance) AS metres
+FROM ST_LineOfSight(
+	ST_AddBand(ST_MakeEmptyRaster(2, 1, 0, 0.5, 1, -1, 0, 0, 990004), '8BUI'::text, 0),
+	'POINT(0.5 0)', 'POINT(1.5 0)');
+SELECT is(metres, round(radians(1737400)), 'a degree on the Moon') FROM degree_of_equator;
+UPDATE spatial_ref_sys SET proj4text = '+proj=longlat +R=2439700 +no_defs' WHERE srid = 990004;
+SELECT is(metres, round(radians(2439700)), 'an edited system counts at once')
+FROM degree_of_equator;
 
 SELECT * FROM finish();
 ROLLBACK;
