@@ -223,20 +223,14 @@ collect_from(Workers *workers, int worker, Collector *collector)
 	return taken > 0;
 }
 
-static bool
-collect_from_all(Workers *workers, Collector *collector)
+bool
+workers_collect(Workers *workers, Collector *collector)
 {
 	bool any = false;
 
 	for (int i = 0; i < workers->context->nworkers_launched; i++)
 		any |= collect_from(workers, i, collector);
 	return any;
-}
-
-void
-workers_collect(Workers *workers, Collector *collector)
-{
-	collect_from_all(workers, collector);
 }
 
 void
@@ -250,7 +244,7 @@ workers_wait(Workers *workers, Collector *collector)
 	{
 		progress_report(&scene->progress, "sweeping",
 						(double) workers_tasks_done(workers) / (double) task_count);
-		if (!collect_from_all(workers, collector) && workers->open_queues > 0)
+		if (!workers_collect(workers, collector) && workers->open_queues > 0)
 		{
 			(void) WaitLatch(MyLatch, WL_LATCH_SET | WL_TIMEOUT | WL_EXIT_ON_PM_DEATH,
 							 PROGRESS_INTERVAL_MS, PG_WAIT_EXTENSION);

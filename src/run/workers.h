@@ -26,8 +26,8 @@ extern int64 workers_take_task(Workers *workers);
 extern void workers_finish_task(Workers *workers);
 extern int64 workers_tasks_done(Workers *workers);
 
-/* Passes on the findings that have arrived. */
-extern void workers_collect(Workers *workers, Collector *collector);
+/* Passes on the findings that have arrived; returns whether there were any. */
+extern bool workers_collect(Workers *workers, Collector *collector);
 
 /* Collects until all have finished, and adds what they used to the scene's progress. */
 extern void workers_wait(Workers *workers, Collector *collector);

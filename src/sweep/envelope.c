@@ -14,8 +14,6 @@
 /* Slots with more pieces than this are rare, and merged through the pool. */
 #define SMALL_MERGE 96
 
-static const Piece nothing_yet = {0, {0, -INFINITY, 0}};
-
 static void *
 take_memory(Envelope *envelope, size_t size)
 {
@@ -158,7 +156,7 @@ inherit_slot(Envelope *envelope, int32_t index, const Envelope *old)
 		fill_slot(envelope, index, pieces, count);
 	}
 	else
-		fill_slot(envelope, index, &(Piece){start, nothing_yet.line}, count);
+		fill_slot(envelope, index, &(Piece){start, NO_LINE}, count);
 }
 
 void

@@ -14,6 +14,7 @@
 #ifndef VIEWSHED_ENVELOPE_H
 #define VIEWSHED_ENVELOPE_H
 
+#include <math.h>
 #include <string.h>
 
 #include "sweep/sweep.h"
@@ -29,6 +30,9 @@ typedef struct Line
 	double h;
 	double slope;
 } Line;
+
+/* The line of a gap. */
+#define NO_LINE ((Line){0, -INFINITY, 0})
 
 /* The envelope follows the line from "start" to the next piece or the slot's end. */
 typedef struct Piece

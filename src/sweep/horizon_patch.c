@@ -23,7 +23,7 @@
 typedef struct PatchResult
 {
 	BlockMask cells;
-	double horizons[BLOCK_SIDE][BLOCK_SIDE];
+	double horizons[BLOCK_CELLS];
 } PatchResult;
 
 /*
@@ -122,84 +122,14 @@ find_horizons(const Wedge *wedge, const PatchRow *row, int32_t layer, uint32_t t
 	return valid;
 }
 
-static uint16_t
-reverse_bits(uint32_t bits)
-{
-	bits = ((bits & 0x5555) << 1) | ((bits >> 1) & 0x5555);
-	bits = ((bits & 0x3333) << 2) | ((bits >> 2) & 0x3333);
-	bits = ((bits & 0x0F0F) << 4) | ((bits >> 4) & 0x0F0F);
-	return (uint16_t) ((bits << 8) | (bits >> 8));
-}
-
-/* Swaps ever smaller off-diagonal quarters. */
-static void
-transpose_mask(BlockMask *mask)
-{
-	static const uint16_t low_halves[] = {0x00FF, 0x0F0F, 0x3333, 0x5555};
-
-#pragma GCC unroll 4
-	for (int step = 0; step < 4; step++)
-	{
-		int size = BLOCK_SIDE / 2 >> step;
-
-#pragma GCC unroll 16
-		for (int row = 0; row < BLOCK_SIDE; row++)
-			if (!(row & size))
-			{
-				int differ =
-					((mask->rows[row] >> size) ^ mask->rows[row + size]) & low_halves[step];
-
-				mask->rows[row] ^= differ << size;
-				mask->rows[row + size] ^= differ;
-			}
-	}
-}
-
-static inline int
-mirror_place(int32_t sign, int place)
-{
-	return sign > 0 ? place : BLOCK_SIDE - 1 - place;
-}
-
-static void
-report_in_grid_order(Wedge *wedge, PatchResult *result)
-{
-	const Octant *octant = &wedge->octant;
-	CellBox grid =
-		octant_to_grid(octant, cells_square(wedge->patch.layer, wedge->patch.offset, BLOCK_SIDE));
-	bool with_horizons = sweep_wants_horizons(wedge->sweep);
-	BlockMask cells;
-	double horizons[BLOCK_CELLS];
-
-	if (!octant->steep)
-		transpose_mask(&result->cells);
-	for (int y = 0; y < BLOCK_SIDE; y++)
-	{
-		uint16_t bits = result->cells.rows[mirror_place(octant->y_sign, y)];
-
-		cells.rows[y] = octant->x_sign > 0 ? bits : reverse_bits(bits);
-	}
-	for (int y = 0; with_horizons && y < BLOCK_SIDE; y++)
-		for (uint32_t bits = cells.rows[y]; bits;)
-		{
-			int x = take_lowest_bit(&bits);
-			int across = mirror_place(octant->x_sign, x);
-			int down = mirror_place(octant->y_sign, y);
-
-			horizons[y * BLOCK_SIDE + x] =
-				octant->steep ? result->horizons[down][across] : result->horizons[across][down];
-		}
-	sweep_report(wedge->sweep, grid.x0, grid.y0, &cells, with_horizons ? horizons : NULL);
-}
-
 void
 horizon_sweep_patch(Wedge *wedge)
 {
 	const View *view = wedge->sweep->view;
 	Envelope *envelope = &wedge->envelope;
 	Patch *patch = &wedge->patch;
-	CellBox box = cells_intersect(cells_square(patch->layer, patch->offset, BLOCK_SIDE),
-								  wedge->octant.extent);
+	CellBox block = cells_square(patch->layer, patch->offset, BLOCK_SIDE);
+	CellBox box = cells_intersect(block, wedge->octant.extent);
 	uint32_t off_axis = bit_span(1 - patch->offset, BLOCK_SIDE);
 	uint32_t owned = wedge->octant.owns_axis ? UINT16_MAX : off_axis;
 	uint32_t any = 0;
@@ -223,7 +153,8 @@ horizon_sweep_patch(Wedge *wedge)
 
 		/* Targets come first: a radial edge starts at one of them. */
 		if (sweep_wants_horizons(wedge->sweep))
-			targets = find_horizons(wedge, row, layer, targets, result.horizons[index]);
+			targets = find_horizons(wedge, row, layer, targets,
+									&result.horizons[(size_t) index * BLOCK_SIDE]);
 		else if (work.unsure & targets)
 			targets &= work.seen | decide_unsure(wedge, row, layer, work.unsure & targets);
 		else
@@ -240,5 +171,6 @@ horizon_sweep_patch(Wedge *wedge)
 			merge_edges(envelope, row, work.layer_edges & inside, work.radial_edges & inside);
 	}
 	if (any)
-		report_in_grid_order(wedge, &result);
+		octant_report(wedge->sweep, &wedge->octant, block, result.cells,
+					  sweep_wants_horizons(wedge->sweep) ? result.horizons : NULL);
 }

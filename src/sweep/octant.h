@@ -9,7 +9,7 @@
 #ifndef VIEWSHED_OCTANT_H
 #define VIEWSHED_OCTANT_H
 
-#include "sweep/view.h"
+#include "sweep/sweep.h"
 
 #define OCTANTS 8
 
@@ -96,5 +96,9 @@ octant_of(const View *view, int number)
 									(CellBox){1, 0, MAX_LAYERS + 1, MAX_LAYERS + 1});
 	return octant;
 }
+
+/* As sweep_report(), for a block whose masks and horizons have a row for each layer. */
+extern void octant_report(Sweep *sweep, const Octant *octant, CellBox block, BlockMask cells,
+						  const double *horizons);
 
 #endif

@@ -185,31 +185,17 @@ void
 part_report(Part *part, CellBox block, const BlockMask *cells, const double *horizons)
 {
 	const Octant *octant = &part->octant;
-	CellBox grid = octant_to_grid(octant, block);
-	int flip_column = octant->x_sign < 0 ? BLOCK_SIDE - 1 : 0;
-	int flip_row = octant->y_sign < 0 ? BLOCK_SIDE - 1 : 0;
 	uint32_t axis = octant->owns_axis ? 0 : bit_span(-block.y0, 1 - block.y0);
-	BlockMask turned = {{0}};
-	double turned_horizons[BLOCK_CELLS];
+	BlockMask owned;
 
 	for (int layer = 0; layer < BLOCK_SIDE; layer++)
 	{
 		int32_t diagonal = block.x0 + layer - block.y0;
-		uint32_t owned = cells->rows[layer] & ~axis;
 
+		owned.rows[layer] = cells->rows[layer] & ~axis;
 		if (!octant->owns_diagonal)
-			owned &= ~bit_span(diagonal, diagonal + 1);
-		while (owned)
-		{
-			int offset = take_lowest_bit(&owned);
-			int column = (octant->steep ? offset : layer) ^ flip_column;
-			int row = (octant->steep ? layer : offset) ^ flip_row;
-
-			turned.rows[row] |= 1U << column;
-			if (horizons)
-				turned_horizons[row * BLOCK_SIDE + column] = horizons[layer * BLOCK_SIDE + offset];
-		}
+			owned.rows[layer] &= ~bit_span(diagonal, diagonal + 1);
 	}
 	part_work(part, BLOCK_CELLS);
-	sweep_report(part->sweep, grid.x0, grid.y0, &turned, horizons ? turned_horizons : NULL);
+	octant_report(part->sweep, octant, block, owned, horizons);
 }

@@ -6,7 +6,7 @@
  * their places on the grid, so the first of each starts at or before the
  * observer.  A block's arrays are indexed by BLOCK_SIDE * layer + offset, and
  * its masks have a row for each layer.  Mirroring, the window's edge, curvature
- * and the cells that two octants share are dealt with here and nowhere else.
+ * and the cells that two octants share are dealt with here, for all but the default.
  */
 #ifndef VIEWSHED_PART_H
 #define VIEWSHED_PART_H

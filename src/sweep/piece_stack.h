@@ -11,16 +11,11 @@
 #ifndef VIEWSHED_PIECE_STACK_H
 #define VIEWSHED_PIECE_STACK_H
 
-#include <math.h>
-
 #include "sweep/envelope.h"
 
 /* Every t lies between these.  A horizon is closed by a piece that starts at the end. */
 #define HORIZON_START (-1.0)
 #define HORIZON_END 2.0
-
-/* The line of a gap. */
-#define NO_LINE ((Line){0, -INFINITY, 0})
 
 typedef struct PieceStack
 {
