@@ -1,5 +1,6 @@
 """Finding PostgreSQL, and making it load the extension from a private directory."""
 
+import fcntl
 import filecmp
 import functools
 import os
@@ -26,7 +27,10 @@ def staged(destdir: Path, name: str) -> Path:
 
 def stage(destdir: Path, source: Path = CHECKOUT) -> None:
     """Builds the extension and installs it under destdir."""
-    run("make", "-s", f"-j{os.cpu_count()}", "-C", source, "install", f"DESTDIR={destdir}")
+    with open(source / "viewshed.control") as lock:
+        # Two makes at once would write the same objects.
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        run("make", "-s", f"-j{os.cpu_count()}", "-C", source, "install", f"DESTDIR={destdir}")
 
 
 def settings_to_load_from(destdir: Path) -> dict[str, str]:

@@ -1,5 +1,6 @@
 """However raster2pgsql loads a DEM, every algorithm gives the cells of the clean one."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -130,9 +131,34 @@ def test_out_of_database_tiles_with_workers(caller, clean, outside):
     assert (cells, report.workers) == (caller.value(digest("clean", **options)), 2)
 
 
-@pytest.mark.parametrize("setting", [None, ("postgis.enable_outdb_rasters", "off"),
-                                     ("postgis.gdal_enabled_drivers", "DISABLE_ALL")])
-def test_workers_read_files_under_the_leaders_settings(cluster, caller, load, reader, setting):
+def answer_or_refusal(session, query):
+    try:
+        return session.value(query)
+    except psycopg2.InternalError as error:
+        return error.diag.message_primary
+
+
+def assert_read_as_postgis_would(session, query, wanted):
+    """The query fails as ST_Value on "dem" does, or both succeed. Returns whether they did.
+
+    The rules are PostGIS's: 3.5.2, for one, ignores postgis.enable_outdb_rasters.
+    """
+    ours = answer_or_refusal(session, query)
+    theirs = answer_or_refusal(session, "SELECT count(ST_Value(rast, 1, 1)) FROM dem")
+    if isinstance(theirs, str):
+        assert re.search("offline|drivers disabled", theirs)
+        assert ours == theirs
+        return False
+    assert ours == wanted
+    return True
+
+
+@pytest.mark.parametrize("setting, may_be_read", [
+    (("postgis.enable_outdb_rasters", "on"), {True}),
+    (("postgis.enable_outdb_rasters", "off"), {True, False}),
+    (("postgis.gdal_enabled_drivers", "DISABLE_ALL"), {False})])
+def test_workers_read_files_under_the_leaders_settings(cluster, caller, load, reader, setting,
+                                                       may_be_read):
     """The leader is busy with the first octant, and the only outside tile is in the second."""
     load(hills(2048, 2048).write(cluster.shared_directory("large") / "dem.tif"), "files",
          "-R", "-t", "256x256")
@@ -144,28 +170,27 @@ def test_workers_read_files_under_the_leaders_settings(cluster, caller, load, re
     wanted = caller.value(digest("range", **options))
     caller.set("postgis.enable_outdb_rasters", "on")
     caller.set("postgis.gdal_enabled_drivers", "GTiff")
-    if setting:
-        caller.set(*setting)
+    caller.set(*setting)
     caller.execute(f"SET ROLE {reader}")
     use_workers(caller)
-    if setting:
-        with pytest.raises(psycopg2.Error, match="offline|drivers disabled"):
-            caller.execute(digest("dem", **options))
-    else:
-        cells, report = reported(caller, digest("dem", **options))
-        assert (cells, report.workers) == (wanted, 2)
+    was_read = assert_read_as_postgis_would(caller, digest("dem", **options), wanted)
+    assert was_read in may_be_read
+    if was_read:
+        assert reported(caller, digest("dem", **options))[1].workers == 2
 
 
 @pytest.mark.parametrize("fault", ["access off", "driver off", "file gone"])
 def test_out_of_database_tiles_that_may_not_or_cannot_be_read(caller, clean, outside, fault):
+    query = digest("dem", observer=OBSERVER)
+    wanted = caller.value(query)
     if fault == "access off":
         caller.set("postgis.enable_outdb_rasters", "off")
     elif fault == "driver off":
         caller.set("postgis.gdal_enabled_drivers", "DISABLE_ALL")
     else:
         outside.unlink()
-    with pytest.raises(psycopg2.Error, match="offline|drivers disabled"):
-        caller.execute(digest("dem", observer=OBSERVER))
+    was_read = assert_read_as_postgis_would(caller, query, wanted)
+    assert fault == "access off" or not was_read
     caller.take_notices()
     assert_nothing_left(caller)
     assert_clean(caller, clean, "clean")
