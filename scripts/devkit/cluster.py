@@ -111,6 +111,13 @@ class Cluster:
         self.stop()
         self.start()
 
+    def reinstall(self, install: Callable[[Path], None]) -> None:
+        """Restarts on other files of the extension, as after an upgrade of its package."""
+        self.stop()
+        self._install = install
+        self._stage_extension()
+        self.start()
+
     def standby(self, settings: Settings | None = None, *, tcp: bool = False) -> "Cluster":
         """A cluster that, once entered, is a hot standby made from a base backup of this one."""
         merged = {**self.settings, **(settings or {})}
@@ -174,12 +181,15 @@ class Cluster:
                 messages.seek(0)
                 raise Failure(f"raster2pgsql failed:\n{messages.read().decode(errors='replace')}")
 
-    def _create(self) -> None:
+    def _stage_extension(self) -> None:
         if self._install:
             shutil.rmtree(self.destdir, ignore_errors=True)
             self._install(self.destdir)
             self._give_to_server(self.destdir)
             self._extension_settings = installation.settings_to_load_from(self.destdir)
+
+    def _create(self) -> None:
+        self._stage_extension()
         if self.data.exists():
             self.start()
         elif self._primary:

@@ -14,6 +14,10 @@ VIEWSHED = "ST_Viewshed('ridge', ST_Point(505, -2565), curvature => false)"
 # The observer sees the wall and all ground before it.
 VISIBLE_CELLS = 101 * 512
 
+# Behind the wall, a plateau rises into view.
+RAISE_PLATEAU = """UPDATE ridge SET rast = ST_SetValues(rast, 1, 1, 1, 64, 64, 30000)
+                   WHERE ST_UpperLeftX(rast) = 3840"""
+
 
 def assert_viewshed_runs(session: Session) -> None:
     session.execute(CREATE_TABLE)

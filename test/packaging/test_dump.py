@@ -58,7 +58,6 @@ def test_restored_database(cluster: Cluster, original: str, dump_format: str,
         assert rows == [(ridge.VISIBLE_CELLS,)]
         assert report.tiles_skipped > 0, "the restored summary is not used"
 
-        # The summary must still follow edits: behind the wall, a plateau now rises into view.
-        session.execute("""UPDATE ridge SET rast = ST_SetValues(rast, 1, 1, 1, 64, 64, 30000)
-                           WHERE ST_UpperLeftX(rast) = 3840""")
+        # The summary must still follow edits.
+        session.execute(ridge.RAISE_PLATEAU)
         assert session.value("TABLE seen") > ridge.VISIBLE_CELLS
