@@ -1,6 +1,6 @@
 EXTENSION = viewshed
 MODULE_big = viewshed
-OBJS = $(patsubst %.c,%.o,$(sort $(wildcard src/*/*.c)))
+OBJS = $(patsubst %.c,%.o,$(sort $(wildcard src/*/*.c src/*/*/*.c)))
 DATA = $(wildcard sql/viewshed--*.sql)
 
 REGRESS = $(sort $(basename $(notdir $(wildcard test/sql/*.sql))))
@@ -24,7 +24,7 @@ all install installcheck clean:
 	$(error $(PG_CONFIG) finds no PGXS: set PG_CONFIG, or run "scripts/setup build")
 endif
 
-$(OBJS): $(wildcard src/*/*.h)
+$(OBJS): $(wildcard src/*.h src/*/*.h src/*/*/*.h)
 
 # demo, test, bench and the other targets that also run on a bare machine
 include scripts/development.mk

@@ -10,7 +10,7 @@
 
 #include "fmgr.h"
 
-#include "run/request.h"
+#include "scene/request.h"
 
 /* False if a NULL or an empty geometry makes the result NULL. */
 extern bool arguments_read(FunctionCallInfo call, Request *request);

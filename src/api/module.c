@@ -9,7 +9,7 @@
 #include "utils/guc.h"
 
 #include "run/workers.h"
-#include "sweep/kernels.h"
+#include "sweep/kernels/kernels.h"
 
 #define LEAST_WORK_MEM (4 * 1024)
 

@@ -7,7 +7,7 @@
 #include <string.h>
 
 #include "format/crs_text.h"
-#include "sweep/metric.h"
+#include "sweep/common/metric.h"
 
 static bool
 is_letter(char c)

@@ -7,7 +7,7 @@
 #include <string.h>
 
 #include "format/raster.h"
-#include "sweep/kernels.h"
+#include "sweep/kernels/kernels.h"
 
 #define BAND_TYPE_MASK 0x0F
 #define BAND_ALL_NODATA 0x20

@@ -11,7 +11,7 @@
 #ifndef VIEWSHED_RASTER_H
 #define VIEWSHED_RASTER_H
 
-#include "sweep/pixels.h"
+#include "sweep/common/pixels.h"
 
 #define RASTER_HEADER_SIZE 64
 #define RASTER_MOST_SIDE 65535

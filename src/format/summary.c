@@ -5,7 +5,7 @@
 #include <math.h>
 
 #include "format/summary.h"
-#include "sweep/kernels.h"
+#include "sweep/kernels/kernels.h"
 
 #define TOP_LEVEL 255
 

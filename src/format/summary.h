@@ -11,7 +11,7 @@
 #define VIEWSHED_SUMMARY_H
 
 #include "format/raster.h"
-#include "sweep/elevations.h"
+#include "sweep/common/elevations.h"
 
 #define SUMMARY_VERSION 1
 

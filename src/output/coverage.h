@@ -7,7 +7,7 @@
 #ifndef VIEWSHED_COVERAGE_H
 #define VIEWSHED_COVERAGE_H
 
-#include "run/scene.h"
+#include "scene/scene.h"
 
 typedef struct Coverage Coverage;
 

@@ -7,7 +7,7 @@
 #ifndef VIEWSHED_OUTLINE_H
 #define VIEWSHED_OUTLINE_H
 
-#include "sweep/sweep.h"
+#include "sweep/common/sweep.h"
 
 typedef struct Outline Outline;
 

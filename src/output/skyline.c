@@ -8,7 +8,7 @@
 
 #include "output/output.h"
 #include "run/host.h"
-#include "sweep/sight_line.h"
+#include "sweep/rays/sight_line.h"
 
 typedef struct SkylinePoint
 {

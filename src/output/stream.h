@@ -8,7 +8,7 @@
 #ifndef VIEWSHED_STREAM_H
 #define VIEWSHED_STREAM_H
 
-#include "run/scene.h"
+#include "scene/scene.h"
 
 #define MOST_COLUMNS 6
 

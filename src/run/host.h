@@ -5,9 +5,9 @@
 #ifndef VIEWSHED_HOST_H
 #define VIEWSHED_HOST_H
 
-#include "run/progress.h"
+#include "report/progress.h"
 #include "spill/spill.h"
-#include "sweep/sweep.h"
+#include "sweep/common/sweep.h"
 
 typedef struct ServerHost
 {

@@ -6,7 +6,7 @@
 #define VIEWSHED_TASKS_H
 
 #include "run/host.h"
-#include "run/scene.h"
+#include "scene/scene.h"
 
 typedef struct Collector Collector;
 

@@ -5,7 +5,7 @@
 #include "postgres.h"
 
 #include "spill/budget.h"
-#include "sweep/elevations.h"
+#include "sweep/common/elevations.h"
 
 #define MEGABYTE ((size_t) 1024 * 1024)
 

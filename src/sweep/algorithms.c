@@ -2,7 +2,7 @@
  * algorithms.c
  *		The list of algorithms.
  */
-#include "sweep/sweep.h"
+#include "sweep/common/sweep.h"
 
 extern const Algorithm horizon_algorithm;
 extern const Algorithm horizon_dac_algorithm;

@@ -13,7 +13,7 @@
 #include "utils/builtins.h"
 
 #include "terrain/crs.h"
-#include "terrain/query.h"
+#include "database/query.h"
 
 #define WGS84_SRID 4326
 

@@ -7,8 +7,8 @@
 
 #include "format/crs_text.h"
 #include "format/raster.h"
-#include "sweep/metric.h"
-#include "terrain/postgis.h"
+#include "sweep/common/metric.h"
+#include "database/postgis.h"
 
 /* Distances are promised out to here, in metres. */
 #define PROMISED_RADIUS 200e3

@@ -9,7 +9,7 @@
 #include "utils/memutils.h"
 
 #include "spill/page_cache.h"
-#include "sweep/kernels.h"
+#include "sweep/kernels/kernels.h"
 #include "terrain/mosaic.h"
 
 /* Enough for a tile of 256 x 256 floats, compressed and not. */

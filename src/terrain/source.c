@@ -12,7 +12,7 @@
 #include "utils/lsyscache.h"
 
 #include "compat.h"
-#include "terrain/query.h"
+#include "database/query.h"
 #include "terrain/source.h"
 
 typedef struct TileScan

@@ -9,7 +9,7 @@
 #define VIEWSHED_SOURCE_H
 
 #include "format/summary.h"
-#include "terrain/relation.h"
+#include "database/relation.h"
 
 typedef struct DemSource
 {

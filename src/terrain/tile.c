@@ -10,7 +10,7 @@
 #include "utils/lsyscache.h"
 
 #include "compat.h"
-#include "sweep/kernels.h"
+#include "sweep/kernels/kernels.h"
 #include "terrain/detoast.h"
 #include "terrain/tile.h"
 

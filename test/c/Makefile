@@ -12,10 +12,10 @@ STRICT = -std=gnu11 -ffp-contract=off -fno-math-errno \
 	-Wall -Wextra -Wmissing-prototypes -Wdeclaration-after-statement -Wvla -Werror
 SANITIZE = -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 
-SOURCES = $(wildcard $(TOP)/src/sweep/*.c) $(TOP)/src/output/outline.c \
-	$(filter-out brute_force.c,$(wildcard *.c))
-OBJECTS = $(patsubst %.c,$(OBJECTS_DIR)/%.o,$(notdir $(SOURCES)))
-vpath %.c $(TOP)/src/sweep $(TOP)/src/output
+PRODUCT = $(wildcard $(TOP)/src/sweep/*.c $(TOP)/src/sweep/*/*.c) $(TOP)/src/output/outline.c
+SOURCES = $(PRODUCT:$(TOP)/%=%) $(filter-out brute_force.c,$(wildcard *.c))
+OBJECTS = $(SOURCES:%.c=$(OBJECTS_DIR)/%.o)
+vpath src/%.c $(TOP)
 
 .PHONY: check brute_force
 

@@ -7,7 +7,7 @@
 
 #include <setjmp.h>
 
-#include "sweep/sweep.h"
+#include "sweep/common/sweep.h"
 
 #define AMPLE_MEMORY ((size_t) 1 << 30)
 

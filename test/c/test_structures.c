@@ -7,8 +7,8 @@
 
 #include "check.h"
 #include "host.h"
-#include "sweep/ray.h"
-#include "sweep/slots.h"
+#include "sweep/radial/rotating_ray.h"
+#include "sweep/centrifugal/slots.h"
 
 static void
 spools_return_what_was_written(int seed)

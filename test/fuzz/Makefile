@@ -20,13 +20,14 @@ FLAGS = -std=gnu11 -g -O2 -ffp-contract=off -fno-math-errno -I$(TOP)/src \
 	-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 COVERAGE = -fsanitize=fuzzer-no-link
 
-vpath %.c $(TOP)/src/format $(TOP)/src/sweep
+vpath %.c $(TOP)/src/format $(TOP)/src/sweep/common $(TOP)/src/sweep/kernels
+KERNELS = $(notdir $(wildcard $(TOP)/src/sweep/kernels/*.c))
 SHARED = harness.c plain_pixels.c elevations.c \
-	$(notdir $(wildcard $(TOP)/src/format/*.c $(TOP)/src/sweep/kernels*.c))
-HEADERS = $(wildcard *.h $(TOP)/src/format/*.h $(TOP)/src/sweep/*.h)
+	$(notdir $(wildcard $(TOP)/src/format/*.c)) $(KERNELS)
+HEADERS = $(wildcard *.h $(TOP)/src/format/*.h $(TOP)/src/sweep/*/*.h)
 
 # Tracing every comparison in a loop over pixels would cost most of the time.
-$(BUILD)/kernels%.o $(BUILD)/kernels.o: COVERAGE += -fno-sanitize-coverage=trace-cmp
+$(KERNELS:%.c=$(BUILD)/%.o): COVERAGE += -fno-sanitize-coverage=trace-cmp
 $(BUILD)/plain_pixels.o $(BUILD)/harness.o: COVERAGE =
 
 # $(call fuzz,TARGET,CORPUS,OPTIONS) keeps the log, and shows it only after a failure.

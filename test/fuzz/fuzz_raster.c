@@ -12,7 +12,7 @@
 #include "format/summary.h"
 #include "harness.h"
 #include "plain_pixels.h"
-#include "sweep/kernels.h"
+#include "sweep/kernels/kernels.h"
 
 #define MOST_BANDS 3
 #define BAND_COUNT_OFFSET 6

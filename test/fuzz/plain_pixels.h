@@ -5,7 +5,7 @@
 #ifndef FUZZ_PLAIN_PIXELS_H
 #define FUZZ_PLAIN_PIXELS_H
 
-#include "sweep/pixels.h"
+#include "sweep/common/pixels.h"
 
 #define PIXEL_TYPES (PIXEL_FLOAT64 + 1)
 

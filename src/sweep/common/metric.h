@@ -1,0 +1,121 @@
+/*
+ * metric.h
+ *		Ground distances and azimuths from one observer, in any coordinate system.
+ *
+ * For a cell dx columns and dy rows from the observer,
+ *
+ *		d^2 = A(u, v) dx^2 + B(v) dx dy + C(v) dy^2
+ *
+ * where u and v are dx and dy scaled to the box that the polynomials A, B and C
+ * were fitted on.  Outside that box they keep their values at its edge, so the
+ * distance stays continuous and grows without bound.  In a plane they are
+ * constants, and the distance is exact.
+ */
+#ifndef VIEWSHED_METRIC_H
+#define VIEWSHED_METRIC_H
+
+#include "sweep/common/cells.h"
+
+#define METRIC_TERMS 5 /* coefficients of a polynomial in one variable */
+#define RADIANS_IN_A_DEGREE 0.017453292519943295
+
+/* Azimuths this close to a whole degree or a sector's edge are on it. */
+#define AZIMUTH_TOLERANCE 1e-7
+
+typedef struct Metric
+{
+	double east[2];						  /* metres east for a step in x and in y */
+	double north[2];					  /* and metres north, both at the observer */
+	double u_scale;						  /* u for each column */
+	double v_scale;						  /* v for each row */
+	double a[METRIC_TERMS][METRIC_TERMS]; /* coefficient of u^i v^j */
+	double b[METRIC_TERMS];
+	double c[METRIC_TERMS];
+} Metric;
+
+/* What the cells of one row share: d^2 = (A(u) dx + linear) dx + constant. */
+typedef struct MetricRow
+{
+	double a[METRIC_TERMS];
+	double linear;
+	double constant;
+} MetricRow;
+
+typedef struct Span
+{
+	double least;
+	double most;
+} Span;
+
+/* The range of A, B and C over a box, which serves for every box inside it. */
+typedef struct MetricBounds
+{
+	Span a;
+	Span b;
+	Span c;
+} MetricBounds;
+
+/* A place whose true distance is known. */
+typedef struct MetricSample
+{
+	double dx;
+	double dy;
+	double distance;
+} MetricSample;
+
+static inline double
+metric_clamp(double scaled)
+{
+	return LESSER(GREATER(scaled, -1.0), 1.0);
+}
+
+static inline double
+metric_polynomial(const double terms[METRIC_TERMS], double at)
+{
+	return (((terms[4] * at + terms[3]) * at + terms[2]) * at + terms[1]) * at + terms[0];
+}
+
+static inline MetricRow
+metric_row(const Metric *metric, double dy)
+{
+	double v = metric_clamp(dy * metric->v_scale);
+	MetricRow row;
+
+	for (int i = 0; i < METRIC_TERMS; i++)
+		row.a[i] = metric_polynomial(metric->a[i], v);
+	row.linear = metric_polynomial(metric->b, v) * dy;
+	row.constant = metric_polynomial(metric->c, v) * dy * dy;
+	return row;
+}
+
+static inline double
+metric_squared_in_row(const Metric *metric, const MetricRow *row, double dx)
+{
+	double a = metric_polynomial(row->a, metric_clamp(dx * metric->u_scale));
+
+	return (a * dx + row->linear) * dx + row->constant;
+}
+
+/* Sets up a plane in which a step in x or y goes so many metres east and north. */
+extern void metric_init(Metric *metric, const double east[2], const double north[2]);
+
+/* Bends that plane to fit the samples; returns the worst relative error left. */
+extern double metric_fit(Metric *metric, const MetricSample *samples, int count);
+
+extern double metric_squared(const Metric *metric, double dx, double dy);
+extern double metric_distance(const Metric *metric, double dx, double dy);
+
+/* Degrees clockwise from north, in [0, 360), as the line leaves the observer. */
+extern double metric_azimuth(const Metric *metric, double dx, double dy);
+
+/* The columns and rows crossed by the first metre towards an azimuth. */
+extern void metric_direction(const Metric *metric, double azimuth, double step[2]);
+
+/* Boxes here are offsets from the observer. */
+extern MetricBounds metric_bounds(const Metric *metric, CellBox box);
+extern Span metric_squared_span(const MetricBounds *bounds, CellBox box);
+
+/* The box that holds every cell within a distance, at most MAX_LAYERS each way. */
+extern CellBox metric_reach(const Metric *metric, double distance);
+
+#endif

@@ -1,0 +1,73 @@
+/*
+ * octant.c
+ *		Turning a block's results from an octant's order into the grid's.
+ */
+#include "sweep/common/octant.h"
+
+static uint16_t
+reverse_bits(uint32_t bits)
+{
+	bits = ((bits & 0x5555) << 1) | ((bits >> 1) & 0x5555);
+	bits = ((bits & 0x3333) << 2) | ((bits >> 2) & 0x3333);
+	bits = ((bits & 0x0F0F) << 4) | ((bits >> 4) & 0x0F0F);
+	return (uint16_t) ((bits << 8) | (bits >> 8));
+}
+
+/* Swaps ever smaller off-diagonal quarters. */
+static void
+transpose_mask(BlockMask *mask)
+{
+	static const uint16_t low_halves[] = {0x00FF, 0x0F0F, 0x3333, 0x5555};
+
+#pragma GCC unroll 4
+	for (int step = 0; step < 4; step++)
+	{
+		int size = BLOCK_SIDE / 2 >> step;
+
+#pragma GCC unroll 16
+		for (int row = 0; row < BLOCK_SIDE; row++)
+			if (!(row & size))
+			{
+				int differ =
+					((mask->rows[row] >> size) ^ mask->rows[row + size]) & low_halves[step];
+
+				mask->rows[row] ^= differ << size;
+				mask->rows[row + size] ^= differ;
+			}
+	}
+}
+
+static inline int
+mirror_place(int32_t sign, int place)
+{
+	return sign > 0 ? place : BLOCK_SIDE - 1 - place;
+}
+
+void
+octant_report(Sweep *sweep, const Octant *octant, CellBox block, BlockMask cells,
+			  const double *horizons)
+{
+	CellBox grid = octant_to_grid(octant, block);
+	BlockMask turned;
+	double turned_horizons[BLOCK_CELLS];
+
+	if (!octant->steep)
+		transpose_mask(&cells);
+	for (int y = 0; y < BLOCK_SIDE; y++)
+	{
+		uint16_t bits = cells.rows[mirror_place(octant->y_sign, y)];
+
+		turned.rows[y] = octant->x_sign > 0 ? bits : reverse_bits(bits);
+	}
+	for (int y = 0; horizons && y < BLOCK_SIDE; y++)
+		for (uint32_t bits = turned.rows[y]; bits;)
+		{
+			int x = take_lowest_bit(&bits);
+			int across = mirror_place(octant->x_sign, x);
+			int down = mirror_place(octant->y_sign, y);
+
+			turned_horizons[y * BLOCK_SIDE + x] =
+				horizons[octant->steep ? down * BLOCK_SIDE + across : across * BLOCK_SIDE + down];
+		}
+	sweep_report(sweep, grid.x0, grid.y0, &turned, horizons ? turned_horizons : NULL);
+}

@@ -1,0 +1,45 @@
+/*
+ * pixels.h
+ *		The ways an elevation can be stored.
+ */
+#ifndef VIEWSHED_PIXELS_H
+#define VIEWSHED_PIXELS_H
+
+#include "sweep/common/cells.h"
+
+typedef enum PixelType
+{
+	PIXEL_INT8,
+	PIXEL_UINT8,
+	PIXEL_INT16,
+	PIXEL_UINT16,
+	PIXEL_INT32,
+	PIXEL_UINT32,
+	PIXEL_FLOAT16,
+	PIXEL_FLOAT32,
+	PIXEL_FLOAT64
+} PixelType;
+
+typedef struct PixelFormat
+{
+	PixelType type;
+	double least_void; /* values in this range are NODATA; it is empty if none are */
+	double most_void;
+} PixelFormat;
+
+static inline size_t
+pixel_size(PixelType type)
+{
+	static const uint8_t sizes[] = {1, 1, 2, 2, 4, 4, 2, 4, 8};
+
+	return sizes[type];
+}
+
+/* Would a float round some values of this type? */
+static inline bool
+pixel_is_wide(PixelType type)
+{
+	return type == PIXEL_INT32 || type == PIXEL_UINT32 || type == PIXEL_FLOAT64;
+}
+
+#endif

@@ -1,0 +1,208 @@
+/*
+ * horizon.c
+ *		The paper's vis-iter: move outwards band by band, keeping the exact horizon.
+ *
+ * Each octant is a problem of its own.  A band is as deep as a page and is swept
+ * page by page from the axis to the diagonal, which is also front to back along
+ * every sight line.  So the sweep needs only the horizon and one page with its
+ * neighbours, however long the band is.
+ *
+ * When the horizon outgrows its memory, half of its directions are put off and
+ * swept again later from the observer.
+ */
+#include <math.h>
+
+#include "sweep/horizon/horizon_sector.h"
+
+#define HORIZON_LEAST_MEMORY ((size_t) 512 * 1024)
+
+/* The envelope may grow only with the terrain met, so that empty space costs no memory. */
+#define FIRST_ROOM (1024.0 * 1024)
+#define ROOM_FOR_A_PAGE (16.0 * 1024)
+
+/* Every split halves the directions, and there are at most MAX_LAYERS slots. */
+#define MOST_WAITING 32
+
+typedef struct Directions
+{
+	double start;
+	double end;
+	int32_t first_layer; /* nearer cells are already reported */
+} Directions;
+
+typedef struct Waiting
+{
+	int count;
+	Directions items[MOST_WAITING];
+} Waiting;
+
+/* The layers and offsets of the aligned grid square that holds a cell. */
+static CellBox
+square_around(const Octant *octant, int32_t layer, int32_t offset, int32_t side)
+{
+	CellBox cell = octant_to_grid(octant, cells_square(layer, offset, 1));
+
+	return octant_from_grid(octant, cells_square(cell.x0 & -side, cell.y0 & -side, side));
+}
+
+/* The finest slots of which an edge from this layer on touches at most two. */
+static double
+resolution_for(int32_t layer)
+{
+	int32_t resolution = 1;
+
+	while (2 * resolution < layer)
+		resolution *= 2;
+	return resolution;
+}
+
+static void
+note_horizon_size(Wedge *wedge)
+{
+	int64_t pieces = envelope_piece_count(&wedge->envelope);
+
+	wedge->sweep->largest_horizon = GREATER(wedge->sweep->largest_horizon, pieces);
+}
+
+/*
+ * Fits the envelope to the band that starts at this layer.  It gets a third of
+ * the memory at most, because it grows during the band and is then copied.
+ */
+static void
+prepare_envelope(Wedge *wedge, Directions *directions, int32_t layer, Waiting *waiting)
+{
+	Envelope *envelope = &wedge->envelope;
+	double resolution = resolution_for(layer);
+	double room = LESSER((double) envelope->allowance / 3,
+						 FIRST_ROOM + ROOM_FOR_A_PAGE * (double) wedge->pages_met);
+	bool split = false;
+
+	while (envelope_forecast(envelope, directions->end - directions->start, resolution) > room &&
+		   (directions->end - directions->start) * resolution > 2 && waiting->count < MOST_WAITING)
+	{
+		double middle = floor((directions->start + directions->end) / 2 * resolution) / resolution;
+
+		waiting->items[waiting->count++] =
+			(Directions){middle, directions->end, GREATER(layer, directions->first_layer)};
+		directions->end = middle;
+		split = true;
+	}
+	if (split || resolution != envelope->resolution)
+	{
+		note_horizon_size(wedge);
+		envelope_reshape(envelope, directions->start, directions->end, resolution);
+	}
+}
+
+/* Lets go of a page, unless an octant or a wedge still to come shares it. */
+static void
+release_page(Wedge *wedge, int32_t layer, int32_t offset)
+{
+	CellBox page = square_around(&wedge->octant, layer, offset, PAGE_SIDE);
+	CellBox grid = octant_to_grid(&wedge->octant, page);
+
+	if (!octant_passes_on(&wedge->octant, page) &&
+		(wedge->waiting_from > 1 || page.y1 < wedge->waiting_from * page.x0))
+		wedge->sweep->elevations->release(wedge->sweep->elevations, grid.x0, grid.y0);
+}
+
+static void
+report_progress(const Wedge *wedge, int32_t layer)
+{
+	double reached = (double) layer / wedge->octant.extent.x1;
+
+	wedge->sweep->host->poll(wedge->sweep->host, reached * reached);
+}
+
+static void
+sweep_band(Wedge *wedge, CellBox band)
+{
+	bool last_band = band.x1 == wedge->octant.extent.x1;
+	int32_t offset = band.y0;
+
+	while (offset < band.y1)
+	{
+		CellBox page = square_around(&wedge->octant, band.x0, offset, PAGE_SIDE);
+
+		report_progress(wedge, band.x0);
+		wedge->pages_met += horizon_sweep_page(wedge, cells_intersect(page, band));
+		offset = page.y1;
+
+		/* A page serves as the rim of those behind it and beside it. */
+		if (band.x0 == page.x0)
+			release_page(wedge, page.x0 - 1, page.y0 - 1);
+		if (band.x0 == page.x0 && offset >= band.y1)
+			release_page(wedge, page.x0 - 1, page.y0);
+		if (last_band)
+			release_page(wedge, page.x0, page.y0 - 1);
+	}
+}
+
+static void
+sweep_directions(Wedge *wedge, Directions directions, Waiting *waiting)
+{
+	CellBox extent = wedge->octant.extent;
+	SweepHost *host = wedge->sweep->host;
+	CellBox band = {0, extent.y0, extent.x0, extent.y1};
+
+	envelope_init(&wedge->envelope, host, host->memory);
+	while (band.x1 < extent.x1)
+	{
+		/* Thin bands near the observer let the slots keep up with the layers. */
+		int32_t layer = band.x0 = band.x1;
+		int32_t depth = layer < PAGE_SIDE ? BLOCK_SIDE : PAGE_SIDE;
+		CellBox within;
+
+		band.x1 = LESSER(square_around(&wedge->octant, layer, 0, depth).x1, extent.x1);
+
+		/* Steeper directions have left the window. */
+		directions.end = LESSER(directions.end, just_after((double) (extent.y1 - 1) / layer));
+		if (directions.start >= directions.end)
+			break;
+		report_progress(wedge, layer);
+		within = clip_to_directions(band, directions.start, directions.end);
+		if (cells_empty(within) ||
+			!view_needs(wedge->sweep->view, octant_to_grid(&wedge->octant, within)) ||
+			horizon_top(wedge, within) == -INFINITY)
+			continue;
+
+		prepare_envelope(wedge, &directions, layer, waiting);
+		wedge->waiting_from = waiting->count ? waiting->items[waiting->count - 1].start : INFINITY;
+		wedge->reporting = layer >= directions.first_layer;
+		sweep_band(wedge, clip_to_directions(band, directions.start, directions.end));
+	}
+	note_horizon_size(wedge);
+	envelope_free(&wedge->envelope);
+}
+
+static void
+sweep_octant(Sweep *sweep, int part)
+{
+	Wedge wedge = {.sweep = sweep, .octant = octant_of(sweep->view, part)};
+	CellBox extent = wedge.octant.extent;
+	Waiting waiting = {.count = 1};
+
+	if (cells_empty(extent))
+		return;
+	waiting.items[0].start = (double) extent.y0 / (extent.x1 - 1);
+	waiting.items[0].end = wedge.octant.owns_diagonal ? just_after(1) : 1;
+	while (waiting.count > 0)
+		sweep_directions(&wedge, waiting.items[--waiting.count], &waiting);
+}
+
+static size_t
+least_memory(const View *view, Measure measure)
+{
+	(void) view;
+	(void) measure;
+	return HORIZON_LEAST_MEMORY;
+}
+
+const Algorithm horizon_algorithm = {
+	.name = "horizon",
+	.model_count = 2,
+	.models = {MODEL_GRIDLINES, MODEL_LAYERS},
+	.parts = OCTANTS,
+	.least_memory = least_memory,
+	.sweep_part = sweep_octant,
+};

@@ -1,0 +1,336 @@
+/*
+ * horizon_page.c
+ *		Which blocks of a page can matter, and fetching those that do.
+ *
+ * A block answers for its cells and for the edges that lead to them from its
+ * rim, so it can be skipped if block and rim stay below the envelope.  The test
+ * is tried on ever better bounds, and cells are fetched only when all fail.
+ */
+#include <math.h>
+
+#include "sweep/horizon/horizon_sector.h"
+
+/* Keeps rounding from skipping something that the sweep would have let show. */
+#define SKIP_SLACK 1e-12
+
+/* The page and its three neighbours towards the observer: a bit for each step back. */
+#define OWN 0
+#define LAYER_BACK 1
+#define OFFSET_BACK 2
+#define BOTH_BACK 3
+
+typedef struct PageSweep
+{
+	Wedge *wedge;
+	Elevations *elevations;
+	CellBox grid;	 /* the page's cells */
+	CellBox page;	 /* and their layers and offsets */
+	int first_cell;	 /* the place in the page of its least layer and offset */
+	int layer_step;	 /* from there to the next layer */
+	int offset_step; /* and to the next offset */
+	MetricBounds bounds;
+
+	/* Fetched on first use, in octant order, index 0 for the neighbours. */
+	bool have_peaks[4];
+	float peaks[1 + PAGE_SIDE_BLOCKS][1 + PAGE_SIDE_BLOCKS];
+	bool have_rim[4];
+	double layer_rim[1 + PAGE_SIDE]; /* the layer before the page */
+	double offset_rim[1 + PAGE_SIDE];
+	bool have_cells;
+} PageSweep;
+
+/* A box with its rim, as far as that lies in the octant. */
+static CellBox
+with_rim(CellBox box)
+{
+	return (CellBox){GREATER(box.x0 - 1, 1), GREATER(box.y0 - 1, 0), box.x1, box.y1};
+}
+
+/* The relief up to which nothing in the box shows or raises the horizon. */
+static double
+hidden_relief(const Wedge *wedge, CellBox rimmed)
+{
+	const Envelope *envelope = &wedge->envelope;
+	int32_t first = envelope_slot(envelope, (double) rimmed.y0 / (rimmed.x1 - 1));
+	int32_t last = envelope_slot(envelope, (double) (rimmed.y1 - 1) / rimmed.x0);
+	double h;
+
+	if (sweep_wants_horizons(wedge->sweep))
+		return -INFINITY;
+	h = kernels->least(envelope->floors + first, last - first + 1);
+	return (h - fabs(h) * SKIP_SLACK) * (h > 0 ? rimmed.x0 : rimmed.x1 - 1) -
+		   wedge->sweep->view->target_height * (1 + SKIP_SLACK);
+}
+
+/* The part of a neighbour that is rim to the page, or the page itself. */
+static CellBox
+side_cells(const PageSweep *sweep, int side)
+{
+	CellBox box = sweep->page;
+
+	if (side & LAYER_BACK)
+		box.x1 = box.x0--;
+	if (side & OFFSET_BACK)
+		box.y1 = box.y0--;
+	return box;
+}
+
+/* The last of the layer behind this page is the corner behind the next. */
+static Corner
+corner_for_next(const PageSweep *sweep, double value)
+{
+	return (Corner){cells_square(sweep->page.x0 - 1, sweep->page.y1 - 1, 1), value};
+}
+
+static bool
+is_our_corner(const PageSweep *sweep, const Corner *corner)
+{
+	return cells_contain(corner->cell, sweep->page.x0 - 1, sweep->page.y0 - 1);
+}
+
+static void
+fetch_peaks(PageSweep *sweep, int side)
+{
+	CellBox box = side_cells(sweep, side);
+	CellBox grid = octant_to_grid(&sweep->wedge->octant, box);
+	CellBox corner = octant_to_grid(&sweep->wedge->octant, cells_square(box.x0, box.y0, 1));
+	int first = block_in_page(corner.x0, corner.y0);
+	int layer_step = sweep->layer_step % PAGE_SIDE + sweep->layer_step / BLOCK_SIDE;
+	int offset_step = sweep->offset_step % PAGE_SIDE + sweep->offset_step / BLOCK_SIDE;
+	float peaks[PAGE_BLOCKS];
+
+	sweep->elevations->peaks(sweep->elevations, grid.x0, grid.y0, peaks);
+	for (int l = 0; l * BLOCK_SIDE < box.x1 - box.x0; l++)
+		for (int j = 0; j * BLOCK_SIDE < box.y1 - box.y0; j++)
+			sweep->peaks[l + !(side & LAYER_BACK)][j + !(side & OFFSET_BACK)] =
+				peaks[first + l * layer_step + j * offset_step];
+	sweep->have_peaks[side] = true;
+	if (side == LAYER_BACK)
+		sweep->wedge->corner_peak = corner_for_next(sweep, sweep->peaks[0][PAGE_SIDE_BLOCKS]);
+}
+
+/* The peak of a block, counted from the page's first; -1 is in a neighbour. */
+static inline float
+peak_of(PageSweep *sweep, int l, int j)
+{
+	int side = (l < 0 ? LAYER_BACK : 0) | (j < 0 ? OFFSET_BACK : 0);
+
+	if (!sweep->have_peaks[side])
+		fetch_peaks(sweep, side);
+	return sweep->peaks[l + 1][j + 1];
+}
+
+/* Reading a whole side at once spares a small cache from juggling four pages. */
+static void
+fetch_rim(PageSweep *sweep, int side)
+{
+	const Octant *octant = &sweep->wedge->octant;
+	CellBox grid = octant_to_grid(octant, side_cells(sweep, side));
+	int count = (int) cells_count(grid);
+	bool reversed = (grid.x1 - grid.x0 > 1 ? octant->x_sign : octant->y_sign) < 0;
+	double *rim = side == OFFSET_BACK ? sweep->offset_rim : sweep->layer_rim;
+	double cells[PAGE_SIDE];
+
+	elevations_read(sweep->elevations, grid, cells, 1);
+	for (int i = 0; i < count; i++)
+		rim[i + (side != BOTH_BACK)] = cells[reversed ? count - 1 - i : i];
+	sweep->offset_rim[0] = sweep->layer_rim[0];
+	sweep->have_rim[side] = true;
+	if (side == LAYER_BACK)
+		sweep->wedge->corner_cell = corner_for_next(sweep, rim[PAGE_SIDE]);
+}
+
+static const ElevationPage *
+own_cells(PageSweep *sweep)
+{
+	/* Exact peaks come with the cells, and may beat the bounds held so far. */
+	sweep->have_peaks[OWN] &= sweep->have_cells;
+	sweep->have_cells = true;
+	return sweep->elevations->page(sweep->elevations, sweep->grid.x0, sweep->grid.y0);
+}
+
+/* A cell counted from the page's first; -1 is in a rim that has been fetched. */
+static inline double
+cell_of(const PageSweep *sweep, const ElevationPage *page, int l, int j)
+{
+	if (l < 0)
+		return sweep->layer_rim[j + 1];
+	if (j < 0)
+		return sweep->offset_rim[l + 1];
+	return page ? elevation_in_page(page, sweep->first_cell + l * sweep->layer_step +
+											  j * sweep->offset_step)
+				: NAN;
+}
+
+/* Puts the rim of the block at this cell into the patch, and returns its highest. */
+static double
+load_rim(PageSweep *sweep, int l, int j)
+{
+	Patch *patch = &sweep->wedge->patch;
+	int sides = (l == 0 && patch->layer > 1 ? LAYER_BACK : 0) |
+				(j == 0 && patch->offset > 0 ? OFFSET_BACK : 0);
+	const ElevationPage *page;
+	double highest = -INFINITY;
+
+	for (int side = LAYER_BACK; side <= BOTH_BACK; side++)
+		if ((side & sides) == side && !sweep->have_rim[side])
+			fetch_rim(sweep, side);
+	page = own_cells(sweep);
+	for (int i = -1; i < BLOCK_SIDE; i++)
+	{
+		double in_layer = cell_of(sweep, page, l - 1, j + i);
+		double in_offset = cell_of(sweep, page, l + i, j - 1);
+
+		patch->rows[0].h[PATCH_FIRST + i] = in_layer;
+		patch->rows[1 + i].h[PATCH_RIM] = in_offset;
+		highest = GREATER(in_layer, highest);
+		highest = GREATER(in_offset, highest);
+	}
+	return highest;
+}
+
+static void
+load_cells(PageSweep *sweep, int l, int j)
+{
+	const ElevationPage *page = own_cells(sweep);
+	Patch *patch = &sweep->wedge->patch;
+
+	if (page)
+		kernels->load_block(page,
+							sweep->first_cell + l * sweep->layer_step + j * sweep->offset_step,
+							sweep->layer_step, sweep->offset_step, patch);
+	else
+		for (int row = 1; row <= BLOCK_SIDE; row++)
+			for (int i = PATCH_FIRST; i < PATCH_WIDTH; i++)
+				patch->rows[row].h[i] = NAN;
+}
+
+/* The highest that the blocks under this block's rim can be. */
+static float
+rim_peak(PageSweep *sweep, CellBox block, int l, int j)
+{
+	float behind = block.x0 > 1 ? peak_of(sweep, l - 1, j) : -INFINITY;
+	float beside = block.y0 > 0 ? peak_of(sweep, l, j - 1) : -INFINITY;
+	float corner = block.x0 > 1 && block.y0 > 0 ? peak_of(sweep, l - 1, j - 1) : -INFINITY;
+
+	return GREATER(GREATER(behind, beside), corner);
+}
+
+static void
+sweep_block(PageSweep *sweep, int l, int j)
+{
+	Wedge *wedge = sweep->wedge;
+	const View *view = wedge->sweep->view;
+	CellBox block =
+		cells_square(sweep->page.x0 + l * BLOCK_SIDE, sweep->page.y0 + j * BLOCK_SIDE, BLOCK_SIDE);
+	CellBox rimmed = with_rim(cells_intersect(block, wedge->octant.extent));
+	CellBox grid = octant_to_grid(&wedge->octant, rimmed);
+	Span squared = metric_squared_span(&sweep->bounds, view_offsets(view, grid));
+	double hidden;
+	bool block_hidden;
+	double rim;
+
+	if (!view_needs_span(view, grid, squared))
+		return;
+	hidden = hidden_relief(wedge, rimmed);
+	block_hidden = view_relief_bound(view, peak_of(sweep, l, j), squared) <= hidden;
+	if (block_hidden && view_relief_bound(view, rim_peak(sweep, block, l, j), squared) <= hidden)
+		return;
+
+	wedge->patch.layer = block.x0;
+	wedge->patch.offset = block.y0;
+	rim = load_rim(sweep, l * BLOCK_SIDE, j * BLOCK_SIDE);
+	if (block_hidden && view_relief_bound(view, rim, squared) <= hidden)
+		return;
+	load_cells(sweep, l * BLOCK_SIDE, j * BLOCK_SIDE);
+	horizon_sweep_patch(wedge);
+}
+
+float
+horizon_top(const Wedge *wedge, CellBox box)
+{
+	Elevations *elevations = wedge->sweep->elevations;
+	CellBox grid = octant_to_grid(&wedge->octant, with_rim(box));
+	float top = -INFINITY;
+
+	for (int32_t y = page_start(grid.y0); y < grid.y1; y += PAGE_SIDE)
+		for (int32_t x = page_start(grid.x0); x < grid.x1; x += PAGE_SIDE)
+		{
+			float page_top = elevations->top(elevations, x, y);
+
+			top = GREATER(top, page_top);
+		}
+	return top;
+}
+
+static void
+start_page(PageSweep *sweep, Wedge *wedge, CellBox box)
+{
+	const Octant *octant = &wedge->octant;
+	CellBox grid = octant_to_grid(octant, box);
+	CellBox first;
+
+	sweep->wedge = wedge;
+	sweep->elevations = wedge->sweep->elevations;
+	sweep->grid = cells_square(page_start(grid.x0), page_start(grid.y0), PAGE_SIDE);
+	sweep->page = octant_from_grid(octant, sweep->grid);
+	first = octant_to_grid(octant, cells_square(sweep->page.x0, sweep->page.y0, 1));
+	sweep->first_cell = cell_in_page(first.x0, first.y0);
+	sweep->layer_step = octant->steep ? octant->y_sign * PAGE_SIDE : octant->x_sign;
+	sweep->offset_step = octant->steep ? octant->x_sign : octant->y_sign * PAGE_SIDE;
+	memset(sweep->have_peaks, 0, sizeof(sweep->have_peaks));
+	memset(sweep->have_rim, 0, sizeof(sweep->have_rim));
+	sweep->have_cells = false;
+
+	/* A rim outside the octant is never fetched. */
+	for (int i = 0; i <= PAGE_SIDE; i++)
+		sweep->layer_rim[i] = sweep->offset_rim[i] = NAN;
+
+	sweep->have_peaks[BOTH_BACK] = is_our_corner(sweep, &wedge->corner_peak);
+	sweep->peaks[0][0] = (float) wedge->corner_peak.value;
+	sweep->have_rim[BOTH_BACK] = is_our_corner(sweep, &wedge->corner_cell);
+	if (sweep->have_rim[BOTH_BACK])
+		sweep->layer_rim[0] = sweep->offset_rim[0] = wedge->corner_cell.value;
+}
+
+static void
+sweep_blocks(PageSweep *sweep, CellBox box)
+{
+	const Envelope *envelope = &sweep->wedge->envelope;
+	CellBox page = sweep->page;
+
+	for (int l = (box.x0 - page.x0) / BLOCK_SIDE; page.x0 + l * BLOCK_SIDE < box.x1; l++)
+	{
+		int32_t layer = page.x0 + l * BLOCK_SIDE;
+		CellBox strip = clip_to_directions(
+			cells_intersect(box, (CellBox){layer, box.y0, layer + BLOCK_SIDE, box.y1}),
+			envelope->start, envelope->end);
+
+		if (cells_empty(strip))
+			continue;
+		for (int j = (strip.y0 - page.y0) / BLOCK_SIDE; page.y0 + j * BLOCK_SIDE < strip.y1; j++)
+			sweep_block(sweep, l, j);
+	}
+}
+
+bool
+horizon_sweep_page(Wedge *wedge, CellBox box)
+{
+	const View *view = wedge->sweep->view;
+	CellBox grid = octant_to_grid(&wedge->octant, with_rim(box));
+	float top = horizon_top(wedge, box);
+	PageSweep sweep;
+	Span squared;
+
+	if (top == -INFINITY)
+		return false;
+	sweep.bounds = metric_bounds(&view->metric, view_offsets(view, cells_grow(grid, BLOCK_SIDE)));
+	squared = metric_squared_span(&sweep.bounds, view_offsets(view, grid));
+	if (view_needs_span(view, grid, squared) &&
+		!(view_relief_bound(view, top, squared) <= hidden_relief(wedge, with_rim(box))))
+	{
+		start_page(&sweep, wedge, box);
+		sweep_blocks(&sweep, box);
+	}
+	return true;
+}

@@ -1,0 +1,187 @@
+/*
+ * page_loops.h
+ *		Kernels that prepare a page: plain loops that the compiler vectorises.
+ */
+#include <float.h>
+#include <math.h>
+
+static inline float
+half_to_float(uint16_t half)
+{
+	int exponent = (half >> 10) & 0x1F;
+	int fraction = half & 0x3FF;
+	float size = exponent == 0 ? ldexpf((float) fraction, -24)
+							   : ldexpf((float) (fraction + 0x400), exponent - 25);
+
+	if (exponent == 0x1F)
+		return NAN;
+	return half & 0x8000 ? -size : size;
+}
+
+/* Infinities become voids, and what a float cannot hold is clamped, so no sum overflows. */
+static inline double
+tame_double(double value)
+{
+	double tame = LESSER(GREATER(value, -FLT_MAX), FLT_MAX);
+
+	return fabs(value) <= DBL_MAX ? tame : NAN;
+}
+
+static inline float
+tame_float(float value)
+{
+	return fabsf(value) <= FLT_MAX ? value : NAN;
+}
+
+#define CONVERT_LOOP(Pixel, Cell, decode, tame)                                                    \
+	{                                                                                              \
+		typedef Pixel Source;                                                                      \
+		typedef Cell Target;                                                                       \
+		const Source *restrict source = pixels;                                                    \
+		Target *restrict target = cells;                                                           \
+		Target least_void = (Target) format->least_void;                                           \
+		Target most_void = (Target) format->most_void;                                             \
+                                                                                                   \
+		for (size_t i = 0; i < count; i++)                                                         \
+		{                                                                                          \
+			Target raw = (Target) decode(source[i]);                                               \
+			Target valid = tame(raw);                                                              \
+			Target value = (raw >= least_void) & (raw <= most_void) ? NAN : valid;                 \
+			Target old = merge ? target[i] : NAN;                                                  \
+                                                                                                   \
+			target[i] = (value > old) | (old != old) ? value : old;                                \
+		}                                                                                          \
+	}
+
+#define AS_IS(value) (value)
+
+#define CONVERT_NARROW(Pixel, decode, tame)                                                        \
+	if (wide)                                                                                      \
+		CONVERT_LOOP(Pixel, double, decode, tame_double)                                           \
+	else                                                                                           \
+		CONVERT_LOOP(Pixel, float, decode, tame)
+
+KERNEL inline __attribute__((always_inline)) void
+convert_pixels(const PixelFormat *format, const void *pixels, size_t count, bool wide, bool merge,
+			   void *cells)
+{
+	switch (format->type)
+	{
+		case PIXEL_INT8:
+			CONVERT_NARROW(int8_t, AS_IS, AS_IS)
+			break;
+		case PIXEL_UINT8:
+			CONVERT_NARROW(uint8_t, AS_IS, AS_IS)
+			break;
+		case PIXEL_INT16:
+			CONVERT_NARROW(int16_t, AS_IS, AS_IS)
+			break;
+		case PIXEL_UINT16:
+			CONVERT_NARROW(uint16_t, AS_IS, AS_IS)
+			break;
+		case PIXEL_FLOAT16:
+			CONVERT_NARROW(uint16_t, half_to_float, AS_IS)
+			break;
+		case PIXEL_FLOAT32:
+			CONVERT_NARROW(float, AS_IS, tame_float)
+			break;
+		case PIXEL_INT32:
+			CONVERT_LOOP(int32_t, double, AS_IS, AS_IS)
+			break;
+		case PIXEL_UINT32:
+			CONVERT_LOOP(uint32_t, double, AS_IS, AS_IS)
+			break;
+		case PIXEL_FLOAT64:
+			CONVERT_LOOP(double, double, AS_IS, tame_double)
+			break;
+	}
+}
+
+KERNEL void
+convert(const PixelFormat *format, const void *pixels, size_t count, bool wide, bool merge,
+		void *cells)
+{
+	/* Constant arguments give each case a loop of its own. */
+	if (merge)
+		convert_pixels(format, pixels, count, wide, true, cells);
+	else
+		convert_pixels(format, pixels, count, wide, false, cells);
+}
+
+/* Rounds up, so that the peak of a wide page still bounds its cells. */
+static inline float
+float_at_least(double value)
+{
+	float nearest = (float) value;
+
+	return nearest < value ? nextafterf(nearest, INFINITY) : nearest;
+}
+
+/* The highest cell in each column of a row of blocks, and the page's other facts. */
+KERNEL inline void
+scan_block_row(const ElevationPage *page, int first, float *restrict highest,
+			   float *restrict lowest, int32_t *restrict valid)
+{
+	float narrowed[BLOCK_SIDE * PAGE_SIDE];
+	const float *cells = page->wide ? narrowed : (const float *) page->storage + first;
+
+	if (page->wide)
+		for (int i = 0; i < BLOCK_SIDE * PAGE_SIDE; i++)
+			narrowed[i] = float_at_least(page->storage[first + i]);
+
+	for (int x = 0; x < PAGE_SIDE; x++)
+	{
+		float high = -INFINITY;
+		float low = lowest[x];
+		int32_t count = valid[x];
+
+#pragma GCC unroll 16
+		for (int y = 0; y < BLOCK_SIDE; y++)
+		{
+			float cell = cells[y * PAGE_SIDE + x];
+
+			high = GREATER(cell, high);
+			low = LESSER(cell, low);
+			count += cell == cell;
+		}
+		highest[x] = high;
+		lowest[x] = low;
+		valid[x] = count;
+	}
+}
+
+KERNEL PageFacts
+find_peaks(ElevationPage *page)
+{
+	PageFacts facts = {0, INFINITY, -INFINITY};
+	float lowest[PAGE_SIDE];
+	int32_t valid[PAGE_SIDE] = {0};
+
+	for (int x = 0; x < PAGE_SIDE; x++)
+		lowest[x] = INFINITY;
+	for (size_t row = 0; row < PAGE_SIDE_BLOCKS; row++)
+	{
+		float highest[PAGE_SIDE];
+
+		scan_block_row(page, (int) row * BLOCK_SIDE * PAGE_SIDE, highest, lowest, valid);
+
+		/* Halving by pairs vectorises, where a running maximum of floats does not. */
+		for (size_t count = PAGE_SIDE / 2; count >= PAGE_SIDE_BLOCKS; count /= 2)
+		{
+			float pairs[PAGE_SIDE / 2];
+
+			for (size_t i = 0; i < count; i++)
+				pairs[i] = GREATER(highest[2 * i], highest[2 * i + 1]);
+			memcpy(highest, pairs, count * sizeof(float));
+		}
+		memcpy(&page->peaks[row * PAGE_SIDE_BLOCKS], highest, PAGE_SIDE_BLOCKS * sizeof(float));
+	}
+	for (int i = 0; i < PAGE_SIDE; i++)
+	{
+		facts.valid_cells += valid[i];
+		facts.lowest = LESSER(facts.lowest, lowest[i]);
+	}
+	for (int i = 0; i < PAGE_BLOCKS; i++)
+		facts.highest = GREATER(facts.highest, page->peaks[i]);
+	return facts;
+}

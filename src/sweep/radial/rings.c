@@ -1,0 +1,157 @@
+/*
+ * rings.c
+ *		Sweeping an octant radially in bounded memory, and collecting the result.
+ *
+ * A ray holds some state for every layer and a list for every band.  If memory
+ * allows, one ray covers the octant.  If not, or if empty space parts the
+ * terrain, it is cut into rings of adjoining bands, swept from the inside out.
+ * Each ring leaves the next its horizon, a step function that is written and
+ * read in the ray's own order and so can be as long as it likes.
+ *
+ * The ray finishes blocks all along its length, which no cache of result pages
+ * could follow.  So results wait in a list for each band, within which they
+ * come in nearly the order of the pages.
+ */
+#include "sweep/radial/rings.h"
+
+static size_t
+ring_memory(const RadialFeeder *feeder, int band_count)
+{
+	return 2 * SPOOL_MEMORY + band_count * (sizeof(Spool) + SPOOL_MEMORY) + ray_memory(band_count) +
+		   feeder->memory(band_count);
+}
+
+size_t
+radial_least_memory(const RadialFeeder *feeder)
+{
+	return ring_memory(feeder, 1);
+}
+
+void
+radial_write_block(Spool *list, const StoredBlock *block)
+{
+	spool_write(list, block, block->size);
+}
+
+bool
+radial_read_block(Spool *list, StoredBlock *block)
+{
+	return spool_read(list, block, STORED_BLOCK_HEADER) &&
+		   spool_read(list, &block->cells, block->size - STORED_BLOCK_HEADER);
+}
+
+void
+radial_give_block(const Ring *ring, Ray *ray, const StoredBlock *block)
+{
+	Part *part = ring->part;
+	int32_t end = ring->bands[ring->band_count - 1].x1;
+	double before = part_share(part, ring->bands[0].x0);
+	double turned = (double) GREATER(block->offset, 0) / (block->layer + BLOCK_SIDE);
+
+	part->done = GREATER(part->done, before + (part_share(part, end) - before) * turned);
+	ray_add(ray, block);
+}
+
+/* Reporting looks at a cell's elevation for anything but a plain yes or no. */
+static bool
+reports_read_pages(const Sweep *sweep)
+{
+	return sweep->measure != MEASURE_SEEN || view_limits_pitch(sweep->view);
+}
+
+void
+radial_page_distributed(const Ring *ring, CellBox page)
+{
+	if (!reports_read_pages(ring->part->sweep))
+		part_release(ring->part, page);
+}
+
+static void
+collect_band(Part *part, CellBox band, Spool *results)
+{
+	bool with_horizons = sweep_wants_horizons(part->sweep);
+	CellBox page = cells_square(band.x0, band.y0, PAGE_SIDE);
+	BlockResult result;
+	double horizons[BLOCK_CELLS];
+
+	spool_rewind(results);
+	while (spool_read(results, &result, sizeof(result)))
+	{
+		/* The ray is never over more than two of a band's pages. */
+		for (; page.y1 + PAGE_SIDE <= result.block.y0; page = cells_shift(page, 0, PAGE_SIDE))
+			part_release(part, page);
+		if (with_horizons)
+			spool_read(results, horizons, sizeof(horizons));
+		part_report(part, result.block, &result.cells, with_horizons ? horizons : NULL);
+	}
+	for (; page.y0 < band.y1; page = cells_shift(page, 0, PAGE_SIDE))
+		part_release(part, page);
+	spool_close(results);
+}
+
+static void
+sweep_ring(const RadialFeeder *feeder, Ring *ring, size_t *spare)
+{
+	SweepHost *host = ring->part->sweep->host;
+	Ray *ray = ray_begin(ring);
+
+	ring->results = host->alloc(host, ring->band_count * sizeof(Spool));
+	for (int band = 0; band < ring->band_count; band++)
+		ring->results[band] = spool_empty(host, spare);
+	feeder->feed(ring, ray, spare);
+	ray_finish(ray);
+	for (int band = 0; band < ring->band_count; band++)
+		collect_band(ring->part, ring->bands[band], &ring->results[band]);
+	host->free(host, ring->results);
+}
+
+/* As many bands as adjoin anywhere in the octant, or as fit; 0 if there is no terrain. */
+static int
+widest_ring(const RadialFeeder *feeder, Part *part)
+{
+	CellBox band = part_before_bands(part);
+	int32_t end = band.x1;
+	int adjoining = 0;
+	int widest = 0;
+
+	while (widest < RAY_MOST_BANDS &&
+		   ring_memory(feeder, widest + 1) <= part->sweep->host->memory &&
+		   part_next_band(part, &band))
+	{
+		adjoining = band.x0 == end ? adjoining + 1 : 1;
+		widest = GREATER(widest, adjoining);
+		end = band.x1;
+	}
+	return widest;
+}
+
+void
+radial_sweep_part(const RadialFeeder *feeder, Sweep *sweep, int number)
+{
+	SweepHost *host = sweep->host;
+	Part part = part_of(sweep, number);
+	CellBox band = part_before_bands(&part);
+	size_t spare = 0;
+	Spool inner = spool_empty(host, &spare);
+	Spool outer = spool_empty(host, &spare);
+	Ring ring = {.part = &part, .inner_horizon = &inner};
+	int widest = widest_ring(feeder, &part);
+	bool more;
+
+	if (widest == 0)
+		return;
+	spare = host->memory - ring_memory(feeder, widest);
+	ring.direction_bits = direction_bits(part.octant.extent.x1);
+	for (more = part_next_band(&part, &band); more;)
+	{
+		ring.band_count = 0;
+		do
+		{
+			ring.bands[ring.band_count++] = band;
+			more = part_next_band(&part, &band);
+		} while (more && ring.band_count < widest && band.x0 == ring.bands[ring.band_count - 1].x1);
+		ring.outer_horizon = more ? &outer : NULL;
+		sweep_ring(feeder, &ring, &spare);
+		spool_pass_on(&inner, &outer);
+	}
+}
