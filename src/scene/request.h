@@ -6,7 +6,7 @@
 #define VIEWSHED_REQUEST_H
 
 #include "scene/points.h"
-#include "sweep/common/sweep.h"
+#include "sweep/algorithms.h"
 
 /* In metres; it keeps every sum and product in a sweep finite. */
 #define GREATEST_LENGTH 1e12

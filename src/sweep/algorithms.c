@@ -2,7 +2,7 @@
  * algorithms.c
  *		The list of algorithms.
  */
-#include "sweep/common/sweep.h"
+#include "sweep/algorithms.h"
 
 extern const Algorithm horizon_algorithm;
 extern const Algorithm horizon_dac_algorithm;

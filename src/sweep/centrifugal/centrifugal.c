@@ -31,7 +31,7 @@
 
 typedef struct Growth
 {
-	Part part;
+	OctantScan scan;
 	bool rehearsing; /* only finds out whether the slots will fit */
 	Slots slots;
 	CellBox ring;
@@ -99,14 +99,14 @@ slots_under(const Growth *growth, CellBox box)
 static bool
 is_hidden(const Growth *growth, CellBox box, float peak)
 {
-	const View *view = growth->part.sweep->view;
-	CellBox steps = view_offsets(view, octant_to_grid(&growth->part.octant, box));
+	const View *view = growth->scan.sweep->view;
+	CellBox steps = view_offsets(view, octant_to_grid(&growth->scan.octant, box));
 	Span squared = metric_squared_span(&growth->bounds, steps);
 	double relief = view_relief_bound(view, peak, squared) + view->target_height;
 	double slope = relief / sqrt(relief > 0 ? GREATER(squared.least, 0.0) : squared.most);
 	SlotRange range = slots_under(growth, box);
 
-	if (sweep_wants_horizons(growth->part.sweep))
+	if (sweep_wants_horizons(growth->scan.sweep))
 		return false;
 	for (int32_t slot = range.first; slot < range.end; slot++)
 		if (!(slope <= growth->page_slots[slot - growth->first_slot]))
@@ -118,12 +118,12 @@ is_hidden(const Growth *growth, CellBox box, float peak)
 static bool
 block_matters(Growth *growth, CellBox inside)
 {
-	Elevations *elevations = growth->part.sweep->elevations;
-	CellBox grid = octant_to_grid(&growth->part.octant, inside);
+	Elevations *elevations = growth->scan.sweep->elevations;
+	CellBox grid = octant_to_grid(&growth->scan.octant, inside);
 
 	if (!growth->has_peaks)
 	{
-		if (!part_needs(&growth->part, inside))
+		if (!scan_needs(&growth->scan, inside))
 			return false;
 		elevations->peaks(elevations, grid.x0, grid.y0, growth->peaks);
 		growth->has_peaks = true;
@@ -135,8 +135,8 @@ block_matters(Growth *growth, CellBox inside)
 static void
 visit_block(Growth *growth, CellBox block, CellBox inside)
 {
-	const View *view = growth->part.sweep->view;
-	bool wants_horizons = sweep_wants_horizons(growth->part.sweep);
+	const View *view = growth->scan.sweep->view;
+	bool wants_horizons = sweep_wants_horizons(growth->scan.sweep);
 	double *slots = growth->page_slots;
 	int32_t base = growth->first_slot;
 	StoredBlock stored;
@@ -145,9 +145,9 @@ visit_block(Growth *growth, CellBox block, CellBox inside)
 	double horizons[BLOCK_CELLS];
 	BlockMask cells = {{0}};
 
-	if (!part_fetch(&growth->part, block, &stored))
+	if (!scan_fetch(&growth->scan, block, &stored))
 		return;
-	part_project(&growth->part, &stored, reliefs, distances);
+	scan_project(&growth->scan, &stored, reliefs, distances);
 	for (int32_t layer = inside.x0; layer < inside.x1; layer++)
 	{
 		double centre_scale = (double) growth->resolution / layer;
@@ -172,13 +172,13 @@ visit_block(Growth *growth, CellBox block, CellBox inside)
 		}
 		cells.rows[layer - block.x0] = reported;
 	}
-	part_report(&growth->part, block, &cells, wants_horizons ? horizons : NULL);
+	scan_report(&growth->scan, block, &cells, wants_horizons ? horizons : NULL);
 }
 
 static CellBox
 inside_ring(const Growth *growth, CellBox box)
 {
-	return part_clip(&growth->part, cells_intersect(box, growth->ring));
+	return scan_clip(&growth->scan, cells_intersect(box, growth->ring));
 }
 
 /* NOLINTBEGIN(misc-no-recursion): each level halves the square */
@@ -198,14 +198,14 @@ grow_quarters(Growth *growth, CellBox square)
 static void
 visit_page(Growth *growth, CellBox page, CellBox inside)
 {
-	Sweep *sweep = growth->part.sweep;
+	Sweep *sweep = growth->scan.sweep;
 	Elevations *elevations = sweep->elevations;
-	CellBox grid = octant_to_grid(&growth->part.octant, inside);
+	CellBox grid = octant_to_grid(&growth->scan.octant, inside);
 	SlotRange range = slots_under(growth, inside);
 
 	if (!slots_load(&growth->slots, growth->resolution, range.first, range.end, growth->page_slots))
 		sweep->host->lack_memory(sweep->host, memory_for(view_layers(sweep->view)));
-	part_work(&growth->part, range.end - range.first);
+	scan_work(&growth->scan, range.end - range.first);
 	if (growth->rehearsing)
 		return;
 	growth->first_slot = range.first;
@@ -217,9 +217,9 @@ visit_page(Growth *growth, CellBox page, CellBox inside)
 		slots_store(&growth->slots, growth->resolution, range.first, range.end, growth->page_slots);
 	}
 	if (page.x1 <= growth->ring.x1)
-		part_release(&growth->part, page);
+		scan_release(&growth->scan, page);
 	growth->cells_done += cells_count(inside);
-	growth->part.done = LESSER(1.0, (double) growth->cells_done / part_area(&growth->part));
+	growth->scan.done = LESSER(1.0, (double) growth->cells_done / scan_area(&growth->scan));
 }
 
 static void
@@ -232,7 +232,7 @@ grow(Growth *growth, CellBox square)
 		return;
 	if (side == PAGE_SIDE)
 	{
-		if (part_needs(&growth->part, inside))
+		if (scan_needs(&growth->scan, inside))
 			visit_page(growth, square, inside);
 	}
 	else if (side == BLOCK_SIDE)
@@ -248,18 +248,18 @@ grow(Growth *growth, CellBox square)
 static void
 grow_rings(Growth *growth)
 {
-	Part *part = &growth->part;
-	SweepHost *host = part->sweep->host;
+	OctantScan *scan = &growth->scan;
+	SweepHost *host = scan->sweep->host;
 
 	growth->slots = slots_begin(host, host->memory - PAGE_SLOTS_MEMORY);
-	for (int32_t first = 1, last = FIRST_RING_LAYERS; first < part->octant.extent.x1;
+	for (int32_t first = 1, last = FIRST_RING_LAYERS; first < scan->octant.extent.x1;
 		 first = last + 1, last *= 2)
 	{
 		growth->ring = (CellBox){first, 0, last + 1, last + 1};
 		growth->resolution = SLOTS_PER_LAYER * last;
-		grow(growth, cells_square(part->home.x0, part->home.y0, 2 * last));
+		grow(growth, cells_square(scan->octant.home.x0, scan->octant.home.y0, 2 * last));
 	}
-	part_note_horizon(part, growth->slots.count);
+	scan_note_horizon(scan, growth->slots.count);
 	slots_end(&growth->slots);
 }
 
@@ -267,10 +267,10 @@ static void
 centrifugal_sweep_part(Sweep *sweep, int number)
 {
 	SweepHost *host = sweep->host;
-	Growth growth = {.part = part_of(sweep, number)};
+	Growth growth = {.scan = scan_of(sweep, number)};
 
 	growth.page_slots = host->alloc(host, PAGE_SLOTS_MEMORY);
-	growth.rehearsing = memory_for(growth.part.octant.extent.x1 - 1) > host->memory;
+	growth.rehearsing = memory_for(growth.scan.octant.extent.x1 - 1) > host->memory;
 	if (growth.rehearsing)
 		grow_rings(&growth);
 	growth.rehearsing = false;

@@ -63,16 +63,30 @@ typedef struct MetricSample
 	double distance;
 } MetricSample;
 
+/*
+ * The arithmetic is in macros, which serve doubles and the kernels' vectors alike, so that both
+ * round the same.  "u" and "v" are dx and dy, scaled and clamped.
+ */
+#define METRIC_POLYNOMIAL(terms, at)                                                               \
+	(((((terms)[4] * (at) + (terms)[3]) * (at) + (terms)[2]) * (at) + (terms)[1]) * (at) +         \
+	 (terms)[0])
+
+#define METRIC_FILL_ROW(row, metric, dy, v)                                                        \
+	do                                                                                             \
+	{                                                                                              \
+		for (int term = 0; term < METRIC_TERMS; term++)                                            \
+			(row).a[term] = METRIC_POLYNOMIAL((metric)->a[term], v);                               \
+		(row).linear = METRIC_POLYNOMIAL((metric)->b, v) * (dy);                                   \
+		(row).constant = METRIC_POLYNOMIAL((metric)->c, v) * (dy) * (dy);                          \
+	} while (0)
+
+#define METRIC_SQUARED_IN_ROW(row, dx, u)                                                          \
+	((METRIC_POLYNOMIAL((row)->a, u) * (dx) + (row)->linear) * (dx) + (row)->constant)
+
 static inline double
 metric_clamp(double scaled)
 {
 	return LESSER(GREATER(scaled, -1.0), 1.0);
-}
-
-static inline double
-metric_polynomial(const double terms[METRIC_TERMS], double at)
-{
-	return (((terms[4] * at + terms[3]) * at + terms[2]) * at + terms[1]) * at + terms[0];
 }
 
 static inline MetricRow
@@ -81,19 +95,16 @@ metric_row(const Metric *metric, double dy)
 	double v = metric_clamp(dy * metric->v_scale);
 	MetricRow row;
 
-	for (int i = 0; i < METRIC_TERMS; i++)
-		row.a[i] = metric_polynomial(metric->a[i], v);
-	row.linear = metric_polynomial(metric->b, v) * dy;
-	row.constant = metric_polynomial(metric->c, v) * dy * dy;
+	METRIC_FILL_ROW(row, metric, dy, v);
 	return row;
 }
 
 static inline double
 metric_squared_in_row(const Metric *metric, const MetricRow *row, double dx)
 {
-	double a = metric_polynomial(row->a, metric_clamp(dx * metric->u_scale));
+	double u = metric_clamp(dx * metric->u_scale);
 
-	return (a * dx + row->linear) * dx + row->constant;
+	return METRIC_SQUARED_IN_ROW(row, dx, u);
 }
 
 /* Sets up a plane in which a step in x or y goes so many metres east and north. */

@@ -1,6 +1,6 @@
 /*
  * octant.h
- *		The eight mirror images of the wedge 0 <= offset <= layer.
+ *		The eight mirror images of the sector 0 <= offset <= layer.
  *
  * A cell's layer is its distance from the observer along the octant's major
  * axis, and its offset the distance along the other.  Seen from the observer it
@@ -31,6 +31,7 @@ typedef struct Octant
 
 	/* The window on this side of the observer, x for layers and y for offsets. */
 	CellBox extent;
+	CellBox home; /* the observer's page, likewise */
 } Octant;
 
 /* Mirrors the range [*first, *end) about 0 if the sign is negative. */
@@ -71,6 +72,14 @@ octant_to_grid(const Octant *octant, CellBox box)
 	return cells_shift(box, octant->x, octant->y);
 }
 
+/* The layers and offsets of the page or block, by its side, that holds a cell. */
+static inline CellBox
+octant_square(const Octant *octant, int32_t layer, int32_t offset, int32_t side)
+{
+	return cells_square(octant->home.x0 + ((layer - octant->home.x0) & -side),
+						octant->home.y0 + ((offset - octant->home.y0) & -side), side);
+}
+
 /* Will a later octant need this page of layers and offsets? */
 static inline bool
 octant_passes_on(const Octant *octant, CellBox page)
@@ -94,6 +103,8 @@ octant_of(const View *view, int number)
 	octant.last_at_diagonal = number % 2 == 1;
 	octant.extent = cells_intersect(octant_from_grid(&octant, view->window),
 									(CellBox){1, 0, MAX_LAYERS + 1, MAX_LAYERS + 1});
+	octant.home = octant_from_grid(
+		&octant, cells_square(page_start(view->x), page_start(view->y), PAGE_SIDE));
 	return octant;
 }
 

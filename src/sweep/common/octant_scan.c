@@ -27,67 +27,56 @@ turn_of(const Octant *octant)
 				  column * octant->x_sign, row * octant->y_sign};
 }
 
-Part
-part_of(Sweep *sweep, int number)
-{
-	const View *view = sweep->view;
-	Part part = {.sweep = sweep, .octant = octant_of(view, number)};
-
-	part.home = octant_from_grid(&part.octant,
-								 cells_square(page_start(view->x), page_start(view->y), PAGE_SIDE));
-	return part;
-}
-
 /* A triangle at the diagonal, then a rectangle. */
 static double
-area_before(const Part *part, int32_t layer)
+area_before(const OctantScan *scan, int32_t layer)
 {
-	CellBox box = part_clip(part, (CellBox){0, 0, layer, layer});
+	CellBox box = scan_clip(scan, (CellBox){0, 0, layer, layer});
 	double corner = GREATER(box.y1 - box.x0, 0);
 
 	return cells_empty(box) ? 0 : (double) cells_count(box) - corner * (corner - 1) / 2;
 }
 
 double
-part_area(const Part *part)
+scan_area(const OctantScan *scan)
 {
-	return GREATER(area_before(part, part->octant.extent.x1), 1.0);
+	return GREATER(area_before(scan, scan->octant.extent.x1), 1.0);
 }
 
 double
-part_share(const Part *part, int32_t layer)
+scan_share(const OctantScan *scan, int32_t layer)
 {
-	return area_before(part, layer) / part_area(part);
+	return area_before(scan, layer) / scan_area(scan);
 }
 
 bool
-part_needs(Part *part, CellBox box)
+scan_needs(OctantScan *scan, CellBox box)
 {
-	Elevations *elevations = part->sweep->elevations;
+	Elevations *elevations = scan->sweep->elevations;
 
-	part_work(part, 1);
-	box = part_clip(part, box);
+	scan_work(scan, 1);
+	box = scan_clip(scan, box);
 	if (cells_empty(box))
 		return false;
-	box = octant_to_grid(&part->octant, box);
+	box = octant_to_grid(&scan->octant, box);
 	return elevations->top(elevations, box.x0, box.y0) > -INFINITY &&
-		   view_needs(part->sweep->view, box);
+		   view_needs(scan->sweep->view, box);
 }
 
 bool
-part_next_band(Part *part, CellBox *band)
+scan_next_band(OctantScan *scan, CellBox *band)
 {
-	CellBox whole = part_clip(part, part->octant.extent);
+	CellBox whole = scan_clip(scan, scan->octant.extent);
 	CellBox found = {0, 0, 0, 0};
 
 	if (cells_empty(whole))
 		return false;
 	for (int32_t layer = GREATER(band->x1, whole.x0); layer < whole.x1 && cells_empty(found);)
 	{
-		CellBox page = part_square(part, layer, whole.y0, PAGE_SIDE);
+		CellBox page = octant_square(&scan->octant, layer, whole.y0, PAGE_SIDE);
 
 		for (; page.y0 < LESSER(whole.y1, page.x1); page = cells_shift(page, 0, PAGE_SIDE))
-			if (part_needs(part, page))
+			if (scan_needs(scan, page))
 				found = cells_enclose(found, page);
 		layer = page.x1;
 	}
@@ -96,27 +85,27 @@ part_next_band(Part *part, CellBox *band)
 }
 
 void
-part_release(const Part *part, CellBox page)
+scan_release(const OctantScan *scan, CellBox page)
 {
-	Elevations *elevations = part->sweep->elevations;
-	CellBox grid = octant_to_grid(&part->octant, page);
+	Elevations *elevations = scan->sweep->elevations;
+	CellBox grid = octant_to_grid(&scan->octant, page);
 
-	if (!octant_passes_on(&part->octant, page))
+	if (!octant_passes_on(&scan->octant, page))
 		elevations->release(elevations, grid.x0, grid.y0);
 }
 
 bool
-part_fetch(Part *part, CellBox block, StoredBlock *stored)
+scan_fetch(OctantScan *scan, CellBox block, StoredBlock *stored)
 {
-	Elevations *elevations = part->sweep->elevations;
-	CellBox inside = part_clip(part, block);
-	CellBox grid = octant_to_grid(&part->octant, block);
+	Elevations *elevations = scan->sweep->elevations;
+	CellBox inside = scan_clip(scan, block);
+	CellBox grid = octant_to_grid(&scan->octant, block);
 	const ElevationPage *page;
 
 	if (cells_empty(inside))
 		return false;
-	part_work(part, BLOCK_CELLS);
-	if (!view_needs(part->sweep->view, octant_to_grid(&part->octant, inside)))
+	scan_work(scan, BLOCK_CELLS);
+	if (!view_needs(scan->sweep->view, octant_to_grid(&scan->octant, inside)))
 		return false;
 	page = elevations->page(elevations, grid.x0, grid.y0);
 	if (page == NULL || page->peaks[block_in_page(grid.x0, grid.y0)] == -INFINITY)
@@ -139,9 +128,9 @@ part_fetch(Part *part, CellBox block, StoredBlock *stored)
 }
 
 static void
-void_outside(const Part *part, CellBox block, double *reliefs)
+void_outside(const OctantScan *scan, CellBox block, double *reliefs)
 {
-	CellBox inside = part_clip(part, block);
+	CellBox inside = scan_clip(scan, block);
 
 	if (cells_count(inside) == BLOCK_CELLS && block.y1 <= block.x0)
 		return;
@@ -152,12 +141,12 @@ void_outside(const Part *part, CellBox block, double *reliefs)
 }
 
 void
-part_project(const Part *part, const StoredBlock *stored, double *reliefs, double *distances)
+scan_project(const OctantScan *scan, const StoredBlock *stored, double *reliefs, double *distances)
 {
-	const View *view = part->sweep->view;
+	const View *view = scan->sweep->view;
 	CellBox block = cells_square(stored->layer, stored->offset, BLOCK_SIDE);
-	CellBox steps = view_offsets(view, octant_to_grid(&part->octant, block));
-	Turn turn = turn_of(&part->octant);
+	CellBox steps = view_offsets(view, octant_to_grid(&scan->octant, block));
+	Turn turn = turn_of(&scan->octant);
 	bool wide = stored->size != NARROW_BLOCK_SIZE;
 
 	for (int row = 0; row < BLOCK_SIDE; row++)
@@ -178,13 +167,13 @@ part_project(const Part *part, const StoredBlock *stored, double *reliefs, doubl
 		for (int i = 0; distances && i < BLOCK_SIDE; i++)
 			distances[first + i * turn.column_step] = sqrt(fabs(squares[i]));
 	}
-	void_outside(part, block, reliefs);
+	void_outside(scan, block, reliefs);
 }
 
 void
-part_report(Part *part, CellBox block, const BlockMask *cells, const double *horizons)
+scan_report(OctantScan *scan, CellBox block, const BlockMask *cells, const double *horizons)
 {
-	const Octant *octant = &part->octant;
+	const Octant *octant = &scan->octant;
 	uint32_t axis = octant->owns_axis ? 0 : bit_span(-block.y0, 1 - block.y0);
 	BlockMask owned;
 
@@ -196,6 +185,6 @@ part_report(Part *part, CellBox block, const BlockMask *cells, const double *hor
 		if (!octant->owns_diagonal)
 			owned.rows[layer] &= ~bit_span(diagonal, diagonal + 1);
 	}
-	part_work(part, BLOCK_CELLS);
-	octant_report(part->sweep, octant, block, owned, horizons);
+	scan_work(scan, BLOCK_CELLS);
+	octant_report(scan->sweep, octant, block, owned, horizons);
 }

@@ -94,9 +94,6 @@ typedef struct Algorithm
 	void (*sweep_part)(Sweep *sweep, int part);
 } Algorithm;
 
-/* Every algorithm, the default first, then NULL. */
-extern const Algorithm *const algorithms[];
-
 /* Sweeps one part; the first also answers for the observer's own cell. */
 extern void sweep_run(const Algorithm *algorithm, Sweep *sweep, int part);
 

@@ -66,11 +66,15 @@ view_offsets(const View *view, CellBox box)
 	return cells_shift(box, -view->x, -view->y);
 }
 
+/* A macro, for the kernels' vectors too. */
+#define VIEW_RELIEF(view, stored, squared_distance)                                                \
+	(((stored) * (view)->z_factor - (view)->eye) - (view)->sag * (squared_distance))
+
 /* The relief of a stored elevation at a squared distance; NaN for a void. */
 static inline double
 view_relief(const View *view, double stored, double squared_distance)
 {
-	return (stored * view->z_factor - view->eye) - view->sag * squared_distance;
+	return VIEW_RELIEF(view, stored, squared_distance);
 }
 
 /* No cell at these squared distances and at most this high has more relief. */

@@ -12,7 +12,7 @@
  */
 #include <math.h>
 
-#include "sweep/horizon/horizon_sector.h"
+#include "sweep/horizon/horizon_page.h"
 
 #define HORIZON_LEAST_MEMORY ((size_t) 512 * 1024)
 
@@ -36,15 +36,6 @@ typedef struct Waiting
 	Directions items[MOST_WAITING];
 } Waiting;
 
-/* The layers and offsets of the aligned grid square that holds a cell. */
-static CellBox
-square_around(const Octant *octant, int32_t layer, int32_t offset, int32_t side)
-{
-	CellBox cell = octant_to_grid(octant, cells_square(layer, offset, 1));
-
-	return octant_from_grid(octant, cells_square(cell.x0 & -side, cell.y0 & -side, side));
-}
-
 /* The finest slots of which an edge from this layer on touches at most two. */
 static double
 resolution_for(int32_t layer)
@@ -57,11 +48,11 @@ resolution_for(int32_t layer)
 }
 
 static void
-note_horizon_size(Wedge *wedge)
+note_horizon_size(Sector *sector)
 {
-	int64_t pieces = envelope_piece_count(&wedge->envelope);
+	int64_t pieces = envelope_piece_count(&sector->envelope);
 
-	wedge->sweep->largest_horizon = GREATER(wedge->sweep->largest_horizon, pieces);
+	sector->sweep->largest_horizon = GREATER(sector->sweep->largest_horizon, pieces);
 }
 
 /*
@@ -69,12 +60,12 @@ note_horizon_size(Wedge *wedge)
  * the memory at most, because it grows during the band and is then copied.
  */
 static void
-prepare_envelope(Wedge *wedge, Directions *directions, int32_t layer, Waiting *waiting)
+prepare_envelope(Sector *sector, Directions *directions, int32_t layer, Waiting *waiting)
 {
-	Envelope *envelope = &wedge->envelope;
+	Envelope *envelope = &sector->envelope;
 	double resolution = resolution_for(layer);
 	double room = LESSER((double) envelope->allowance / 3,
-						 FIRST_ROOM + ROOM_FOR_A_PAGE * (double) wedge->pages_met);
+						 FIRST_ROOM + ROOM_FOR_A_PAGE * (double) sector->pages_met);
 	bool split = false;
 
 	while (envelope_forecast(envelope, directions->end - directions->start, resolution) > room &&
@@ -87,65 +78,65 @@ prepare_envelope(Wedge *wedge, Directions *directions, int32_t layer, Waiting *w
 		directions->end = middle;
 		split = true;
 	}
-	if (split || resolution != envelope->resolution)
+	if (split || resolution != envelope->bounds.resolution)
 	{
-		note_horizon_size(wedge);
+		note_horizon_size(sector);
 		envelope_reshape(envelope, directions->start, directions->end, resolution);
 	}
 }
 
-/* Lets go of a page, unless an octant or a wedge still to come shares it. */
+/* Lets go of a page, unless an octant or a sector still to come shares it. */
 static void
-release_page(Wedge *wedge, int32_t layer, int32_t offset)
+release_page(Sector *sector, int32_t layer, int32_t offset)
 {
-	CellBox page = square_around(&wedge->octant, layer, offset, PAGE_SIDE);
-	CellBox grid = octant_to_grid(&wedge->octant, page);
+	CellBox page = octant_square(&sector->octant, layer, offset, PAGE_SIDE);
+	CellBox grid = octant_to_grid(&sector->octant, page);
 
-	if (!octant_passes_on(&wedge->octant, page) &&
-		(wedge->waiting_from > 1 || page.y1 < wedge->waiting_from * page.x0))
-		wedge->sweep->elevations->release(wedge->sweep->elevations, grid.x0, grid.y0);
+	if (!octant_passes_on(&sector->octant, page) &&
+		(sector->waiting_from > 1 || page.y1 < sector->waiting_from * page.x0))
+		sector->sweep->elevations->release(sector->sweep->elevations, grid.x0, grid.y0);
 }
 
 static void
-report_progress(const Wedge *wedge, int32_t layer)
+report_progress(const Sector *sector, int32_t layer)
 {
-	double reached = (double) layer / wedge->octant.extent.x1;
+	double reached = (double) layer / sector->octant.extent.x1;
 
-	wedge->sweep->host->poll(wedge->sweep->host, reached * reached);
+	sector->sweep->host->poll(sector->sweep->host, reached * reached);
 }
 
 static void
-sweep_band(Wedge *wedge, CellBox band)
+sweep_band(Sector *sector, CellBox band)
 {
-	bool last_band = band.x1 == wedge->octant.extent.x1;
+	bool last_band = band.x1 == sector->octant.extent.x1;
 	int32_t offset = band.y0;
 
 	while (offset < band.y1)
 	{
-		CellBox page = square_around(&wedge->octant, band.x0, offset, PAGE_SIDE);
+		CellBox page = octant_square(&sector->octant, band.x0, offset, PAGE_SIDE);
 
-		report_progress(wedge, band.x0);
-		wedge->pages_met += horizon_sweep_page(wedge, cells_intersect(page, band));
+		report_progress(sector, band.x0);
+		sector->pages_met += horizon_sweep_page(sector, cells_intersect(page, band));
 		offset = page.y1;
 
 		/* A page serves as the rim of those behind it and beside it. */
 		if (band.x0 == page.x0)
-			release_page(wedge, page.x0 - 1, page.y0 - 1);
+			release_page(sector, page.x0 - 1, page.y0 - 1);
 		if (band.x0 == page.x0 && offset >= band.y1)
-			release_page(wedge, page.x0 - 1, page.y0);
+			release_page(sector, page.x0 - 1, page.y0);
 		if (last_band)
-			release_page(wedge, page.x0, page.y0 - 1);
+			release_page(sector, page.x0, page.y0 - 1);
 	}
 }
 
 static void
-sweep_directions(Wedge *wedge, Directions directions, Waiting *waiting)
+sweep_directions(Sector *sector, Directions directions, Waiting *waiting)
 {
-	CellBox extent = wedge->octant.extent;
-	SweepHost *host = wedge->sweep->host;
+	CellBox extent = sector->octant.extent;
+	SweepHost *host = sector->sweep->host;
 	CellBox band = {0, extent.y0, extent.x0, extent.y1};
 
-	envelope_init(&wedge->envelope, host, host->memory);
+	envelope_init(&sector->envelope, host, host->memory);
 	while (band.x1 < extent.x1)
 	{
 		/* Thin bands near the observer let the slots keep up with the layers. */
@@ -153,41 +144,41 @@ sweep_directions(Wedge *wedge, Directions directions, Waiting *waiting)
 		int32_t depth = layer < PAGE_SIDE ? BLOCK_SIDE : PAGE_SIDE;
 		CellBox within;
 
-		band.x1 = LESSER(square_around(&wedge->octant, layer, 0, depth).x1, extent.x1);
+		band.x1 = LESSER(octant_square(&sector->octant, layer, 0, depth).x1, extent.x1);
 
 		/* Steeper directions have left the window. */
 		directions.end = LESSER(directions.end, just_after((double) (extent.y1 - 1) / layer));
 		if (directions.start >= directions.end)
 			break;
-		report_progress(wedge, layer);
+		report_progress(sector, layer);
 		within = clip_to_directions(band, directions.start, directions.end);
 		if (cells_empty(within) ||
-			!view_needs(wedge->sweep->view, octant_to_grid(&wedge->octant, within)) ||
-			horizon_top(wedge, within) == -INFINITY)
+			!view_needs(sector->sweep->view, octant_to_grid(&sector->octant, within)) ||
+			horizon_top(sector, within) == -INFINITY)
 			continue;
 
-		prepare_envelope(wedge, &directions, layer, waiting);
-		wedge->waiting_from = waiting->count ? waiting->items[waiting->count - 1].start : INFINITY;
-		wedge->reporting = layer >= directions.first_layer;
-		sweep_band(wedge, clip_to_directions(band, directions.start, directions.end));
+		prepare_envelope(sector, &directions, layer, waiting);
+		sector->waiting_from = waiting->count ? waiting->items[waiting->count - 1].start : INFINITY;
+		sector->reporting = layer >= directions.first_layer;
+		sweep_band(sector, clip_to_directions(band, directions.start, directions.end));
 	}
-	note_horizon_size(wedge);
-	envelope_free(&wedge->envelope);
+	note_horizon_size(sector);
+	envelope_free(&sector->envelope);
 }
 
 static void
 sweep_octant(Sweep *sweep, int part)
 {
-	Wedge wedge = {.sweep = sweep, .octant = octant_of(sweep->view, part)};
-	CellBox extent = wedge.octant.extent;
+	Sector sector = {.sweep = sweep, .octant = octant_of(sweep->view, part)};
+	CellBox extent = sector.octant.extent;
 	Waiting waiting = {.count = 1};
 
 	if (cells_empty(extent))
 		return;
 	waiting.items[0].start = (double) extent.y0 / (extent.x1 - 1);
-	waiting.items[0].end = wedge.octant.owns_diagonal ? just_after(1) : 1;
+	waiting.items[0].end = sector.octant.owns_diagonal ? just_after(1) : 1;
 	while (waiting.count > 0)
-		sweep_directions(&wedge, waiting.items[--waiting.count], &waiting);
+		sweep_directions(&sector, waiting.items[--waiting.count], &waiting);
 }
 
 static size_t

@@ -28,7 +28,7 @@ typedef struct Rim
 
 typedef struct Dac
 {
-	Part part;
+	OctantScan scan;
 	DacTile *tile;
 	PieceStack stack;
 	size_t spare;
@@ -75,7 +75,7 @@ slide_horizon(Dac *dac, Span span)
 			spool_write(&dac->horizon_out, &stack->pieces[--stack->count], sizeof(piece));
 		piece_stack_reserve(stack, 2);
 		piece_stack_push(stack, piece.start, piece.line);
-		part_work(&dac->part, 1);
+		scan_work(&dac->scan, 1);
 	}
 	piece_stack_push(stack, HORIZON_END, NO_LINE);
 }
@@ -96,7 +96,7 @@ end_horizon(Dac *dac)
 {
 	slide_horizon(dac, (Span){1.5, 1.5}); /* past the diagonal, which leaves the last piece */
 	spool_write(&dac->horizon_out, dac->stack.pieces, sizeof(Piece));
-	part_note_horizon(&dac->part, (int64_t) (dac->horizon_out.unread / sizeof(Piece)));
+	scan_note_horizon(&dac->scan, (int64_t) (dac->horizon_out.unread / sizeof(Piece)));
 	spool_pass_on(&dac->horizon_in, &dac->horizon_out);
 }
 
@@ -125,10 +125,10 @@ load_block(Dac *dac, int layer, int offset)
 	CellBox block = cells_square(tile->box.x0 + layer, tile->box.y0 + offset, BLOCK_SIDE);
 	StoredBlock stored;
 	double reliefs[BLOCK_CELLS];
-	bool found = part_fetch(&dac->part, block, &stored);
+	bool found = scan_fetch(&dac->scan, block, &stored);
 
 	if (found)
-		part_project(&dac->part, &stored, reliefs, NULL);
+		scan_project(&dac->scan, &stored, reliefs, NULL);
 	else
 		for (int cell = 0; cell < BLOCK_CELLS; cell++)
 			reliefs[cell] = NAN;
@@ -152,7 +152,7 @@ report_block(Dac *dac, int layer, int offset)
 			memcpy(&horizons[i * BLOCK_SIDE], &tile->horizons[layer + i][offset],
 				   BLOCK_SIDE * sizeof(double));
 	}
-	part_report(&dac->part, cells_square(tile->box.x0 + layer, tile->box.y0 + offset, BLOCK_SIDE),
+	scan_report(&dac->scan, cells_square(tile->box.x0 + layer, tile->box.y0 + offset, BLOCK_SIDE),
 				&cells, tile->horizons ? horizons : NULL);
 }
 
@@ -162,7 +162,7 @@ sweep_tile(Dac *dac, CellBox box)
 	Rim rim = {.offset = box.y0};
 	bool any = false;
 
-	if (cells_empty(part_clip(&dac->part, box)))
+	if (cells_empty(scan_clip(&dac->scan, box)))
 		return;
 	load_borders(dac, box);
 	for (int layer = 0; layer < TILE_LAYERS; layer += BLOCK_SIDE)
@@ -182,17 +182,17 @@ sweep_tile(Dac *dac, CellBox box)
 static void
 sweep_band(Dac *dac, CellBox band)
 {
-	dac->part.done = part_share(&dac->part, band.x0);
+	dac->scan.done = scan_share(&dac->scan, band.x0);
 	dac->rim.offset = INT64_MIN;
 	begin_horizon(dac);
 	for (CellBox page = cells_square(band.x0, band.y0, PAGE_SIDE); page.y0 < band.y1;
 		 page = cells_shift(page, 0, PAGE_SIDE))
 	{
-		if (!part_needs(&dac->part, page))
+		if (!scan_needs(&dac->scan, page))
 			continue;
 		for (int32_t offset = page.y0; offset < page.y1; offset += TILE_OFFSETS)
 			sweep_tile(dac, (CellBox){page.x0, offset, page.x1, offset + TILE_OFFSETS});
-		part_release(&dac->part, page);
+		scan_release(&dac->scan, page);
 	}
 	end_horizon(dac);
 	spool_pass_on(&dac->rims_in, &dac->rims_out);
@@ -203,10 +203,10 @@ dac_sweep_part(Sweep *sweep, int number)
 {
 	SweepHost *host = sweep->host;
 	size_t least = dac_least_memory(sweep->view, sweep->measure);
-	Dac dac = {.part = part_of(sweep, number)};
-	CellBox band = part_before_bands(&dac.part);
+	Dac dac = {.scan = scan_of(sweep, number)};
+	CellBox band = scan_before_bands(&dac.scan);
 
-	if (cells_empty(part_clip(&dac.part, dac.part.octant.extent)))
+	if (cells_empty(scan_clip(&dac.scan, dac.scan.octant.extent)))
 		return;
 
 	/* The stack cannot spill and the spools can, so it gets the larger share. */
@@ -214,11 +214,11 @@ dac_sweep_part(Sweep *sweep, int number)
 	dac.stack = piece_stack_begin(host, host->memory - fixed_memory(sweep->measure) - dac.spare);
 	dac.horizon_in = dac.horizon_out = dac.rims_in = dac.rims_out = spool_empty(host, &dac.spare);
 	dac.tile = host->alloc(host, sizeof(DacTile));
-	dac.tile->part = &dac.part;
+	dac.tile->scan = &dac.scan;
 	dac.tile->box = band;
 	dac.tile->horizons = sweep_wants_horizons(sweep) ? host->alloc(host, HORIZONS_MEMORY) : NULL;
 
-	for (int32_t end = band.x1; part_next_band(&dac.part, &band); end = band.x1)
+	for (int32_t end = band.x1; scan_next_band(&dac.scan, &band); end = band.x1)
 	{
 		if (band.x0 != end)
 			spool_close(&dac.rims_in);

@@ -73,10 +73,8 @@ append_higher(Piece *last, const Line *a, const Line *b, double from, double to)
 	last = continue_with(last, from, a_first ? a : b);
 	if (a_first ? lead_to < 0 : lead_to > 0)
 	{
-		double crossing = from + (to - from) * (lead_from / (lead_from - lead_to));
+		double crossing = lines_cross(from, to, lead_from, lead_to);
 
-		/* A grid point beside a cliff wins its own t, however soon the other line overtakes. */
-		crossing = GREATER(crossing, just_after(from));
 		if (crossing < to)
 			last = continue_with(last, crossing, a_first ? b : a);
 	}

@@ -2,8 +2,8 @@
  * horizon_dac_stack.h
  *		Whole horizons as flat arrays of pieces, one on top of another.
  *
- * Pieces mean what they do in an envelope.  Each keeps the line that it was cut
- * from, so no rounding builds up however often it is merged.
+ * Each piece keeps the line that it was cut from, so no rounding builds up
+ * however often it is merged.
  *
  * Divide and conquer only ever merges the two newest horizons.  They are
  * therefore stacked in one array, and named by the index of their first piece.
@@ -11,7 +11,8 @@
 #ifndef VIEWSHED_HORIZON_DAC_STACK_H
 #define VIEWSHED_HORIZON_DAC_STACK_H
 
-#include "sweep/horizon/horizon_envelope.h"
+#include "sweep/common/sweep.h"
+#include "sweep/horizon/pieces.h"
 
 /* Every t lies between these.  A horizon is closed by a piece that starts at the end. */
 #define HORIZON_START (-1.0)

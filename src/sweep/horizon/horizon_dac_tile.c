@@ -201,19 +201,19 @@ sweep_layers(const Recursion *recursion, int32_t first, int32_t end) /* NOLINT(m
 	if (outer - inner > 2) /* more than a gap */
 		for (int32_t layer = middle; layer < end; layer++)
 			try_layer(recursion, layer, inner, outer);
-	part_work(recursion->tile->part, (int64_t) (stack->count - inner));
+	scan_work(recursion->tile->scan, (int64_t) (stack->count - inner));
 	piece_stack_merge(stack, inner, outer);
 }
 
 void
 dac_tile_sweep(DacTile *tile, PieceStack *stack)
 {
-	Recursion recursion = {tile, tile->part->sweep->view, stack, stack->count};
-	CellBox inside = part_clip(tile->part, tile->box);
+	Recursion recursion = {tile, tile->scan->sweep->view, stack, stack->count};
+	CellBox inside = scan_clip(tile->scan, tile->box);
 
 	memset(tile->cells, 0, sizeof(tile->cells));
 	lay_floors(tile, stack);
 	sweep_layers(&recursion, inside.x0, inside.x1);
-	part_work(tile->part, (int64_t) stack->count);
+	scan_work(tile->scan, (int64_t) stack->count);
 	piece_stack_merge(stack, 0, recursion.before_end);
 }

@@ -16,7 +16,7 @@
 
 typedef struct DacTile
 {
-	Part *part;
+	OctantScan *scan;
 	CellBox box;
 
 	/* NaN for voids.  Index 0 is the layer and the offset before the box: edges end there. */

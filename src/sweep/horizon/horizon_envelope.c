@@ -78,13 +78,15 @@ take_pieces(Envelope *envelope, uint32_t size_class)
 static inline double
 slot_start(const Envelope *envelope, int32_t index)
 {
-	return GREATER((envelope->first_slot + index) * envelope->slot_width, envelope->start);
+	return GREATER((envelope->bounds.first_slot + index) * envelope->slot_width,
+				   envelope->bounds.start);
 }
 
 static inline double
 slot_end(const Envelope *envelope, int32_t index)
 {
-	return LESSER((envelope->first_slot + index + 1) * envelope->slot_width, envelope->end);
+	return LESSER((envelope->bounds.first_slot + index + 1) * envelope->slot_width,
+				  envelope->bounds.end);
 }
 
 /* Makes a copy of the pieces the slot's own, and finds their bounds. */
@@ -114,8 +116,8 @@ fill_slot(Envelope *envelope, int32_t index, const Piece *pieces, uint32_t count
 		end = pieces[i].start;
 		slot->pieces[i] = pieces[i];
 	}
-	envelope->floors[index] = least;
-	envelope->ceilings[index] = most;
+	envelope->bounds.floors[index] = least;
+	envelope->bounds.ceilings[index] = most;
 }
 
 void
@@ -144,7 +146,7 @@ inherit_slot(Envelope *envelope, int32_t index, const Envelope *old)
 
 	if (old->slots)
 	{
-		const Slot *source = &old->slots[envelope_slot(old, start)];
+		const Slot *source = &old->slots[slot_holding(&old->bounds, start)];
 		const Piece *last = source->pieces + source->count - 1;
 
 		pieces = source->pieces;
@@ -166,19 +168,19 @@ envelope_reshape(Envelope *envelope, double start, double end, double resolution
 	size_t padded;
 
 	envelope_init(envelope, old.host, old.allowance - old.held);
-	envelope->start = start;
-	envelope->end = end;
-	envelope->resolution = resolution;
+	envelope->bounds.start = start;
+	envelope->bounds.end = end;
+	envelope->bounds.resolution = resolution;
 	envelope->slot_width = 1 / resolution;
-	envelope->first_slot = (int32_t) (start * resolution);
-	envelope->slot_count = (int32_t) ceil(end * resolution) - envelope->first_slot;
+	envelope->bounds.first_slot = (int32_t) (start * resolution);
+	envelope->bounds.slot_count = (int32_t) ceil(end * resolution) - envelope->bounds.first_slot;
 
-	padded = (size_t) envelope->slot_count + ENVELOPE_PADDING;
+	padded = (size_t) envelope->bounds.slot_count + SLOT_PADDING;
 	envelope->slots = take_memory(envelope, padded * SLOT_OVERHEAD);
 	memset(envelope->slots, 0, padded * SLOT_OVERHEAD);
-	envelope->floors = (double *) (envelope->slots + padded);
-	envelope->ceilings = envelope->floors + padded;
-	for (int32_t i = 0; i < envelope->slot_count; i++)
+	envelope->bounds.floors = (double *) (envelope->slots + padded);
+	envelope->bounds.ceilings = envelope->bounds.floors + padded;
+	for (int32_t i = 0; i < envelope->bounds.slot_count; i++)
 		inherit_slot(envelope, i, &old);
 
 	envelope->allowance = old.allowance;
@@ -189,7 +191,7 @@ double
 envelope_forecast(const Envelope *envelope, double width, double resolution)
 {
 	double slots = width * resolution;
-	double share = envelope->slots ? width / (envelope->end - envelope->start) : 0;
+	double share = envelope->slots ? width / (envelope->bounds.end - envelope->bounds.start) : 0;
 
 	return GREATER(slots * TYPICAL_SLOT_SIZE, share * (double) envelope->held);
 }
@@ -230,10 +232,8 @@ merge_piece(Merge *merge, const Piece *piece, double end, const Line *line, doub
 
 	if ((left_gap > 0) != (right_gap > 0))
 	{
-		double crossing = left + (right - left) * (left_gap / (left_gap - right_gap));
+		double crossing = lines_cross(left, right, left_gap, right_gap);
 
-		/* Whichever is higher at the left keeps that point, however steeply it falls. */
-		crossing = LESSER(GREATER(crossing, just_after(left)), right);
 		if (left_gap > 0)
 			right = crossing;
 		else
@@ -277,15 +277,15 @@ merge_into_slot(Envelope *envelope, int32_t index, const Line *line, double from
 void
 envelope_raise(Envelope *envelope, const Line *line, double end)
 {
-	double from = GREATER(line->t, envelope->start);
+	double from = GREATER(line->t, envelope->bounds.start);
 
-	end = LESSER(end, envelope->end);
-	for (int32_t index = envelope_slot(envelope, from); from < end; index++)
+	end = LESSER(end, envelope->bounds.end);
+	for (int32_t index = slot_holding(&envelope->bounds, from); from < end; index++)
 	{
 		double to = LESSER(end, slot_end(envelope, index));
 		size_t most = 3 * (size_t) envelope->slots[index].count + 1;
 
-		if (GREATER(line_at(line, from), line_at(line, to)) > envelope->floors[index])
+		if (GREATER(line_at(line, from), line_at(line, to)) > envelope->bounds.floors[index])
 		{
 			Piece small[SMALL_MERGE];
 			Piece *room = most <= SMALL_MERGE ? small : take_pieces(envelope, size_class_for(most));
@@ -303,7 +303,7 @@ envelope_piece_count(const Envelope *envelope)
 {
 	int64_t count = 0;
 
-	for (int32_t i = 0; i < envelope->slot_count; i++)
+	for (int32_t i = 0; i < envelope->bounds.slot_count; i++)
 		count += envelope->slots[i].count;
 	return count;
 }

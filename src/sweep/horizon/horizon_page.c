@@ -8,7 +8,8 @@
  */
 #include <math.h>
 
-#include "sweep/horizon/horizon_sector.h"
+#include "sweep/horizon/horizon_page.h"
+#include "sweep/horizon/horizon_patch.h"
 
 /* Keeps rounding from skipping something that the sweep would have let show. */
 #define SKIP_SLACK 1e-12
@@ -21,7 +22,7 @@
 
 typedef struct PageSweep
 {
-	Wedge *wedge;
+	Sector *sector;
 	Elevations *elevations;
 	CellBox grid;	 /* the page's cells */
 	CellBox page;	 /* and their layers and offsets */
@@ -48,18 +49,18 @@ with_rim(CellBox box)
 
 /* The relief up to which nothing in the box shows or raises the horizon. */
 static double
-hidden_relief(const Wedge *wedge, CellBox rimmed)
+hidden_relief(const Sector *sector, CellBox rimmed)
 {
-	const Envelope *envelope = &wedge->envelope;
-	int32_t first = envelope_slot(envelope, (double) rimmed.y0 / (rimmed.x1 - 1));
-	int32_t last = envelope_slot(envelope, (double) (rimmed.y1 - 1) / rimmed.x0);
+	const Envelope *envelope = &sector->envelope;
+	int32_t first = slot_holding(&envelope->bounds, (double) rimmed.y0 / (rimmed.x1 - 1));
+	int32_t last = slot_holding(&envelope->bounds, (double) (rimmed.y1 - 1) / rimmed.x0);
 	double h;
 
-	if (sweep_wants_horizons(wedge->sweep))
+	if (sweep_wants_horizons(sector->sweep))
 		return -INFINITY;
-	h = kernels->least(envelope->floors + first, last - first + 1);
+	h = kernels->least(envelope->bounds.floors + first, last - first + 1);
 	return (h - fabs(h) * SKIP_SLACK) * (h > 0 ? rimmed.x0 : rimmed.x1 - 1) -
-		   wedge->sweep->view->target_height * (1 + SKIP_SLACK);
+		   sector->sweep->view->target_height * (1 + SKIP_SLACK);
 }
 
 /* The part of a neighbour that is rim to the page, or the page itself. */
@@ -92,8 +93,8 @@ static void
 fetch_peaks(PageSweep *sweep, int side)
 {
 	CellBox box = side_cells(sweep, side);
-	CellBox grid = octant_to_grid(&sweep->wedge->octant, box);
-	CellBox corner = octant_to_grid(&sweep->wedge->octant, cells_square(box.x0, box.y0, 1));
+	CellBox grid = octant_to_grid(&sweep->sector->octant, box);
+	CellBox corner = octant_to_grid(&sweep->sector->octant, cells_square(box.x0, box.y0, 1));
 	int first = block_in_page(corner.x0, corner.y0);
 	int layer_step = sweep->layer_step % PAGE_SIDE + sweep->layer_step / BLOCK_SIDE;
 	int offset_step = sweep->offset_step % PAGE_SIDE + sweep->offset_step / BLOCK_SIDE;
@@ -106,7 +107,7 @@ fetch_peaks(PageSweep *sweep, int side)
 				peaks[first + l * layer_step + j * offset_step];
 	sweep->have_peaks[side] = true;
 	if (side == LAYER_BACK)
-		sweep->wedge->corner_peak = corner_for_next(sweep, sweep->peaks[0][PAGE_SIDE_BLOCKS]);
+		sweep->sector->corner_peak = corner_for_next(sweep, sweep->peaks[0][PAGE_SIDE_BLOCKS]);
 }
 
 /* The peak of a block, counted from the page's first; -1 is in a neighbour. */
@@ -124,7 +125,7 @@ peak_of(PageSweep *sweep, int l, int j)
 static void
 fetch_rim(PageSweep *sweep, int side)
 {
-	const Octant *octant = &sweep->wedge->octant;
+	const Octant *octant = &sweep->sector->octant;
 	CellBox grid = octant_to_grid(octant, side_cells(sweep, side));
 	int count = (int) cells_count(grid);
 	bool reversed = (grid.x1 - grid.x0 > 1 ? octant->x_sign : octant->y_sign) < 0;
@@ -137,7 +138,7 @@ fetch_rim(PageSweep *sweep, int side)
 	sweep->offset_rim[0] = sweep->layer_rim[0];
 	sweep->have_rim[side] = true;
 	if (side == LAYER_BACK)
-		sweep->wedge->corner_cell = corner_for_next(sweep, rim[PAGE_SIDE]);
+		sweep->sector->corner_cell = corner_for_next(sweep, rim[PAGE_SIDE]);
 }
 
 static const ElevationPage *
@@ -166,7 +167,7 @@ cell_of(const PageSweep *sweep, const ElevationPage *page, int l, int j)
 static double
 load_rim(PageSweep *sweep, int l, int j)
 {
-	Patch *patch = &sweep->wedge->patch;
+	Patch *patch = &sweep->sector->patch;
 	int sides = (l == 0 && patch->layer > 1 ? LAYER_BACK : 0) |
 				(j == 0 && patch->offset > 0 ? OFFSET_BACK : 0);
 	const ElevationPage *page;
@@ -193,7 +194,7 @@ static void
 load_cells(PageSweep *sweep, int l, int j)
 {
 	const ElevationPage *page = own_cells(sweep);
-	Patch *patch = &sweep->wedge->patch;
+	Patch *patch = &sweep->sector->patch;
 
 	if (page)
 		kernels->load_block(page,
@@ -219,12 +220,12 @@ rim_peak(PageSweep *sweep, CellBox block, int l, int j)
 static void
 sweep_block(PageSweep *sweep, int l, int j)
 {
-	Wedge *wedge = sweep->wedge;
-	const View *view = wedge->sweep->view;
+	Sector *sector = sweep->sector;
+	const View *view = sector->sweep->view;
 	CellBox block =
 		cells_square(sweep->page.x0 + l * BLOCK_SIDE, sweep->page.y0 + j * BLOCK_SIDE, BLOCK_SIDE);
-	CellBox rimmed = with_rim(cells_intersect(block, wedge->octant.extent));
-	CellBox grid = octant_to_grid(&wedge->octant, rimmed);
+	CellBox rimmed = with_rim(cells_intersect(block, sector->octant.extent));
+	CellBox grid = octant_to_grid(&sector->octant, rimmed);
 	Span squared = metric_squared_span(&sweep->bounds, view_offsets(view, grid));
 	double hidden;
 	bool block_hidden;
@@ -232,25 +233,25 @@ sweep_block(PageSweep *sweep, int l, int j)
 
 	if (!view_needs_span(view, grid, squared))
 		return;
-	hidden = hidden_relief(wedge, rimmed);
+	hidden = hidden_relief(sector, rimmed);
 	block_hidden = view_relief_bound(view, peak_of(sweep, l, j), squared) <= hidden;
 	if (block_hidden && view_relief_bound(view, rim_peak(sweep, block, l, j), squared) <= hidden)
 		return;
 
-	wedge->patch.layer = block.x0;
-	wedge->patch.offset = block.y0;
+	sector->patch.layer = block.x0;
+	sector->patch.offset = block.y0;
 	rim = load_rim(sweep, l * BLOCK_SIDE, j * BLOCK_SIDE);
 	if (block_hidden && view_relief_bound(view, rim, squared) <= hidden)
 		return;
 	load_cells(sweep, l * BLOCK_SIDE, j * BLOCK_SIDE);
-	horizon_sweep_patch(wedge);
+	horizon_sweep_patch(sector);
 }
 
 float
-horizon_top(const Wedge *wedge, CellBox box)
+horizon_top(const Sector *sector, CellBox box)
 {
-	Elevations *elevations = wedge->sweep->elevations;
-	CellBox grid = octant_to_grid(&wedge->octant, with_rim(box));
+	Elevations *elevations = sector->sweep->elevations;
+	CellBox grid = octant_to_grid(&sector->octant, with_rim(box));
 	float top = -INFINITY;
 
 	for (int32_t y = page_start(grid.y0); y < grid.y1; y += PAGE_SIDE)
@@ -264,14 +265,14 @@ horizon_top(const Wedge *wedge, CellBox box)
 }
 
 static void
-start_page(PageSweep *sweep, Wedge *wedge, CellBox box)
+start_page(PageSweep *sweep, Sector *sector, CellBox box)
 {
-	const Octant *octant = &wedge->octant;
+	const Octant *octant = &sector->octant;
 	CellBox grid = octant_to_grid(octant, box);
 	CellBox first;
 
-	sweep->wedge = wedge;
-	sweep->elevations = wedge->sweep->elevations;
+	sweep->sector = sector;
+	sweep->elevations = sector->sweep->elevations;
 	sweep->grid = cells_square(page_start(grid.x0), page_start(grid.y0), PAGE_SIDE);
 	sweep->page = octant_from_grid(octant, sweep->grid);
 	first = octant_to_grid(octant, cells_square(sweep->page.x0, sweep->page.y0, 1));
@@ -286,17 +287,17 @@ start_page(PageSweep *sweep, Wedge *wedge, CellBox box)
 	for (int i = 0; i <= PAGE_SIDE; i++)
 		sweep->layer_rim[i] = sweep->offset_rim[i] = NAN;
 
-	sweep->have_peaks[BOTH_BACK] = is_our_corner(sweep, &wedge->corner_peak);
-	sweep->peaks[0][0] = (float) wedge->corner_peak.value;
-	sweep->have_rim[BOTH_BACK] = is_our_corner(sweep, &wedge->corner_cell);
+	sweep->have_peaks[BOTH_BACK] = is_our_corner(sweep, &sector->corner_peak);
+	sweep->peaks[0][0] = (float) sector->corner_peak.value;
+	sweep->have_rim[BOTH_BACK] = is_our_corner(sweep, &sector->corner_cell);
 	if (sweep->have_rim[BOTH_BACK])
-		sweep->layer_rim[0] = sweep->offset_rim[0] = wedge->corner_cell.value;
+		sweep->layer_rim[0] = sweep->offset_rim[0] = sector->corner_cell.value;
 }
 
 static void
 sweep_blocks(PageSweep *sweep, CellBox box)
 {
-	const Envelope *envelope = &sweep->wedge->envelope;
+	const Envelope *envelope = &sweep->sector->envelope;
 	CellBox page = sweep->page;
 
 	for (int l = (box.x0 - page.x0) / BLOCK_SIDE; page.x0 + l * BLOCK_SIDE < box.x1; l++)
@@ -304,7 +305,7 @@ sweep_blocks(PageSweep *sweep, CellBox box)
 		int32_t layer = page.x0 + l * BLOCK_SIDE;
 		CellBox strip = clip_to_directions(
 			cells_intersect(box, (CellBox){layer, box.y0, layer + BLOCK_SIDE, box.y1}),
-			envelope->start, envelope->end);
+			envelope->bounds.start, envelope->bounds.end);
 
 		if (cells_empty(strip))
 			continue;
@@ -314,11 +315,11 @@ sweep_blocks(PageSweep *sweep, CellBox box)
 }
 
 bool
-horizon_sweep_page(Wedge *wedge, CellBox box)
+horizon_sweep_page(Sector *sector, CellBox box)
 {
-	const View *view = wedge->sweep->view;
-	CellBox grid = octant_to_grid(&wedge->octant, with_rim(box));
-	float top = horizon_top(wedge, box);
+	const View *view = sector->sweep->view;
+	CellBox grid = octant_to_grid(&sector->octant, with_rim(box));
+	float top = horizon_top(sector, box);
 	PageSweep sweep;
 	Span squared;
 
@@ -327,9 +328,9 @@ horizon_sweep_page(Wedge *wedge, CellBox box)
 	sweep.bounds = metric_bounds(&view->metric, view_offsets(view, cells_grow(grid, BLOCK_SIDE)));
 	squared = metric_squared_span(&sweep.bounds, view_offsets(view, grid));
 	if (view_needs_span(view, grid, squared) &&
-		!(view_relief_bound(view, top, squared) <= hidden_relief(wedge, with_rim(box))))
+		!(view_relief_bound(view, top, squared) <= hidden_relief(sector, with_rim(box))))
 	{
-		start_page(&sweep, wedge, box);
+		start_page(&sweep, sector, box);
 		sweep_blocks(&sweep, box);
 	}
 	return true;

@@ -17,7 +17,7 @@
  */
 #include <math.h>
 
-#include "sweep/horizon/horizon_sector.h"
+#include "sweep/horizon/horizon_patch.h"
 
 /* What the block's cells came to, a row for each layer. */
 typedef struct PatchResult
@@ -86,9 +86,9 @@ merge_axis_point(Envelope *envelope, double h)
 }
 
 static uint32_t
-decide_unsure(const Wedge *wedge, const PatchRow *row, int32_t layer, uint32_t unsure)
+decide_unsure(const Sector *sector, const PatchRow *row, int32_t layer, uint32_t unsure)
 {
-	double lift = (wedge->sweep->view->target_height - CLEARANCE) / layer;
+	double lift = (sector->sweep->view->target_height - CLEARANCE) / layer;
 	uint32_t seen = 0;
 
 	while (unsure)
@@ -96,14 +96,14 @@ decide_unsure(const Wedge *wedge, const PatchRow *row, int32_t layer, uint32_t u
 		int bit = take_lowest_bit(&unsure);
 		int i = PATCH_FIRST + bit;
 
-		seen |= (uint32_t) (row->h[i] + lift > envelope_at(&wedge->envelope, row->t[i])) << bit;
+		seen |= (uint32_t) (row->h[i] + lift > envelope_at(&sector->envelope, row->t[i])) << bit;
 	}
 	return seen;
 }
 
 /* Finds the horizon at each valid target, and returns which those are. */
 static uint32_t
-find_horizons(const Wedge *wedge, const PatchRow *row, int32_t layer, uint32_t targets,
+find_horizons(const Sector *sector, const PatchRow *row, int32_t layer, uint32_t targets,
 			  double *horizons)
 {
 	const PatchRow *near = row - 1;
@@ -114,7 +114,7 @@ find_horizons(const Wedge *wedge, const PatchRow *row, int32_t layer, uint32_t t
 		int bit = take_lowest_bit(&targets);
 		int i = PATCH_FIRST + bit;
 		double near_edge = near->h[i] * (1 - row->t[i]) + near->h[i - 1] * row->t[i];
-		double merged = envelope_at(&wedge->envelope, row->t[i]);
+		double merged = envelope_at(&sector->envelope, row->t[i]);
 
 		horizons[bit] = GREATER(near_edge, merged) * layer;
 		valid |= (uint32_t) !isnan(row->h[i]) << bit;
@@ -123,22 +123,22 @@ find_horizons(const Wedge *wedge, const PatchRow *row, int32_t layer, uint32_t t
 }
 
 void
-horizon_sweep_patch(Wedge *wedge)
+horizon_sweep_patch(Sector *sector)
 {
-	const View *view = wedge->sweep->view;
-	Envelope *envelope = &wedge->envelope;
-	Patch *patch = &wedge->patch;
+	const View *view = sector->sweep->view;
+	Envelope *envelope = &sector->envelope;
+	Patch *patch = &sector->patch;
 	CellBox block = cells_square(patch->layer, patch->offset, BLOCK_SIDE);
-	CellBox box = cells_intersect(block, wedge->octant.extent);
+	CellBox box = cells_intersect(block, sector->octant.extent);
 	uint32_t off_axis = bit_span(1 - patch->offset, BLOCK_SIDE);
-	uint32_t owned = wedge->octant.owns_axis ? UINT16_MAX : off_axis;
+	uint32_t owned = sector->octant.owns_axis ? UINT16_MAX : off_axis;
 	uint32_t any = 0;
 	PatchResult result;
 
-	kernels->project(view, &wedge->octant, patch);
+	kernels->project(view, &sector->octant, patch);
 	if (patch->offset <= 0 || patch->offset + BLOCK_SIDE >= patch->layer)
 		close_octant(patch);
-	kernels->place_row(envelope, GREATER(box.x0 - 1, 1), patch->offset,
+	kernels->place_row(&envelope->bounds, GREATER(box.x0 - 1, 1), patch->offset,
 					   &patch->rows[box.x0 - patch->layer]);
 	result.cells = (BlockMask){{0}};
 
@@ -146,17 +146,17 @@ horizon_sweep_patch(Wedge *wedge)
 	{
 		int index = layer - patch->layer;
 		PatchRow *row = &patch->rows[1 + index];
-		RowWork work = kernels->classify_row(envelope, view, layer, patch->offset, row);
+		RowWork work = kernels->classify_row(&envelope->bounds, view, layer, patch->offset, row);
 		uint32_t inside =
 			bit_span(box.y0 - patch->offset, LESSER(box.y1, layer + 1) - patch->offset);
-		uint32_t targets = wedge->reporting ? inside & owned & work.in_wedge : 0;
+		uint32_t targets = sector->reporting ? inside & owned & work.in_sector : 0;
 
 		/* Targets come first: a radial edge starts at one of them. */
-		if (sweep_wants_horizons(wedge->sweep))
-			targets = find_horizons(wedge, row, layer, targets,
+		if (sweep_wants_horizons(sector->sweep))
+			targets = find_horizons(sector, row, layer, targets,
 									&result.horizons[(size_t) index * BLOCK_SIDE]);
 		else if (work.unsure & targets)
-			targets &= work.seen | decide_unsure(wedge, row, layer, work.unsure & targets);
+			targets &= work.seen | decide_unsure(sector, row, layer, work.unsure & targets);
 		else
 			targets &= work.seen;
 		result.cells.rows[index] = (uint16_t) targets;
@@ -171,6 +171,6 @@ horizon_sweep_patch(Wedge *wedge)
 			merge_edges(envelope, row, work.layer_edges & inside, work.radial_edges & inside);
 	}
 	if (any)
-		octant_report(wedge->sweep, &wedge->octant, block, result.cells,
-					  sweep_wants_horizons(wedge->sweep) ? result.horizons : NULL);
+		octant_report(sector->sweep, &sector->octant, block, result.cells,
+					  sweep_wants_horizons(sector->sweep) ? result.horizons : NULL);
 }

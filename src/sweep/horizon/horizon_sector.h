@@ -1,12 +1,12 @@
 /*
  * horizon_sector.h
- *		The parts of the horizon algorithm: bands (horizon.c), a page's blocks
- *		(horizon_page.c) and a block's cells (horizon_patch.c).
+ *		The state of the horizon algorithm, which goes by bands (horizon.c), a page's
+ *		blocks (horizon_page.c) and a block's cells (horizon_patch.c).
  */
 #ifndef VIEWSHED_HORIZON_SECTOR_H
 #define VIEWSHED_HORIZON_SECTOR_H
 
-#include "sweep/kernels/kernels.h"
+#include "sweep/horizon/horizon_envelope.h"
 
 /* One value of the page behind, kept so that the next page need not ask for it again. */
 typedef struct Corner
@@ -16,7 +16,7 @@ typedef struct Corner
 } Corner;
 
 /* The sweep of one range of directions in one octant. */
-typedef struct Wedge
+typedef struct Sector
 {
 	Sweep *sweep;
 	Octant octant;
@@ -27,7 +27,7 @@ typedef struct Wedge
 	Corner corner_peak;
 	Corner corner_cell;
 	Patch patch;
-} Wedge;
+} Sector;
 
 /* The offsets of a box whose cells or edges lie between two directions. */
 static inline CellBox
@@ -38,14 +38,5 @@ clip_to_directions(CellBox box, double start, double end)
 
 	return cells_intersect(box, (CellBox){box.x0, first, box.x1, LESSER(after, box.x1)});
 }
-
-/* The highest that a box and its rim can be, by what is known without reading. */
-extern float horizon_top(const Wedge *wedge, CellBox box);
-
-/* Sweeps a box of layers and offsets that lies in one page; false if it is all void. */
-extern bool horizon_sweep_page(Wedge *wedge, CellBox box);
-
-/* Sweeps the wedge's patch, which holds stored elevations. */
-extern void horizon_sweep_patch(Wedge *wedge);
 
 #endif

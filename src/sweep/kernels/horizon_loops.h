@@ -59,7 +59,7 @@ load_block(const ElevationPage *page, int first, int layer_step, int offset_step
 		load_floats(floats, layer_step, -PAGE_SIDE, patch);
 }
 
-/* metric_row(), metric_squared_in_row() and view_relief(), on lanes. */
+/* A MetricRow in each lane. */
 typedef struct LanesRow
 {
 	Lanes a[METRIC_TERMS];
@@ -73,22 +73,13 @@ lanes_clamp(Lanes scaled)
 	return lanes_least(lanes_most(scaled, lanes_of(-1)), lanes_of(1));
 }
 
-KERNEL inline Lanes
-lanes_polynomial(const double terms[METRIC_TERMS], Lanes at)
-{
-	return (((terms[4] * at + terms[3]) * at + terms[2]) * at + terms[1]) * at + terms[0];
-}
-
 KERNEL inline LanesRow
 lanes_row(const Metric *metric, Lanes dy)
 {
 	Lanes v = lanes_clamp(dy * metric->v_scale);
 	LanesRow row;
 
-	for (int i = 0; i < METRIC_TERMS; i++)
-		row.a[i] = lanes_polynomial(metric->a[i], v);
-	row.linear = lanes_polynomial(metric->b, v) * dy;
-	row.constant = lanes_polynomial(metric->c, v) * dy * dy;
+	METRIC_FILL_ROW(row, metric, dy, v);
 	return row;
 }
 
@@ -96,10 +87,8 @@ KERNEL inline Lanes
 lanes_relief(const View *view, const LanesRow *row, Lanes dx, Lanes stored)
 {
 	Lanes u = lanes_clamp(dx * view->metric.u_scale);
-	Lanes a = (((row->a[4] * u + row->a[3]) * u + row->a[2]) * u + row->a[1]) * u + row->a[0];
-	Lanes squared = (a * dx + row->linear) * dx + row->constant;
 
-	return (stored * view->z_factor - view->eye) - view->sag * squared;
+	return VIEW_RELIEF(view, stored, METRIC_SQUARED_IN_ROW(row, dx, u));
 }
 
 /* Where layers are grid columns, each lane keeps to one grid row. */
@@ -192,38 +181,38 @@ least(const double *values, int32_t count)
 	return result;
 }
 
-/* envelope_slot(), but for the fraction.  No slot is narrower than a step in offset. */
+/* slot_holding(), but for the fraction.  No slot is narrower than a step in offset. */
 KERNEL inline Lanes
-lanes_slots(const Envelope *envelope, Lanes t)
+lanes_slots(const SlotBounds *bounds, Lanes t)
 {
-	Lanes places = t * envelope->resolution - envelope->first_slot;
+	Lanes places = t * bounds->resolution - bounds->first_slot;
 
-	return lanes_least(lanes_most(places, lanes_of(0)), lanes_of(envelope->slot_count - 1));
+	return lanes_least(lanes_most(places, lanes_of(0)), lanes_of(bounds->slot_count - 1));
 }
 
 KERNEL inline void
-place_rim(const Envelope *envelope, int32_t layer, int32_t offset, PatchRow *row)
+place_rim(const SlotBounds *bounds, int32_t layer, int32_t offset, PatchRow *row)
 {
 	row->t[PATCH_RIM] = (double) (offset - 1) / layer;
-	row->floor[PATCH_RIM] = envelope->floors[envelope_slot(envelope, row->t[PATCH_RIM])];
+	row->floor[PATCH_RIM] = bounds->floors[slot_holding(bounds, row->t[PATCH_RIM])];
 }
 
 KERNEL void
-place_row(const Envelope *envelope, int32_t layer, int32_t offset, PatchRow *row)
+place_row(const SlotBounds *bounds, int32_t layer, int32_t offset, PatchRow *row)
 {
-	place_rim(envelope, layer, offset, row);
+	place_rim(bounds, layer, offset, row);
 	row->shaded = 0;
 	for (int i = PATCH_FIRST; i < PATCH_WIDTH; i += LANES)
 	{
 		Lanes t = (lanes_load(patch_offsets + i) + offset) / layer;
 
 		lanes_store(row->t + i, t);
-		lanes_store(row->floor + i, lanes_look_up(envelope->floors, lanes_slots(envelope, t)));
+		lanes_store(row->floor + i, lanes_look_up(bounds->floors, lanes_slots(bounds, t)));
 	}
 }
 
 KERNEL RowWork
-classify_row(const Envelope *envelope, const View *view, int32_t layer, int32_t offset,
+classify_row(const SlotBounds *bounds, const View *view, int32_t layer, int32_t offset,
 			 PatchRow *row)
 {
 	const PatchRow *near = row - 1;
@@ -234,7 +223,7 @@ classify_row(const Envelope *envelope, const View *view, int32_t layer, int32_t 
 	uint32_t edge_shades = 0;
 	RowWork work = {0};
 
-	place_row(envelope, layer, offset, row);
+	place_row(bounds, layer, offset, row);
 	for (int i = PATCH_FIRST; i < PATCH_WIDTH; i += LANES)
 	{
 		int bit = i - PATCH_FIRST;
@@ -253,10 +242,10 @@ classify_row(const Envelope *envelope, const View *view, int32_t layer, int32_t 
 		uint32_t hopeful =
 			lanes_above(target, lanes_load(row->floor + i)) & ~lanes_at_least(near_edge, target);
 		uint32_t clear =
-			lanes_above(target, lanes_look_up(envelope->ceilings, lanes_slots(envelope, t)));
+			lanes_above(target, lanes_look_up(bounds->ceilings, lanes_slots(bounds, t)));
 
-		work.in_wedge |=
-			(lanes_at_least(t, lanes_of(envelope->start)) & lanes_above(lanes_of(envelope->end), t))
+		work.in_sector |=
+			(lanes_at_least(t, lanes_of(bounds->start)) & lanes_above(lanes_of(bounds->end), t))
 			<< bit;
 		work.seen |= (hopeful & clear) << bit;
 		work.unsure |= (hopeful & ~clear) << bit;

@@ -8,7 +8,8 @@
 #ifndef VIEWSHED_KERNELS_H
 #define VIEWSHED_KERNELS_H
 
-#include "sweep/horizon/horizon_envelope.h"
+#include <string.h>
+
 #include "sweep/common/octant.h"
 #include "sweep/common/pixels.h"
 
@@ -22,6 +23,31 @@ typedef enum VectorLevel
 	VECTOR_AVX2,
 	VECTOR_AVX512
 } VectorLevel;
+
+/* Vector code may read this many bounds past the last slot. */
+#define SLOT_PADDING 8
+
+/* How low and how high a horizon gets in each of its equal slots of t. */
+typedef struct SlotBounds
+{
+	double start; /* covers start <= t < end */
+	double end;
+	double resolution;	/* slots for each unit of t: a power of two */
+	int32_t first_slot; /* floor(start * resolution) */
+	int32_t slot_count;
+	double *floors;
+	double *ceilings;
+} SlotBounds;
+
+/* The slot that holds t, or the nearest. */
+static inline int32_t
+slot_holding(const SlotBounds *bounds, double t)
+{
+	double within = LESSER(GREATER(t, bounds->start), bounds->end);
+	int32_t slot = (int32_t) (within * bounds->resolution) - bounds->first_slot;
+
+	return LESSER(slot, bounds->slot_count - 1);
+}
 
 /* In a PatchRow the block's own points start at an aligned place, after the rim's. */
 #define PATCH_FIRST 8
@@ -47,7 +73,7 @@ typedef struct Patch
 /* What is left to do in one layer of a block: a bit for each offset. */
 typedef struct RowWork
 {
-	uint32_t in_wedge;
+	uint32_t in_sector;
 	uint32_t seen;		   /* visible for sure */
 	uint32_t unsure;	   /* visible if above the envelope's pieces */
 	uint32_t layer_edges;  /* the near layer edge may have to join the envelope */
@@ -80,10 +106,10 @@ typedef struct Kernels
 	double (*least)(const double *values, int32_t count);
 
 	/* Fills in t and floor. */
-	void (*place_row)(const Envelope *envelope, int32_t layer, int32_t offset, PatchRow *row);
+	void (*place_row)(const SlotBounds *bounds, int32_t layer, int32_t offset, PatchRow *row);
 
 	/* Places a row and compares it with the one before and with the envelope's bounds. */
-	RowWork (*classify_row)(const Envelope *envelope, const View *view, int32_t layer,
+	RowWork (*classify_row)(const SlotBounds *bounds, const View *view, int32_t layer,
 							int32_t offset, PatchRow *row);
 } Kernels;
 

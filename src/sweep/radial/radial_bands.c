@@ -35,13 +35,13 @@ bands_memory(int band_count)
 static Cursor
 cursor_from(const Ring *ring, CellBox band, CellBox block)
 {
-	CellBox page = part_square(ring->part, block.x0, block.y0, PAGE_SIDE);
+	CellBox page = octant_square(&ring->scan->octant, block.x0, block.y0, PAGE_SIDE);
 
-	for (; block.y0 == page.y0 && page.y0 < band.y1 && !part_needs(ring->part, page);
+	for (; block.y0 == page.y0 && page.y0 < band.y1 && !scan_needs(ring->scan, page);
 		 page = cells_shift(page, 0, PAGE_SIDE))
 		block = cells_shift(block, 0, PAGE_SIDE);
 	if (block.y0 >= band.y1 ||
-		cells_empty(part_clip(ring->part, (CellBox){block.x0, block.y0, block.x1, band.y1})))
+		cells_empty(scan_clip(ring->scan, (CellBox){block.x0, block.y0, block.x1, band.y1})))
 		return (Cursor){NO_MORE_BLOCKS, cells_square(block.x0, band.y1, BLOCK_SIDE)};
 	return (Cursor){ring_block_due(ring, block.x0, block.y0), block};
 }
@@ -72,7 +72,7 @@ build_list(const Ring *ring, CellBox band, Spool *list)
 			radial_page_distributed(ring, page);
 		if (first->due == NO_MORE_BLOCKS)
 			break;
-		if (part_fetch(ring->part, first->block, &block))
+		if (scan_fetch(ring->scan, first->block, &block))
 			radial_write_block(list, &block);
 		*first = cursor_from(ring, band, cells_shift(first->block, 0, BLOCK_SIDE));
 	}
@@ -94,7 +94,7 @@ read_next_block(const Ring *ring, BandList *list)
 static void
 feed_from_bands(const Ring *ring, Ray *ray, size_t *spare)
 {
-	SweepHost *host = ring->part->sweep->host;
+	SweepHost *host = ring->scan->sweep->host;
 	BandList *lists = host->alloc(host, ring->band_count * sizeof(BandList));
 
 	for (int band = 0; band < ring->band_count; band++)
@@ -129,9 +129,9 @@ bands_least_memory(const View *view, Measure measure)
 }
 
 static void
-bands_sweep_part(Sweep *sweep, int part)
+bands_sweep_part(Sweep *sweep, int number)
 {
-	radial_sweep_part(&feeder, sweep, part);
+	radial_sweep_part(&feeder, sweep, number);
 }
 
 const Algorithm radial_bands_algorithm = {.name = "radial_bands",

@@ -69,16 +69,16 @@ distribute_page(Sectors *sectors, CellBox page)
 			Direction due;
 			StoredBlock block;
 
-			if (cells_empty(part_clip(ring->part, box)))
+			if (cells_empty(scan_clip(ring->scan, box)))
 				continue;
 			due = ring_block_due(ring, layer, offset);
 			if (due >= sectors->end)
 				complete = false;
-			else if (due >= sectors->start && part_fetch(ring->part, box, &block))
+			else if (due >= sectors->start && scan_fetch(ring->scan, box, &block))
 				radial_write_block(&sectors->lists[(due - sectors->start) / sectors->width],
 								   &block);
 		}
-	part_work(ring->part, PAGE_BLOCKS);
+	scan_work(ring->scan, PAGE_BLOCKS);
 	if (complete)
 		radial_page_distributed(ring, page);
 }
@@ -99,9 +99,10 @@ distribute_band(Sectors *sectors, CellBox band)
 	int32_t first = offset_towards(ring, sectors->start, band.x0) - 1;
 	int32_t end = offset_towards(ring, sectors->end, band.x1) + 3;
 
-	for (CellBox page = part_square(ring->part, band.x0, GREATER(first, band.y0), PAGE_SIDE);
+	for (CellBox page =
+			 octant_square(&ring->scan->octant, band.x0, GREATER(first, band.y0), PAGE_SIDE);
 		 page.y0 < LESSER(end, band.y1); page = cells_shift(page, 0, PAGE_SIDE))
-		if (part_needs(ring->part, page))
+		if (scan_needs(ring->scan, page))
 			distribute_page(sectors, page);
 }
 
@@ -129,11 +130,11 @@ sweep_sector(Sectors *sectors, Spool *list, Ray *ray)
 	{
 		sectors->keys[count++] =
 			(SortKey){ring_block_due(ring, block->layer, block->offset), block};
-		part_work(ring->part, BLOCK_CELLS);
+		scan_work(ring->scan, BLOCK_CELLS);
 	}
 	spool_close(list);
 	qsort(sectors->keys, count, sizeof(SortKey), compare_keys);
-	part_work(ring->part, (int64_t) count + 1);
+	scan_work(ring->scan, (int64_t) count + 1);
 	for (size_t i = 0; i < count; i++)
 		radial_give_block(ring, ray, sectors->keys[i].block);
 }
@@ -141,9 +142,9 @@ sweep_sector(Sectors *sectors, Spool *list, Ray *ray)
 static void
 feed_from_sectors(const Ring *ring, Ray *ray, size_t *spare)
 {
-	SweepHost *host = ring->part->sweep->host;
+	SweepHost *host = ring->scan->sweep->host;
 	size_t capacity = sector_capacity(ring->band_count);
-	int32_t reach = LESSER(ring->bands[ring->band_count - 1].x1, ring->part->octant.extent.x1);
+	int32_t reach = LESSER(ring->bands[ring->band_count - 1].x1, ring->scan->octant.extent.x1);
 	Direction diagonal = direction_of(ring->direction_bits, 1, 1);
 	Sectors sectors = {.ring = ring};
 	size_t list_count;
@@ -185,9 +186,9 @@ sectors_least_memory(const View *view, Measure measure)
 }
 
 static void
-sectors_sweep_part(Sweep *sweep, int part)
+sectors_sweep_part(Sweep *sweep, int number)
 {
-	radial_sweep_part(&feeder, sweep, part);
+	radial_sweep_part(&feeder, sweep, number);
 }
 
 const Algorithm radial_sectors_algorithm = {.name = "radial_sectors",

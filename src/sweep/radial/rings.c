@@ -43,12 +43,12 @@ radial_read_block(Spool *list, StoredBlock *block)
 void
 radial_give_block(const Ring *ring, Ray *ray, const StoredBlock *block)
 {
-	Part *part = ring->part;
+	OctantScan *scan = ring->scan;
 	int32_t end = ring->bands[ring->band_count - 1].x1;
-	double before = part_share(part, ring->bands[0].x0);
+	double before = scan_share(scan, ring->bands[0].x0);
 	double turned = (double) GREATER(block->offset, 0) / (block->layer + BLOCK_SIDE);
 
-	part->done = GREATER(part->done, before + (part_share(part, end) - before) * turned);
+	scan->done = GREATER(scan->done, before + (scan_share(scan, end) - before) * turned);
 	ray_add(ray, block);
 }
 
@@ -62,14 +62,14 @@ reports_read_pages(const Sweep *sweep)
 void
 radial_page_distributed(const Ring *ring, CellBox page)
 {
-	if (!reports_read_pages(ring->part->sweep))
-		part_release(ring->part, page);
+	if (!reports_read_pages(ring->scan->sweep))
+		scan_release(ring->scan, page);
 }
 
 static void
-collect_band(Part *part, CellBox band, Spool *results)
+collect_band(OctantScan *scan, CellBox band, Spool *results)
 {
-	bool with_horizons = sweep_wants_horizons(part->sweep);
+	bool with_horizons = sweep_wants_horizons(scan->sweep);
 	CellBox page = cells_square(band.x0, band.y0, PAGE_SIDE);
 	BlockResult result;
 	double horizons[BLOCK_CELLS];
@@ -79,20 +79,20 @@ collect_band(Part *part, CellBox band, Spool *results)
 	{
 		/* The ray is never over more than two of a band's pages. */
 		for (; page.y1 + PAGE_SIDE <= result.block.y0; page = cells_shift(page, 0, PAGE_SIDE))
-			part_release(part, page);
+			scan_release(scan, page);
 		if (with_horizons)
 			spool_read(results, horizons, sizeof(horizons));
-		part_report(part, result.block, &result.cells, with_horizons ? horizons : NULL);
+		scan_report(scan, result.block, &result.cells, with_horizons ? horizons : NULL);
 	}
 	for (; page.y0 < band.y1; page = cells_shift(page, 0, PAGE_SIDE))
-		part_release(part, page);
+		scan_release(scan, page);
 	spool_close(results);
 }
 
 static void
 sweep_ring(const RadialFeeder *feeder, Ring *ring, size_t *spare)
 {
-	SweepHost *host = ring->part->sweep->host;
+	SweepHost *host = ring->scan->sweep->host;
 	Ray *ray = ray_begin(ring);
 
 	ring->results = host->alloc(host, ring->band_count * sizeof(Spool));
@@ -101,22 +101,22 @@ sweep_ring(const RadialFeeder *feeder, Ring *ring, size_t *spare)
 	feeder->feed(ring, ray, spare);
 	ray_finish(ray);
 	for (int band = 0; band < ring->band_count; band++)
-		collect_band(ring->part, ring->bands[band], &ring->results[band]);
+		collect_band(ring->scan, ring->bands[band], &ring->results[band]);
 	host->free(host, ring->results);
 }
 
 /* As many bands as adjoin anywhere in the octant, or as fit; 0 if there is no terrain. */
 static int
-widest_ring(const RadialFeeder *feeder, Part *part)
+widest_ring(const RadialFeeder *feeder, OctantScan *scan)
 {
-	CellBox band = part_before_bands(part);
+	CellBox band = scan_before_bands(scan);
 	int32_t end = band.x1;
 	int adjoining = 0;
 	int widest = 0;
 
 	while (widest < RAY_MOST_BANDS &&
-		   ring_memory(feeder, widest + 1) <= part->sweep->host->memory &&
-		   part_next_band(part, &band))
+		   ring_memory(feeder, widest + 1) <= scan->sweep->host->memory &&
+		   scan_next_band(scan, &band))
 	{
 		adjoining = band.x0 == end ? adjoining + 1 : 1;
 		widest = GREATER(widest, adjoining);
@@ -129,26 +129,26 @@ void
 radial_sweep_part(const RadialFeeder *feeder, Sweep *sweep, int number)
 {
 	SweepHost *host = sweep->host;
-	Part part = part_of(sweep, number);
-	CellBox band = part_before_bands(&part);
+	OctantScan scan = scan_of(sweep, number);
+	CellBox band = scan_before_bands(&scan);
 	size_t spare = 0;
 	Spool inner = spool_empty(host, &spare);
 	Spool outer = spool_empty(host, &spare);
-	Ring ring = {.part = &part, .inner_horizon = &inner};
-	int widest = widest_ring(feeder, &part);
+	Ring ring = {.scan = &scan, .inner_horizon = &inner};
+	int widest = widest_ring(feeder, &scan);
 	bool more;
 
 	if (widest == 0)
 		return;
 	spare = host->memory - ring_memory(feeder, widest);
-	ring.direction_bits = direction_bits(part.octant.extent.x1);
-	for (more = part_next_band(&part, &band); more;)
+	ring.direction_bits = direction_bits(scan.octant.extent.x1);
+	for (more = scan_next_band(&scan, &band); more;)
 	{
 		ring.band_count = 0;
 		do
 		{
 			ring.bands[ring.band_count++] = band;
-			more = part_next_band(&part, &band);
+			more = scan_next_band(&scan, &band);
 		} while (more && ring.band_count < widest && band.x0 == ring.bands[ring.band_count - 1].x1);
 		ring.outer_horizon = more ? &outer : NULL;
 		sweep_ring(feeder, &ring, &spare);

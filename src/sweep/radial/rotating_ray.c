@@ -83,7 +83,7 @@ typedef struct Stair
 struct Ray
 {
 	const Ring *ring;
-	Part *part;
+	OctantScan *scan;
 	bool wants_horizons;
 	int32_t first_layer;
 	int column_count;
@@ -139,14 +139,14 @@ read_inner_stair(Ray *ray)
 Ray *
 ray_begin(const Ring *ring)
 {
-	SweepHost *host = ring->part->sweep->host;
-	int32_t end = LESSER(ring->bands[ring->band_count - 1].x1, ring->part->octant.extent.x1);
+	SweepHost *host = ring->scan->sweep->host;
+	int32_t end = LESSER(ring->bands[ring->band_count - 1].x1, ring->scan->octant.extent.x1);
 	Ray *ray = host->alloc(host, sizeof(Ray));
 	size_t events;
 
 	*ray = (Ray){.ring = ring,
-				 .part = ring->part,
-				 .wants_horizons = sweep_wants_horizons(ring->part->sweep),
+				 .scan = ring->scan,
+				 .wants_horizons = sweep_wants_horizons(ring->scan->sweep),
 				 .first_layer = ring->bands[0].x0,
 				 .inner_slope = -INFINITY,
 				 .outer_slope = -INFINITY};
@@ -172,7 +172,8 @@ ray_begin(const Ring *ring)
 static inline HeldBlock **
 place_of(const Ray *ray, Column *column, int32_t offset)
 {
-	return &column->blocks[(uint32_t) (offset - ray->part->home.y0) / BLOCK_SIDE % COLUMN_PLACES];
+	return &column->blocks[(uint32_t) (offset - ray->scan->octant.home.y0) / BLOCK_SIDE %
+						   COLUMN_PLACES];
 }
 
 static inline int
@@ -315,7 +316,7 @@ follow_inner_horizon(Ray *ray, Moment now)
 		ray->inner_slope = ray->next_inner.slope;
 		extend_outer_horizon(ray, ray->next_inner.from);
 		read_inner_stair(ray);
-		part_work(ray->part, 1);
+		scan_work(ray->scan, 1);
 	}
 }
 
@@ -330,7 +331,7 @@ judge_centre(Ray *ray, const Event *event)
 	if (ray->wants_horizons)
 		block->reliefs[cell] = horizon;
 	else
-		reported = view_clears(ray->part->sweep->view, block->reliefs[cell], horizon);
+		reported = view_clears(ray->scan->sweep->view, block->reliefs[cell], horizon);
 	block->result.cells.rows[cell / BLOCK_SIDE] |= reported << cell % BLOCK_SIDE;
 }
 
@@ -392,8 +393,8 @@ take_step(Ray *ray)
 	}
 	for (int column = 0; column < ray->busy_columns; column++)
 		retire_blocks(ray, column, end);
-	part_note_horizon(ray->part, active_layers);
-	part_work(ray->part, active_layers + ray->busy_columns);
+	scan_note_horizon(ray->scan, active_layers);
+	scan_work(ray->scan, active_layers + ray->busy_columns);
 	while (ray->busy_columns > 0 && ray->columns[ray->busy_columns - 1].count == 0)
 		ray->busy_columns--;
 	ray->start += ray->step;
@@ -402,9 +403,9 @@ take_step(Ray *ray)
 static HeldBlock *
 hold_block(Ray *ray, const StoredBlock *stored)
 {
-	SweepHost *host = ray->part->sweep->host;
+	SweepHost *host = ray->scan->sweep->host;
 	CellBox box = cells_square(stored->layer, stored->offset, BLOCK_SIDE);
-	CellBox inside = part_clip(ray->part, box);
+	CellBox inside = scan_clip(ray->scan, box);
 	HeldBlock *block = ray->free_blocks;
 
 	if (block)
@@ -416,7 +417,7 @@ hold_block(Ray *ray, const StoredBlock *stored)
 		block->passed = moment_of(ray, 2 * inside.y1 - 1, 2 * inside.x0 - 1, RANK_LEAVE);
 	else
 		block->passed = moment_of(ray, 1, 1, RANK_CENTRE);
-	part_project(ray->part, stored, block->reliefs, block->distances);
+	scan_project(ray->scan, stored, block->reliefs, block->distances);
 	return block;
 }
 
@@ -445,7 +446,7 @@ ray_add(Ray *ray, const StoredBlock *stored)
 		int32_t layer = stored->layer + i;
 
 		column->layers[i] = (Layer){.due = NEVER, .slope = -INFINITY};
-		if (layer > 0 && layer < ray->part->octant.extent.x1)
+		if (layer > 0 && layer < ray->scan->octant.extent.x1)
 			await_cell(ray, column, &column->layers[i], layer, GREATER(stored->offset, 0));
 	}
 }
@@ -453,7 +454,7 @@ ray_add(Ray *ray, const StoredBlock *stored)
 void
 ray_finish(Ray *ray)
 {
-	SweepHost *host = ray->part->sweep->host;
+	SweepHost *host = ray->scan->sweep->host;
 
 	while (ray->busy_columns > 0)
 		take_step(ray);

@@ -24,7 +24,7 @@ typedef struct Ray Ray;
 
 typedef struct Ring
 {
-	Part *part;
+	OctantScan *scan;
 	int direction_bits;
 	int band_count;
 	CellBox bands[RAY_MOST_BANDS];
@@ -66,7 +66,7 @@ direction_of(int bits, uint64_t numerator, uint64_t denominator)
 static inline Direction
 ring_block_due(const Ring *ring, int32_t layer, int32_t offset)
 {
-	int32_t last = LESSER(layer + BLOCK_SIDE, ring->part->octant.extent.x1) - 1;
+	int32_t last = LESSER(layer + BLOCK_SIDE, ring->scan->octant.extent.x1) - 1;
 
 	return offset <= 1 ? 0 : direction_of(ring->direction_bits, LESSER(offset - 1, last), last);
 }

@@ -1,0 +1,16 @@
+/*
+ * horizon_page.h
+ *		Sweeping what may show of one page.
+ */
+#ifndef VIEWSHED_HORIZON_PAGE_H
+#define VIEWSHED_HORIZON_PAGE_H
+
+#include "sweep/horizon/horizon_sector.h"
+
+/* The highest that a box and its rim can be, by what is known without reading. */
+extern float horizon_top(const Sector *sector, CellBox box);
+
+/* Sweeps a box of layers and offsets that lies in one page; false if it is all void. */
+extern bool horizon_sweep_page(Sector *sector, CellBox box);
+
+#endif
