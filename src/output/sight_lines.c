@@ -54,7 +54,9 @@ judge(Pairs *pairs, Place target)
 	if (!verdict.known)
 		return verdict;
 
-	horizon = sight_line_to(view, elevations, &pairs->server.host, x, y, &crest);
+	horizon = sight_line_to(
+		&(SightLines){.view = view, .elevations = elevations, .host = &pairs->server.host}, x, y,
+		&crest);
 	scene_locate(pairs->scene, view, crest.dx, crest.dy, verdict.obstruction);
 	verdict.obstructed = !view_clears(view, relief, horizon);
 	verdict.visible =

@@ -22,7 +22,9 @@ typedef struct SkylinePoint
 static SkylinePoint
 look_towards(Scene *scene, const View *view, SweepHost *host, double azimuth)
 {
-	Crest crest = sight_line_towards(view, mosaic_elevations(scene->mosaic), host, azimuth);
+	Crest crest = sight_line_towards(
+		&(SightLines){.view = view, .elevations = mosaic_elevations(scene->mosaic), .host = host},
+		azimuth);
 	SkylinePoint point = {.azimuth = azimuth, .found = crest.found};
 
 	point.distance = metric_distance(&view->metric, crest.dx, crest.dy);

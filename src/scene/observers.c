@@ -7,6 +7,7 @@
 #include <math.h>
 
 #include "scene/observers.h"
+#include "terrain/distances.h"
 
 /* So many observers at a time are ordered by position, so that neighbours share pages. */
 #define BATCH 2048
@@ -100,7 +101,7 @@ aim(const Scene *scene, Station *station)
 	station->checked_radius = 0;
 	if (Max(abs(view->x), abs(view->y)) < GRID_LIMIT)
 		station->checked_radius =
-			crs_fit_metric(&scene->crs, &scene->grid.place, centre, &view->metric);
+			distances_fit(&scene->crs, &scene->grid.place, centre, &view->metric);
 	if (station->checked_radius == 0)
 		refuse_outside(scene, &station->place, survey_whole_extent(&scene->source, &scene->grid));
 
@@ -320,12 +321,12 @@ stations_settle(Scene *scene)
 
 		report_progress(scene, "settling observers", i);
 		settle(scene, &station);
+		station.view.targets = station.view.window;
 		write_station(scene, i, &station);
 		scene->window = cells_enclose(scene->window, station.view.window);
 		if (request->algorithm != NO_ALGORITHM && !cells_empty(station.view.window))
 		{
-			size_t least =
-				algorithms[request->algorithm]->least_memory(&station.view, request->measure);
+			size_t least = algorithms[request->algorithm]->least_memory(&station.view);
 
 			memory = Max(memory, least);
 		}

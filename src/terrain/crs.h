@@ -1,17 +1,12 @@
 /*
  * crs.h
- *		A coordinate system, and ground distances around a point in it.
+ *		A coordinate system, as spatial_ref_sys defines it.
  */
 #ifndef VIEWSHED_CRS_H
 #define VIEWSHED_CRS_H
 
 #include "format/crs_text.h"
-#include "format/raster.h"
-#include "sweep/common/metric.h"
 #include "database/postgis.h"
-
-/* Distances are promised out to here, in metres. */
-#define PROMISED_RADIUS 200e3
 
 typedef struct Crs
 {
@@ -27,12 +22,9 @@ extern Crs crs_look_up(Postgis *postgis, int32 srid);
 /* How far x goes around the planet, or 0 if the system is not geographic. */
 extern double crs_full_circle(const Crs *crs);
 
-/*
- * Fits the metric for an observer at "xy" on a grid with these steps.  Returns
- * the radius in metres out to which it was checked, or 0 if the place is not on
- * the planet.  It depends on nothing else, so no limit or tiling changes it.
- */
-extern double crs_fit_metric(const Crs *crs, const Georeference *grid, const double xy[2],
-							 Metric *metric);
+extern bool crs_is_on_earth(const Crs *crs);
+
+/* Replaces places by their longitude and latitude in radians; false if one has none. */
+extern bool crs_to_radians(const Crs *crs, double (*places)[2], int count);
 
 #endif

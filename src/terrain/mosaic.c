@@ -208,7 +208,7 @@ mosaic_create(Catalog *catalog, Spill *spill, size_t memory, bool keep_pages)
 	Mosaic *mosaic = palloc(sizeof(Mosaic));
 
 	*mosaic = (Mosaic){
-		.elevations = {get_top, get_peaks, get_page, release_page},
+		.elevations = {get_top, get_peaks, get_page, release_page, &mosaic->elevations},
 		.catalog = catalog,
 		.spill = spill,
 		.memory = memory,
@@ -240,15 +240,6 @@ MemoryContext
 mosaic_tile_context(const Mosaic *mosaic)
 {
 	return mosaic->tile_context;
-}
-
-void
-page_mask_add(PageMask *mask, CellBox box)
-{
-	for (int32 y = box.y0; y < box.y1; y++)
-		for (int32 x = block_start(box.x0); x < box.x1; x += BLOCK_SIDE)
-			mask->blocks[block_in_page(x, y)].rows[y % BLOCK_SIDE] |=
-				bit_span(box.x0 - x, box.x1 - x);
 }
 
 /* FILL_UNREAD if the summaries leave it open. */

@@ -13,12 +13,6 @@
 
 typedef struct Mosaic Mosaic;
 
-/* A bit for each cell of a page. */
-typedef struct PageMask
-{
-	BlockMask blocks[PAGE_BLOCKS];
-} PageMask;
-
 /* With "keep_pages", released pages stay for the next observer. */
 extern Mosaic *mosaic_create(Catalog *catalog, Spill *spill, size_t memory, bool keep_pages);
 extern void mosaic_destroy(Mosaic *mosaic);
@@ -32,8 +26,5 @@ extern MemoryContext mosaic_tile_context(const Mosaic *mosaic);
 
 /* Says how full a page is, reading it only if need be; fills the mask if FILL_MIXED. */
 extern PageFill mosaic_valid_cells(Mosaic *mosaic, int32 number, PageMask *mask);
-
-/* Adds the cells of a box that lies in the mask's page. */
-extern void page_mask_add(PageMask *mask, CellBox box);
 
 #endif

@@ -89,6 +89,15 @@ random_chance(double probability)
 	return random_between(0, 1) < probability;
 }
 
+static const Test *lists[32];
+static int list_count;
+
+void
+check_add_tests(const Test *list)
+{
+	lists[list_count++] = list;
+}
+
 static bool
 run_test(const Test *test, int seed)
 {
@@ -108,13 +117,11 @@ run_test(const Test *test, int seed)
 int
 main(int argc, char **argv)
 {
-	static const Test *const lists[] = {reference_tests, metric_tests,	 structure_tests,
-										outline_tests,	 resource_tests, exactness_tests};
 	int first = argc > 2 ? (int) strtol(argv[2], NULL, 10) : 1;
 	int counts[2] = {0, 0};
 
 	(void) setvbuf(stdout, NULL, _IOLBF, 0);
-	for (size_t list = 0; list < sizeof(lists) / sizeof(lists[0]); list++)
+	for (int list = 0; list < list_count; list++)
 		for (const Test *test = lists[list]; test->name; test++)
 		{
 			int last = argc > 2 ? (int) strtol(argv[argc - 1], NULL, 10) : test->seeds;

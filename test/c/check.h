@@ -17,12 +17,14 @@ typedef struct Test
 	int seeds;
 } Test;
 
-extern const Test exactness_tests[];
-extern const Test metric_tests[];
-extern const Test outline_tests[];
-extern const Test reference_tests[];
-extern const Test resource_tests[];
-extern const Test structure_tests[];
+/* Each file of tests ends by adding its list to the run. */
+#define ADD_TESTS(list)                                                                            \
+	static __attribute__((constructor)) void add_##list(void)                                      \
+	{                                                                                              \
+		check_add_tests(list);                                                                     \
+	}
+
+extern void check_add_tests(const Test *list);
 
 /* Fails the running test, which carries on.  Evaluates to the condition. */
 #define CHECK(condition, ...)                                                                      \

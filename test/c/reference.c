@@ -34,15 +34,21 @@ reference_scene(const double *cells, int width, int height)
 							.max_pitch = 90};
 }
 
-double
-reference_ground(const ReferenceScene *scene, int x, int y)
+static double
+value_in(const ReferenceScene *scene, const double *values, int x, int y)
 {
 	double stored;
 
 	if (x < 0 || y < 0 || x >= scene->width || y >= scene->height)
 		return NAN;
-	stored = scene->cells[(int64_t) y * scene->width + x];
+	stored = values[(int64_t) y * scene->width + x];
 	return isfinite(stored) ? stored : NAN;
+}
+
+double
+reference_ground(const ReferenceScene *scene, int x, int y)
+{
+	return value_in(scene, scene->cells, x, y);
 }
 
 static double
@@ -62,10 +68,17 @@ distance_squared(const ReferenceScene *scene, int dx, int dy)
 
 /* How far a grid point, given from the observer, lies above the eye's level. */
 static double
+value_above_eye(const ReferenceScene *scene, const double *values, int dx, int dy)
+{
+	return value_in(scene, values, scene->x + dx, scene->y + dy) * scene->z_factor - scene->eye -
+		   scene->sag * distance_squared(scene, dx, dy);
+}
+
+/* The same for what blocks there. */
+static double
 above_eye(const ReferenceScene *scene, int dx, int dy)
 {
-	return reference_ground(scene, scene->x + dx, scene->y + dy) * scene->z_factor - scene->eye -
-		   scene->sag * distance_squared(scene, dx, dy);
+	return value_above_eye(scene, scene->tops ? scene->tops : scene->cells, dx, dy);
 }
 
 static int
@@ -176,9 +189,9 @@ reference_answer(const ReferenceScene *scene, int x, int y)
 	int dx = x - scene->x;
 	int dy = y - scene->y;
 	double distance = sqrt(distance_squared(scene, dx, dy));
-	double ground = above_eye(scene, dx, dy);
+	double ground = value_above_eye(scene, scene->cells, dx, dy);
 	double target = ground + scene->target_height;
-	ReferenceAnswer answer = {false, false, NAN, NAN};
+	ReferenceAnswer answer = {false, false, NAN, NAN, NAN};
 	double horizon;
 
 	if (isnan(ground) || distance < scene->min_distance * (1 - DISTANCE_SLACK) ||
@@ -186,6 +199,7 @@ reference_answer(const ReferenceScene *scene, int x, int y)
 		return answer;
 	horizon = horizon_at(scene, dx, dy);
 	answer.in_range = true;
+	answer.horizon = horizon;
 	answer.pitch = atan2(target, distance) * DEGREES;
 	answer.visible = target - horizon > MARGIN && answer.pitch >= scene->min_pitch - PITCH_SLACK &&
 					 answer.pitch <= scene->max_pitch + PITCH_SLACK;

@@ -21,6 +21,7 @@ typedef enum ReferenceModel
 typedef struct ReferenceScene
 {
 	const double *cells; /* row by row; what is not finite is void */
+	const double *tops;	 /* what blocks, if not the cells themselves; else NULL */
 	int width;
 	int height;
 	int x; /* the observer's column and row, which may be off the grid */
@@ -44,8 +45,9 @@ typedef struct ReferenceAnswer
 {
 	bool in_range; /* valid, and within the distance and azimuth limits */
 	bool visible;
-	double pitch;  /* to the target */
-	double height; /* that a target must exceed; NaN if out of range or none will do */
+	double pitch;	/* to the target */
+	double height;	/* that a target must exceed; NaN if out of range or none will do */
+	double horizon; /* above the eye's level; NaN if out of range */
 } ReferenceAnswer;
 
 /* A north-up grid of 1 m cells on a flat earth, with no limits. */

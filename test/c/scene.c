@@ -70,12 +70,45 @@ scene_make(int width, int height, Landform landform)
 	return scene;
 }
 
-void
-scene_free(Scene *scene)
+static void
+free_pages(Scene *scene)
 {
 	if (scene->terrain.pages)
 		test_terrain_free(&scene->terrain);
+	if (scene->ground.pages)
+		test_terrain_free(&scene->ground);
+}
+
+void
+scene_free(Scene *scene)
+{
+	free_pages(scene);
 	free(scene->cells);
+	free(scene->tops);
+}
+
+void
+scene_raise(Scene *scene)
+{
+	int side = random_int(1, 12);
+	double share = random_between(0.02, 0.4);
+	double height = 0;
+
+	scene->spec.tops = scene->tops = allocate(scene_cell_count(scene), sizeof(double));
+	for (int64_t i = 0; i < scene_cell_count(scene); i++)
+	{
+		if (i % side == 0)
+			height = random_chance(share) ? random_int(1, 25) : 0;
+		scene->tops[i] = isnan(scene->cells[i]) && height > 0 ? height : scene->cells[i] + height;
+	}
+}
+
+bool
+scene_wants(const Scene *scene, int x, int y)
+{
+	uint32_t block = (uint32_t) (x / BLOCK_SIDE * 7919 + y / BLOCK_SIDE * 104729) * 2654435761U;
+
+	return scene->wanted_share == 0 || (block < scene->wanted_share * UINT32_MAX && (x + y) % 3);
 }
 
 void
@@ -170,13 +203,18 @@ scene_place(Scene *scene, int32_t x, int32_t y, int32_t margin)
 	CellBox box = {x, y, x + scene->spec.width, y + scene->spec.height};
 	bool all_wide = random_chance(0.2);
 
-	if (scene->terrain.pages)
-		test_terrain_free(&scene->terrain);
-	test_terrain_init(&scene->terrain, scene->cells, box, all_wide, random_chance(0.3));
-	scene->window = cells_intersect(cells_grow(box, margin), (CellBox){0, 0, INT32_MAX, INT32_MAX});
+	free_pages(scene);
+	test_terrain_init(&scene->terrain, scene->tops ? scene->tops : scene->cells, box, all_wide,
+					  random_chance(0.3));
+	if (scene->tops)
+	{
+		test_terrain_init(&scene->ground, scene->cells, box, all_wide, false);
+		scene->terrain.elevations.ground = &scene->ground.elevations;
+	}
+	scene->window = cells_grow(box, margin);
 }
 
-/* Often with a page's edge near the observer, and sometimes at the grid's very start. */
+/* Often with a page's edge near the observer, and sometimes at or before the grid's start. */
 static int32_t
 random_origin(int observer)
 {
@@ -184,7 +222,7 @@ random_origin(int observer)
 		return 0;
 	if (random_chance(0.5))
 		return (random_int(-20, 20) - observer) & (PAGE_SIDE - 1);
-	return random_int(0, 4 * PAGE_SIDE);
+	return random_int(-2 * PAGE_SIDE, 2 * PAGE_SIDE);
 }
 
 void
@@ -206,6 +244,7 @@ scene_view(const Scene *scene)
 	View view = {.x = scene->terrain.box.x0 + spec->x,
 				 .y = scene->terrain.box.y0 + spec->y,
 				 .window = scene->window,
+				 .targets = scene->window,
 				 .eye = spec->eye,
 				 .z_factor = spec->z_factor,
 				 .sag = spec->sag,
@@ -219,11 +258,11 @@ scene_view(const Scene *scene)
 }
 
 size_t
-scene_least_memory(const Scene *scene, const Algorithm *algorithm, Measure measure)
+scene_least_memory(const Scene *scene, const Algorithm *algorithm)
 {
 	View view = scene_view(scene);
 
-	return algorithm->least_memory(&view, measure);
+	return algorithm->least_memory(&view);
 }
 
 static void
@@ -253,11 +292,48 @@ accept_finding(FindingSink *self, const Finding *finding)
 	CHECK(count == finding->count, "gives %d values for %d cells", finding->count, count);
 }
 
+typedef struct SceneFilter
+{
+	CellFilter filter;
+	const Scene *scene;
+	CellBox page;
+	bool any;
+	PageMask mask;
+} SceneFilter;
+
+static const PageMask *
+filter_page(CellFilter *self, int32_t x, int32_t y)
+{
+	SceneFilter *filter = (SceneFilter *) self;
+	CellBox box = filter->scene->terrain.box;
+
+	if (!cells_contain(filter->page, x, y))
+	{
+		CellBox part = cells_intersect(box, cells_square(page_start(x), page_start(y), PAGE_SIDE));
+
+		*filter = (SceneFilter){*self,
+								filter->scene,
+								cells_square(page_start(x), page_start(y), PAGE_SIDE),
+								false,
+								{{{{0}}}}};
+		for (y = part.y0; y < part.y1; y++)
+			for (x = part.x0; x < part.x1; x++)
+				if (scene_wants(filter->scene, x - box.x0, y - box.y0))
+				{
+					page_mask_add(&filter->mask, cells_square(x, y, 1));
+					filter->any = true;
+				}
+	}
+	return filter->any ? &filter->mask : NULL;
+}
+
 static void
 sweep_parts(Scene *scene, const Algorithm *algorithm, Outcome *outcome)
 {
 	View view = scene_view(scene);
+	SceneFilter filter = {.filter = {filter_page}, .scene = scene};
 	Sweep sweep = {.view = &view,
+				   .filter = scene->wanted_share > 0 ? &filter.filter : NULL,
 				   .measure = outcome->measure,
 				   .elevations = &scene->terrain.elevations,
 				   .host = &outcome->host.host,

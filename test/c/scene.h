@@ -24,10 +24,13 @@ typedef enum Landform
 typedef struct Scene
 {
 	double *cells;
-	ReferenceScene spec; /* over those cells */
+	double *tops;		 /* NULL unless something is raised */
+	ReferenceScene spec; /* over those */
+	double wanted_share; /* of the blocks, that a filter lets some cells through; 0 for no filter */
 
 	/* Set by scene_place(). */
 	TestTerrain terrain;
+	TestTerrain ground; /* if there are tops */
 	CellBox window;
 } Scene;
 
@@ -62,6 +65,12 @@ scene_cell(const Scene *scene, int x, int y)
 /* Sets the cells of a box, as far as they are on the grid, each with some probability. */
 extern void scene_fill(Scene *scene, CellBox box, double value, double probability);
 
+/* Raises boxes and lone cells above the ground as it is now, voids too. */
+extern void scene_raise(Scene *scene);
+
+/* Does the scene's filter let a cell through? */
+extern bool scene_wants(const Scene *scene, int x, int y);
+
 /* Puts the eye above a cell; where that has no ground, above the terrain's first. */
 extern void scene_stand(Scene *scene, int x, int y, double height);
 
@@ -76,7 +85,7 @@ extern void scene_place(Scene *scene, int32_t x, int32_t y, int32_t margin);
 extern void scene_place_anywhere(Scene *scene);
 
 extern View scene_view(const Scene *scene);
-extern size_t scene_least_memory(const Scene *scene, const Algorithm *algorithm, Measure measure);
+extern size_t scene_least_memory(const Scene *scene, const Algorithm *algorithm);
 
 /* Sweeps all parts.  If memory is lacking, outcome->host.lacked says so. */
 extern Outcome *scene_sweep(Scene *scene, const Algorithm *algorithm, Measure measure,

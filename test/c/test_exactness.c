@@ -23,12 +23,15 @@ typedef enum Demand
 	TWO_MEASURES = 1, /* visibility and one other, for scenes that take long */
 
 	/* Each lone point stays in a horizon for good, so the least memory may not do. */
-	MAY_LACK_MEMORY = 2
+	MAY_LACK_MEMORY = 2,
+	WITH_HORIZONS = 4 /* these are the other measure */
 } Demand;
 
 static double
 expected_value(const Scene *scene, const ReferenceAnswer *answer, double stored, Measure measure)
 {
+	if (measure == MEASURE_HORIZON)
+		return answer->horizon;
 	if (measure == MEASURE_HEIGHT)
 		return answer->height;
 	if (measure == MEASURE_ELEVATION)
@@ -42,12 +45,15 @@ static void
 compare(const Outcome *outcome, const ReferenceAnswer *answers, bool exact)
 {
 	const Scene *scene = outcome->scene;
-	bool heights = outcome->measure == MEASURE_HEIGHT || outcome->measure == MEASURE_ELEVATION;
+	bool heights = outcome->measure >= MEASURE_HEIGHT;
 
 	for (int64_t i = 0; i < scene_cell_count(scene); i++)
 	{
 		double stored = scene->cells[i];
-		double expected = expected_value(scene, &answers[i], stored, outcome->measure);
+		bool wanted =
+			scene_wants(scene, (int) (i % scene->spec.width), (int) (i / scene->spec.width));
+		double expected =
+			wanted ? expected_value(scene, &answers[i], stored, outcome->measure) : NAN;
 		double found = outcome->values[i];
 		double tolerance = outcome->measure == MEASURE_PITCH ? 1e-9 : 0;
 		bool good;
@@ -55,7 +61,10 @@ compare(const Outcome *outcome, const ReferenceAnswer *answers, bool exact)
 		if (heights)
 			tolerance = HEIGHT_TOLERANCE + 1e-11 * (answers[i].height + fabs(stored)) +
 						1e-13 * fabs(scene->spec.eye);
-		good = fabs(found - expected) <= tolerance || (isnan(found) && isnan(expected));
+		if (outcome->measure == MEASURE_HORIZON)
+			tolerance = isinf(expected) ? 0 : 1e-9;
+		good = found == expected || fabs(found - expected) <= tolerance ||
+			   (isnan(found) && isnan(expected));
 
 		/* An approximation may hide a cell or ask for more height, and nothing else. */
 		if (!exact)
@@ -69,8 +78,7 @@ compare(const Outcome *outcome, const ReferenceAnswer *answers, bool exact)
 static Outcome *
 sweep_with_least_memory(Scene *scene, const Algorithm *algorithm, Measure measure, int demands)
 {
-	Outcome *outcome =
-		scene_sweep(scene, algorithm, measure, scene_least_memory(scene, algorithm, measure));
+	Outcome *outcome = scene_sweep(scene, algorithm, measure, scene_least_memory(scene, algorithm));
 
 	while (outcome->host.lacked)
 	{
@@ -120,8 +128,9 @@ static void
 judge(Scene *scene, int demands)
 {
 	ReferenceAnswer *answers = allocate(scene_cell_count(scene), sizeof(ReferenceAnswer));
-	int second =
-		random_chance(0.7) ? MEASURE_HEIGHT : random_int(MEASURE_GROUND, MEASURE_ELEVATION);
+	int second = demands & WITH_HORIZONS ? MEASURE_HORIZON
+				 : random_chance(0.7)	 ? MEASURE_HEIGHT
+										 : random_int(MEASURE_GROUND, MEASURE_ELEVATION);
 	int width = scene->spec.width;
 
 	scene_place_anywhere(scene);
@@ -136,7 +145,8 @@ judge(Scene *scene, int demands)
 			CHECK(answers[i].visible || !in_gridlines, "layers hide a cell that gridlines show");
 		}
 		for (int i = 0; algorithms[i]; i++)
-			for (int measure = MEASURE_SEEN; measure <= MEASURE_ELEVATION; measure++)
+			for (int measure = MEASURE_SEEN; measure <= GREATER(second, MEASURE_ELEVATION);
+				 measure++)
 				if (has_model(algorithms[i], scene_view(scene).model) &&
 					(!(demands & TWO_MEASURES) || measure == MEASURE_SEEN || measure == second))
 					judge_measure(scene, algorithms[i], (Measure) measure, answers, demands);
@@ -286,6 +296,33 @@ limits(int seed)
 }
 
 static void
+raised_obstacles(int seed)
+{
+	Scene scene = seed == 1 ? scene_make(330, 290, LAND_HILLS) : small_scene(seed);
+
+	scene_fill(&scene, EVERYWHERE, NAN, seed % 3 ? 0 : 0.1);
+	scene_raise(&scene);
+	if (seed % 2)
+		scene_vary_geometry(&scene);
+	if (seed % 5 == 0)
+		scene_vary_limits(&scene);
+	scene_stand_anywhere(&scene);
+	judge(&scene, seed == 1 ? TWO_MEASURES : ALL_MEASURES);
+}
+
+static void
+filtered_cells(int seed)
+{
+	Scene scene = seed == 1 ? scene_make(520, 300, LAND_HILLS) : small_scene(seed);
+
+	if (seed % 3 == 0)
+		scene_raise(&scene);
+	scene.wanted_share = seed % 2 ? 0.05 : 0.5;
+	scene_stand_anywhere(&scene);
+	judge(&scene, TWO_MEASURES | WITH_HORIZONS);
+}
+
+static void
 long_strips(int seed)
 {
 	int length = random_int(1100, 2300);
@@ -341,7 +378,7 @@ lone_points_over_several_pages(int seed)
 	judge(&scene, TWO_MEASURES | MAY_LACK_MEMORY);
 }
 
-const Test exactness_tests[] = {
+static const Test exactness_tests[] = {
 	{"exact_plain_landforms", plain_landforms, 48},
 	{"exact_voids", voids, 60},
 	{"exact_single_rows_and_columns", single_rows_and_columns, 24},
@@ -353,8 +390,12 @@ const Test exactness_tests[] = {
 	{"exact_undeclared_sentinels", undeclared_sentinels, 60},
 	{"exact_cell_shapes_and_curvature", cell_shapes_and_curvature, 48},
 	{"exact_limits", limits, 80},
+	{"exact_raised_obstacles", raised_obstacles, 24},
+	{"exact_filtered_cells", filtered_cells, 18},
 	{"exact_long_strips", long_strips, 6},
 	{"exact_several_pages", several_pages, 3},
 	{"exact_scattered_tiles", scattered_tiles, 2},
 	{"exact_lone_points_over_several_pages", lone_points_over_several_pages, 1},
 	{NULL, NULL, 0}};
+
+ADD_TESTS(exactness_tests)

@@ -210,10 +210,12 @@ azimuths_and_directions_agree(int seed)
 			  "azimuths do not run clockwise from north");
 }
 
-const Test metric_tests[] = {
+static const Test metric_tests[] = {
 	{"metric_fit_follows_great_circles", fit_follows_great_circles, 20},
 	{"metric_fit_admits_failure", fit_admits_failure, 3},
 	{"metric_bounds_really_bound", bounds_really_bound, 20},
 	{"metric_reach_is_tight", reach_is_tight, 30},
 	{"metric_azimuths_and_directions_agree", azimuths_and_directions_agree, 6},
 	{NULL, NULL, 0}};
+
+ADD_TESTS(metric_tests)

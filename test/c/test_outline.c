@@ -247,8 +247,10 @@ comb_and_sieve(int seed)
 	trace_and_check(&picture);
 }
 
-const Test outline_tests[] = {{"outline_random_cells", random_cells, 220},
-							  {"outline_nested_squares", nested_squares, 30},
-							  {"outline_framed_chessboard", framed_chessboard, 10},
-							  {"outline_comb_and_sieve", comb_and_sieve, 2},
-							  {NULL, NULL, 0}};
+static const Test outline_tests[] = {{"outline_random_cells", random_cells, 220},
+									 {"outline_nested_squares", nested_squares, 30},
+									 {"outline_framed_chessboard", framed_chessboard, 10},
+									 {"outline_comb_and_sieve", comb_and_sieve, 2},
+									 {NULL, NULL, 0}};
+
+ADD_TESTS(outline_tests)

@@ -57,6 +57,9 @@ sea_has_its_horizon(int seed)
 		  "an eye 50 m up does not see 27.3 km");
 }
 
-const Test reference_tests[] = {{"reference_models_differ_as_defined", models_differ_as_defined, 1},
-								{"reference_sea_has_its_horizon", sea_has_its_horizon, 3},
-								{NULL, NULL, 0}};
+static const Test reference_tests[] = {
+	{"reference_models_differ_as_defined", models_differ_as_defined, 1},
+	{"reference_sea_has_its_horizon", sea_has_its_horizon, 3},
+	{NULL, NULL, 0}};
+
+ADD_TESTS(reference_tests)

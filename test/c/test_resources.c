@@ -54,7 +54,7 @@ small_memory_changes_nothing(int seed)
 	CHECK(ample->largest_horizon > 500, "its horizon had size %ld", (long) ample->largest_horizon);
 	for (int least = 0; least <= 1; least++)
 	{
-		size_t memory = least ? scene_least_memory(&scene, algorithm, measure) : SMALL_MEMORY;
+		size_t memory = least ? scene_least_memory(&scene, algorithm) : SMALL_MEMORY;
 		Outcome *small = sweep_within(&scene, algorithm, measure, memory);
 		long pages = scene.terrain.pages_read;
 
@@ -163,8 +163,8 @@ too_little_memory_is_refused_at_once(int seed)
 	scene_stand(&scene, -5, -5, 30);
 	scene_place(&scene, 100, 100, 0);
 	outcome = scene_sweep(&scene, algorithm, MEASURE_SEEN, 10000);
-	CHECK(outcome->host.lacked >= scene_least_memory(&scene, algorithm, MEASURE_SEEN),
-		  "asks for %zu bytes", outcome->host.lacked);
+	CHECK(outcome->host.lacked >= scene_least_memory(&scene, algorithm), "asks for %zu bytes",
+		  outcome->host.lacked);
 	CHECK(scene.terrain.pages_read == 0, "reads pages first");
 	outcome_free(outcome);
 	scene_free(&scene);
@@ -212,15 +212,14 @@ centrifugal_foresees_lack_of_memory(int seed)
 	scene.spec.model = REFERENCE_CELLS;
 	scene_stand(&scene, -40000, 0, 30);
 	scene_place(&scene, 0, 0, 0);
-	outcome = scene_sweep(&scene, algorithm, MEASURE_SEEN,
-						  scene_least_memory(&scene, algorithm, MEASURE_SEEN));
+	outcome = scene_sweep(&scene, algorithm, MEASURE_SEEN, scene_least_memory(&scene, algorithm));
 	if (CHECK(outcome->host.lacked > 0 && scene.terrain.pages_read == 0, "does not stop at once"))
 		outcome_free(sweep_within(&scene, algorithm, MEASURE_SEEN, outcome->host.lacked));
 	outcome_free(outcome);
 	scene_free(&scene);
 }
 
-const Test resource_tests[] = {
+static const Test resource_tests[] = {
 	{"small_memory_changes_nothing", small_memory_changes_nothing, 10},
 	{"placement_and_limits_change_nothing", placement_and_limits_change_nothing, 5},
 	{"limits_save_reading", limits_save_reading, 5},
@@ -229,3 +228,5 @@ const Test resource_tests[] = {
 	{"centrifugal_hides_little_more", centrifugal_hides_little_more, 3},
 	{"centrifugal_foresees_lack_of_memory", centrifugal_foresees_lack_of_memory, 1},
 	{NULL, NULL, 0}};
+
+ADD_TESTS(resource_tests)

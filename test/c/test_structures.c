@@ -95,8 +95,10 @@ slots_double_in_place(int seed)
 	free(values);
 }
 
-const Test structure_tests[] = {
+static const Test structure_tests[] = {
 	{"spools_return_what_was_written", spools_return_what_was_written, 48},
 	{"directions_compare_exactly", directions_compare_exactly, 25},
 	{"slots_double_in_place", slots_double_in_place, 12},
 	{NULL, NULL, 0}};
+
+ADD_TESTS(structure_tests)

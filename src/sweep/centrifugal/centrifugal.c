@@ -73,9 +73,8 @@ view_layers(const View *view)
 
 /* A wider window may be mostly empty; a rehearsal tells, before any page is read. */
 static size_t
-centrifugal_least_memory(const View *view, Measure measure)
+centrifugal_least_memory(const View *view)
 {
-	(void) measure;
 	return memory_for(LESSER(view_layers(view), PLANNED_LAYERS));
 }
 
@@ -106,7 +105,7 @@ is_hidden(const Growth *growth, CellBox box, float peak)
 	double slope = relief / sqrt(relief > 0 ? GREATER(squared.least, 0.0) : squared.most);
 	SlotRange range = slots_under(growth, box);
 
-	if (sweep_wants_horizons(growth->scan.sweep))
+	if (!sweep_may_skip_hidden(growth->scan.sweep, octant_to_grid(&growth->scan.octant, box)))
 		return false;
 	for (int32_t slot = range.first; slot < range.end; slot++)
 		if (!(slope <= growth->page_slots[slot - growth->first_slot]))

@@ -43,6 +43,12 @@ typedef struct BlockMask
 	uint16_t rows[BLOCK_SIDE];
 } BlockMask;
 
+/* A set of one page's cells. */
+typedef struct PageMask
+{
+	BlockMask blocks[PAGE_BLOCKS];
+} PageMask;
+
 static inline bool
 cells_empty(CellBox box)
 {
@@ -139,6 +145,26 @@ bit_span(int64_t first, int64_t end)
 	first = GREATER(first, 0);
 	end = LESSER(end, BLOCK_SIDE);
 	return first < end ? (1U << end) - (1U << first) : 0;
+}
+
+static inline bool
+block_mask_is_empty(const BlockMask *mask)
+{
+	uint32_t any = 0;
+
+	for (int row = 0; row < BLOCK_SIDE; row++)
+		any |= mask->rows[row];
+	return any == 0;
+}
+
+/* Adds the cells of a box that lies in the mask's page. */
+static inline void
+page_mask_add(PageMask *mask, CellBox box)
+{
+	for (int32_t y = box.y0; y < box.y1; y++)
+		for (int32_t x = block_start(box.x0); x < box.x1; x += BLOCK_SIDE)
+			mask->blocks[block_in_page(x, y)].rows[y - block_start(y)] |=
+				bit_span(box.x0 - x, box.x1 - x);
 }
 
 #endif

@@ -6,6 +6,9 @@
  * what lies below the horizon is never fetched.  Values are in the stored unit
  * and no larger than FLT_MAX; a void is NaN.  A page is named by any of its
  * cells, and every page exists: those off the terrain are void.
+ *
+ * These are the heights that block, trees and buildings included.  Observers and
+ * targets stand on "ground", which algorithms leave to sweep_report().
  */
 #ifndef VIEWSHED_ELEVATIONS_H
 #define VIEWSHED_ELEVATIONS_H
@@ -34,7 +37,19 @@ struct Elevations
 
 	/* Says that the page is unlikely to be asked for again, so not worth spilling. */
 	void (*release)(Elevations *self, int32_t x, int32_t y);
+
+	/*
+	 * This very struct unless something is raised.  It is nowhere higher, and void wherever
+	 * this is.  The two count as one in what is said above of asking and releasing.
+	 */
+	Elevations *ground;
 };
+
+static inline bool
+elevations_are_raised(const Elevations *elevations)
+{
+	return elevations->ground != elevations;
+}
 
 static inline size_t
 elevation_page_size(bool wide)

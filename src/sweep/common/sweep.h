@@ -49,6 +49,7 @@ typedef enum Measure
 	MEASURE_PITCH,	   /* visible cells: the vertical angle */
 	MEASURE_HEIGHT,	   /* all cells: the height that a target must exceed */
 	MEASURE_ELEVATION, /* all cells: that height plus the ground, in metres */
+	MEASURE_HORIZON,   /* all cells: the relief of the horizon, whatever the pitch limits */
 } Measure;
 
 /* Results for some cells of one block. */
@@ -68,6 +69,15 @@ struct FindingSink
 	void (*accept)(FindingSink *self, const Finding *finding);
 };
 
+typedef struct CellFilter CellFilter;
+
+/* Narrows a sweep to the cells that its caller has a use for. */
+struct CellFilter
+{
+	/* Those of the page that holds a cell; NULL if none.  Valid until the next call or finding. */
+	const PageMask *(*page)(CellFilter *self, int32_t x, int32_t y);
+};
+
 typedef struct Sweep
 {
 	const View *view;
@@ -75,6 +85,7 @@ typedef struct Sweep
 	Elevations *elevations;
 	SweepHost *host;
 	FindingSink *sink;
+	CellFilter *filter;		 /* NULL for all cells */
 	int64_t largest_horizon; /* statistic: the most pieces, slots or active cells held */
 } Sweep;
 
@@ -88,7 +99,7 @@ typedef struct Algorithm
 	int parts;
 
 	/* The least host memory that will do for this view. */
-	size_t (*least_memory)(const View *view, Measure measure);
+	size_t (*least_memory)(const View *view);
 
 	/* Reports the part's cells and frees all that it took. */
 	void (*sweep_part)(Sweep *sweep, int part);
@@ -97,21 +108,47 @@ typedef struct Algorithm
 /* Sweeps one part; the first also answers for the observer's own cell. */
 extern void sweep_run(const Algorithm *algorithm, Sweep *sweep, int part);
 
-/* Must the algorithm find the horizon at every cell, rather than which are visible? */
+/* Is there something to say of hidden cells too? */
+static inline bool
+sweep_measures_hidden_cells(const Sweep *sweep)
+{
+	return sweep->measure >= MEASURE_HEIGHT;
+}
+
+/* Must the algorithm report horizons, rather than decide which cells are visible? */
 static inline bool
 sweep_wants_horizons(const Sweep *sweep)
 {
-	return sweep->measure == MEASURE_HEIGHT || sweep->measure == MEASURE_ELEVATION;
+	return sweep_measures_hidden_cells(sweep) || elevations_are_raised(sweep->elevations);
+}
+
+/* Reporting looks at a cell's elevation for anything but a plain yes or no. */
+static inline bool
+sweep_report_reads_pages(const Sweep *sweep)
+{
+	return sweep->measure != MEASURE_SEEN || sweep_wants_horizons(sweep) ||
+		   view_limits_pitch(sweep->view);
+}
+
+/* Does the filter, if any, let through a cell of the blocks under a box? */
+extern bool sweep_wants_cells(const Sweep *sweep, CellBox box);
+
+/* May the hidden cells of a box go unreported? */
+static inline bool
+sweep_may_skip_hidden(const Sweep *sweep, CellBox box)
+{
+	return !sweep_measures_hidden_cells(sweep) || !sweep_wants_cells(sweep, box);
 }
 
 /*
  * Reports cells of the block that starts at (x, y): each cell at most once, and
- * never the observer's.  Limits are applied here, so cells out of range may be
- * reported or not.  This may ask for the block's page.
+ * never the observer's.  Limits and the filter are applied here, so cells that
+ * they exclude may be reported or not.  This may ask for the block's page.
  *
  * Without horizons, "cells" are the visible ones.  With them, "cells" are valid
- * cells and horizons[BLOCK_SIDE * row + column] is the relief of the horizon at
- * each: -infinity if nothing lies between it and the eye.
+ * cells, less any hidden ones that may be skipped, and horizons[BLOCK_SIDE * row +
+ * column] is the relief of the horizon at each: -infinity if nothing lies between
+ * it and the eye.
  */
 extern void sweep_report(Sweep *sweep, int32_t x, int32_t y, const BlockMask *cells,
 						 const double *horizons);

@@ -135,7 +135,7 @@ view_needs(const View *view, CellBox box)
 RangeOverlap
 view_range_overlap(const View *view, CellBox box)
 {
-	CellBox inside = cells_intersect(box, view->window);
+	CellBox inside = cells_intersect(box, view->targets);
 	RangeOverlap sector;
 	RangeOverlap distance;
 
@@ -185,14 +185,14 @@ void
 view_keep_in_range(const View *view, int32_t block_x, int32_t block_y, BlockMask *mask)
 {
 	RangeOverlap overlap = view_range_overlap(view, cells_square(block_x, block_y, BLOCK_SIDE));
-	uint32_t columns = bit_span(view->window.x0 - block_x, view->window.x1 - block_x);
+	uint32_t columns = bit_span(view->targets.x0 - block_x, view->targets.x1 - block_x);
 
 	if (overlap == RANGE_ALL)
 		return;
 	for (int i = 0; i < BLOCK_SIDE; i++)
 	{
 		int32_t y = block_y + i;
-		bool any = overlap == RANGE_SOME && y >= view->window.y0 && y < view->window.y1;
+		bool any = overlap == RANGE_SOME && y >= view->targets.y0 && y < view->targets.y1;
 		uint32_t cells = any ? mask->rows[i] & columns : 0;
 
 		mask->rows[i] = cells ? keep_row_in_range(view, block_x - view->x, y - view->y, cells) : 0;

@@ -37,7 +37,8 @@ typedef struct View
 {
 	int32_t x; /* the observer's cell, which may be void or outside the window */
 	int32_t y;
-	CellBox window;		  /* holds all targets and obstacles; no coordinate is negative */
+	CellBox window;		  /* holds all targets and obstacles */
+	CellBox targets;	  /* the part of it to answer for */
 	double eye;			  /* elevation in metres */
 	double z_factor;	  /* metres for each stored unit; positive */
 	double sag;			  /* a point d metres away is lowered by sag * d^2 */
@@ -104,7 +105,7 @@ extern bool view_needs_span(const View *view, CellBox box, Span squared);
 /* Is a cell within the distance and azimuth limits? */
 extern bool view_has_in_range(const View *view, int32_t x, int32_t y);
 
-/* Which cells are within them, and in the window too. */
+/* Which cells are within them, and among the targets too. */
 extern RangeOverlap view_range_overlap(const View *view, CellBox box);
 extern void view_keep_in_range(const View *view, int32_t block_x, int32_t block_y, BlockMask *mask);
 

@@ -182,10 +182,9 @@ sweep_octant(Sweep *sweep, int part)
 }
 
 static size_t
-least_memory(const View *view, Measure measure)
+least_memory(const View *view)
 {
 	(void) view;
-	(void) measure;
 	return HORIZON_LEAST_MEMORY;
 }
 

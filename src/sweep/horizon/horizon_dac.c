@@ -18,6 +18,7 @@
 #define SPOOLS 4
 #define LEAST_STACK_MEMORY ((size_t) 512 * 1024)
 #define HORIZONS_MEMORY (sizeof(double) * TILE_LAYERS * TILE_OFFSETS)
+#define FIXED_MEMORY (sizeof(DacTile) + SPOOLS * SPOOL_MEMORY + HORIZONS_MEMORY)
 
 /* The last layer of a tile. */
 typedef struct Rim
@@ -40,19 +41,10 @@ typedef struct Dac
 } Dac;
 
 static size_t
-fixed_memory(Measure measure)
-{
-	Sweep sweep = {.measure = measure};
-
-	return sizeof(DacTile) + SPOOLS * SPOOL_MEMORY +
-		   (sweep_wants_horizons(&sweep) ? HORIZONS_MEMORY : 0);
-}
-
-static size_t
-dac_least_memory(const View *view, Measure measure)
+dac_least_memory(const View *view)
 {
 	(void) view;
-	return fixed_memory(measure) + LEAST_STACK_MEMORY;
+	return FIXED_MEMORY + LEAST_STACK_MEMORY;
 }
 
 /* Makes the stack hold the horizon over a span that starts no earlier than the last. */
@@ -202,7 +194,7 @@ static void
 dac_sweep_part(Sweep *sweep, int number)
 {
 	SweepHost *host = sweep->host;
-	size_t least = dac_least_memory(sweep->view, sweep->measure);
+	size_t least = dac_least_memory(sweep->view);
 	Dac dac = {.scan = scan_of(sweep, number)};
 	CellBox band = scan_before_bands(&dac.scan);
 
@@ -211,7 +203,7 @@ dac_sweep_part(Sweep *sweep, int number)
 
 	/* The stack cannot spill and the spools can, so it gets the larger share. */
 	dac.spare = (host->memory - least) / 4;
-	dac.stack = piece_stack_begin(host, host->memory - fixed_memory(sweep->measure) - dac.spare);
+	dac.stack = piece_stack_begin(host, host->memory - FIXED_MEMORY - dac.spare);
 	dac.horizon_in = dac.horizon_out = dac.rims_in = dac.rims_out = spool_empty(host, &dac.spare);
 	dac.tile = host->alloc(host, sizeof(DacTile));
 	dac.tile->scan = &dac.scan;

@@ -49,14 +49,15 @@ with_rim(CellBox box)
 
 /* The relief up to which nothing in the box shows or raises the horizon. */
 static double
-hidden_relief(const Sector *sector, CellBox rimmed)
+hidden_relief(const Sector *sector, CellBox box)
 {
+	CellBox rimmed = with_rim(box);
 	const Envelope *envelope = &sector->envelope;
 	int32_t first = slot_holding(&envelope->bounds, (double) rimmed.y0 / (rimmed.x1 - 1));
 	int32_t last = slot_holding(&envelope->bounds, (double) (rimmed.y1 - 1) / rimmed.x0);
 	double h;
 
-	if (sweep_wants_horizons(sector->sweep))
+	if (!sweep_may_skip_hidden(sector->sweep, octant_to_grid(&sector->octant, box)))
 		return -INFINITY;
 	h = kernels->least(envelope->bounds.floors + first, last - first + 1);
 	return (h - fabs(h) * SKIP_SLACK) * (h > 0 ? rimmed.x0 : rimmed.x1 - 1) -
@@ -224,8 +225,8 @@ sweep_block(PageSweep *sweep, int l, int j)
 	const View *view = sector->sweep->view;
 	CellBox block =
 		cells_square(sweep->page.x0 + l * BLOCK_SIDE, sweep->page.y0 + j * BLOCK_SIDE, BLOCK_SIDE);
-	CellBox rimmed = with_rim(cells_intersect(block, sector->octant.extent));
-	CellBox grid = octant_to_grid(&sector->octant, rimmed);
+	CellBox inside = cells_intersect(block, sector->octant.extent);
+	CellBox grid = octant_to_grid(&sector->octant, with_rim(inside));
 	Span squared = metric_squared_span(&sweep->bounds, view_offsets(view, grid));
 	double hidden;
 	bool block_hidden;
@@ -233,7 +234,7 @@ sweep_block(PageSweep *sweep, int l, int j)
 
 	if (!view_needs_span(view, grid, squared))
 		return;
-	hidden = hidden_relief(sector, rimmed);
+	hidden = hidden_relief(sector, inside);
 	block_hidden = view_relief_bound(view, peak_of(sweep, l, j), squared) <= hidden;
 	if (block_hidden && view_relief_bound(view, rim_peak(sweep, block, l, j), squared) <= hidden)
 		return;
@@ -328,7 +329,7 @@ horizon_sweep_page(Sector *sector, CellBox box)
 	sweep.bounds = metric_bounds(&view->metric, view_offsets(view, cells_grow(grid, BLOCK_SIDE)));
 	squared = metric_squared_span(&sweep.bounds, view_offsets(view, grid));
 	if (view_needs_span(view, grid, squared) &&
-		!(view_relief_bound(view, top, squared) <= hidden_relief(sector, with_rim(box))))
+		!(view_relief_bound(view, top, squared) <= hidden_relief(sector, box)))
 	{
 		start_page(&sweep, sector, box);
 		sweep_blocks(&sweep, box);

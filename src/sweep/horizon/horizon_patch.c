@@ -133,6 +133,9 @@ horizon_sweep_patch(Sector *sector)
 	uint32_t off_axis = bit_span(1 - patch->offset, BLOCK_SIDE);
 	uint32_t owned = sector->octant.owns_axis ? UINT16_MAX : off_axis;
 	uint32_t any = 0;
+	bool wants_horizons = sweep_wants_horizons(sector->sweep);
+	bool skips_hidden =
+		sweep_may_skip_hidden(sector->sweep, octant_to_grid(&sector->octant, block));
 	PatchResult result;
 
 	kernels->project(view, &sector->octant, patch);
@@ -152,13 +155,13 @@ horizon_sweep_patch(Sector *sector)
 		uint32_t targets = sector->reporting ? inside & owned & work.in_sector : 0;
 
 		/* Targets come first: a radial edge starts at one of them. */
-		if (sweep_wants_horizons(sector->sweep))
+		if (skips_hidden && work.unsure & targets)
+			targets &= work.seen | decide_unsure(sector, row, layer, work.unsure & targets);
+		else if (skips_hidden)
+			targets &= work.seen;
+		if (wants_horizons)
 			targets = find_horizons(sector, row, layer, targets,
 									&result.horizons[(size_t) index * BLOCK_SIDE]);
-		else if (work.unsure & targets)
-			targets &= work.seen | decide_unsure(sector, row, layer, work.unsure & targets);
-		else
-			targets &= work.seen;
 		result.cells.rows[index] = (uint16_t) targets;
 		any |= targets;
 
@@ -172,5 +175,5 @@ horizon_sweep_patch(Sector *sector)
 	}
 	if (any)
 		octant_report(sector->sweep, &sector->octant, block, result.cells,
-					  sweep_wants_horizons(sector->sweep) ? result.horizons : NULL);
+					  wants_horizons ? result.horizons : NULL);
 }

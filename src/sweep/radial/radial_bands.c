@@ -121,10 +121,9 @@ feed_from_bands(const Ring *ring, Ray *ray, size_t *spare)
 static const RadialFeeder feeder = {bands_memory, feed_from_bands};
 
 static size_t
-bands_least_memory(const View *view, Measure measure)
+bands_least_memory(const View *view)
 {
 	(void) view;
-	(void) measure;
 	return radial_least_memory(&feeder);
 }
 

@@ -178,10 +178,9 @@ feed_from_sectors(const Ring *ring, Ray *ray, size_t *spare)
 static const RadialFeeder feeder = {sectors_memory, feed_from_sectors};
 
 static size_t
-sectors_least_memory(const View *view, Measure measure)
+sectors_least_memory(const View *view)
 {
 	(void) view;
-	(void) measure;
 	return radial_least_memory(&feeder);
 }
 

@@ -52,17 +52,10 @@ radial_give_block(const Ring *ring, Ray *ray, const StoredBlock *block)
 	ray_add(ray, block);
 }
 
-/* Reporting looks at a cell's elevation for anything but a plain yes or no. */
-static bool
-reports_read_pages(const Sweep *sweep)
-{
-	return sweep->measure != MEASURE_SEEN || view_limits_pitch(sweep->view);
-}
-
 void
 radial_page_distributed(const Ring *ring, CellBox page)
 {
-	if (!reports_read_pages(ring->scan->sweep))
+	if (!sweep_report_reads_pages(ring->scan->sweep))
 		scan_release(ring->scan, page);
 }
 

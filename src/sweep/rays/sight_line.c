@@ -13,22 +13,25 @@
 
 typedef struct Walk
 {
+	const SightLines *lines;
 	const View *view;
-	Elevations *elevations;
 	Octant octant;
 	double run; /* the line passes through this layer and offset */
 	double rise;
-	bool to_target; /* and ends there; else at the greatest distance */
+	bool to_target;	  /* and ends there; else at the greatest distance */
+	double whole_way; /* how_far() the target is */
+	double length;	  /* and how many metres */
 	double steepest;
 	Crest crest;
 } Walk;
 
 static void
-start_walk(Walk *walk, const View *view, Elevations *elevations, double dx, double dy)
+start_walk(Walk *walk, const SightLines *lines, double dx, double dy)
 {
+	const View *view = lines->view;
 	bool steep = fabs(dy) > fabs(dx);
 
-	*walk = (Walk){.view = view, .elevations = elevations, .steepest = -INFINITY};
+	*walk = (Walk){.lines = lines, .view = view, .steepest = -INFINITY};
 	walk->octant = (Octant){.x = view->x, .y = view->y, .steep = steep};
 	walk->octant.x_sign = dx < 0 ? -1 : 1;
 	walk->octant.y_sign = dy < 0 ? -1 : 1;
@@ -37,14 +40,42 @@ start_walk(Walk *walk, const View *view, Elevations *elevations, double dx, doub
 	walk->rise = fabs(steep ? dx : dy);
 }
 
+/* Something that is known at each grid point. */
+typedef double (*PointValue)(const Walk *walk, int32_t x, int32_t y);
+
 static double
-relief_at(const Walk *walk, int32_t layer, int32_t offset)
+relief_at(const Walk *walk, int32_t x, int32_t y)
 {
 	const View *view = walk->view;
-	CellBox cell = octant_to_grid(&walk->octant, cells_square(layer, offset, 1));
 
-	return view_relief(view, elevations_at(walk->elevations, cell.x0, cell.y0),
-					   metric_squared(&view->metric, cell.x0 - view->x, cell.y0 - view->y));
+	return view_relief(view, elevations_at(walk->lines->elevations, x, y),
+					   metric_squared(&view->metric, x - view->x, y - view->y));
+}
+
+static double
+top_at(const Walk *walk, int32_t x, int32_t y)
+{
+	return elevations_at(walk->lines->elevations, x, y) * walk->view->z_factor;
+}
+
+static double
+ground_at(const Walk *walk, int32_t x, int32_t y)
+{
+	return elevations_at(walk->lines->elevations->ground, x, y) * walk->view->z_factor;
+}
+
+/* At a place of which one coordinate, at least, is whole. */
+static inline double
+interpolate(const Walk *walk, PointValue value_at, double layer, double offset)
+{
+	int32_t l = (int32_t) layer;
+	int32_t j = (int32_t) offset;
+	double weight = (layer - l) + (offset - j);
+	CellBox near = octant_to_grid(&walk->octant, cells_square(l, j, 1));
+	CellBox far = octant_to_grid(&walk->octant, cells_square(l + (layer > l), j + (offset > j), 1));
+	double value = value_at(walk, near.x0, near.y0);
+
+	return weight > 0 ? value * (1 - weight) + value_at(walk, far.x0, far.y0) * weight : value;
 }
 
 static Crest
@@ -78,11 +109,37 @@ is_too_far(const Walk *walk, double distance)
 	return !walk->to_target && distance > walk->view->limits.max_distance * (1 + 1e-12);
 }
 
+double
+sight_line_fresnel_radius(double length, double share_of_way)
+{
+	return sqrt(GREATER(length * share_of_way * (1 - share_of_way), 0.0));
+}
+
 static void
-meet(Walk *walk, double layer, double offset, double relief)
+report_obstacle(const Walk *walk, double layer, double offset, double far, double relief)
+{
+	Crest place = place_in_grid(walk, layer, offset);
+	Obstacle obstacle = {place.dx,
+						 place.dy,
+						 far / walk->whole_way,
+						 relief,
+						 interpolate(walk, top_at, layer, offset),
+						 interpolate(walk, ground_at, layer, offset)};
+
+	walk->lines->sink->accept(walk->lines->sink, &obstacle);
+}
+
+static void
+meet(Walk *walk, double layer, double offset)
 {
 	double far = how_far(walk, layer, offset);
+	double relief = interpolate(walk, relief_at, layer, offset);
 
+	if (walk->lines->sink && !isnan(relief))
+		report_obstacle(walk, layer, offset, far, relief);
+	if (walk->lines->fresnel > 0)
+		relief +=
+			walk->lines->fresnel * sight_line_fresnel_radius(walk->length, far / walk->whole_way);
 	if (relief / far > walk->steepest && !is_too_far(walk, far))
 	{
 		walk->steepest = relief / far;
@@ -97,21 +154,6 @@ snap(double coordinate)
 	return fabs(coordinate - round(coordinate)) < THROUGH_POINT ? round(coordinate) : coordinate;
 }
 
-/* Meets the terrain at a place of which one coordinate, at least, is whole. */
-static void
-meet_crossing(Walk *walk, double layer, double offset)
-{
-	int32_t l = (int32_t) layer;
-	int32_t j = (int32_t) offset;
-	double weight = (layer - l) + (offset - j);
-	double relief = relief_at(walk, l, j);
-
-	if (weight > 0)
-		relief =
-			relief * (1 - weight) + relief_at(walk, l + (layer > l), j + (offset > j)) * weight;
-	meet(walk, layer, offset, relief);
-}
-
 /* The crossings after the layer before, up to this one. */
 static void
 cross_lines(Walk *walk, int32_t layer, bool at_target)
@@ -121,9 +163,9 @@ cross_lines(Walk *walk, int32_t layer, bool at_target)
 	double whole = floor(offset);
 
 	if (walk->view->model == MODEL_GRIDLINES && whole > before && whole < offset)
-		meet_crossing(walk, whole * walk->run / walk->rise, whole);
+		meet(walk, whole * walk->run / walk->rise, whole);
 	if (!at_target)
-		meet_crossing(walk, layer, offset);
+		meet(walk, layer, offset);
 }
 
 /* The cells of this layer whose interior the line enters. */
@@ -134,7 +176,7 @@ cross_cells(Walk *walk, int32_t layer, bool at_target)
 	double most = snap(walk->rise * (layer + 0.5) / walk->run + 0.5);
 
 	for (int32_t offset = (int32_t) least; offset < (at_target ? walk->rise : most); offset++)
-		meet(walk, layer, offset, relief_at(walk, layer, offset));
+		meet(walk, layer, offset);
 }
 
 /* Can anything that the line meets from this layer on be in the window and in range? */
@@ -153,14 +195,14 @@ may_reach(const Walk *walk, int32_t layer)
 }
 
 static void
-walk_layers(Walk *walk, SweepHost *host, int32_t last)
+walk_layers(Walk *walk, int32_t last)
 {
 	for (int32_t layer = GREATER(walk->octant.extent.x0, 1); layer <= last; layer++)
 	{
 		bool at_target = walk->to_target && layer == last;
 
 		if (layer % LAYERS_BETWEEN_POLLS == 0)
-			host->poll(host, 0);
+			walk->lines->host->poll(walk->lines->host, 0);
 		if (!walk->to_target && !may_reach(walk, layer))
 			break;
 		if (walk->view->model == MODEL_CELLS)
@@ -171,27 +213,28 @@ walk_layers(Walk *walk, SweepHost *host, int32_t last)
 }
 
 double
-sight_line_to(const View *view, Elevations *elevations, SweepHost *host, int32_t x, int32_t y,
-			  Crest *crest)
+sight_line_to(const SightLines *lines, int32_t x, int32_t y, Crest *crest)
 {
 	Walk walk;
 
-	start_walk(&walk, view, elevations, x - view->x, y - view->y);
+	start_walk(&walk, lines, x - lines->view->x, y - lines->view->y);
 	walk.to_target = true;
-	walk_layers(&walk, host, (int32_t) walk.run);
+	walk.whole_way = how_far(&walk, walk.run, walk.rise);
+	walk.length = distance_at(&walk, walk.run, walk.rise);
+	walk_layers(&walk, (int32_t) walk.run);
 	*crest = walk.crest;
-	return crest->found ? walk.steepest * how_far(&walk, walk.run, walk.rise) : -INFINITY;
+	return crest->found ? walk.steepest * walk.whole_way : -INFINITY;
 }
 
 Crest
-sight_line_towards(const View *view, Elevations *elevations, SweepHost *host, double azimuth)
+sight_line_towards(const SightLines *lines, double azimuth)
 {
 	double step[2];
 	Walk walk;
 
-	metric_direction(&view->metric, azimuth, step);
-	start_walk(&walk, view, elevations, step[0], step[1]);
-	if (!cells_empty(view->window))
-		walk_layers(&walk, host, walk.octant.extent.x1);
+	metric_direction(&lines->view->metric, azimuth, step);
+	start_walk(&walk, lines, step[0], step[1]);
+	if (!cells_empty(lines->view->window))
+		walk_layers(&walk, walk.octant.extent.x1);
 	return walk.crest;
 }
