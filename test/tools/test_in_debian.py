@@ -135,6 +135,13 @@ def test_each_side_has_its_own_objects(machine):
     assert (ours.read_text(), ours.stat().st_mtime_ns) == ("the host's", before.st_mtime_ns)
 
 
+def test_a_committed_file_is_copied_even_if_it_looks_generated(machine):
+    (machine.checkout / "kept.o").write_text("committed")
+    for command in (["init", "--quiet"], ["add", "--force", "kept.o"]):
+        subprocess.run(["git", *command], cwd=machine.checkout, check=True)
+    assert machine.shell("cat kept.o") == "committed"
+
+
 def test_only_shared_folders_are_seen(machine):
     (machine.folder / "dem").write_text("hills")
     (machine.checkout / "a.o").touch()
