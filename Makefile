@@ -6,7 +6,8 @@ DATA = $(wildcard sql/viewshed--*.sql)
 REGRESS = $(sort $(basename $(notdir $(wildcard test/sql/*.sql))))
 REGRESS_OPTS = --inputdir=test $(addprefix --load-extension=,postgis postgis_raster viewshed)
 
-PG_CPPFLAGS = -Isrc
+PG_CPPFLAGS = -Isrc -MMD -MP
+EXTRA_CLEAN = $(OBJS:.o=.d)
 # Fused multiply-add would make results depend on the processor.
 PG_CFLAGS = -O3 -ffp-contract=off -fno-math-errno -fno-trapping-math
 # Export only the entry points, as PostgreSQL itself arranges from version 16 on.
@@ -24,7 +25,7 @@ all install installcheck clean:
 	$(error $(PG_CONFIG) finds no PGXS: set PG_CONFIG, or run "scripts/setup build")
 endif
 
-$(OBJS): $(wildcard src/*.h src/*/*.h src/*/*/*.h)
+-include $(OBJS:.o=.d)
 
 # demo, test, bench and the other targets that also run on a bare machine
 include scripts/development.mk
