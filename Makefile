@@ -1,7 +1,10 @@
 EXTENSION = viewshed
 MODULE_big = viewshed
 OBJS = $(patsubst %.c,%.o,$(sort $(wildcard src/*/*.c src/*/*/*.c)))
-DATA = $(wildcard sql/viewshed--*.sql)
+
+# Released scripts are frozen.  The one that leads on from them is built from sql/source/.
+DATA_built = sql/viewshed--1.0.0--1.1.0.sql
+DATA = $(filter-out $(DATA_built),$(wildcard sql/viewshed--*.sql))
 
 REGRESS = $(sort $(basename $(notdir $(wildcard test/sql/*.sql))))
 REGRESS_OPTS = --inputdir=test $(addprefix --load-extension=,postgis postgis_raster viewshed)
@@ -24,6 +27,9 @@ else
 all install installcheck clean:
 	$(error $(PG_CONFIG) finds no PGXS: set PG_CONFIG, or run "scripts/setup build")
 endif
+
+$(DATA_built): sql/source/build.awk sql/source/options.txt $(sort $(wildcard sql/source/*.sql))
+	$(AWK) -f $^ >$@
 
 -include $(OBJS:.o=.d)
 
