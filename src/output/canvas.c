@@ -1,6 +1,6 @@
 /*
  * canvas.c
- *		Counts, or the least value over the observers.
+ *		Drawing into one raster or into pages, and reading those back.
  */
 #include "postgres.h"
 
@@ -20,9 +20,8 @@ struct Canvas
 {
 	Collector collector;
 	Scene *scene;
-	PixelType type;
+	CanvasKind kind;
 	size_t cell_size;
-	bool rounds_up; /* so that a target just above a stored height is still visible */
 
 	char *pixels; /* of the whole window; else there are pages */
 	PageCache *pages;
@@ -37,31 +36,27 @@ typedef struct Sheet
 	CellBox box;
 } Sheet;
 
-PixelType
-canvas_pixel_type(const Request *request)
-{
-	if (request->measure != MEASURE_SEEN)
-		return PIXEL_FLOAT32;
-	if (request->observers.count < PG_UINT8_MAX)
-		return PIXEL_UINT8;
-	return request->observers.count < PG_UINT16_MAX ? PIXEL_UINT16 : PIXEL_UINT32;
-}
-
 const void *
 canvas_nodata(PixelType type)
 {
 	static const float for_floats = FLOAT_NODATA;
+	static const double for_doubles = FLOAT_NODATA;
 	static const uint32 for_counts = PG_UINT32_MAX;
 
+	if (type == PIXEL_FLOAT64)
+		return &for_doubles;
 	return type == PIXEL_FLOAT32 ? (const void *) &for_floats : &for_counts;
 }
 
 static void
 fill(const Canvas *canvas, char *cells, size_t count, bool nodata)
 {
-	if (canvas->type == PIXEL_FLOAT32)
+	if (nodata && canvas->kind.type == PIXEL_FLOAT32)
 		for (size_t i = 0; i < count; i++)
 			((float *) cells)[i] = FLOAT_NODATA;
+	else if (nodata && canvas->kind.type == PIXEL_FLOAT64)
+		for (size_t i = 0; i < count; i++)
+			((double *) cells)[i] = FLOAT_NODATA;
 	else
 		memset(cells, nodata ? 0xFF : 0, count * canvas->cell_size);
 }
@@ -95,15 +90,15 @@ open_sheet(Canvas *canvas, int32 x, int32 y)
 
 	if (canvas->pixels)
 		return sheet_over(canvas, canvas->pixels, canvas->scene->window);
-	number = catalog_find(canvas->scene->catalog, x, y);
+	number = catalog_find(canvas->scene->terrain->catalog, x, y);
 	cells = page_cache_get(canvas->pages, number, true);
 	if (cells == NULL)
 	{
 		cells = page_cache_add(canvas->pages, number);
-		fill(canvas, cells, PAGE_CELLS, false);
+		fill(canvas, cells, PAGE_CELLS, !canvas->kind.starts_at_zero);
 		canvas->blank[number] = false;
 	}
-	return sheet_over(canvas, cells, catalog_page_box(canvas->scene->catalog, number));
+	return sheet_over(canvas, cells, catalog_page_box(canvas->scene->terrain->catalog, number));
 }
 
 /* Adds bit i to byte i.  No byte reaches 255, so none carries. */
@@ -122,7 +117,7 @@ add_bits_to_bytes(char *bytes, uint64 bits)
 static void
 count_row(const Canvas *canvas, const Sheet *sheet, int32 x, int32 y, uint32 bits)
 {
-	if (canvas->type == PIXEL_UINT8 && x >= sheet->box.x0 && x + BLOCK_SIDE <= sheet->box.x1)
+	if (canvas->kind.type == PIXEL_UINT8 && x >= sheet->box.x0 && x + BLOCK_SIDE <= sheet->box.x1)
 	{
 		add_bits_to_bytes(sheet_cell(canvas, sheet, x, y), bits & 0xFF);
 		add_bits_to_bytes(sheet_cell(canvas, sheet, x + 8, y), bits >> 8);
@@ -132,9 +127,9 @@ count_row(const Canvas *canvas, const Sheet *sheet, int32 x, int32 y, uint32 bit
 	{
 		void *cell = sheet_cell(canvas, sheet, x + take_lowest_bit(&bits), y);
 
-		if (canvas->type == PIXEL_UINT8)
+		if (canvas->kind.type == PIXEL_UINT8)
 			++*(uint8 *) cell;
-		else if (canvas->type == PIXEL_UINT16)
+		else if (canvas->kind.type == PIXEL_UINT16)
 			++*(uint16 *) cell;
 		else
 			++*(uint32 *) cell;
@@ -142,21 +137,35 @@ count_row(const Canvas *canvas, const Sheet *sheet, int32 x, int32 y, uint32 bit
 }
 
 static inline void
-keep_least(const Canvas *canvas, float *cell, double exact)
+put_float(const Canvas *canvas, float *cell, double exact)
 {
 	/* The lowest float is NODATA. */
 	float value = (float) Min(Max(exact, -FLT_MAX / 2), FLT_MAX);
+	bool keeps_least = canvas->kind.stroke == STROKE_LEAST;
 
-	if (canvas->rounds_up && value < exact && value < FLT_MAX)
+	/* Rounding up leaves a target just above a stored height still visible. */
+	if (keeps_least && value < exact && value < FLT_MAX)
 		value = nextafterf(value, INFINITY);
-	if (*cell == FLOAT_NODATA || value < *cell)
+	if (!keeps_least || *cell == FLOAT_NODATA || value < *cell)
 		*cell = value;
 }
 
+static inline void
+put_value(const Canvas *canvas, void *cell, double value)
+{
+	if (canvas->kind.type == PIXEL_FLOAT32)
+		put_float(canvas, cell, value);
+	else if (canvas->kind.type == PIXEL_FLOAT64)
+		*(double *) cell = value;
+	else
+		*(uint8 *) cell = (uint8) value;
+}
+
 static void
-draw_finding(Collector *self, int32 station UNUSED, const Finding *finding)
+draw_finding(Collector *self, int32 tag UNUSED, const void *record, size_t size UNUSED)
 {
 	Canvas *canvas = (Canvas *) self;
+	const Finding *finding = record;
 	Sheet sheet = open_sheet(canvas, finding->x, finding->y);
 	const double *value = finding->values;
 
@@ -165,14 +174,13 @@ draw_finding(Collector *self, int32 station UNUSED, const Finding *finding)
 		uint32 bits = finding->cells.rows[row];
 		int32 y = finding->y + row;
 
-		if (bits && canvas->type != PIXEL_FLOAT32)
+		if (bits && canvas->kind.stroke == STROKE_COUNT)
 			count_row(canvas, &sheet, finding->x, y, bits);
 		else
 			while (bits)
-				keep_least(
-					canvas,
-					(float *) sheet_cell(canvas, &sheet, finding->x + take_lowest_bit(&bits), y),
-					*value++);
+				put_value(canvas,
+						  sheet_cell(canvas, &sheet, finding->x + take_lowest_bit(&bits), y),
+						  *value++);
 	}
 }
 
@@ -183,7 +191,7 @@ clear_pixels(const Canvas *canvas)
 	Sheet sheet = sheet_over(canvas, canvas->pixels, window);
 
 	zeroes_fill(canvas->pixels, cells_count(window) * canvas->cell_size);
-	for (int32 y = window.y0; y < window.y1 && canvas->type == PIXEL_FLOAT32; y++)
+	for (int32 y = window.y0; y < window.y1 && !canvas->kind.starts_at_zero; y++)
 	{
 		CHECK_FOR_INTERRUPTS();
 		fill_box(canvas, &sheet, (CellBox){window.x0, y, window.x1, y + 1}, true);
@@ -191,33 +199,38 @@ clear_pixels(const Canvas *canvas)
 }
 
 Canvas *
-canvas_create(Scene *scene, void *pixels)
+canvas_create(Scene *scene, CanvasKind kind, void *pixels)
 {
 	Canvas *canvas = palloc0(sizeof(Canvas));
 
 	canvas->collector.accept = draw_finding;
 	canvas->scene = scene;
-	canvas->type = canvas_pixel_type(&scene->request);
-	canvas->cell_size = pixel_size(canvas->type);
-	canvas->rounds_up = scene->request.measure != MEASURE_PITCH;
+	canvas->kind = kind;
+	canvas->cell_size = pixel_size(kind.type);
 	canvas->pixels = pixels;
 
 	if (pixels == NULL)
 	{
-		canvas->pages = page_cache_create(scene->spill, scene->catalog->page_count,
+		canvas->pages = page_cache_create(scene->spill, scene->terrain->catalog->page_count,
 										  PAGE_CELLS * canvas->cell_size, budget_for_result());
-		canvas->blank = palloc(scene->catalog->page_count);
-		memset(canvas->blank, true, scene->catalog->page_count);
+		canvas->blank = palloc(scene->terrain->catalog->page_count);
+		memset(canvas->blank, true, scene->terrain->catalog->page_count);
 	}
 	else
 		clear_pixels(canvas);
 	return canvas;
 }
 
-void
-canvas_draw(Canvas *canvas)
+PixelType
+canvas_type(const Canvas *canvas)
 {
-	job_run(canvas->scene, &canvas->collector);
+	return canvas->kind.type;
+}
+
+Collector *
+canvas_collector(Canvas *canvas)
+{
+	return &canvas->collector;
 }
 
 static void
@@ -254,7 +267,7 @@ mask_gaps(Canvas *canvas)
 		for (int32 x = page_start(window.x0); x < window.x1; x += PAGE_SIDE)
 		{
 			CHECK_FOR_INTERRUPTS();
-			if (catalog_find(canvas->scene->catalog, x, y) == NO_PAGE)
+			if (catalog_find(canvas->scene->terrain->catalog, x, y) == NO_PAGE)
 				fill_box(canvas, &sheet, cells_intersect(window, cells_square(x, y, PAGE_SIDE)),
 						 true);
 		}
@@ -266,18 +279,19 @@ canvas_mask(Canvas *canvas)
 	Scene *scene = canvas->scene;
 	Coverage *coverage;
 
-	if (canvas->type == PIXEL_FLOAT32)
+	if (!canvas->kind.starts_at_zero)
 		return;
 	coverage = coverage_find(scene);
-	for (int32 number = 0; number < scene->catalog->page_count; number++)
+	for (int32 number = 0; number < scene->terrain->catalog->page_count; number++)
 	{
-		CellBox box = cells_intersect(catalog_page_box(scene->catalog, number), scene->window);
+		CellBox box =
+			cells_intersect(catalog_page_box(scene->terrain->catalog, number), scene->window);
 		Sheet whole = sheet_over(canvas, canvas->pixels, scene->window);
 		PageMask mask;
 		PageFill covered = coverage_of_page(coverage, number, &mask);
 
 		progress_report(&scene->progress, "collecting",
-						(double) number / scene->catalog->page_count);
+						(double) number / scene->terrain->catalog->page_count);
 		if (covered == FILL_MIXED)
 			mask_page(canvas, box, &mask);
 		else if (canvas->pixels == NULL)
@@ -296,7 +310,7 @@ canvas_may_have_values(const Canvas *canvas, CellBox box)
 	for (int32 y = page_start(box.y0); y < box.y1; y += PAGE_SIDE)
 		for (int32 x = page_start(box.x0); x < box.x1; x += PAGE_SIDE)
 		{
-			int32 number = catalog_find(canvas->scene->catalog, x, y);
+			int32 number = catalog_find(canvas->scene->terrain->catalog, x, y);
 
 			if (number != NO_PAGE && !canvas->blank[number])
 				return true;
@@ -314,7 +328,7 @@ static bool
 has_value(const Canvas *canvas, const char *cells, size_t count)
 {
 	/* Cells are all NODATA if the first is and each equals the next. */
-	return memcmp(cells, canvas_nodata(canvas->type), canvas->cell_size) != 0 ||
+	return memcmp(cells, canvas_nodata(canvas->kind.type), canvas->cell_size) != 0 ||
 		   memcmp(cells, cells + canvas->cell_size, (count - 1) * canvas->cell_size) != 0;
 }
 
@@ -327,7 +341,7 @@ canvas_read(Canvas *canvas, CellBox box, void *pixels)
 	for (int32 y = page_start(box.y0); y < box.y1; y += PAGE_SIDE)
 		for (int32 x = page_start(box.x0); x < box.x1; x += PAGE_SIDE)
 		{
-			int32 number = catalog_find(canvas->scene->catalog, x, y);
+			int32 number = catalog_find(canvas->scene->terrain->catalog, x, y);
 			bool blank = number == NO_PAGE || canvas->blank[number];
 			void *cells = blank ? NULL : page_cache_get(canvas->pages, number, false);
 			Sheet source = sheet_over(canvas, cells, cells_square(x, y, PAGE_SIDE));

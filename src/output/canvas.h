@@ -8,21 +8,36 @@
 #ifndef VIEWSHED_CANVAS_H
 #define VIEWSHED_CANVAS_H
 
-#include "run/job.h"
+#include "run/task.h"
 
 typedef struct Canvas Canvas;
 
-/* Counts of observers take the least type that leaves its largest value for NODATA. */
-extern PixelType canvas_pixel_type(const Request *request);
+/* What a finding does to a cell. */
+typedef enum Stroke
+{
+	STROKE_COUNT, /* adds one to an unsigned integer */
+	STROKE_LEAST, /* keeps the least value in a float, rounded up */
+	STROKE_SET	  /* sets a byte, a float or a double, once */
+} Stroke;
+
+typedef struct CanvasKind
+{
+	PixelType type;
+	Stroke stroke;
+	bool starts_at_zero; /* and has no NODATA until canvas_mask(); else it starts as NODATA */
+} CanvasKind;
+
+/* The type's largest value for integers, and otherwise the lowest float. */
 extern const void *canvas_nodata(PixelType type);
 
 /* "pixels" is NULL, or room for the scene's whole window, row by row. */
-extern Canvas *canvas_create(Scene *scene, void *pixels);
+extern Canvas *canvas_create(Scene *scene, CanvasKind kind, void *pixels);
+extern PixelType canvas_type(const Canvas *canvas);
 
-/* Sweeps the scene.  Counts stay 0 where they should be NODATA, until canvas_mask(). */
-extern void canvas_draw(Canvas *canvas);
+/* Takes Findings of cells in the window that have ground. */
+extern Collector *canvas_collector(Canvas *canvas);
 
-/* Sets counts to NODATA where the DEM is, and where no observer has them in range. */
+/* Sets NODATA where the DEM has it, and where no observer has a cell in range. */
 extern void canvas_mask(Canvas *canvas);
 
 /* Might a box of a paged canvas have cells that are not NODATA? */

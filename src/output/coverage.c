@@ -7,6 +7,7 @@
 #include "miscadmin.h"
 
 #include "output/coverage.h"
+#include "scene/observers.h"
 
 struct Coverage
 {
@@ -59,7 +60,7 @@ add_view(Coverage *coverage, const View *view)
 	for (int32 y = page_start(view->window.y0); y < view->window.y1; y += PAGE_SIDE)
 		for (int32 x = page_start(view->window.x0); x < view->window.x1; x += PAGE_SIDE)
 		{
-			int32 number = catalog_find(scene->catalog, x, y);
+			int32 number = catalog_find(scene->terrain->catalog, x, y);
 			CellBox box = cells_intersect(cells_square(x, y, PAGE_SIDE), scene->window);
 			RangeOverlap overlap;
 
@@ -77,7 +78,7 @@ Coverage *
 coverage_find(Scene *scene)
 {
 	Coverage *coverage = palloc(sizeof(Coverage));
-	int32 page_count = scene->catalog->page_count;
+	int32 page_count = scene->terrain->catalog->page_count;
 
 	/* The algorithm is done with its memory. */
 	coverage->scene = scene;
@@ -122,7 +123,7 @@ coverage_of_page(Coverage *coverage, int32 number, PageMask *mask)
 		if (is_empty(in_range))
 			return FILL_VOID;
 	}
-	valid = mosaic_valid_cells(coverage->scene->mosaic, number, mask);
+	valid = terrain_valid_cells(coverage->scene->terrain, number, mask);
 	if (in_range == NULL || valid == FILL_VOID)
 		return valid;
 	for (int block = 0; block < PAGE_BLOCKS; block++)

@@ -5,11 +5,14 @@
 #ifndef VIEWSHED_OUTPUT_H
 #define VIEWSHED_OUTPUT_H
 
+#include "output/canvas.h"
 #include "output/stream.h"
 
+extern CanvasKind output_canvas_kind(const Request *request);
+
 /* Single values are made in the given context, which outlives the scene's. */
-extern Datum output_raster(Scene *scene, MemoryContext result_context);
-extern Datum output_polygon(Scene *scene, MemoryContext result_context);
+extern NullableDatum output_raster(Scene *scene, MemoryContext result_context);
+extern NullableDatum output_polygon(Scene *scene, MemoryContext result_context);
 
 /* These are done with the terrain when they return. */
 extern RowStream *output_tiles(Scene *scene);
@@ -18,6 +21,6 @@ extern RowStream *output_sight_lines(Scene *scene);
 extern RowStream *output_skyline(Scene *scene);
 
 /* Stops at the first pair that sees each other. */
-extern bool output_any_visible(Scene *scene);
+extern NullableDatum output_any_visible(Scene *scene, MemoryContext result_context);
 
 #endif

@@ -10,7 +10,7 @@
 #include <math.h>
 
 #include "output/output.h"
-#include "run/job.h"
+#include "run/viewsheds.h"
 
 typedef struct PointStream
 {
@@ -29,12 +29,12 @@ typedef struct PointCollector
 } PointCollector;
 
 static void
-stash_finding(Collector *self, int32 station, const Finding *finding)
+stash_finding(Collector *self, int32 station, const void *finding, size_t size)
 {
 	Stash *stash = ((PointCollector *) self)->stash;
 
 	stash_append(stash, &station, sizeof(station));
-	stash_append(stash, finding, finding_size(finding));
+	stash_append(stash, finding, size);
 }
 
 static bool
@@ -97,7 +97,7 @@ output_points(Scene *scene)
 	PointStream *points = stream_create(sizeof(PointStream), scene, next_point);
 	PointCollector collector = {{stash_finding}, points->stream.records};
 
-	job_run(scene, &collector.collector);
+	viewsheds_run(scene, &collector.collector);
 	points->station_number = -1;
 	return &points->stream;
 }

@@ -10,6 +10,7 @@
 #include "output/canvas.h"
 #include "output/outline.h"
 #include "output/output.h"
+#include "run/viewsheds.h"
 
 #define WORD_BITS 64
 #define PAGE_ROW_WORDS (PAGE_SIDE / WORD_BITS)
@@ -103,8 +104,8 @@ trace_page_row(Outline *outline, List *pages, int32 y)
 static void
 trace(Scene *scene, Canvas *canvas, Outline *outline)
 {
-	const Catalog *catalog = scene->catalog;
-	size_t cell_size = pixel_size(canvas_pixel_type(&scene->request));
+	const Catalog *catalog = scene->terrain->catalog;
+	size_t cell_size = pixel_size(canvas_type(canvas));
 	List *pages = NIL;
 
 	for (int32 number = 0; number < catalog->page_count; number++)
@@ -162,21 +163,21 @@ write_ring(OutlineSink *self, const OutlineCorner *corners, size_t count)
 	}
 }
 
-Datum
+NullableDatum
 output_polygon(Scene *scene, MemoryContext result_context)
 {
-	Canvas *canvas = canvas_create(scene, NULL);
+	Canvas *canvas = canvas_create(scene, output_canvas_kind(&scene->request), NULL);
 	PolygonWriter writer = {.sink = {write_polygon, write_ring},
-							.grid = &scene->grid,
-							.mirrored = grid_cell_area(&scene->grid.place) < 0};
+							.grid = &scene->terrain->grid,
+							.mirrored = grid_cell_area(&scene->terrain->grid.place) < 0};
 	MemoryContext caller = CurrentMemoryContext;
 	ServerHost server = host_create(scene->spill, &scene->progress, SIZE_MAX);
 	Outline *outline;
 	int count_at;
 	Datum polygon;
 
-	canvas_draw(canvas);
-	scene_close_terrain(scene);
+	viewsheds_run(scene, canvas_collector(canvas));
+	terrain_close(scene->terrain);
 
 	/* The outline is the result in the making, and so outside the memory setting. */
 	server.context =
@@ -186,7 +187,7 @@ output_polygon(Scene *scene, MemoryContext result_context)
 
 	MemoryContextSwitchTo(server.context);
 	initStringInfo(&writer.wkb);
-	postgis_start_wkb(&writer.wkb, WKB_MULTIPOLYGON, scene->grid.srid);
+	postgis_start_wkb(&writer.wkb, WKB_MULTIPOLYGON, scene->terrain->grid.srid);
 	count_at = writer.wkb.len;
 	postgis_append_count(&writer.wkb, 0);
 	outline_finish(outline, &writer.sink);
@@ -196,5 +197,5 @@ output_polygon(Scene *scene, MemoryContext result_context)
 	polygon = postgis_from_wkb(scene->request.postgis, &writer.wkb);
 	MemoryContextSwitchTo(caller);
 	MemoryContextDelete(server.context);
-	return polygon;
+	return (NullableDatum){polygon, false};
 }

@@ -4,8 +4,7 @@
  */
 #include "postgres.h"
 
-#include "output/canvas.h"
-#include "output/output.h"
+#include "output/rasters.h"
 
 typedef struct TileStream
 {
@@ -20,37 +19,26 @@ typedef struct TileStream
 } TileStream;
 
 static void *
-make_raster(const Scene *scene, CellBox box, MemoryContext context, void **pixels)
+make_raster(const Scene *scene, PixelType type, CellBox box, MemoryContext context, void **pixels)
 {
-	PixelType type = canvas_pixel_type(&scene->request);
-	RasterHeader header = {scene->grid.place, scene->grid.srid, box.x1 - box.x0, box.y1 - box.y0,
-						   1};
+	RasterHeader header = {scene->terrain->grid.place, scene->terrain->grid.srid, box.x1 - box.x0,
+						   box.y1 - box.y0, 1};
 	size_t size = raster_size(type, header.width, header.height);
 	void *raster = MemoryContextAlloc(context, size);
 
-	grid_to_world(&scene->grid, box.x0, box.y0, header.place.origin);
+	grid_to_world(&scene->terrain->grid, box.x0, box.y0, header.place.origin);
 	*pixels = raster_write(raster, &header, type, canvas_nodata(type));
 	SET_VARSIZE(raster, size);
 	return raster;
 }
 
-static Canvas *
-draw(Scene *scene, void *pixels)
-{
-	Canvas *canvas = canvas_create(scene, pixels);
-
-	canvas_draw(canvas);
-	canvas_mask(canvas);
-	return canvas;
-}
-
 Datum
-output_raster(Scene *scene, MemoryContext result_context)
+rasters_make_one(Scene *scene, CanvasKind kind, Painter paint, MemoryContext context)
 {
 	void *pixels;
-	void *raster = make_raster(scene, scene->window, result_context, &pixels);
+	void *raster = make_raster(scene, kind.type, scene->window, context, &pixels);
 
-	draw(scene, pixels);
+	paint(scene, canvas_create(scene, kind, pixels));
 	return PointerGetDatum(raster);
 }
 
@@ -87,7 +75,8 @@ next_tile(RowStream *self, Datum *values, bool *nulls)
 	{
 		CellBox box = cells_intersect(tiles->group, cells_square(tiles->x, tiles->y, side));
 		void *pixels;
-		void *raster = make_raster(self->scene, box, CurrentMemoryContext, &pixels);
+		void *raster = make_raster(self->scene, canvas_type(tiles->canvas), box,
+								   CurrentMemoryContext, &pixels);
 
 		tiles->x = box.x1 < tiles->group.x1 ? box.x1 : tiles->group.x0;
 		tiles->y = box.x1 < tiles->group.x1 ? box.y0 : box.y1;
@@ -101,18 +90,18 @@ next_tile(RowStream *self, Datum *values, bool *nulls)
 }
 
 RowStream *
-output_tiles(Scene *scene)
+rasters_make_tiles(Scene *scene, CanvasKind kind, Painter paint)
 {
 	TileStream *tiles = stream_create(sizeof(TileStream), scene, next_tile);
 	CellBox window = scene->window;
 	int32 side = scene->request.tile_size;
 
-	if (!raster_fits(canvas_pixel_type(&scene->request), Min(side, window.x1 - window.x0),
-					 Min(side, window.y1 - window.y0)))
+	if (!raster_fits(kind.type, Min(side, window.x1 - window.x0), Min(side, window.y1 - window.y0)))
 		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
 				errmsg("tile_size %d is too large for one raster", side),
 				errhint("A raster holds at most 1 GB; use a smaller tile_size."));
-	tiles->canvas = draw(scene, NULL);
+	tiles->canvas = canvas_create(scene, kind, NULL);
+	paint(scene, tiles->canvas);
 	tiles->group_side = side * Max(PAGE_SIDE / side, 1);
 
 	/* An empty group that ends the row before the first. */

@@ -8,6 +8,7 @@
 
 #include "output/output.h"
 #include "run/host.h"
+#include "scene/observers.h"
 #include "sweep/rays/sight_line.h"
 
 typedef struct Verdict
@@ -34,7 +35,7 @@ static Verdict
 judge(Pairs *pairs, Place target)
 {
 	const View *view = &pairs->station.view;
-	Elevations *elevations = mosaic_elevations(pairs->scene->mosaic);
+	Elevations *elevations = terrain_elevations(pairs->scene->terrain);
 	int32 x = target.cell[0];
 	int32 y = target.cell[1];
 	double squared = metric_squared(&view->metric, x - view->x, y - view->y);
@@ -120,14 +121,14 @@ output_sight_lines(Scene *scene)
 	return stream;
 }
 
-bool
-output_any_visible(Scene *scene)
+NullableDatum
+output_any_visible(Scene *scene, MemoryContext result_context UNUSED)
 {
 	Pairs pairs = start_pairs(scene);
 	Verdict verdict;
 
 	while (next_verdict(&pairs, &verdict))
 		if (verdict.visible)
-			return true;
-	return false;
+			return (NullableDatum){BoolGetDatum(true), false};
+	return (NullableDatum){BoolGetDatum(false), false};
 }

@@ -8,6 +8,7 @@
 
 #include "output/output.h"
 #include "run/host.h"
+#include "scene/observers.h"
 #include "sweep/rays/sight_line.h"
 
 typedef struct SkylinePoint
@@ -23,7 +24,7 @@ static SkylinePoint
 look_towards(Scene *scene, const View *view, SweepHost *host, double azimuth)
 {
 	Crest crest = sight_line_towards(
-		&(SightLines){.view = view, .elevations = mosaic_elevations(scene->mosaic), .host = host},
+		&(SightLines){.view = view, .elevations = terrain_elevations(scene->terrain), .host = host},
 		azimuth);
 	SkylinePoint point = {.azimuth = azimuth, .found = crest.found};
 

@@ -10,7 +10,7 @@
 
 #include "scene/scene.h"
 
-#define MOST_COLUMNS 6
+#define MOST_COLUMNS 7
 
 typedef struct RowStream RowStream;
 

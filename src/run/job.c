@@ -1,6 +1,6 @@
 /*
  * job.c
- *		The leader's side of a sweep.
+ *		The leader's side of a job.
  *
  * How long a sweep takes depends far more on what is visible than on the size
  * of the window.  So the leader starts alone, and calls for workers once it has
@@ -19,21 +19,25 @@
 /* What starting workers takes at the default parallel_setup_cost. */
 #define WORKER_START_MS 10.0
 
-typedef struct Job
+typedef struct Leader
 {
 	TaskRunner runner;
+	Collector relay;
+	Collector *collector;
+	MemoryContext collector_context;
 	Scene *scene;
+	const Job *job;
 	TimestampTz started;
 	int64 next_task;  /* until there are workers */
 	Workers *workers; /* NULL until launched */
-} Job;
+} Leader;
 
 static bool
-workers_would_pay(const Job *job, double tasks_done)
+workers_would_pay(const Leader *leader, double tasks_done)
 {
 	double start_ms = WORKER_START_MS * parallel_setup_cost / DEFAULT_PARALLEL_SETUP_COST;
-	double elapsed_ms = (double) (GetCurrentTimestamp() - job->started) / 1000;
-	double tasks_left = (double) (job->runner.plan->count - job->next_task);
+	double elapsed_ms = (double) (GetCurrentTimestamp() - leader->started) / 1000;
+	double tasks_left = (double) (leader->job->task_count - leader->next_task);
 
 	/* The first moments say little: the pages near the observer are never skipped. */
 	return tasks_left > 0 && elapsed_ms >= start_ms / 5 &&
@@ -41,51 +45,67 @@ workers_would_pay(const Job *job, double tasks_done)
 }
 
 static void
-poll_and_share(SweepHost *self, double of_part)
+poll_and_share(SweepHost *self, double of_stage)
 {
-	Job *job = (Job *) self;
-	const TaskPlan *plan = job->runner.plan;
-	double done = tasks_share_done(&job->runner, of_part);
+	Leader *leader = (Leader *) self;
+	Scene *scene = leader->scene;
+	double done = (leader->runner.stage + of_stage) / leader->runner.stages;
 
-	done += (double) (job->workers ? workers_tasks_done(job->workers) : job->next_task - 1);
-	progress_report(&job->scene->progress, "sweeping", done / (double) plan->count);
-	if (job->workers)
-		workers_collect(job->workers, job->runner.collector);
-	else if (plan->budget.workers > 0 && workers_would_pay(job, done))
-		job->workers = workers_launch(job->scene, plan, job->next_task);
+	done +=
+		(double) (leader->workers ? workers_tasks_done(leader->workers) : leader->next_task - 1);
+	progress_report(&scene->progress, leader->job->work->phase,
+					done / (double) leader->job->task_count);
+	if (leader->workers)
+		workers_collect(leader->workers, &leader->relay);
+	else if (scene->budget.workers > 0 && workers_would_pay(leader, done))
+		leader->workers = workers_launch(scene, leader->job, leader->next_task);
+}
+
+static void
+relay_record(Collector *self, int32 tag, const void *record, size_t size)
+{
+	Leader *leader = (Leader *) ((char *) self - offsetof(Leader, relay));
+	MemoryContext tasks = MemoryContextSwitchTo(leader->collector_context);
+
+	leader->collector->accept(leader->collector, tag, record, size);
+	MemoryContextSwitchTo(tasks);
 }
 
 static int64
-take_task(Job *job)
+take_task(Leader *leader)
 {
-	return job->workers ? workers_take_task(job->workers) : job->next_task++;
+	return leader->workers ? workers_take_task(leader->workers) : leader->next_task++;
 }
 
 void
-job_run(Scene *scene, Collector *collector)
+job_run(Scene *scene, const Job *job, Collector *collector)
 {
 	MemoryContext context =
-		AllocSetContextCreate(CurrentMemoryContext, "viewshed sweep", ALLOCSET_SMALL_SIZES);
-	TaskPlan plan = tasks_plan(scene);
-	Job job = {.scene = scene, .started = GetCurrentTimestamp()};
+		AllocSetContextCreate(CurrentMemoryContext, "viewshed job", ALLOCSET_SMALL_SIZES);
+	Leader leader = {.relay = {relay_record},
+					 .collector = collector,
+					 .scene = scene,
+					 .job = job,
+					 .started = GetCurrentTimestamp()};
 
-	job.runner = (TaskRunner){
-		.server = host_create(scene->spill, &scene->progress, plan.budget.algorithm),
-		.plan = &plan,
-		.stash = scene->stash,
-		.mosaic = scene->mosaic,
-		.collector = collector,
+	leader.collector_context = MemoryContextSwitchTo(context);
+	leader.runner = (TaskRunner){
+		.server = host_create(scene->spill, &scene->progress, scene->budget.algorithm),
+		.plan = job->plan,
+		.terrain = scene->terrain,
+		.collector = &leader.relay,
+		.last_task = -1,
 	};
-	job.runner.server.context = context;
-	job.runner.server.host.poll = poll_and_share;
+	leader.runner.server.host.poll = poll_and_share;
 
-	for (int64 task = take_task(&job); task < plan.count; task = take_task(&job))
+	for (int64 task = take_task(&leader); task < job->task_count; task = take_task(&leader))
 	{
-		tasks_run(&job.runner, task);
-		if (job.workers)
-			workers_finish_task(job.workers);
+		task_run(job->work, &leader.runner, task);
+		if (leader.workers)
+			workers_finish_task(leader.workers);
 	}
-	if (job.workers)
-		workers_wait(job.workers, collector);
+	if (leader.workers)
+		workers_wait(leader.workers, &leader.relay);
+	MemoryContextSwitchTo(leader.collector_context);
 	MemoryContextDelete(context);
 }

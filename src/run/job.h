@@ -1,13 +1,13 @@
 /*
  * job.h
- *		Sweeping a scene for all its observers, alone or with workers.
+ *		Running a job's tasks on a loaded scene, alone or with workers.
  */
 #ifndef VIEWSHED_JOB_H
 #define VIEWSHED_JOB_H
 
-#include "run/tasks.h"
+#include "run/task.h"
 
-/* The collector is only ever called in this process. */
-extern void job_run(Scene *scene, Collector *collector);
+/* The collector is only ever called in this process, in the caller's memory context. */
+extern void job_run(Scene *scene, const Job *job, Collector *collector);
 
 #endif

@@ -1,6 +1,6 @@
 /*
  * workers.c
- *		The shared memory of a parallel sweep, and both of its ends.
+ *		The shared memory of a parallel job, and both of its ends.
  */
 #include "postgres.h"
 
@@ -20,8 +20,8 @@
 #include "utils/memutils.h"
 #include "utils/wait_event.h"
 
-#include "run/libraries.h"
 #include "run/workers.h"
+#include "terrain/sharing.h"
 
 #define BATCH_SIZE 16384
 #define PROGRESS_INTERVAL_MS 200
@@ -29,8 +29,8 @@
 typedef enum SharedKey
 {
 	KEY_STATE = 1,
-	KEY_PAGES,
-	KEY_DECODED,
+	KEY_PLAN,
+	KEY_TERRAIN,
 	KEY_STASH,
 	KEY_QUERY,
 	KEY_QUEUES,
@@ -39,8 +39,9 @@ typedef enum SharedKey
 
 typedef struct SharedState
 {
-	TaskPlan plan;
-	Catalog catalog;
+	int64 task_count;
+	Budget budget;
+	bool keeps_pages;
 	pg_atomic_uint64 next_task;
 	pg_atomic_uint64 tasks_done;
 	Usage usage[FLEXIBLE_ARRAY_MEMBER];
@@ -51,36 +52,34 @@ struct Workers
 	Scene *scene;
 	ParallelContext *context;
 	SharedState *shared;
-	PageEntry *own_pages;	/* the catalog's, while it points into shared memory */
+	const Job *job;
 	shm_mq_handle **queues; /* NULL once a worker has left */
 	int open_queues;
 };
 
-/* A message: this header, then findings cut to their size. */
-typedef struct Batch
+/* A message is a run of these, each followed by its record. */
+typedef struct RecordHeader
 {
-	int64 station;
-	char findings[BATCH_SIZE];
-} Batch;
+	int32 tag;
+	uint32 size;
+} RecordHeader;
 
 typedef struct Sender
 {
 	Collector collector;
 	shm_mq_handle *queue;
 	size_t used;
-	Batch batch;
+	char batch[BATCH_SIZE];
 } Sender;
 
 int viewshed_max_workers = 2;
 
-PGDLLEXPORT void viewshed_worker_main(dsm_segment *segment, shm_toc *toc);
-
 int
-workers_allowed(CellBox window)
+workers_allowed(void)
 {
 	int allowed =
 		Min(Min(viewshed_max_workers, max_parallel_workers_per_gather), max_parallel_workers);
-	long processors = sysconf(_SC_NPROCESSORS_ONLN);
+	static long processors;
 
 	if (IsInParallelMode() || !IsUnderPostmaster)
 		return 0;
@@ -88,9 +87,9 @@ workers_allowed(CellBox window)
 		return allowed;
 
 	/* Starting a worker is not free, so one that has no processor is a loss. */
-	if (processors > 0)
-		allowed = (int) Min(allowed, processors - 1);
-	return cells_count(window) > PAGE_CELLS ? allowed : 0;
+	if (processors == 0)
+		processors = sysconf(_SC_NPROCESSORS_ONLN);
+	return processors > 0 ? (int) Min(allowed, processors - 1) : allowed;
 }
 
 static shm_mq *
@@ -112,16 +111,17 @@ allocate_shared(ParallelContext *context, const size_t sizes[KEY_COUNT + 1])
 }
 
 static void
-share_scene(Workers *workers, const TaskPlan *plan, int64 next_task)
+share_scene(Workers *workers, size_t terrain_size, int64 next_task)
 {
-	Catalog *catalog = workers->scene->catalog;
+	Scene *scene = workers->scene;
+	const Job *job = workers->job;
 	ParallelContext *context = workers->context;
 	const char *query = debug_query_string ? debug_query_string : "";
 	const size_t sizes[KEY_COUNT + 1] = {
 		[KEY_STATE] = offsetof(SharedState, usage) + context->nworkers * sizeof(Usage),
-		[KEY_PAGES] = catalog->page_count * sizeof(PageEntry),
-		[KEY_DECODED] = catalog->decoded_count * sizeof(int64),
-		[KEY_STASH] = stash_prepare_snapshot(catalog->stash, budget_for_snapshot()),
+		[KEY_PLAN] = job->plan_size,
+		[KEY_TERRAIN] = terrain_size,
+		[KEY_STASH] = stash_prepare_snapshot(scene->stash, budget_for_snapshot()),
 		[KEY_QUERY] = strlen(query) + 1,
 		[KEY_QUEUES] = context->nworkers * WORKER_QUEUE_SIZE,
 	};
@@ -130,38 +130,35 @@ share_scene(Workers *workers, const TaskPlan *plan, int64 next_task)
 	allocate_shared(context, sizes);
 	shared = workers->shared = shm_toc_lookup(context->toc, KEY_STATE, false);
 	memset(shared, 0, sizes[KEY_STATE]);
-	shared->plan = *plan;
-	shared->catalog = *catalog;
+	shared->task_count = job->task_count;
+	shared->budget = scene->budget;
+	shared->keeps_pages = scene->keeps_pages;
 	pg_atomic_init_u64(&shared->next_task, next_task);
 	pg_atomic_init_u64(&shared->tasks_done, next_task - 1);
 
-	workers->own_pages = catalog->pages;
-	catalog->pages =
-		memcpy(shm_toc_lookup(context->toc, KEY_PAGES, false), catalog->pages, sizes[KEY_PAGES]);
-	memcpy(shm_toc_lookup(context->toc, KEY_DECODED, false), catalog->decoded, sizes[KEY_DECODED]);
+	memcpy(shm_toc_lookup(context->toc, KEY_PLAN, false), job->plan, job->plan_size);
+	sharing_begin(scene->terrain, shm_toc_lookup(context->toc, KEY_TERRAIN, false));
 	memcpy(shm_toc_lookup(context->toc, KEY_QUERY, false), query, sizes[KEY_QUERY]);
-	stash_take_snapshot(catalog->stash, shm_toc_lookup(context->toc, KEY_STASH, false));
+	stash_take_snapshot(scene->stash, shm_toc_lookup(context->toc, KEY_STASH, false));
 }
 
 Workers *
-workers_launch(Scene *scene, const TaskPlan *plan, int64 next_task)
+workers_launch(Scene *scene, const Job *job, int64 next_task)
 {
 	Workers *workers = palloc0(sizeof(Workers));
+	size_t terrain_size = sharing_prepare(scene->terrain);
 	ParallelContext *context;
 
-	if (scene->catalog->may_have_files)
-		postgis_load_raster_library(scene->request.postgis);
 	EnterParallelMode();
-	context = CreateParallelContext("$libdir/viewshed", "viewshed_worker_main",
-									(int) Min(plan->budget.workers, plan->count - next_task));
+	context = CreateParallelContext("$libdir/viewshed", job->work->worker_entry,
+									(int) Min(scene->budget.workers, job->task_count - next_task));
 	workers->scene = scene;
+	workers->job = job;
 	workers->context = context;
-	share_scene(workers, plan, next_task);
+	share_scene(workers, terrain_size, next_task);
 	for (int i = 0; i < context->nworkers; i++)
 		shm_mq_set_receiver(shm_mq_create(queue_of(context->toc, i), WORKER_QUEUE_SIZE), MyProc);
 
-	if (!scene->catalog->may_have_files)
-		libraries_leave_out_postgis(context);
 	LaunchParallelWorkers(context);
 	workers->open_queues = context->nworkers_launched;
 	workers->queues = palloc(sizeof(void *) * context->nworkers_launched);
@@ -201,7 +198,6 @@ collect_from(Workers *workers, int worker, Collector *collector)
 		Size size;
 		void *message;
 		shm_mq_result result = shm_mq_receive(*queue, &size, &message, true);
-		const Batch *batch = message;
 
 		if (result == SHM_MQ_DETACHED)
 		{
@@ -211,12 +207,12 @@ collect_from(Workers *workers, int worker, Collector *collector)
 		}
 		if (result != SHM_MQ_SUCCESS)
 			break;
-		for (size_t at = 0; at < size - offsetof(Batch, findings);)
+		for (size_t at = 0; at < size;)
 		{
-			const Finding *finding = (const Finding *) (batch->findings + at);
+			const RecordHeader *header = (const RecordHeader *) ((char *) message + at);
 
-			collector->accept(collector, (int32) batch->station, finding);
-			at += finding_size(finding);
+			collector->accept(collector, header->tag, header + 1, header->size);
+			at += sizeof(*header) + DOUBLEALIGN(header->size);
 		}
 		taken += size;
 	}
@@ -237,12 +233,11 @@ void
 workers_wait(Workers *workers, Collector *collector)
 {
 	Scene *scene = workers->scene;
-	Catalog *catalog = scene->catalog;
-	int64 task_count = workers->shared->plan.count;
+	int64 task_count = workers->job->task_count;
 
 	while (workers->open_queues > 0)
 	{
-		progress_report(&scene->progress, "sweeping",
+		progress_report(&scene->progress, workers->job->work->phase,
 						(double) workers_tasks_done(workers) / (double) task_count);
 		if (!workers_collect(workers, collector) && workers->open_queues > 0)
 		{
@@ -258,8 +253,7 @@ workers_wait(Workers *workers, Collector *collector)
 
 	for (int i = 0; i < workers->context->nworkers_launched; i++)
 		progress_add_worker(&scene->progress, &workers->shared->usage[i]);
-	catalog->pages =
-		memcpy(workers->own_pages, catalog->pages, catalog->page_count * sizeof(PageEntry));
+	sharing_end(scene->terrain, shm_toc_lookup(workers->context->toc, KEY_TERRAIN, false));
 	DestroyParallelContext(workers->context);
 	ExitParallelMode();
 }
@@ -268,22 +262,24 @@ static void
 send_batch(Sender *sender)
 {
 	/* The leader lets go of a queue only when its call has failed, and it reports that. */
-	if (sender->used > 0 && shm_mq_send(sender->queue, offsetof(Batch, findings) + sender->used,
-										&sender->batch, false, true) != SHM_MQ_SUCCESS)
+	if (sender->used > 0 &&
+		shm_mq_send(sender->queue, sender->used, sender->batch, false, true) != SHM_MQ_SUCCESS)
 		proc_exit(0);
 	sender->used = 0;
 }
 
 static void
-add_to_batch(Collector *self, int32 station, const Finding *finding)
+add_to_batch(Collector *self, int32 tag, const void *record, size_t size)
 {
 	Sender *sender = (Sender *) self;
+	RecordHeader header = {tag, (uint32) size};
+	size_t needed = sizeof(header) + DOUBLEALIGN(size);
 
-	if (station != sender->batch.station || sender->used + finding_size(finding) > BATCH_SIZE)
+	if (sender->used + needed > BATCH_SIZE)
 		send_batch(sender);
-	sender->batch.station = station;
-	memcpy(sender->batch.findings + sender->used, finding, finding_size(finding));
-	sender->used += finding_size(finding);
+	memcpy(sender->batch + sender->used, &header, sizeof(header));
+	memcpy(sender->batch + sender->used + sizeof(header), record, size);
+	sender->used += needed;
 }
 
 static Sender *
@@ -299,31 +295,26 @@ open_sender(dsm_segment *segment, shm_toc *toc)
 }
 
 static void
-work(SharedState *shared, shm_toc *toc, Sender *sender)
+run_tasks(const Work *work, shm_toc *toc, Sender *sender)
 {
-	const TaskPlan *plan = &shared->plan;
+	SharedState *shared = shm_toc_lookup(toc, KEY_STATE, false);
 	Workers counters = {.shared = shared};
 	Progress progress = progress_start();
 	Spill *spill = spill_create();
-	Catalog catalog = shared->catalog;
-	size_t decoded_size = catalog.decoded_count * sizeof(int64);
-	TaskRunner runner = {.server = host_create(spill, &progress, plan->budget.algorithm),
-						 .plan = plan,
-						 .collector = &sender->collector};
+	Stash *stash =
+		stash_create(spill, shared->budget.worker_stash, shm_toc_lookup(toc, KEY_STASH, false));
+	TaskRunner runner = {
+		.server = host_create(spill, &progress, shared->budget.algorithm),
+		.plan = shm_toc_lookup(toc, KEY_PLAN, false),
+		.terrain = sharing_attach(shm_toc_lookup(toc, KEY_TERRAIN, false), spill, stash, &progress),
+		.collector = &sender->collector,
+		.last_task = -1};
 
-	catalog.stash =
-		stash_create(spill, plan->budget.worker_stash, shm_toc_lookup(toc, KEY_STASH, false));
-	catalog.pages = shm_toc_lookup(toc, KEY_PAGES, false);
-	catalog.decoded =
-		memcpy(palloc(decoded_size), shm_toc_lookup(toc, KEY_DECODED, false), decoded_size);
-	runner.stash = catalog.stash;
-	runner.mosaic = mosaic_create(&catalog, spill, plan->budget.pages, plan->station_count > 1);
-	progress.exempt = mosaic_tile_context(runner.mosaic);
-
-	for (int64 task = workers_take_task(&counters); task < plan->count;
+	terrain_load(runner.terrain, shared->budget.pages, shared->keeps_pages);
+	for (int64 task = workers_take_task(&counters); task < shared->task_count;
 		 task = workers_take_task(&counters))
 	{
-		tasks_run(&runner, task);
+		task_run(work, &runner, task);
 		send_batch(sender);
 		workers_finish_task(&counters);
 	}
@@ -335,7 +326,7 @@ work(SharedState *shared, shm_toc *toc, Sender *sender)
 }
 
 void
-viewshed_worker_main(dsm_segment *segment, shm_toc *toc)
+workers_serve(const Work *work, dsm_segment *segment, shm_toc *toc)
 {
 	MemoryContext context =
 		AllocSetContextCreate(CurrentMemoryContext, "viewshed", ALLOCSET_DEFAULT_SIZES);
@@ -344,7 +335,7 @@ viewshed_worker_main(dsm_segment *segment, shm_toc *toc)
 
 	debug_query_string = shm_toc_lookup(toc, KEY_QUERY, false);
 	pgstat_report_activity(STATE_RUNNING, debug_query_string);
-	work(shm_toc_lookup(toc, KEY_STATE, false), toc, sender);
+	run_tasks(work, toc, sender);
 	shm_mq_detach(sender->queue);
 	MemoryContextSwitchTo(caller);
 }

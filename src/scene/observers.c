@@ -31,30 +31,31 @@ refuse_outside(const Scene *scene, const Place *place, CellBox extent)
 	const Places *observers = &scene->request.observers;
 	double bounds[2][2];
 
-	grid_world_bounds(&scene->grid, extent, bounds);
+	grid_world_bounds(&scene->terrain->grid, extent, bounds);
 	ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 			errmsg("%s is outside the DEM", places_name(observers, place)),
 			errdetail("It is at (%.12g, %.12g) in the DEM's SRID %d; the DEM covers (%.12g, %.12g) "
 					  "to (%.12g, %.12g).",
-					  place->world[0], place->world[1], scene->grid.srid, bounds[0][0],
+					  place->world[0], place->world[1], scene->terrain->grid.srid, bounds[0][0],
 					  bounds[0][1], bounds[1][0], bounds[1][1]),
 			errhint("Check that its coordinates are not swapped: x (longitude) comes first.%s%s",
-					observers->given.srid == 0 && scene->grid.srid != 0
+					observers->given.srid == 0 && scene->terrain->grid.srid != 0
 						? " It has no SRID, so it was taken to be in the DEM's; ST_SetSRID gives "
 						  "it one."
 						: " Check its SRID too.",
-					scene->source.value ? " If this raster is one tile of a table, pass the "
-										  "table's name instead of calling on each tile."
-										: ""));
+					scene->terrain->source.value
+						? " If this raster is one tile of a table, pass the "
+						  "table's name instead of calling on each tile."
+						: ""));
 }
 
 /* For an observer with no ground to stand on. */
 static NEVER_RETURNS void
 refuse_ungrounded(const Scene *scene, const Place *place)
 {
-	if (!cells_contain(scene->catalog->bounds, place->cell[0], place->cell[1]))
+	if (!cells_contain(scene->terrain->catalog->bounds, place->cell[0], place->cell[1]))
 	{
-		CellBox extent = survey_whole_extent(&scene->source, &scene->grid);
+		CellBox extent = terrain_whole_extent(scene->terrain);
 
 		if (!cells_contain(extent, place->cell[0], place->cell[1]))
 			refuse_outside(scene, place, extent);
@@ -101,12 +102,12 @@ aim(const Scene *scene, Station *station)
 	station->checked_radius = 0;
 	if (Max(abs(view->x), abs(view->y)) < GRID_LIMIT)
 		station->checked_radius =
-			distances_fit(&scene->crs, &scene->grid.place, centre, &view->metric);
+			distances_fit(&scene->terrain->crs, &scene->terrain->grid.place, centre, &view->metric);
 	if (station->checked_radius == 0)
-		refuse_outside(scene, &station->place, survey_whole_extent(&scene->source, &scene->grid));
+		refuse_outside(scene, &station->place, terrain_whole_extent(scene->terrain));
 
-	view->z_factor = scene->z_factor;
-	view->sag = request->curvature / (2 * scene->crs.facts.semi_major);
+	view->z_factor = scene->terrain->z_factor;
+	view->sag = request->curvature / (2 * scene->terrain->crs.facts.semi_major);
 	view->target_height = request->target_height;
 	view->model = request->model;
 	view_limit(view, request->limits);
@@ -179,14 +180,15 @@ static CellBox
 store_targets(Scene *scene)
 {
 	const Request *request = &scene->request;
-	PlaceReader reader = places_open(&request->targets, request->postgis, scene->grid.srid);
+	PlaceReader reader =
+		places_open(&request->targets, request->postgis, scene->terrain->grid.srid);
 	CellBox all = {0};
 	Place target;
 
 	scene->targets = stash_size(scene->stash);
 	while (places_next(&reader, &target))
 	{
-		place_locate(&target, &scene->grid, scene->focus_column, NULL);
+		place_locate(&target, &scene->terrain->grid, scene->terrain->focus_column, NULL);
 		all = cells_enclose(all, cells_square(target.cell[0], target.cell[1], 1));
 		stash_append(scene->stash, &target, sizeof(target));
 	}
@@ -202,7 +204,7 @@ read_batch(const Scene *scene, PlaceReader *reader, Place *batch)
 	while (count < BATCH && places_next(reader, &place))
 	{
 		check_z(&scene->request, &place);
-		place_locate(&place, &scene->grid, scene->focus_column, NULL);
+		place_locate(&place, &scene->terrain->grid, scene->terrain->focus_column, NULL);
 		batch[count++] = place;
 	}
 	if (scene->request.algorithm != NO_ALGORITHM)
@@ -210,11 +212,12 @@ read_batch(const Scene *scene, PlaceReader *reader, Place *batch)
 	return count;
 }
 
-CellBox
+static CellBox
 stations_place(Scene *scene, Region *region, int32 focus[2])
 {
 	const Request *request = &scene->request;
-	PlaceReader reader = places_open(&request->observers, request->postgis, scene->grid.srid);
+	PlaceReader reader =
+		places_open(&request->observers, request->postgis, scene->terrain->grid.srid);
 	PlaceReader peek = reader;
 	Place *batch = palloc(Min(request->observers.count, BATCH) * sizeof(Place));
 	CellBox all_targets;
@@ -223,9 +226,9 @@ stations_place(Scene *scene, Region *region, int32 focus[2])
 	int count;
 
 	places_next(&peek, batch);
-	place_locate(batch, &scene->grid, scene->focus_column, NULL);
+	place_locate(batch, &scene->terrain->grid, scene->terrain->focus_column, NULL);
 	memcpy(focus, batch->cell, sizeof(batch->cell));
-	scene->focus_column = focus[0];
+	scene->terrain->focus_column = focus[0];
 	all_targets = store_targets(scene);
 
 	scene->stations = stash_size(scene->stash);
@@ -253,16 +256,16 @@ check_pole(const Scene *scene, const Station *station)
 {
 	const View *view = &station->view;
 	CellBox offsets = view_offsets(view, view->window);
-	double quarter = scene->grid.full_circle / 4;
+	double quarter = scene->terrain->grid.full_circle / 4;
 	double bounds[2][2];
 	bool beyond_fit = Max(-offsets.x0, offsets.x1 - 1) * view->metric.u_scale > 1 ||
 					  Max(-offsets.y0, offsets.y1 - 1) * view->metric.v_scale > 1 ||
 					  view->metric.u_scale == 0;
 
-	grid_world_bounds(&scene->grid, view->window, bounds);
+	grid_world_bounds(&scene->terrain->grid, view->window, bounds);
 	if (Max(-bounds[0][1], bounds[1][1]) >= quarter * (1 - 1e-9) ||
 		(station->checked_radius <
-			 PROMISED_RADIUS * scene->crs.facts.semi_major / EARTH_SEMI_MAJOR &&
+			 PROMISED_RADIUS * scene->terrain->crs.facts.semi_major / EARTH_SEMI_MAJOR &&
 		 beyond_fit))
 		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 				errmsg("the window around %s reaches a pole, where a DEM in degrees cannot be used",
@@ -274,7 +277,7 @@ check_pole(const Scene *scene, const Station *station)
 static void
 settle(const Scene *scene, Station *station)
 {
-	const int32 *shift = scene->catalog->shift;
+	const int32 *shift = scene->terrain->catalog->shift;
 	View *view = &station->view;
 	Place *place = &station->place;
 	CellBox offsets;
@@ -282,14 +285,14 @@ settle(const Scene *scene, Station *station)
 	view->x += shift[0];
 	view->y += shift[1];
 	view->window = cells_shift(view->window, shift[0], shift[1]);
-	place_locate(place, &scene->grid, view->x, scene->catalog);
+	place_locate(place, &scene->terrain->grid, view->x, scene->terrain->catalog);
 	if (scene->request.observer_z != OBSERVER_Z_ELEVATION &&
-		!catalog_covers(scene->catalog, place->cell[0], place->cell[1]))
+		!catalog_covers(scene->terrain->catalog, place->cell[0], place->cell[1]))
 		refuse_ungrounded(scene, place);
 	if (place->cell[0] != view->x || place->cell[1] != view->y)
 		aim(scene, station);
 
-	view->window = cells_intersect(view->window, scene->catalog->bounds);
+	view->window = cells_intersect(view->window, scene->terrain->catalog->bounds);
 	if (cells_empty(view->window))
 	{
 		view->window = (CellBox){0};
@@ -297,8 +300,8 @@ settle(const Scene *scene, Station *station)
 	}
 	offsets = view_offsets(view, view->window);
 	if (Max(Max(-offsets.x0, offsets.x1), Max(-offsets.y0, offsets.y1)) > MAX_LAYERS)
-		refuse_outside(scene, place, scene->catalog->bounds);
-	if (scene->crs.facts.kind == CRS_GEOGRAPHIC)
+		refuse_outside(scene, place, scene->terrain->catalog->bounds);
+	if (scene->terrain->crs.facts.kind == CRS_GEOGRAPHIC)
 		check_pole(scene, station);
 }
 
@@ -309,7 +312,7 @@ write_station(const Scene *scene, int32 number, const Station *station)
 					sizeof(*station));
 }
 
-size_t
+static size_t
 stations_settle(Scene *scene)
 {
 	const Request *request = &scene->request;
@@ -342,14 +345,14 @@ eye_elevation(const Scene *scene, const Place *place)
 
 	if (request->observer_z == OBSERVER_Z_ELEVATION)
 		return place->given.z;
-	ground = elevations_at(mosaic_elevations(scene->mosaic), place->cell[0], place->cell[1]);
+	ground = elevations_at(terrain_elevations(scene->terrain), place->cell[0], place->cell[1]);
 	if (isnan(ground))
 		refuse_ungrounded(scene, place);
-	return ground * scene->z_factor +
+	return ground * scene->terrain->z_factor +
 		   (request->observer_z == OBSERVER_Z_HEIGHT ? place->given.z : request->observer_height);
 }
 
-void
+static void
 stations_raise_eyes(Scene *scene)
 {
 	for (int32 i = 0; i < scene->request.observers.count; i++)
@@ -360,4 +363,98 @@ stations_raise_eyes(Scene *scene)
 		station.view.eye = eye_elevation(scene, &station.place);
 		write_station(scene, i, &station);
 	}
+}
+
+Station
+station_read(const Stash *stash, int64 stations, int32 number)
+{
+	Station station;
+
+	stash_read(stash, stations + number * (int64) sizeof(station), &station, sizeof(station));
+	return station;
+}
+
+Place
+scene_target(const Scene *scene, int32 number)
+{
+	Place target;
+
+	stash_read(scene->stash, scene->targets + number * (int64) sizeof(target), &target,
+			   sizeof(target));
+	place_locate(&target, &scene->terrain->grid, scene->terrain->focus_column,
+				 scene->terrain->catalog);
+	return target;
+}
+
+typedef struct ObserverAnchors
+{
+	Anchors anchors;
+	PlaceReader reader;
+} ObserverAnchors;
+
+static bool
+next_anchor(Anchors *self, int32 *srid, double xy[2])
+{
+	PlaceReader *reader = &((ObserverAnchors *) self)->reader;
+	Place place;
+
+	if (!places_next(reader, &place))
+		return false;
+	*srid = reader->given.srid;
+	memcpy(xy, place.world, sizeof(place.world));
+	return true;
+}
+
+typedef struct ObserverListing
+{
+	Listing listing;
+	Scene *scene;
+	CellBox reach;
+} ObserverListing;
+
+static bool
+any_view_needs(Listing *self, CellBox box)
+{
+	const Scene *scene = ((ObserverListing *) self)->scene;
+
+	for (int32 i = 0; i < scene->request.observers.count; i++)
+	{
+		View view = station_read(scene->stash, scene->stations, i).view;
+
+		if (view_needs(&view, box))
+			return true;
+	}
+	return false;
+}
+
+static void
+check_extent(Listing *self, CellBox extent)
+{
+	const ObserverListing *listing = (ObserverListing *) self;
+
+	scene_check_window(listing->scene, cells_intersect(extent, listing->reach));
+}
+
+Scene *
+observers_open_scene(const Request *request)
+{
+	Scene *scene = scene_open(request);
+	ObserverAnchors anchors = {
+		{next_anchor},
+		places_open(&request->observers, request->postgis, request->observers.given.srid)};
+	Region *region = palloc0(sizeof(Region));
+	ObserverListing listing = {{region, {0}, any_view_needs, check_extent}, scene, {0}};
+	int32 focus[2];
+	size_t algorithm_memory;
+
+	terrain_choose_grid(scene->terrain, &anchors.anchors);
+	listing.reach = stations_place(scene, region, focus);
+	if (request->algorithm != NO_ALGORITHM)
+		listing.listing.window = listing.reach;
+	terrain_survey(scene->terrain, &listing.listing, focus);
+	algorithm_memory = stations_settle(scene);
+	scene_check_window(scene, scene->window);
+	scene_load(scene, 0, algorithm_memory, request->observers.count > 1);
+	stations_raise_eyes(scene);
+	return scene;
 }

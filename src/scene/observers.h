@@ -1,25 +1,24 @@
 /*
  * observers.h
- *		The three steps by which an observer becomes a view.
+ *		A scene of observers, each with its view.
  */
 #ifndef VIEWSHED_OBSERVERS_H
 #define VIEWSHED_OBSERVERS_H
 
 #include "scene/scene.h"
 
-/*
- * Before the survey: stores observers and targets, and adds what they may need
- * to the region.  Returns the box of the cells that they can reach.
- */
-extern CellBox stations_place(Scene *scene, Region *region, int32 focus[2]);
+/* An observer.  They are kept in the stash, so that there can be any number. */
+typedef struct Station
+{
+	View view;
+	Place place;
+	double checked_radius; /* of the view's metric */
+} Station;
 
-/*
- * With the catalog: fixes each one's cell and window, and the scene's window.
- * Returns the least memory that the algorithm needs.
- */
-extern size_t stations_settle(Scene *scene);
+extern Scene *observers_open_scene(const Request *request);
 
-/* With the mosaic: puts each eye at its elevation. */
-extern void stations_raise_eyes(Scene *scene);
+/* Stations count from 0.  For a sweep they are ordered by position, not by index. */
+extern Station station_read(const Stash *stash, int64 stations, int32 number);
+extern Place scene_target(const Scene *scene, int32 number);
 
 #endif

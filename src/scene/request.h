@@ -7,6 +7,7 @@
 
 #include "scene/points.h"
 #include "sweep/algorithms.h"
+#include "terrain/terrain.h"
 
 /* In metres; it keeps every sum and product in a sweep finite. */
 #define GREATEST_LENGTH 1e12
@@ -21,10 +22,8 @@ typedef enum ObserverZ
 typedef struct Request
 {
 	Postgis *postgis;
-	const char *relation; /* NULL if the DEM is a value */
-	const char *raster_column;
-	Datum raster;
-	int32 band;
+	TerrainRequest terrain;
+	int workers; /* the most that may help */
 
 	Places observers;
 	Places targets; /* none, except for sight lines */
@@ -34,7 +33,6 @@ typedef struct Request
 	ObserverZ observer_z;
 	ViewLimits limits;
 	double curvature; /* 1 - refraction, or 0 */
-	double z_factor;  /* 0 to follow the coordinate system */
 	TerrainModel model;
 	int algorithm; /* in algorithms[]; NO_ALGORITHM if the call follows single lines */
 	Measure measure;

@@ -1,59 +1,43 @@
 /*
  * scene.h
- *		Everything that one call has set up: the terrain, and the observers on it.
+ *		What one call looks at: its terrain, its window, and any observers and targets.
  */
 #ifndef VIEWSHED_SCENE_H
 #define VIEWSHED_SCENE_H
 
-#include "report/progress.h"
 #include "scene/request.h"
 #include "spill/budget.h"
-#include "terrain/crs.h"
-#include "terrain/mosaic.h"
-
-/* An observer.  They are kept in the stash, so that there can be any number. */
-typedef struct Station
-{
-	View view;
-	Place place;
-	double checked_radius; /* of the view's metric */
-} Station;
 
 typedef struct Scene
 {
 	Request request;
-	DemSource source;
-	Crs crs;
-	Grid grid;
-	int32 focus_column; /* the first observer's */
-	double z_factor;
-
 	Spill *spill;
-	Stash *stash;
+	Stash *stash; /* workers can read what it holds when they start */
+	Progress progress;
+	Terrain *terrain;
+	CellBox window; /* of the result; may be empty */
 	int64 stations; /* where they start in the stash */
 	int64 targets;	/* likewise, as Places */
 
-	Catalog *catalog;
-	Mosaic *mosaic; /* NULL once the terrain is closed */
-	CellBox window; /* of the result; may be empty */
+	/* Set by scene_load(). */
 	Budget budget;
-	Progress progress;
+	bool keeps_pages;
 } Scene;
 
 extern double viewshed_max_cells;
 
-/* Lists the tiles and checks the observers.  Allocates in the current context. */
+/* Opens the terrain, for the caller to choose its grid and survey it.  Allocates in the current
+ * context. */
 extern Scene *scene_open(const Request *request);
 
-/* Frees the terrain, for results that outlive it. */
-extern void scene_close_terrain(Scene *scene);
+/* Refuses a window that is too large. */
+extern void scene_check_window(const Scene *scene, CellBox window);
+
+/* Shares out the memory, as budget_plan() does, and loads the surveyed terrain. */
+extern void scene_load(Scene *scene, size_t bookkeeping, size_t algorithm, bool keep_pages);
 
 /* Removes the temporary files; the memory goes with the context. */
 extern void scene_close(Scene *scene);
-
-/* Stations count from 0.  For a sweep they are ordered by position, not by index. */
-extern Station station_read(const Stash *stash, int64 stations, int32 number);
-extern Place scene_target(const Scene *scene, int32 number);
 
 /* The coordinates of a place given in cells from the observer, and such as a geometry. */
 extern void scene_locate(const Scene *scene, const View *view, double dx, double dy,

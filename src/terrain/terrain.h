@@ -1,0 +1,99 @@
+/*
+ * terrain.h
+ *		From a call's "dem" to elevations that can be swept.
+ *
+ * The steps come in the order of this file.  One tile gives the grid.  On it the
+ * caller marks out a region, one query lists the tiles there, and only then is
+ * the window known.  Up to that point no pixel has been fetched.
+ */
+#ifndef VIEWSHED_TERRAIN_H
+#define VIEWSHED_TERRAIN_H
+
+#include "report/progress.h"
+#include "terrain/crs.h"
+#include "terrain/mosaic.h"
+
+/* The arguments of a call that say what its terrain is. */
+typedef struct TerrainRequest
+{
+	const char *text; /* NULL if the DEM is a value */
+	const char *raster_column;
+	Datum raster;
+	int32 band;
+	double z_factor; /* 0 to follow the coordinate system */
+} TerrainRequest;
+
+/* A worker's has only the fields from "grid" on. */
+typedef struct Terrain
+{
+	TerrainRequest request;
+	DemSource source;
+	Crs crs;
+	int32 focus_column; /* longitudes are taken the way round that is nearest to it */
+	bool workers_can_read;
+
+	Grid grid;			   /* the survey moves its cell (0, 0) by the catalog's shift */
+	double z_factor;	   /* metres for each unit of the Elevations */
+	double void_elevation; /* in metres; if it is not NaN, every cell of the plane is valid */
+	Spill *spill;
+	Stash *stash;
+	Progress *progress;
+	Catalog *catalog; /* lists every page within its bounds that has valid ground */
+	Mosaic *mosaic;	  /* NULL unless loaded */
+} Terrain;
+
+typedef struct Anchors Anchors;
+
+/* The places of a call's observers, in their order.  There is at least one. */
+struct Anchors
+{
+	/* False after the last.  SRID 0 stands for the DEM's. */
+	bool (*next)(Anchors *self, int32 *srid, double xy[2]);
+};
+
+typedef struct Listing Listing;
+
+/* Which tiles to list, in the grid as it is before the survey. */
+struct Listing
+{
+	const Region *region; /* all cells that may be read, and perhaps more */
+	CellBox window;		  /* where the DEM's extent has to be known; may be empty */
+
+	/* Is a cell of the box really in range?  It may be slow: it is for tiles that do not fit. */
+	bool (*needs)(Listing *self, CellBox box);
+
+	/* Is told of the extent as it grows, so that it can refuse the call at once. */
+	void (*check)(Listing *self, CellBox extent);
+};
+
+/* Finds and locks the relations. */
+extern Terrain *terrain_open(Postgis *postgis, const TerrainRequest *request, Spill *spill,
+							 Stash *stash, Progress *progress);
+
+extern void terrain_choose_grid(Terrain *terrain, Anchors *observers);
+
+/* The extent of all tiles, by a pass of its own. */
+extern CellBox terrain_whole_extent(const Terrain *terrain);
+
+/* "focus" is the cell around which longitudes wrap. */
+extern void terrain_survey(Terrain *terrain, Listing *listing, const int32 focus[2]);
+
+/* May a cell have ground?  Reads no pixels. */
+extern bool terrain_covers(const Terrain *terrain, int32 x, int32 y);
+
+/* What each process holds whatever it does. */
+extern size_t terrain_bookkeeping(const Terrain *terrain);
+
+/* With "keep_pages", released pages stay for the next observer. */
+extern void terrain_load(Terrain *terrain, size_t memory, bool keep_pages);
+extern Elevations *terrain_elevations(const Terrain *terrain);
+extern void terrain_release_all(Terrain *terrain);
+
+/* Says how much of a page's ground is valid, reading it only if need be; fills the mask if
+ * FILL_MIXED. */
+extern PageFill terrain_valid_cells(Terrain *terrain, int32 number, PageMask *mask);
+
+/* Frees the pages, and reports what reading them showed.  It may be called again. */
+extern void terrain_close(Terrain *terrain);
+
+#endif
