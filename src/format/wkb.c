@@ -1,7 +1,8 @@
 /*
  * wkb.c
- *		Reading points and writing headers.
+ *		Reading points and paths, and writing headers.
  */
+#include <math.h>
 #include <string.h>
 
 #include "format/wkb.h"
@@ -63,24 +64,133 @@ wkb_open(WkbReader *reader, const void *data, size_t size)
 	return reader->left <= size / LEAST_POINT_SIZE;
 }
 
+static size_t
+vertex_size(uint32_t flags)
+{
+	return (2 + ((flags & HAS_Z) != 0) + ((flags & HAS_M) != 0)) * sizeof(double);
+}
+
+WkbPoint
+wkb_vertex(const WkbPath *path, uint32_t index)
+{
+	const uint8_t *start = path->vertices + index * vertex_size(path->flags);
+	WkbReader reader = {.next = start, .end = start + vertex_size(path->flags)};
+	WkbPoint point = {.has_z = path->flags & HAS_Z};
+
+	take(&reader, path->swap, &point.xy[0], sizeof(double));
+	take(&reader, path->swap, &point.xy[1], sizeof(double));
+	if (point.has_z)
+		take(&reader, path->swap, &point.z, sizeof(double));
+	return point;
+}
+
+/* Reads on over a path whose kind, flags and byte order are set. */
+static bool
+take_path(WkbReader *reader, WkbPath *path)
+{
+	path->count = 1;
+	if (path->kind != PATH_POINT && !take(reader, path->swap, &path->count, sizeof(path->count)))
+		return false;
+	if (path->count > (size_t) (reader->end - reader->next) / vertex_size(path->flags))
+		return false;
+	path->vertices = reader->next;
+	reader->next += path->count * vertex_size(path->flags);
+	return true;
+}
+
 bool
 wkb_next_point(WkbReader *reader, WkbPoint *point)
 {
-	bool swap;
-	uint32_t type;
+	WkbPath path = {.kind = PATH_POINT};
 	int32_t srid;
-	double measure;
 
-	if (reader->left == 0 || !take_header(reader, &swap, &type, &srid) ||
-		(type & TYPE_MASK) != WKB_POINT)
+	if (reader->left == 0 || !take_header(reader, &path.swap, &path.flags, &srid) ||
+		(path.flags & TYPE_MASK) != WKB_POINT || !take_path(reader, &path))
 		return false;
 	reader->left--;
-	point->has_z = type & HAS_Z;
-	point->z = 0;
-	return take(reader, swap, &point->xy[0], sizeof(double)) &&
-		   take(reader, swap, &point->xy[1], sizeof(double)) &&
-		   (!point->has_z || take(reader, swap, &point->z, sizeof(double))) &&
-		   (!(type & HAS_M) || take(reader, swap, &measure, sizeof(double)));
+	*point = wkb_vertex(&path, 0);
+	return true;
+}
+
+WkbWalk
+wkb_walk(const void *data, size_t size)
+{
+	return (WkbWalk){.bytes = {.next = data, .end = (const uint8_t *) data + size},
+					 .geometries_left = 1};
+}
+
+/* Reads a geometry's header, and its path if it has just one.  Else "last" gets no vertices. */
+static WkbFault
+enter_geometry(WkbWalk *walk)
+{
+	WkbPath *path = &walk->last;
+	uint32_t type;
+	uint32_t parts;
+
+	walk->geometries_left--;
+	if (!take_header(&walk->bytes, &path->swap, &path->flags, &walk->bytes.srid))
+		return WKB_MALFORMED;
+	type = path->flags & TYPE_MASK;
+	path->kind = type == WKB_POINT ? PATH_POINT : PATH_LINE;
+	path->count = 0;
+	if (type < WKB_POINT || type > WKB_COLLECTION)
+		return WKB_CURVED;
+	if (type < WKB_POLYGON)
+		return take_path(&walk->bytes, path) ? WKB_SOUND : WKB_MALFORMED;
+	if (!take(&walk->bytes, path->swap, &parts, sizeof(parts)))
+		return WKB_MALFORMED;
+	if (type == WKB_POLYGON)
+		walk->rings_left = parts;
+	else
+		walk->geometries_left += parts;
+	return WKB_SOUND;
+}
+
+static bool
+is_empty(const WkbPath *path)
+{
+	WkbPoint first;
+
+	if (path->kind != PATH_POINT || path->count == 0)
+		return path->count == 0;
+	first = wkb_vertex(path, 0);
+	return isnan(first.xy[0]) && isnan(first.xy[1]);
+}
+
+bool
+wkb_next_path(WkbWalk *walk, WkbPath *path)
+{
+	while (walk->fault == WKB_SOUND && (walk->rings_left > 0 || walk->geometries_left > 0))
+	{
+		if (walk->rings_left > 0)
+		{
+			walk->rings_left--;
+			walk->last.kind = walk->last.kind < PATH_SHELL ? PATH_SHELL : PATH_HOLE;
+			walk->fault = take_path(&walk->bytes, &walk->last) ? WKB_SOUND : WKB_MALFORMED;
+		}
+		else
+			walk->fault = enter_geometry(walk);
+		*path = walk->last;
+		if (walk->fault == WKB_SOUND && !is_empty(path))
+			return true;
+
+		/* Holes in nothing would be taken for holes in the polygon before. */
+		if (path->kind == PATH_SHELL)
+			walk->last.kind = PATH_LINE;
+	}
+	return false;
+}
+
+uint32_t
+wkb_members(const void *data, size_t size, const uint8_t **first)
+{
+	WkbWalk walk = wkb_walk(data, size);
+
+	*first = data;
+	if (enter_geometry(&walk) != WKB_SOUND || (walk.last.flags & TYPE_MASK) < WKB_MULTIPOINT)
+		return 1;
+	*first = walk.bytes.next;
+	return (uint32_t) walk.geometries_left;
 }
 
 const char *

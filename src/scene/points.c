@@ -9,10 +9,8 @@
 #include "miscadmin.h"
 
 #include "compat.h"
+#include "format/shape_cells.h"
 #include "scene/points.h"
-
-/* A point this many cells from a cell's edge is on it, whatever the rounding. */
-#define EDGE_TOLERANCE 1e-6
 
 static NEVER_RETURNS void
 refuse_untransformable(const PlaceReader *reader, const Place *place, const char *failure)

@@ -79,12 +79,53 @@ check_own_header(int32_t srid)
 	REQUIRE(reader.type == WKB_MULTIPOINT && reader.srid == srid && reader.next == reader.end);
 }
 
+/* Returns how many vertices there are, having read the first and last of each path. */
+static uint64_t
+walk_through(WkbWalk *walk)
+{
+	PathKind before = PATH_POINT;
+	uint64_t vertices = 0;
+	WkbPath path;
+
+	while (wkb_next_path(walk, &path))
+	{
+		REQUIRE(path.count > 0 && (path.kind != PATH_HOLE || before >= PATH_SHELL));
+		REQUIRE(wkb_vertex(&path, 0).has_z == wkb_vertex(&path, path.count - 1).has_z);
+		vertices += path.count;
+		before = path.kind;
+	}
+	return vertices;
+}
+
+/* A sound geometry is its members, one after the other. */
+static void
+check_paths(const uint8_t *data, size_t size)
+{
+	WkbWalk whole = wkb_walk(data, size);
+	uint64_t vertices = walk_through(&whole);
+	const uint8_t *next;
+
+	REQUIRE(whole.bytes.next <= data + size && vertices * 2 * sizeof(double) <= size);
+	if (whole.fault != WKB_SOUND)
+		return;
+	for (uint32_t left = wkb_members(data, size, &next); left > 0; left--)
+	{
+		WkbWalk member = wkb_walk(next, data + size - next);
+
+		vertices -= walk_through(&member);
+		REQUIRE(member.fault == WKB_SOUND);
+		next = member.bytes.next;
+	}
+	REQUIRE(vertices == 0 && next == whole.bytes.next);
+}
+
 int
 LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	WkbReader reader;
 	WkbPoint point;
 
+	check_paths(data, size);
 	if (!wkb_open(&reader, data, size))
 		return 0;
 	REQUIRE(strlen(wkb_type_name(reader.type)) > 0);
@@ -100,9 +141,30 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	return 0;
 }
 
+static void
+add_collection_seed(void)
+{
+	Writer writer = {.little_endian = true};
+
+	put_header(&writer, WKB_COLLECTION, 0);
+	put(&writer, 2, 4);
+	put_header(&writer, WKB_POLYGON, 0);
+	put(&writer, 2, 4);
+	for (int path = 0; path < 3; path++)
+	{
+		if (path == 2)
+			put_header(&writer, WKB_LINESTRING, 0);
+		put(&writer, 3, 4);
+		for (int coordinate = 0; coordinate < 6; coordinate++)
+			put(&writer, coordinate, 8);
+	}
+	add_seed(writer.bytes, writer.size);
+}
+
 void
 make_seeds(void)
 {
+	add_collection_seed();
 	for (int variant = 0; variant < 16; variant++)
 	{
 		WkbPoint point = {{-84.25, 36.6}, 30, variant & 1};
