@@ -11,21 +11,25 @@ import pytest
 
 from devkit import CHECKOUT
 
-pytestmark = pytest.mark.skipif(os.geteuid() != 0, reason="scripts/in-debian needs root")
+pytestmark = pytest.mark.skipif(
+    subprocess.run("unshare --mount true", shell=True, capture_output=True).returncode != 0,
+    reason="scripts/in-debian needs root, with the right to make namespaces")
 
 # With HANG set it mounts something, as the real one does, and never ends.
 DEBOOTSTRAP = """#!/bin/bash
 set -e
 echo "$@" >>"$(dirname "$0")/calls"
-mkdir "$3"
+root=${@: -2:1}
+mkdir "$root"
 if [ -n "$HANG" ]; then
-    mount -t tmpfs tmpfs "$3"
+    mount -t tmpfs tmpfs "$root"
     touch "$HANG"
     exec sleep 1000
 fi
 [ -z "$FAIL" ] || { echo "$FAIL"; exit 1; }
-for program in /usr/bin/{bash,cat,sleep,make,cp}; do
-    cp -L --parents $program $(ldd $program | grep -o '/[^ ]*') "$3"
+[[ $* != *--include=make* ]] || make=/usr/bin/make
+for program in /usr/bin/{bash,cat,sleep,cp} $make; do
+    cp -L --parents $program $(ldd $program | grep -o '/[^ ]*') "$root"
 done
 """
 
