@@ -7,13 +7,19 @@ import pytest
 
 from devkit import CHECKOUT, Failure
 from devkit.commands import run
+from devkit.session import Session
 
 COMMITS = {"1.0.0": "25a1fc036cc44cd44397c07f8f5945d215eb41a4"}
 
 CHECKSUMS = {
     name: checksum for checksum, name in
     map(str.split, Path(__file__).with_name("released.sha256").read_text().splitlines())}
+RELEASED = sorted(set(re.findall(r"--([\d.]+)\.sql", " ".join(CHECKSUMS))))
 [CURRENT] = re.findall(r"default_version = '(.*)'", (CHECKOUT / "viewshed.control").read_text())
+
+
+def version_of(session: Session) -> str:
+    return session.value("SELECT extversion FROM pg_extension WHERE extname = 'viewshed'")
 
 
 def export_release(version: str, folder: Path) -> Path:

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import pytest
+from releases import CURRENT, version_of
 from ridge import assert_viewshed_runs
 
 from devkit import CHECKOUT
@@ -50,13 +51,18 @@ def installed_deb(clone: Path) -> Iterator[str]:
         run(*AS_ROOT, "dpkg", "--purge", package)
 
 
+def assert_works(cluster: Cluster) -> None:
+    with cluster, cluster.connect() as session:
+        assert version_of(session) == CURRENT
+        assert_viewshed_runs(session)
+
+
 def test_git_clone(clone: Path) -> None:
     def install(destdir: Path) -> None:
         stage(destdir, clone)
         shutil.rmtree(clone)
 
-    with Cluster(install=install) as cluster, cluster.connect() as session:
-        assert_viewshed_runs(session)
+    assert_works(Cluster(install=install))
 
 
 def test_pgxn_archive(archive: Path) -> None:
@@ -66,14 +72,12 @@ def test_pgxn_archive(archive: Path) -> None:
         assert (staged(destdir, "pkglibdir") / "viewshed.so").exists()
         archive.unlink()
 
-    with Cluster(install=install) as cluster, cluster.connect() as session:
-        assert_viewshed_runs(session)
+    assert_works(Cluster(install=install))
 
 
 def test_debian_package(installed_deb: str) -> None:
     assert str(pg_directory("pkglibdir") / "viewshed.so") in run("dpkg", "-L", installed_deb)
-    with Cluster(install=None) as cluster, cluster.connect() as session:
-        assert_viewshed_runs(session)
+    assert_works(Cluster(install=None))
 
 
 def test_archive_meets_the_pgxn_meta_spec(archive: Path) -> None:
@@ -87,8 +91,9 @@ def test_archive_meets_the_pgxn_meta_spec(archive: Path) -> None:
     assert meta["meta-spec"]["version"] == "1.0.0"
 
     provided = meta["provides"]["viewshed"]
-    assert provided["version"] == meta["version"]
-    assert provided["file"] == f"sql/viewshed--{meta['version']}.sql"
+    assert provided["version"] == meta["version"] == CURRENT
+    # The script that CREATE EXTENSION starts with; it goes on through the update scripts.
+    assert re.fullmatch(r"sql/viewshed--[\d.]+\.sql", provided["file"])
     assert (top / provided["file"]).is_file() and (top / provided["docfile"]).is_file()
     for version in [meta["version"], *meta["prereqs"]["runtime"]["requires"].values()]:
         assert re.fullmatch(r"\d+\.\d+\.\d+", version)

@@ -12,7 +12,7 @@ from typing import Any
 import program
 import pytest
 import ridge
-from releases import CURRENT, export_release
+from releases import CURRENT, export_release, version_of
 
 from devkit.cluster import DATABASE, Cluster
 from devkit.installation import stage, staged
@@ -28,10 +28,6 @@ class Past:
     cluster: Cluster
     answers: dict[tuple[str, str], Any]
     dump: Path
-
-
-def version_of(session: Session) -> str:
-    return session.value("SELECT extversion FROM pg_extension WHERE extname = 'viewshed'")
 
 
 def library_in_use(cluster: Cluster, session: Session) -> bytes:

@@ -4,89 +4,107 @@ released.sha256 lists the scripts that have shipped, and freezes them.
 """
 
 import hashlib
-import re
+from collections.abc import Iterator
 from pathlib import Path
 
 import pytest
+from releases import CHECKSUMS, CURRENT, RELEASED, version_of
 from ridge import assert_viewshed_runs
 
-from devkit import CHECKOUT
 from devkit.cluster import Cluster
-from devkit.installation import stage, staged
+from devkit.installation import staged
 from devkit.session import Session
 
-CHECKSUMS = {
-    name: checksum for checksum, name in
-    map(str.split, Path(__file__).with_name("released.sha256").read_text().splitlines())}
-RELEASED = re.findall(r"viewshed--([\d.]+)\.sql", " ".join(CHECKSUMS))
-[CURRENT] = re.findall(r"default_version = '(.*)'", (CHECKOUT / "viewshed.control").read_text())
-
-CATALOG = """
-    SELECT pg_describe_object(d.classid, d.objid, 0), pg_get_functiondef(p.oid), p.proacl::text,
-           c.description
+MEMBERS = """
     FROM pg_depend d
     JOIN pg_extension e ON d.refclassid = e.tableoid AND d.refobjid = e.oid
-    LEFT JOIN pg_proc p ON d.classid = p.tableoid AND d.objid = p.oid
-    LEFT JOIN pg_description c ON d.classid = c.classoid AND d.objid = c.objoid
-    WHERE e.extname = 'viewshed' AND d.deptype = 'e'"""
+                           AND e.extname = 'viewshed' AND d.deptype = 'e'
+    LEFT JOIN pg_proc p ON d.classid = p.tableoid AND d.objid = p.oid"""
 
-NEXT = "9999.0.0"
-NEXT_CHANGES = [
-    "CREATE FUNCTION viewshed_next() RETURNS integer LANGUAGE sql RETURN 1;",
-    "ALTER FUNCTION DropViewshedSummary(text) COST 7;",
-    "COMMENT ON FUNCTION AddViewshedSummary(text, integer, text) IS 'Reworded';",
-]
+CATALOG = f"""
+    SELECT pg_describe_object(d.classid, d.objid, 0), pg_get_functiondef(p.oid), p.proacl::text,
+           c.description,
+           ARRAY(SELECT attname || ' ' || atttypid::regtype FROM pg_attribute
+                 WHERE attrelid = t.typrelid ORDER BY attnum)::text
+    {MEMBERS}
+    LEFT JOIN pg_type t ON d.classid = t.tableoid AND d.objid = t.oid
+    LEFT JOIN pg_description c ON d.classid = c.classoid AND d.objid = c.objoid"""
+
+SIGNATURES = f"""
+    SELECT proname, p.oid, pg_get_function_arguments(p.oid), pg_get_function_result(p.oid)
+    {MEMBERS} WHERE p.oid IS NOT NULL"""
 
 
-def catalog(session: Session, version: str, update: bool = False) -> set[tuple[object, ...]]:
-    """The extension's objects once it is installed anew at a version, and perhaps updated."""
-    session.execute("DROP EXTENSION IF EXISTS viewshed")
-    session.execute("CREATE EXTENSION viewshed VERSION %s", [version])
-    if update:
-        session.execute("ALTER EXTENSION viewshed UPDATE")
-    return set(session.rows(CATALOG))
+@pytest.fixture
+def scripts(cluster: Cluster) -> Path:
+    """As installed, which includes the one that make builds."""
+    return staged(cluster.destdir, "sharedir") / "extension"
+
+
+@pytest.fixture(scope="module")
+def database(cluster: Cluster) -> str:
+    cluster.create_database("apart", extensions=())
+    with cluster.connect("apart") as session:
+        session.execute("""CREATE SCHEMA gis; CREATE SCHEMA first; CREATE SCHEMA "The second";
+                           CREATE EXTENSION postgis_raster SCHEMA gis CASCADE""")
+    return "apart"
+
+
+@pytest.fixture
+def apart(cluster: Cluster, database: str) -> Iterator[Session]:
+    """A session that lacks the extension, finds nothing by its search path, and never commits."""
+    with cluster.connect(database) as session:
+        session.execute("BEGIN; SET search_path = ''")
+        yield session
 
 
 @pytest.mark.parametrize("name", CHECKSUMS)
-def test_released_script_is_unchanged(name: str) -> None:
-    assert hashlib.sha256((CHECKOUT / name).read_bytes()).hexdigest() == CHECKSUMS[name], (
+def test_released_script_is_unchanged(scripts: Path, name: str) -> None:
+    installed = (scripts / Path(name).name).read_bytes()
+    assert hashlib.sha256(installed).hexdigest() == CHECKSUMS[name], (
         "a released script is frozen; the change belongs in the next version")
 
 
-def test_every_earlier_script_is_frozen() -> None:
-    for script in (CHECKOUT / "sql").glob("viewshed--*.sql"):
+def test_every_earlier_script_is_frozen(scripts: Path) -> None:
+    for script in scripts.glob("viewshed--*.sql"):
         assert script.name.endswith(f"--{CURRENT}.sql") or f"sql/{script.name}" in CHECKSUMS
 
 
 @pytest.mark.parametrize("version", RELEASED)
-def test_update_equals_fresh_install(session: Session, version: str) -> None:
-    assert catalog(session, version, update=True) == catalog(session, CURRENT)
+def test_no_released_function_is_replaced_or_overloaded(apart: Session, version: str) -> None:
+    apart.execute("CREATE EXTENSION viewshed SCHEMA first VERSION %s", [version])
+    released = set(apart.rows(SIGNATURES))
+    names = {name for name, *_ in released}
+    assert "st_viewshed" in names
+    apart.execute("ALTER EXTENSION viewshed UPDATE")
+    assert {row for row in apart.rows(SIGNATURES) if row[0] in names} == released
 
 
-def install_with_next_version(destdir: Path) -> None:
-    stage(destdir)
-    folder = staged(destdir, "sharedir") / "extension"
-    changes = "\n".join(NEXT_CHANGES)
-    current = (folder / f"viewshed--{CURRENT}.sql").read_text()
-    (folder / f"viewshed--{NEXT}.sql").write_text(current + changes)
-    (folder / f"viewshed--{CURRENT}--{NEXT}.sql").write_text(changes)
-    control = folder / "viewshed.control"
-    control.write_text(control.read_text().replace(f"'{CURRENT}'", f"'{NEXT}'"))
+@pytest.mark.parametrize("version", RELEASED)
+@pytest.mark.parametrize("steps", [("UPDATE", 'SET SCHEMA "The second"'),
+                                   ('SET SCHEMA "The second"', "UPDATE")], ids=" then ".join)
+def test_update_equals_fresh_install(apart: Session, version: str, steps: tuple[str, str]) -> None:
+    """A fresh install runs the same scripts, so what could differ is a schema that they kept."""
+    apart.execute('CREATE EXTENSION viewshed SCHEMA "The second"')
+    fresh = set(apart.rows(CATALOG))
+    apart.execute("DROP EXTENSION viewshed")
+
+    apart.execute("CREATE EXTENSION viewshed SCHEMA first VERSION %s", [version])
+    for step in steps:
+        apart.execute(f"ALTER EXTENSION viewshed {step}")
+    assert version_of(apart) == CURRENT
+    assert set(apart.rows(CATALOG)) == fresh
+    apart.execute('SET search_path = "The second", gis')
+    assert_viewshed_runs(apart)
 
 
-def test_next_version_arrives_by_update() -> None:
-    with Cluster(install=install_with_next_version) as cluster, cluster.connect() as session:
-        fresh = catalog(session, NEXT)
-
-        # The comparison notices any one change that an update script forgets.
-        folder = staged(cluster.destdir, "sharedir") / "extension"
-        script = folder / f"viewshed--{CURRENT}--{NEXT}.sql"
-        complete = script.read_text()
-        for forgotten in NEXT_CHANGES:
-            script.write_text(complete.replace(forgotten, ""))
-            assert catalog(session, CURRENT, update=True) != fresh
-
-        script.write_text(complete)
-        for version in {*RELEASED, CURRENT}:
-            assert catalog(session, version, update=True) == fresh
-        assert_viewshed_runs(session)
+def test_the_comparison_notices_each_kind_of_change(apart: Session) -> None:
+    apart.execute("CREATE EXTENSION viewshed SCHEMA first; SET search_path = first")
+    for change in ("CREATE TYPE pair AS (a integer); ALTER EXTENSION viewshed ADD TYPE pair",
+                   "ALTER TYPE pair ADD ATTRIBUTE b integer",
+                   "ALTER FUNCTION DropViewshedSummary COST 7",
+                   "REVOKE ALL ON FUNCTION DropViewshedSummary FROM PUBLIC",
+                   "COMMENT ON FUNCTION DropViewshedSummary IS 'Reworded'"):
+        before = set(apart.rows(CATALOG))
+        apart.execute(change)
+        assert set(apart.rows(CATALOG)) != before, change
