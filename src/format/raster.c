@@ -70,21 +70,29 @@ raster_read_header(const void *data, size_t size, RasterHeader *header)
 	return NULL;
 }
 
+PixelFormat
+raster_pixel_format(PixelType type, double nodata)
+{
+	PixelFormat format = {type, 1, 0};
+	double margin = fabs(nodata) >= HUGE_NODATA ? fabs(nodata) * HUGE_NODATA_TOLERANCE : 0;
+
+	if (isnan(nodata) || (type < PIXEL_FLOAT16 && nodata != rint(nodata)))
+		return format;
+	if (type == PIXEL_FLOAT32 && margin == 0)
+		nodata = (float) nodata;
+	format.least_void = nodata - margin <= -FLT_MAX ? -INFINITY : LESSER(nodata - margin, FLT_MAX);
+	format.most_void = nodata + margin >= FLT_MAX ? INFINITY : GREATER(nodata + margin, -FLT_MAX);
+	return format;
+}
+
 static PixelFormat
 read_format(PixelType type, const void *nodata)
 {
-	PixelFormat format = {type, 1, 0};
 	double value = NAN; /* also for NaN and infinities, which are void in any case */
-	double margin;
 
 	if (nodata)
-		portable_kernels.convert(&format, nodata, 1, true, false, &value);
-	if (isnan(value))
-		return format;
-	margin = fabs(value) >= HUGE_NODATA ? fabs(value) * HUGE_NODATA_TOLERANCE : 0;
-	format.least_void = value - margin <= -FLT_MAX ? -INFINITY : value - margin;
-	format.most_void = value + margin >= FLT_MAX ? INFINITY : value + margin;
-	return format;
+		portable_kernels.convert(&(PixelFormat){type, 1, 0}, nodata, 1, true, false, &value);
+	return raster_pixel_format(type, value);
 }
 
 const char *

@@ -43,6 +43,9 @@ typedef struct RasterBand
 extern const char *raster_read_header(const void *data, size_t size, RasterHeader *header);
 extern const char *raster_read_band(const void *data, size_t size, int32_t band, RasterBand *out);
 
+/* The format in which the value that this type has for "nodata", if any, is void. */
+extern PixelFormat raster_pixel_format(PixelType type, double nodata);
+
 /* The size of a raster of one band; of none if it has no cells. */
 extern uint64_t raster_size(PixelType type, int64_t width, int64_t height);
 

@@ -52,6 +52,7 @@ read_tile(const Catalog *catalog, int64 offset, Tile *tile)
 	stash_read(catalog->stash, offset, tile, sizeof(*tile));
 	tile->box = cells_shift(tile->box, catalog->shift[0], catalog->shift[1]);
 	tile->wanted = cells_shift(tile->wanted, catalog->shift[0], catalog->shift[1]);
+	tile->has_voids |= tile_may_hold(tile, catalog->values.nodata);
 }
 
 static void
@@ -62,9 +63,25 @@ link_tile(Catalog *catalog, PageEntry *page, const Tile *tile, int64 offset)
 
 	page->chain = stash_append(catalog->stash, &link, sizeof(link));
 	page->summarised &= summarised;
-	page->top = summarised ? Max(page->top, tile->highest) : INFINITY;
-	if (summarised)
+	page->top =
+		summarised ? Max(page->top, values_bound(&catalog->values, tile->highest)) : INFINITY;
+	if (summarised && !tile_may_hold(tile, catalog->values.nodata))
 		catalog_note_oddity(page, tile->lowest, tile->highest);
+}
+
+static PageEntry *
+list_page(const Catalog *catalog, pages_hash *table, int32 x, int32 y)
+{
+	bool found;
+	PageEntry *page = pages_insert(table, page_key(x, y), &found);
+
+	if (!found)
+		*page = (PageEntry){.key = page->key,
+							.chain = NOWHERE,
+							.top = values_void_bound(&catalog->values),
+							.summarised = true,
+							.status = page->status};
+	return page;
 }
 
 static void
@@ -72,14 +89,23 @@ link_to_pages(Catalog *catalog, pages_hash *table, const Tile *tile, int64 offse
 {
 	for (int32 y = page_start(tile->wanted.y0); y < tile->wanted.y1; y += PAGE_SIDE)
 		for (int32 x = page_start(tile->wanted.x0); x < tile->wanted.x1; x += PAGE_SIDE)
-		{
-			bool found;
-			PageEntry *page = pages_insert(table, page_key(x, y), &found);
+			link_tile(catalog, list_page(catalog, table, x, y), tile, offset);
+}
 
-			if (!found)
-				*page =
-					(PageEntry){page->key, NOWHERE, -INFINITY, 0, FILL_UNREAD, true, page->status};
-			link_tile(catalog, page, tile, offset);
+static void
+list_every_page(const Catalog *catalog, pages_hash *table, size_t memory)
+{
+	CellBox box = catalog->bounds;
+	size_t count = (size_t) ((box.x1 - 1) / PAGE_SIDE + 1) * ((box.y1 - 1) / PAGE_SIDE + 1);
+	size_t needed = count * BUILDING_PAGE_SIZE + catalog->decoded_count * sizeof(int64);
+
+	if (needed > memory)
+		budget_refuse(needed);
+	for (int32 y = 0; y < box.y1; y += PAGE_SIDE)
+		for (int32 x = 0; x < box.x1; x += PAGE_SIDE)
+		{
+			CHECK_FOR_INTERRUPTS();
+			list_page(catalog, table, x, y);
 		}
 }
 
@@ -94,7 +120,7 @@ choose_shift(Catalog *catalog, const Survey *survey)
 }
 
 Catalog *
-catalog_build(const Survey *survey, size_t memory)
+catalog_build(const Survey *survey, const ValueRules *values, bool every_page, size_t memory)
 {
 	Catalog *catalog = palloc0(sizeof(Catalog));
 	pages_hash *table = pages_create(CurrentMemoryContext, 32, NULL);
@@ -104,11 +130,14 @@ catalog_build(const Survey *survey, size_t memory)
 	Tile tile;
 
 	catalog->band = survey->source->band;
+	catalog->values = *values;
 	catalog->stash = survey->stash;
 	catalog->tile_count = survey->tile_count;
 	catalog->decoded_count = survey->decoded_count;
 	catalog->may_have_files = survey->may_have_files;
 	choose_shift(catalog, survey);
+	if (every_page && !cells_empty(catalog->bounds))
+		list_every_page(catalog, table, memory);
 
 	for (int64 offset = survey->last_tile; offset != NOWHERE; offset = tile.previous)
 	{
@@ -173,6 +202,35 @@ catalog_next_tile(const Catalog *catalog, int64 *position, Tile *tile)
 	read_tile(catalog, link.tile, tile);
 	*position = link.next;
 	return true;
+}
+
+bool
+catalog_open_tile(Catalog *catalog, const Tile *tile, CellBox part, MemoryContext context,
+				  OpenTile *open)
+{
+	int64 *decoded = tile->decoded_index >= 0 ? &catalog->decoded[tile->decoded_index] : NULL;
+	MemoryContext caller;
+	RasterBand band;
+
+	*open = (OpenTile){NULL, tile->pixels, catalog->stash, catalog->values.nodata};
+	if (decoded && *decoded)
+		stash_read(catalog->stash, *decoded, &open->stored, sizeof(open->stored));
+	if (tile->datum == NOWHERE || (decoded && *decoded))
+		return open->stored.offset != NOWHERE;
+
+	caller = MemoryContextSwitchTo(context);
+	band = tile_fetch(tile, catalog->band, catalog->stash);
+	MemoryContextSwitchTo(caller);
+
+	/* The other pages that it lies under will not have to decompress it again. */
+	if (decoded && cells_count(part) < cells_count(tile->wanted))
+	{
+		open->stored = tile_store_pixels(tile, &band, catalog->stash);
+		*decoded = stash_append(catalog->stash, &open->stored, sizeof(open->stored));
+	}
+	open->stored.format = band.format;
+	open->pixels = band.pixels;
+	return !band.all_void;
 }
 
 bool

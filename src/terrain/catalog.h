@@ -11,6 +11,7 @@
 
 #include "spill/page_cache.h"
 #include "terrain/survey.h"
+#include "terrain/values.h"
 
 typedef enum PageFill
 {
@@ -20,7 +21,7 @@ typedef enum PageFill
 	FILL_COMPLETE /* every cell within the catalog's bounds is valid */
 } PageFill;
 
-/* Any process that reads a page writes the same top, oddity and fill, so none locks. */
+/* Any process that reads a page writes the same facts, so none locks. */
 typedef struct PageEntry
 {
 	uint64 key;
@@ -28,6 +29,7 @@ typedef struct PageEntry
 	float top;
 	float oddity; /* an elevation that looks like undeclared NODATA, or 0 */
 	uint8 fill;
+	bool has_void_block;
 	bool summarised; /* all of its tiles are */
 	char status;	 /* for the hash table that collects the entries */
 } PageEntry;
@@ -35,6 +37,7 @@ typedef struct PageEntry
 typedef struct Catalog
 {
 	int32 band;
+	ValueRules values;
 	int32 shift[2]; /* from the survey's coordinates */
 	CellBox bounds; /* of all wanted cells */
 	int64 tile_count;
@@ -48,8 +51,12 @@ typedef struct Catalog
 	int64 *decoded;	  /* where a tile's StoredPixels are, once it is decoded; else 0 */
 } Catalog;
 
-/* Raises an error if the catalog alone would exceed "memory". */
-extern Catalog *catalog_build(const Survey *survey, size_t memory);
+/*
+ * With "every_page", those without a tile are listed too.  Raises an error if the
+ * catalog alone would exceed "memory".
+ */
+extern Catalog *catalog_build(const Survey *survey, const ValueRules *values, bool every_page,
+							  size_t memory);
 
 /* What one process holds for it. */
 extern size_t catalog_memory(const Catalog *catalog);
@@ -60,6 +67,11 @@ extern CellBox catalog_page_box(const Catalog *catalog, int32 number);
 
 /* Walks a page's chain from PageEntry.chain; returns false at its end. */
 extern bool catalog_next_tile(const Catalog *catalog, int64 *position, Tile *tile);
+
+/* Gets at the pixels for a part of a tile, fetching them into the context; false if all are void.
+ */
+extern bool catalog_open_tile(Catalog *catalog, const Tile *tile, CellBox part,
+							  MemoryContext context, OpenTile *open);
 
 extern bool catalog_covers(const Catalog *catalog, int32 x, int32 y);
 extern int64 catalog_count_tiles_read(const Catalog *catalog);

@@ -1,6 +1,9 @@
 /*
  * mosaic.c
  *		The server's implementation of Elevations.
+ *
+ * The cache numbers the ground's pages as its catalog does.  After them comes one
+ * page that stands for all that have no tile, if voids are filled.
  */
 #include "postgres.h"
 
@@ -9,7 +12,7 @@
 #include "utils/memutils.h"
 
 #include "spill/page_cache.h"
-#include "sweep/kernels/kernels.h"
+#include "terrain/layer.h"
 #include "terrain/mosaic.h"
 
 /* Enough for a tile of 256 x 256 floats, compressed and not. */
@@ -17,27 +20,32 @@
 
 struct Mosaic
 {
-	Elevations elevations;
+	Elevations ground;
 	Catalog *catalog;
 	Spill *spill;
 	size_t memory;
 	bool keep_pages;
-	bool wide; /* from the first tile that needs it, all pages are */
+	bool wide; /* from the first page that needs it, all are */
 	PageCache *cache;
 	MemoryContext tile_context;
+	float top_without_tiles;
 
 	/* Most requests are for the page before. */
 	CellBox last_box;
 	int32 last_number;
 };
 
+/* NO_PAGE if it has no tile. */
 static int32
 find_page(Mosaic *mosaic, int32 x, int32 y)
 {
 	if (!cells_contain(mosaic->last_box, x, y))
 	{
+		int32 number = catalog_find(mosaic->catalog, x, y);
+
 		mosaic->last_box = cells_square(page_start(x), page_start(y), PAGE_SIDE);
-		mosaic->last_number = catalog_find(mosaic->catalog, x, y);
+		mosaic->last_number =
+			number == NO_PAGE || mosaic->catalog->pages[number].chain == NOWHERE ? NO_PAGE : number;
 	}
 	return mosaic->last_number;
 }
@@ -45,145 +53,77 @@ find_page(Mosaic *mosaic, int32 x, int32 y)
 static void
 start_cache(Mosaic *mosaic)
 {
-	mosaic->cache = page_cache_create(mosaic->spill, mosaic->catalog->page_count,
+	mosaic->cache = page_cache_create(mosaic->spill, mosaic->catalog->page_count + 1,
 									  elevation_page_size(mosaic->wide), mosaic->memory);
 }
 
-/* Gets at a tile's pixels: in "band" if its pixels are set, else in "stored". */
 static void
-open_tile(Mosaic *mosaic, const Tile *tile, CellBox part, RasterBand *band, StoredPixels *stored)
+widen(Mosaic *mosaic)
 {
-	Catalog *catalog = mosaic->catalog;
-	int64 *decoded = tile->decoded_index >= 0 ? &catalog->decoded[tile->decoded_index] : NULL;
-	MemoryContext caller;
-
-	*stored = tile->pixels;
-	band->pixels = NULL;
-	if (decoded && *decoded)
-		stash_read(catalog->stash, *decoded, stored, sizeof(*stored));
-	if (tile->datum == NOWHERE || (decoded && *decoded))
-		return;
-
-	caller = MemoryContextSwitchTo(mosaic->tile_context);
-	*band = tile_fetch(tile, catalog->band, catalog->stash);
-	MemoryContextSwitchTo(caller);
-
-	/* The other pages that it lies under will not have to decompress it again. */
-	if (decoded && cells_count(part) < cells_count(tile->wanted))
-	{
-		*stored = tile_store_pixels(tile, band, catalog->stash);
-		*decoded = stash_append(catalog->stash, stored, sizeof(*stored));
-	}
-	stored->format = band->format;
-	if (band->all_void)
-		band->pixels = NULL;
-}
-
-/* Returns false if the page is too narrow for one of its tiles. */
-static bool
-paint_tiles(Mosaic *mosaic, int32 number, ElevationPage *page)
-{
-	const Catalog *catalog = mosaic->catalog;
-	int64 link = catalog->pages[number].chain;
-	bool painted = false;
-	Tile tile;
-
-	while (catalog_next_tile(catalog, &link, &tile))
-	{
-		CellBox part = cells_intersect(tile.wanted, catalog_page_box(catalog, number));
-		RasterBand band;
-		StoredPixels stored;
-
-		MemoryContextReset(mosaic->tile_context);
-		open_tile(mosaic, &tile, part, &band, &stored);
-		if (band.pixels == NULL && stored.offset == NOWHERE)
-			continue;
-		if (pixel_is_wide(stored.format.type) && !page->wide)
-			return false;
-		if (!painted && cells_count(part) < PAGE_CELLS)
-			elevation_page_clear(page);
-		if (band.pixels)
-			tile_paint_band(&tile, &band, part, painted, page);
-		else
-			tile_paint_stored(&tile, &stored, catalog->stash, part, painted, page);
-		painted = true;
-	}
-	MemoryContextReset(mosaic->tile_context);
-	if (!painted)
-		elevation_page_clear(page);
-	return true;
+	page_cache_destroy(mosaic->cache);
+	mosaic->wide = true;
+	start_cache(mosaic);
 }
 
 static ElevationPage *
-assemble(Mosaic *mosaic, int32 number)
+add_page(Mosaic *mosaic, int32 place)
 {
-	const Catalog *catalog = mosaic->catalog;
-	PageEntry *entry = &catalog->pages[number];
-	CellBox box = cells_intersect(catalog_page_box(catalog, number), catalog->bounds);
-	ElevationPage *page;
-	PageFacts facts;
+	ElevationPage *page = page_cache_add(mosaic->cache, place);
 
-	for (;;)
-	{
-		page = page_cache_add(mosaic->cache, number);
-		page->wide = mosaic->wide;
-		if (paint_tiles(mosaic, number, page))
-			break;
-		page_cache_destroy(mosaic->cache);
-		mosaic->wide = true;
-		start_cache(mosaic);
-	}
-	facts = kernels->find_peaks(page);
-	catalog_note_oddity(entry, facts.lowest, facts.highest);
-	entry->top = facts.highest;
-	if (facts.valid_cells > 0)
-	{
-		entry->fill = facts.valid_cells == cells_count(box) ? FILL_COMPLETE : FILL_MIXED;
-		return page;
-	}
-	entry->fill = FILL_VOID;
-	page_cache_drop(mosaic->cache, number);
-	return NULL;
+	page->wide = mosaic->wide;
+	return page;
 }
 
 static float
-get_top(Elevations *self, int32 x, int32 y)
+ground_top(Elevations *self, int32 x, int32 y)
 {
 	Mosaic *mosaic = (Mosaic *) self;
 	int32 number = find_page(mosaic, x, y);
 
-	return number == NO_PAGE ? -INFINITY : mosaic->catalog->pages[number].top;
+	return number == NO_PAGE ? mosaic->top_without_tiles : mosaic->catalog->pages[number].top;
 }
 
 static const ElevationPage *
-get_page(Elevations *self, int32 x, int32 y)
+ground_page(Elevations *self, int32 x, int32 y)
 {
 	Mosaic *mosaic = (Mosaic *) self;
-	const ElevationPage *page;
+	int32 number = find_page(mosaic, x, y);
+	int32 place = number == NO_PAGE ? mosaic->catalog->page_count : number;
+	ElevationPage *page;
 
-	if (get_top(self, x, y) == -INFINITY)
+	if (ground_top(self, x, y) == -INFINITY)
 		return NULL;
-	page = page_cache_get(mosaic->cache, mosaic->last_number, false);
-	return page ? page : assemble(mosaic, mosaic->last_number);
+	if ((page = page_cache_get(mosaic->cache, place, false)) != NULL)
+		return page;
+	while (!layer_assemble(mosaic->catalog, number, mosaic->tile_context,
+						   page = add_page(mosaic, place)))
+		widen(mosaic);
+	if (ground_top(self, x, y) > -INFINITY)
+		return page;
+	page_cache_drop(mosaic->cache, place);
+	return NULL;
 }
 
 static void
-get_peaks(Elevations *self, int32 x, int32 y, float peaks[PAGE_BLOCKS])
+copy_peaks(const ElevationPage *page, float otherwise, float peaks[PAGE_BLOCKS])
+{
+	for (int i = 0; i < PAGE_BLOCKS; i++)
+		peaks[i] = page ? page->peaks[i] : otherwise;
+}
+
+static void
+ground_peaks(Elevations *self, int32 x, int32 y, float peaks[PAGE_BLOCKS])
 {
 	Mosaic *mosaic = (Mosaic *) self;
-	const Catalog *catalog = mosaic->catalog;
 	int32 number = find_page(mosaic, x, y);
-	bool from_summary = number != NO_PAGE && catalog->pages[number].summarised &&
-						!page_cache_in_memory(mosaic->cache, number);
-	const ElevationPage *page = from_summary ? NULL : get_page(self, x, y);
-	int64 link = from_summary ? catalog->pages[number].chain : NOWHERE;
-	Tile tile;
 
-	for (int i = 0; i < PAGE_BLOCKS; i++)
-		peaks[i] = page ? page->peaks[i] : -INFINITY;
-	while (catalog_next_tile(catalog, &link, &tile))
-		tile_raise_peaks(&tile, catalog->stash, cells_intersect(tile.wanted, mosaic->last_box),
-						 peaks);
+	if (number == NO_PAGE)
+		copy_peaks(NULL, mosaic->top_without_tiles, peaks);
+	else if (mosaic->catalog->pages[number].summarised &&
+			 !page_cache_in_memory(mosaic->cache, number))
+		layer_bound_blocks(mosaic->catalog, number, peaks);
+	else
+		copy_peaks(ground_page(self, x, y), -INFINITY, peaks);
 }
 
 static void
@@ -208,11 +148,13 @@ mosaic_create(Catalog *catalog, Spill *spill, size_t memory, bool keep_pages)
 	Mosaic *mosaic = palloc(sizeof(Mosaic));
 
 	*mosaic = (Mosaic){
-		.elevations = {get_top, get_peaks, get_page, release_page, &mosaic->elevations},
+		.ground = {ground_top, ground_peaks, ground_page, release_page, &mosaic->ground},
 		.catalog = catalog,
 		.spill = spill,
 		.memory = memory,
 		.keep_pages = keep_pages,
+		.wide = values_are_scaled(&catalog->values),
+		.top_without_tiles = values_void_bound(&catalog->values),
 	};
 
 	/* Unlike the usual context, this kind keeps its first block for large allocations too. */
@@ -233,40 +175,13 @@ mosaic_destroy(Mosaic *mosaic)
 Elevations *
 mosaic_elevations(Mosaic *mosaic)
 {
-	return &mosaic->elevations;
+	return &mosaic->ground;
 }
 
 MemoryContext
 mosaic_tile_context(const Mosaic *mosaic)
 {
 	return mosaic->tile_context;
-}
-
-/* FILL_UNREAD if the summaries leave it open. */
-static PageFill
-fill_from_summaries(const Catalog *catalog, int32 number, PageMask *mask)
-{
-	CellBox box = cells_intersect(catalog_page_box(catalog, number), catalog->bounds);
-	int64 link = catalog->pages[number].chain;
-	bool blank = true;
-	Tile tile;
-
-	while (catalog_next_tile(catalog, &link, &tile))
-	{
-		CellBox part = cells_intersect(tile.wanted, box);
-
-		if (tile.highest == -INFINITY)
-			continue;
-		if (tile.has_voids)
-			return FILL_UNREAD;
-		if (cells_count(part) == cells_count(box))
-			return FILL_COMPLETE;
-		if (blank)
-			memset(mask, 0, sizeof(*mask));
-		page_mask_add(mask, part);
-		blank = false;
-	}
-	return blank ? FILL_VOID : FILL_MIXED;
 }
 
 PageFill
@@ -277,25 +192,20 @@ mosaic_valid_cells(Mosaic *mosaic, int32 number, PageMask *mask)
 	PageFill fill = entry->fill;
 	const ElevationPage *page;
 
+	if (values_are_levelled(&mosaic->catalog->values))
+		return FILL_COMPLETE;
 	if (fill == FILL_UNREAD && entry->summarised)
-		fill = fill_from_summaries(mosaic->catalog, number, mask);
+		fill = layer_summarised_fill(mosaic->catalog, number, mask);
 	else if (fill == FILL_MIXED)
 		fill = FILL_UNREAD;
 	if (fill != FILL_UNREAD)
 		return fill;
 
-	page = get_page(&mosaic->elevations, box.x0, box.y0);
+	page = ground_page(&mosaic->ground, box.x0, box.y0);
 	if (page == NULL)
 		return FILL_VOID;
-	for (int y = 0; y < PAGE_SIDE && entry->fill == FILL_MIXED; y++)
-		for (int x = 0; x < PAGE_SIDE; x += BLOCK_SIDE)
-		{
-			uint32 bits = 0;
-
-			for (int i = 0; i < BLOCK_SIDE; i++)
-				bits |= (uint32) !isnan(elevation_in_page(page, cell_in_page(x, y) + i)) << i;
-			mask->blocks[block_in_page(x, y)].rows[y % BLOCK_SIDE] = (uint16) bits;
-		}
+	if (entry->fill == FILL_MIXED)
+		values_mask(page, mask);
 	page_cache_drop(mosaic->cache, number);
 	return entry->fill;
 }

@@ -1,10 +1,9 @@
 /*
  * mosaic.h
- *		Pages of elevations, put together from tiles when first asked for.
+ *		Pages of elevations, put together from their layers when first asked for.
  *
  * Pages that do not fit in memory are distributed to a temporary file, and come
- * back from there when their band is swept.  Overlapping tiles are merged by
- * their maximum, which no order of rows can change.
+ * back from there when their band is swept.
  */
 #ifndef VIEWSHED_MOSAIC_H
 #define VIEWSHED_MOSAIC_H
@@ -24,7 +23,7 @@ extern void mosaic_release_all(Mosaic *mosaic);
 /* Holds the tile being read, which the memory setting does not bound. */
 extern MemoryContext mosaic_tile_context(const Mosaic *mosaic);
 
-/* Says how full a page is, reading it only if need be; fills the mask if FILL_MIXED. */
+/* Says how full a page of ground is, reading it only if need be; fills the mask if FILL_MIXED. */
 extern PageFill mosaic_valid_cells(Mosaic *mosaic, int32 number, PageMask *mask);
 
 #endif

@@ -149,6 +149,20 @@ extend_search(const SourceTile *tile, void *argument)
 	return cells_count(cells_enclose(search->extent, search->goal)) > cells_count(search->extent);
 }
 
+/* A gap of one cell leaves out the tiles already seen, and touches any beyond. */
+static void
+add_beyond(Region *beyond, CellBox seen, CellBox cells, CellBox all)
+{
+	if (seen.x0 > cells.x0)
+		region_add(beyond, (CellBox){all.x0, all.y0, seen.x0 - 1, all.y1});
+	if (seen.x1 < cells.x1)
+		region_add(beyond, (CellBox){seen.x1 + 1, all.y0, all.x1, all.y1});
+	if (seen.y0 > cells.y0)
+		region_add(beyond, (CellBox){all.x0, all.y0, all.x1, seen.y0 - 1});
+	if (seen.y1 < cells.y1)
+		region_add(beyond, (CellBox){all.x0, seen.y1 + 1, all.x1, all.y1});
+}
+
 void
 survey_complete_extent(Survey *survey, CellBox cells)
 {
@@ -158,7 +172,7 @@ survey_complete_extent(Survey *survey, CellBox cells)
 	ExtentSearch search = {grid, survey->focus, seen, cells};
 	Region beyond = {0};
 
-	if (cells_empty(seen) || region_is_everything(survey->region))
+	if (region_is_everything(survey->region))
 		return;
 	if (grid->wrap)
 	{
@@ -166,15 +180,10 @@ survey_complete_extent(Survey *survey, CellBox cells)
 		all.x1 = survey->focus[0] + grid->wrap / 2;
 	}
 
-	/* A gap of one cell leaves out the tiles already seen, and touches any beyond. */
-	if (seen.x0 > cells.x0)
-		region_add(&beyond, (CellBox){all.x0, all.y0, seen.x0 - 1, all.y1});
-	if (seen.x1 < cells.x1)
-		region_add(&beyond, (CellBox){seen.x1 + 1, all.y0, all.x1, all.y1});
-	if (seen.y0 > cells.y0)
-		region_add(&beyond, (CellBox){all.x0, all.y0, all.x1, seen.y0 - 1});
-	if (seen.y1 < cells.y1)
-		region_add(&beyond, (CellBox){all.x0, seen.y1 + 1, all.x1, all.y1});
+	if (cells_empty(seen))
+		region_add(&beyond, all);
+	else
+		add_beyond(&beyond, seen, cells, all);
 	if (beyond.count == 0)
 		return;
 	source_scan(survey->source, region_to_areas(&beyond, grid), extend_search, &search);

@@ -48,7 +48,7 @@ extern void survey_run(Survey *survey);
 /* The grid for results, in coordinates shifted by so much. */
 extern Grid survey_final_grid(const Survey *survey, const int32 shift[2]);
 
-/* Extends the extent over gaps in the coverage at the edge of these cells. */
+/* Extends the extent over gaps in the coverage at the edge of these cells, or under them all. */
 extern void survey_complete_extent(Survey *survey, CellBox cells);
 
 /* The extent of all tiles, in or out of the region, by another pass. */

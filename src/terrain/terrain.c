@@ -6,7 +6,9 @@
 
 #include <math.h>
 
+#include "compat.h"
 #include "spill/budget.h"
+#include "terrain/layer.h"
 #include "terrain/terrain.h"
 #include "terrain/units.h"
 
@@ -16,23 +18,67 @@ typedef struct SurveyWatch
 	Listing *listing;
 } SurveyWatch;
 
+static TerrainDescription
+describe(const TerrainRequest *request)
+{
+	TerrainDescription description =
+		request->text ? description_read(request->text) : description_of_ground(NULL);
+
+	if (isnan(description.z_factor))
+		description.z_factor = request->z_factor;
+	if (description.band == 0)
+		description.band = request->band;
+	if (description.rast_column == NULL)
+		description.rast_column = request->raster_column;
+	return description;
+}
+
+/* All but the factor, which depends on the grid. */
+static ValueRules
+ground_rules(const TerrainDescription *description)
+{
+	ValueRules rules = {.nodata = description->nodata,
+						.offset = isnan(description->z_offset) ? 0 : description->z_offset,
+						.void_elevation = fmax(description->void_elevation, description->sea_level),
+						.sea_level = fmax(description->sea_level, -INFINITY)};
+
+	rules.in_metres = rules.offset != 0 || values_are_levelled(&rules) || description->resample ||
+					  description->surface || description->screens;
+	return rules;
+}
+
 Terrain *
 terrain_open(Postgis *postgis, const TerrainRequest *request, Spill *spill, Stash *stash,
 			 Progress *progress)
 {
 	Terrain *terrain = palloc(sizeof(Terrain));
+	const TerrainDescription *description = &terrain->description;
 
-	*terrain = (Terrain){.request = *request,
-						 .void_elevation = NAN,
-						 .spill = spill,
-						 .stash = stash,
-						 .progress = progress};
-	if (request->text)
-		terrain->source =
-			source_of_relation(postgis, request->text, request->raster_column, request->band);
+	*terrain = (Terrain){
+		.description = describe(request), .spill = spill, .stash = stash, .progress = progress};
+	terrain->values = ground_rules(description);
+	terrain->void_elevation = terrain->values.void_elevation;
+	if (description->surface || description->screens)
+		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+				errmsg("surface and screens are not supported"));
+	if (description->ground)
+		terrain->source = source_of_relation(postgis, description->ground, description->rast_column,
+											 description->band);
 	else
-		terrain->source = source_of_value(postgis, request->raster, request->band);
+		terrain->source = source_of_value(postgis, request->raster, description->band);
 	return terrain;
+}
+
+static void
+adopt_grid(Terrain *terrain, const RasterHeader *tile)
+{
+	terrain->grid = grid_of_tile(tile);
+	terrain->crs = crs_look_up(terrain->source.postgis, tile->srid);
+	grid_set_full_circle(&terrain->grid, crs_full_circle(&terrain->crs));
+	terrain->focus_column = tile->width / 2;
+	terrain->values.factor =
+		units_settle(&terrain->source, tile, &terrain->crs, terrain->description.z_factor);
+	terrain->z_factor = terrain->values.in_metres ? 1 : terrain->values.factor;
 }
 
 void
@@ -44,12 +90,15 @@ terrain_choose_grid(Terrain *terrain, Anchors *observers)
 
 	observers->next(observers, &srid, first);
 	sample = source_sample(&terrain->source, first);
-	terrain->grid = grid_of_tile(&sample);
-	terrain->crs = crs_look_up(terrain->source.postgis, sample.srid);
-	grid_set_full_circle(&terrain->grid, crs_full_circle(&terrain->crs));
-	terrain->focus_column = sample.width / 2;
-	terrain->z_factor =
-		units_settle(&terrain->source, &sample, &terrain->crs, terrain->request.z_factor);
+	adopt_grid(terrain, &sample);
+}
+
+void
+terrain_choose_grid_in(Terrain *terrain, Datum area UNUSED)
+{
+	RasterHeader sample = source_sample(&terrain->source, (double[2]){0, 0});
+
+	adopt_grid(terrain, &sample);
 }
 
 CellBox
@@ -78,11 +127,13 @@ terrain_survey(Terrain *terrain, Listing *listing, const int32 focus[2])
 					 .focus = {focus[0], focus[1]},
 					 .check = watch_survey,
 					 .argument = &watch};
+	bool fills_window = values_are_levelled(&terrain->values) && !cells_empty(listing->window);
 
 	survey_run(&survey);
-	if (!cells_empty(listing->window))
+	if (fills_window || (!cells_empty(listing->window) && !cells_empty(survey.extent)))
 		survey_complete_extent(&survey, listing->window);
-	terrain->catalog = catalog_build(&survey, budget_for_processes());
+	terrain->catalog =
+		catalog_build(&survey, &terrain->values, fills_window, budget_for_processes());
 	terrain->grid = survey_final_grid(&survey, terrain->catalog->shift);
 	terrain->focus_column = focus[0] + terrain->catalog->shift[0];
 	terrain->workers_can_read = survey.workers_can_read;
@@ -91,7 +142,16 @@ terrain_survey(Terrain *terrain, Listing *listing, const int32 focus[2])
 bool
 terrain_covers(const Terrain *terrain, int32 x, int32 y)
 {
-	return catalog_covers(terrain->catalog, x, y);
+	return !isnan(terrain->void_elevation) || catalog_covers(terrain->catalog, x, y);
+}
+
+bool
+terrain_may_have_void_block(const Terrain *terrain, int32 x, int32 y)
+{
+	int32 number = catalog_find(terrain->catalog, x, y);
+
+	return isnan(terrain->void_elevation) &&
+		   (number == NO_PAGE || layer_has_void_block(terrain->catalog, number));
 }
 
 size_t

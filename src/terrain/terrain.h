@@ -11,12 +11,13 @@
 
 #include "report/progress.h"
 #include "terrain/crs.h"
+#include "terrain/description.h"
 #include "terrain/mosaic.h"
 
 /* The arguments of a call that say what its terrain is. */
 typedef struct TerrainRequest
 {
-	const char *text; /* NULL if the DEM is a value */
+	const char *text; /* a name or ST_Terrain's result; NULL if the DEM is a value */
 	const char *raster_column;
 	Datum raster;
 	int32 band;
@@ -26,7 +27,8 @@ typedef struct TerrainRequest
 /* A worker's has only the fields from "grid" on. */
 typedef struct Terrain
 {
-	TerrainRequest request;
+	TerrainDescription description; /* with the call's own arguments where it set none */
+	ValueRules values;				/* of the ground */
 	DemSource source;
 	Crs crs;
 	int32 focus_column; /* longitudes are taken the way round that is nearest to it */
@@ -38,7 +40,8 @@ typedef struct Terrain
 	Spill *spill;
 	Stash *stash;
 	Progress *progress;
-	Catalog *catalog; /* lists every page within its bounds that has valid ground */
+	Catalog *catalog; /* lists the pages within its bounds that have a tile; if voids are filled and
+						 the listing has a window, all */
 	Mosaic *mosaic;	  /* NULL unless loaded */
 } Terrain;
 
@@ -70,7 +73,11 @@ struct Listing
 extern Terrain *terrain_open(Postgis *postgis, const TerrainRequest *request, Spill *spill,
 							 Stash *stash, Progress *progress);
 
+/* Takes the grid of the finest tile under the first observer that has one, or else the nearest. */
 extern void terrain_choose_grid(Terrain *terrain, Anchors *observers);
+
+/* Or that of the finest tile in a geometry; with 0, of all. */
+extern void terrain_choose_grid_in(Terrain *terrain, Datum area);
 
 /* The extent of all tiles, by a pass of its own. */
 extern CellBox terrain_whole_extent(const Terrain *terrain);
@@ -80,6 +87,13 @@ extern void terrain_survey(Terrain *terrain, Listing *listing, const int32 focus
 
 /* May a cell have ground?  Reads no pixels. */
 extern bool terrain_covers(const Terrain *terrain, int32 x, int32 y);
+
+/*
+ * May the page that holds a cell have a block without any ground?  Reads no pixels, so it is
+ * false of an unread page without a summary.  Where there is no tile it is true; of a page
+ * that has one, only the blocks within the catalog's bounds count.
+ */
+extern bool terrain_may_have_void_block(const Terrain *terrain, int32 x, int32 y);
 
 /* What each process holds whatever it does. */
 extern size_t terrain_bookkeeping(const Terrain *terrain);

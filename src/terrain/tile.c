@@ -4,6 +4,9 @@
  */
 #include "postgres.h"
 
+#include <float.h>
+#include <math.h>
+
 #include "access/detoast.h"
 #include "catalog/pg_class.h"
 #include "miscadmin.h"
@@ -130,34 +133,47 @@ tile_store_pixels(const Tile *tile, const RasterBand *band, Stash *stash)
 	return stored;
 }
 
+/* A second NODATA value has to go before overlapping tiles are merged. */
+static void
+convert_without(const PixelFormat *format, double nodata, const char *pixels, int32 count,
+				bool merge, ElevationPage *page, int first)
+{
+	PixelFormat second = raster_pixel_format(format->type, nodata);
+	double row[PAGE_SIDE];
+
+	second.type = page->wide ? PIXEL_FLOAT64 : PIXEL_FLOAT32;
+	kernels->convert(format, pixels, count, page->wide, false, row);
+	kernels->convert(&second, row, count, page->wide, merge, elevation_page_cell(page, first));
+}
+
 /* Converts a box of pixels whose rows are "width" pixels apart. */
 static void
-paint(const PixelFormat *format, const char *pixels, int32 width, CellBox part, bool merge,
+paint(const OpenTile *open, const char *pixels, int32 width, CellBox part, bool merge,
 	  ElevationPage *page)
 {
+	const PixelFormat *format = &open->stored.format;
 	int32 count = part.x1 - part.x0;
-	int32 rows_at_once = count == PAGE_SIDE && width == PAGE_SIDE ? part.y1 - part.y0 : 1;
+	bool contiguous = count == PAGE_SIDE && width == PAGE_SIDE && isnan(open->nodata);
+	int32 rows_at_once = contiguous ? part.y1 - part.y0 : 1;
 
 	for (int32 y = part.y0; y < part.y1; y += rows_at_once)
-		kernels->convert(format, pixels + (size_t) (y - part.y0) * width * pixel_size(format->type),
-						 (size_t) count * rows_at_once, page->wide, merge,
-						 elevation_page_cell(page, cell_in_page(part.x0, y)));
+	{
+		const char *row = pixels + (size_t) (y - part.y0) * width * pixel_size(format->type);
+		int first = cell_in_page(part.x0, y);
+
+		if (isnan(open->nodata))
+			kernels->convert(format, row, (size_t) count * rows_at_once, page->wide, merge,
+							 elevation_page_cell(page, first));
+		else
+			convert_without(format, open->nodata, row, count, merge, page, first);
+	}
 }
 
-void
-tile_paint_band(const Tile *tile, const RasterBand *band, CellBox part, bool merge,
-				ElevationPage *page)
-{
-	paint(&band->format, pixel_of(tile, band, part.x0, part.y0), tile->box.x1 - tile->box.x0, part,
-		  merge, page);
-}
-
-void
-tile_paint_stored(const Tile *tile, const StoredPixels *pixels, const Stash *stash, CellBox part,
-				  bool merge, ElevationPage *page)
+static void
+paint_stored(const Tile *tile, const OpenTile *open, CellBox part, bool merge, ElevationPage *page)
 {
 	CellBox all = tile->wanted;
-	size_t size = pixel_size(pixels->format.type);
+	size_t size = pixel_size(open->stored.format.type);
 	double batch[STRIP_BATCH * PAGE_SIDE];
 
 	for (int32 x = all.x0 + page_start(part.x0 - all.x0); x < part.x1; x += PAGE_SIDE)
@@ -167,10 +183,32 @@ tile_paint_stored(const Tile *tile, const StoredPixels *pixels, const Stash *sta
 			CellBox rows = cells_intersect(part, (CellBox){x, y, x + width, y + STRIP_BATCH});
 			int64 first = (int64) (x - all.x0) * (all.y1 - all.y0) + (int64) (y - all.y0) * width;
 
-			stash_read(stash, pixels->offset + first * (int64) size, batch,
+			stash_read(open->stash, open->stored.offset + first * (int64) size, batch,
 					   (size_t) (rows.y1 - y) * width * size);
-			paint(&pixels->format, (char *) batch + (rows.x0 - x) * size, width, rows, merge, page);
+			paint(open, (char *) batch + (rows.x0 - x) * size, width, rows, merge, page);
 		}
+}
+
+void
+tile_paint(const Tile *tile, const OpenTile *open, CellBox part, bool merge, ElevationPage *page)
+{
+	RasterBand band = {open->stored.format, false, open->pixels};
+
+	if (open->pixels)
+		paint(open, pixel_of(tile, &band, part.x0, part.y0), tile->box.x1 - tile->box.x0, part,
+			  merge, page);
+	else
+		paint_stored(tile, open, part, merge, page);
+}
+
+bool
+tile_may_hold(const Tile *tile, double value)
+{
+	/* The summary does not say how the value was rounded. */
+	double within = LESSER(FLT_MAX, GREATER(-FLT_MAX, value));
+	double margin = fabs(within) * 1e-3 + FLT_MIN;
+
+	return within + margin >= tile->lowest && within - margin <= tile->highest;
 }
 
 void

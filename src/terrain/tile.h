@@ -41,6 +41,15 @@ typedef struct Tile
 	int32 decoded_index; /* for a datum under several pages, its place in Catalog.decoded; or -1 */
 } Tile;
 
+/* A tile's pixels, ready to paint. */
+typedef struct OpenTile
+{
+	const void *pixels;	 /* all of them; NULL if those wanted are in the stash */
+	StoredPixels stored; /* has the format in either case */
+	const Stash *stash;
+	double nodata; /* is void as well as the format's; NaN for none */
+} OpenTile;
+
 /* Fills in the record's storage; returns whether parallel workers can read it. */
 extern bool tile_store(Tile *tile, const SourceTile *source, int32 band_number, Stash *stash);
 
@@ -52,11 +61,12 @@ extern RasterBand tile_fetch(const Tile *tile, int32 band_number, const Stash *s
 
 extern StoredPixels tile_store_pixels(const Tile *tile, const RasterBand *band, Stash *stash);
 
-/* Both convert a part of the tile into the page that holds that part. */
-extern void tile_paint_band(const Tile *tile, const RasterBand *band, CellBox part, bool merge,
-							ElevationPage *page);
-extern void tile_paint_stored(const Tile *tile, const StoredPixels *pixels, const Stash *stash,
-							  CellBox part, bool merge, ElevationPage *page);
+/* Converts a part of the tile into the page that holds that part. */
+extern void tile_paint(const Tile *tile, const OpenTile *open, CellBox part, bool merge,
+					   ElevationPage *page);
+
+/* May a summarised tile hold a value, which is in its own pixel type? */
+extern bool tile_may_hold(const Tile *tile, double value);
 
 /* Raises a page's peaks to the summary's bounds for a part of the tile. */
 extern void tile_raise_peaks(const Tile *tile, const Stash *stash, CellBox part,

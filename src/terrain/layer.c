@@ -1,0 +1,170 @@
+/*
+ * layer.c
+ *		Painting a page from its tiles, and bounding it from their summaries.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "utils/memutils.h"
+
+#include "sweep/kernels/kernels.h"
+#include "terrain/layer.h"
+
+static CellBox
+bounded_box(const Catalog *catalog, int32 number)
+{
+	return cells_intersect(catalog_page_box(catalog, number), catalog->bounds);
+}
+
+/* Returns false if the page is too narrow for one of its tiles. */
+static bool
+paint_tiles(Catalog *catalog, int32 number, MemoryContext tile_context, ElevationPage *page)
+{
+	int64 link = number == NO_PAGE ? NOWHERE : catalog->pages[number].chain;
+	bool painted = false;
+	Tile tile;
+
+	while (catalog_next_tile(catalog, &link, &tile))
+	{
+		CellBox part = cells_intersect(tile.wanted, catalog_page_box(catalog, number));
+		OpenTile open;
+
+		MemoryContextReset(tile_context);
+		if (!catalog_open_tile(catalog, &tile, part, tile_context, &open))
+			continue;
+		if (pixel_is_wide(open.stored.format.type) && !page->wide)
+			return false;
+		if (!painted && cells_count(part) < PAGE_CELLS)
+			elevation_page_clear(page);
+		tile_paint(&tile, &open, part, painted, page);
+		painted = true;
+	}
+	MemoryContextReset(tile_context);
+	if (!painted)
+		elevation_page_clear(page);
+	return true;
+}
+
+static bool
+has_void_block(CellBox box, const float peaks[PAGE_BLOCKS])
+{
+	for (int32 y = block_start(box.y0); y < box.y1; y += BLOCK_SIDE)
+		for (int32 x = block_start(box.x0); x < box.x1; x += BLOCK_SIDE)
+			if (peaks[block_in_page(x, y)] == -INFINITY)
+				return true;
+	return false;
+}
+
+static void
+note_facts(Catalog *catalog, int32 number, const ElevationPage *page, PageFacts facts)
+{
+	PageEntry *entry = &catalog->pages[number];
+	CellBox box = bounded_box(catalog, number);
+	bool complete = facts.valid_cells >= cells_count(box);
+
+	entry->top = facts.highest;
+	entry->has_void_block = !complete && has_void_block(box, page->peaks);
+	entry->fill = facts.valid_cells == 0 ? FILL_VOID : complete ? FILL_COMPLETE : FILL_MIXED;
+}
+
+bool
+layer_assemble(Catalog *catalog, int32 number, MemoryContext tile_context, ElevationPage *page)
+{
+	const ValueRules *rules = &catalog->values;
+	PageFacts facts;
+
+	if (!paint_tiles(catalog, number, tile_context, page))
+		return false;
+	facts = kernels->find_peaks(page);
+	if (number != NO_PAGE)
+		catalog_note_oddity(&catalog->pages[number], facts.lowest, facts.highest);
+
+	if (values_are_scaled(rules) ||
+		(values_are_levelled(rules) &&
+		 (facts.valid_cells < PAGE_CELLS || facts.lowest <= values_ceiling(rules->sea_level))))
+	{
+		if (!values_scale(rules, page) || !values_level(rules, page))
+			return false;
+		facts = kernels->find_peaks(page);
+	}
+	if (number != NO_PAGE)
+		note_facts(catalog, number, page, facts);
+	return true;
+}
+
+/* Raises the blocks that may hold a void to what fills it. */
+static void
+bound_voids(const Catalog *catalog, int32 number, float peaks[PAGE_BLOCKS])
+{
+	CellBox page = catalog_page_box(catalog, number);
+	float filling = values_ceiling(catalog->values.void_elevation);
+	int64 link = catalog->pages[number].chain;
+	PageMask valid = {0};
+	BlockMask whole;
+	Tile tile;
+
+	while (catalog->values.void_elevation > catalog->values.sea_level &&
+		   catalog_next_tile(catalog, &link, &tile))
+		if (!tile.has_voids)
+			page_mask_add(&valid, cells_intersect(tile.wanted, page));
+	memset(&whole, 0xFF, sizeof(whole));
+	for (int i = 0; i < PAGE_BLOCKS; i++)
+		if (memcmp(&valid.blocks[i], &whole, sizeof(whole)) != 0)
+			peaks[i] = Max(peaks[i], filling);
+}
+
+void
+layer_bound_blocks(const Catalog *catalog, int32 number, float peaks[PAGE_BLOCKS])
+{
+	CellBox page = catalog_page_box(catalog, number);
+	int64 link = catalog->pages[number].chain;
+	Tile tile;
+
+	for (int i = 0; i < PAGE_BLOCKS; i++)
+		peaks[i] = -INFINITY;
+	while (catalog_next_tile(catalog, &link, &tile))
+		tile_raise_peaks(&tile, catalog->stash, cells_intersect(tile.wanted, page), peaks);
+	for (int i = 0; catalog->values.in_metres && i < PAGE_BLOCKS; i++)
+		peaks[i] = values_bound(&catalog->values, peaks[i]);
+	if (values_are_levelled(&catalog->values))
+		bound_voids(catalog, number, peaks);
+}
+
+PageFill
+layer_summarised_fill(const Catalog *catalog, int32 number, PageMask *mask)
+{
+	CellBox box = bounded_box(catalog, number);
+	int64 link = catalog->pages[number].chain;
+	bool blank = true;
+	Tile tile;
+
+	while (catalog_next_tile(catalog, &link, &tile))
+	{
+		CellBox part = cells_intersect(tile.wanted, box);
+
+		if (tile.highest == -INFINITY)
+			continue;
+		if (tile.has_voids)
+			return FILL_UNREAD;
+		if (cells_count(part) == cells_count(box))
+			return FILL_COMPLETE;
+		if (blank)
+			memset(mask, 0, sizeof(*mask));
+		page_mask_add(mask, part);
+		blank = false;
+	}
+	return blank ? FILL_VOID : FILL_MIXED;
+}
+
+bool
+layer_has_void_block(const Catalog *catalog, int32 number)
+{
+	const PageEntry *entry = &catalog->pages[number];
+	float peaks[PAGE_BLOCKS];
+
+	if (entry->fill != FILL_UNREAD || !entry->summarised)
+		return entry->has_void_block;
+	layer_bound_blocks(catalog, number, peaks);
+	return has_void_block(bounded_box(catalog, number), peaks);
+}

@@ -1,0 +1,28 @@
+/*
+ * layer.h
+ *		One page of one DEM, the ground or the surface: its cells, and what is known without them.
+ *
+ * Overlapping tiles are merged by their maximum, which no order of rows can change.
+ */
+#ifndef VIEWSHED_LAYER_H
+#define VIEWSHED_LAYER_H
+
+#include "terrain/catalog.h"
+
+/*
+ * Makes the cells and peaks of a page, and notes in the catalog what they show.  Returns
+ * false if they need a wide page.  With NO_PAGE it makes one that has no tiles.
+ */
+extern bool layer_assemble(Catalog *catalog, int32 number, MemoryContext tile_context,
+						   ElevationPage *page);
+
+/* Bounds the blocks of a summarised page. */
+extern void layer_bound_blocks(const Catalog *catalog, int32 number, float peaks[PAGE_BLOCKS]);
+
+/* Of a summarised page: FILL_UNREAD if that leaves it open, and the mask if FILL_MIXED. */
+extern PageFill layer_summarised_fill(const Catalog *catalog, int32 number, PageMask *mask);
+
+/* Is a block within the catalog's bounds void, as far as that is known without reading? */
+extern bool layer_has_void_block(const Catalog *catalog, int32 number);
+
+#endif
