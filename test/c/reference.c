@@ -94,6 +94,13 @@ higher(double horizon, double candidate)
 	return candidate > horizon ? candidate : horizon;
 }
 
+/* What the Fresnel zone adds to an obstacle so far along a line of that length. */
+static double
+fresnel_lift(const ReferenceScene *scene, double along, double length)
+{
+	return along < length ? scene->fresnel * sqrt(along * (length - along) / length) : 0;
+}
+
 /* The horizon at (dx, dy) from the column lines that are crossed, or from the row lines. */
 static double
 horizon_of_lines(const ReferenceScene *scene, int dx, int dy, bool columns)
@@ -101,6 +108,7 @@ horizon_of_lines(const ReferenceScene *scene, int dx, int dy, bool columns)
 	int along = columns ? dx : dy;
 	int across = columns ? dy : dx;
 	int lines = abs(along);
+	double length = sqrt(distance_squared(scene, dx, dy));
 	double horizon = -INFINITY;
 
 	for (int line = 1; line < lines; line++)
@@ -118,6 +126,8 @@ horizon_of_lines(const ReferenceScene *scene, int dx, int dy, bool columns)
 
 			z = (z * (lines - rest) + other * rest) / lines;
 		}
+		if (scene->fresnel > 0)
+			z += fresnel_lift(scene, length * line / lines, length);
 		horizon = higher(horizon, z * lines / line);
 	}
 	return horizon;
@@ -127,6 +137,7 @@ horizon_of_lines(const ReferenceScene *scene, int dx, int dy, bool columns)
 static double
 horizon_of_cells(const ReferenceScene *scene, int dx, int dy)
 {
+	double length = sqrt(distance_squared(scene, dx, dy));
 	double steepest = -INFINITY;
 	int x = 0;
 	int y = 0;
@@ -135,6 +146,8 @@ horizon_of_cells(const ReferenceScene *scene, int dx, int dy)
 	{
 		int64_t to_column = (2 * (int64_t) abs(x) + 1) * abs(dy);
 		int64_t to_row = (2 * (int64_t) abs(y) + 1) * abs(dx);
+		double along;
+		double z;
 
 		if (to_column <= to_row)
 			x += sign(dx);
@@ -142,9 +155,13 @@ horizon_of_cells(const ReferenceScene *scene, int dx, int dy)
 			y += sign(dy);
 		if (x == dx && y == dy)
 			break;
-		steepest = higher(steepest, above_eye(scene, x, y) / sqrt(distance_squared(scene, x, y)));
+		along = sqrt(distance_squared(scene, x, y));
+		z = above_eye(scene, x, y);
+		if (scene->fresnel > 0)
+			z += fresnel_lift(scene, along, length);
+		steepest = higher(steepest, z / along);
 	}
-	return isinf(steepest) ? steepest : steepest * sqrt(distance_squared(scene, dx, dy));
+	return isinf(steepest) ? steepest : steepest * length;
 }
 
 static double

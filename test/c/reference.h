@@ -30,6 +30,7 @@ typedef struct ReferenceScene
 	double z_factor;
 	double sag; /* a point d away is lowered by sag * d^2 */
 	double target_height;
+	double fresnel; /* obstacles are raised by this times sqrt(d1 * d2 / (d1 + d2)) */
 	double east[2]; /* how far east a step of one column goes, and one of a row */
 	double north[2];
 	ReferenceModel model;

@@ -1,240 +1,248 @@
 /*
  * sight_line.c
- *		Walking a line through its octant, layer by layer.
+ *		Finding the highest obstacle of a line without walking all of it.
+ *
+ * The line is cut into stretches a page deep, and those into stretches a block
+ * deep.  The peaks under a stretch bound how steep its obstacles can be.  The most
+ * promising is walked first, and the rest only while they can still beat what has
+ * been found, so most cells and many tiles are never read.
  */
-#include <math.h>
+#include "sweep/rays/walk.h"
 
-#include "sweep/common/octant.h"
-#include "sweep/rays/sight_line.h"
+/* So many pages are compared with each other at a time. */
+#define MOST_STRETCHES 64
+#define PAGES_BETWEEN_POLLS 16
 
-/* Nearer to a grid point than this is through it; a line to a cell misses by 1 / MAX_LAYERS. */
-#define THROUGH_POINT 1e-9
-#define LAYERS_BETWEEN_POLLS 4096
-
-typedef struct Walk
+/* The peaks of a page. */
+typedef struct Peaks
 {
-	const SightLines *lines;
-	const View *view;
-	Octant octant;
-	double run; /* the line passes through this layer and offset */
-	double rise;
-	bool to_target;	  /* and ends there; else at the greatest distance */
-	double whole_way; /* how_far() the target is */
-	double length;	  /* and how many metres */
-	double steepest;
-	Crest crest;
-} Walk;
+	CellBox page;
+	float blocks[PAGE_BLOCKS];
+} Peaks;
 
-static void
-start_walk(Walk *walk, const SightLines *lines, double dx, double dy)
+typedef struct Search
 {
-	const View *view = lines->view;
-	bool steep = fabs(dy) > fabs(dx);
+	Walk *walk;
+	Peaks peaks[2][2]; /* for odd and even rows and columns of pages */
+	int64_t pages;
+} Search;
 
-	*walk = (Walk){.lines = lines, .view = view, .steepest = -INFINITY};
-	walk->octant = (Octant){.x = view->x, .y = view->y, .steep = steep};
-	walk->octant.x_sign = dx < 0 ? -1 : 1;
-	walk->octant.y_sign = dy < 0 ? -1 : 1;
-	walk->octant.extent = octant_from_grid(&walk->octant, view->window);
-	walk->run = fabs(steep ? dy : dx);
-	walk->rise = fabs(steep ? dx : dy);
+static float
+top_under(const Search *search, CellBox box)
+{
+	Elevations *elevations = search->walk->lines->elevations;
+	float top = -INFINITY;
+
+	for (int32_t y = page_start(box.y0); y < box.y1; y += PAGE_SIDE)
+		for (int32_t x = page_start(box.x0); x < box.x1; x += PAGE_SIDE)
+		{
+			float page_top = elevations->top(elevations, x, y);
+
+			top = GREATER(top, page_top);
+		}
+	return top;
 }
 
-/* Something that is known at each grid point. */
-typedef double (*PointValue)(const Walk *walk, int32_t x, int32_t y);
+static void
+fetch_peaks(Search *search, Peaks *peaks, int32_t x, int32_t y)
+{
+	Elevations *elevations = search->walk->lines->elevations;
+	float top = elevations->top(elevations, x, y);
 
+	peaks->page = cells_square(page_start(x), page_start(y), PAGE_SIDE);
+
+	/* The line may only pass by a page that would have to be read for its peaks. */
+	if (isfinite(top))
+		elevations->peaks(elevations, x, y, peaks->blocks);
+	else
+		for (int i = 0; i < PAGE_BLOCKS; i++)
+			peaks->blocks[i] = top;
+}
+
+static float
+peak_under(Search *search, CellBox box)
+{
+	float peak = -INFINITY;
+
+	for (int32_t y = block_start(box.y0); y < box.y1; y += BLOCK_SIDE)
+		for (int32_t x = block_start(box.x0); x < box.x1; x += BLOCK_SIDE)
+		{
+			Peaks *peaks = &search->peaks[(y & PAGE_SIDE) != 0][(x & PAGE_SIDE) != 0];
+
+			if (!cells_contain(peaks->page, x, y))
+				fetch_peaks(search, peaks, x, y);
+			peak = GREATER(peak, peaks->blocks[block_in_page(x, y)]);
+		}
+	return peak;
+}
+
+/* The Fresnel zone is widest halfway. */
 static double
-relief_at(const Walk *walk, int32_t x, int32_t y)
+greatest_lift(const Walk *walk, Span far)
+{
+	double share = LESSER(GREATER(0.5, far.least / walk->whole_way), far.most / walk->whole_way);
+
+	return walk->lines->fresnel * sight_line_fresnel_radius(walk->length, share) * (1 + WALK_SLACK);
+}
+
+/*
+ * The stretch from a layer to the end of its page or block, but not past the last.
+ * A page sets the bounds that its blocks use.
+ */
+static void
+cut_stretch(Search *search, Stretch *stretch, int32_t first, int32_t last, int32_t side,
+			MetricBounds *bounds)
+{
+	const Walk *walk = search->walk;
+	CellBox offsets;
+	float peak;
+	double relief;
+
+	stretch->first = first;
+	stretch->last = LESSER(octant_square(&walk->octant, first, 0, side).x1 - 1, last);
+	stretch->cells = octant_to_grid(&walk->octant, walk->course->cover(walk, stretch));
+	peak =
+		side == PAGE_SIDE ? top_under(search, stretch->cells) : peak_under(search, stretch->cells);
+	stretch->steepest = -INFINITY;
+	if (peak == -INFINITY)
+		return;
+
+	offsets = view_offsets(walk->view, stretch->cells);
+	if (side == PAGE_SIDE)
+		*bounds = metric_bounds(&walk->view->metric, offsets);
+	stretch->squared = metric_squared_span(bounds, offsets);
+	if (walk->in_metres)
+		stretch->far =
+			(Span){sqrt(GREATER(stretch->squared.least, 0.0)), sqrt(stretch->squared.most)};
+	stretch->lift = walk->lines->fresnel > 0 ? greatest_lift(walk, stretch->far) : 0;
+	relief = walk_relief_bound(walk, stretch, peak);
+	stretch->steepest = relief / (relief > 0 ? stretch->far.least : stretch->far.most);
+}
+
+/* Takes the stretch to walk next; NULL if none is left that can matter. */
+static const Stretch *
+take_stretch(const Walk *walk, Stretch *stretches, int count)
+{
+	bool in_order = walk->lines->sink != NULL;
+	double steepest = -INFINITY;
+	int best = 0;
+
+	for (int i = 0; i < count && !(in_order && steepest > -INFINITY); i++)
+	{
+		best = stretches[i].steepest > steepest ? i : best;
+		steepest = GREATER(steepest, stretches[i].steepest);
+	}
+	if (steepest == -INFINITY || (steepest < walk->steepest && !in_order))
+		return NULL;
+	stretches[best].steepest = -INFINITY;
+	return &stretches[best];
+}
+
+static void
+search_page(Search *search, const Stretch *page, MetricBounds *bounds)
+{
+	Walk *walk = search->walk;
+	Stretch blocks[PAGE_SIDE_BLOCKS];
+	const Stretch *block;
+	int count = 0;
+
+	for (int32_t layer = page->first; layer <= page->last; layer = blocks[count++].last + 1)
+		cut_stretch(search, &blocks[count], layer, page->last, BLOCK_SIDE, bounds);
+	while ((block = take_stretch(walk, blocks, count)))
+		walk_stretch(walk, block);
+}
+
+static void
+count_page(Search *search)
+{
+	SweepHost *host = search->walk->lines->host;
+
+	if (++search->pages % PAGES_BETWEEN_POLLS == 0)
+		host->poll(host, 0);
+}
+
+static void
+search_line(Walk *walk)
 {
 	const View *view = walk->view;
+	Search search;
+	int32_t layer = GREATER(walk->octant.extent.x0, 1);
 
-	return view_relief(view, elevations_at(walk->lines->elevations, x, y),
-					   metric_squared(&view->metric, x - view->x, y - view->y));
-}
-
-static double
-top_at(const Walk *walk, int32_t x, int32_t y)
-{
-	return elevations_at(walk->lines->elevations, x, y) * walk->view->z_factor;
-}
-
-static double
-ground_at(const Walk *walk, int32_t x, int32_t y)
-{
-	return elevations_at(walk->lines->elevations->ground, x, y) * walk->view->z_factor;
-}
-
-/* At a place of which one coordinate, at least, is whole. */
-static inline double
-interpolate(const Walk *walk, PointValue value_at, double layer, double offset)
-{
-	int32_t l = (int32_t) layer;
-	int32_t j = (int32_t) offset;
-	double weight = (layer - l) + (offset - j);
-	CellBox near = octant_to_grid(&walk->octant, cells_square(l, j, 1));
-	CellBox far = octant_to_grid(&walk->octant, cells_square(l + (layer > l), j + (offset > j), 1));
-	double value = value_at(walk, near.x0, near.y0);
-
-	return weight > 0 ? value * (1 - weight) + value_at(walk, far.x0, far.y0) * weight : value;
-}
-
-static Crest
-place_in_grid(const Walk *walk, double layer, double offset)
-{
-	const Octant *octant = &walk->octant;
-
-	return (Crest){true, octant->x_sign * (octant->steep ? offset : layer),
-				   octant->y_sign * (octant->steep ? layer : offset), 0};
-}
-
-static double
-distance_at(const Walk *walk, double layer, double offset)
-{
-	Crest place = place_in_grid(walk, layer, offset);
-
-	return metric_distance(&walk->view->metric, place.dx, place.dy);
-}
-
-/* Along a line to a target, straight in the grid, layers measure how far; else metres do. */
-static double
-how_far(const Walk *walk, double layer, double offset)
-{
-	return walk->to_target && walk->view->model != MODEL_CELLS ? layer
-															   : distance_at(walk, layer, offset);
-}
-
-static bool
-is_too_far(const Walk *walk, double distance)
-{
-	return !walk->to_target && distance > walk->view->limits.max_distance * (1 + 1e-12);
-}
-
-double
-sight_line_fresnel_radius(double length, double share_of_way)
-{
-	return sqrt(GREATER(length * share_of_way * (1 - share_of_way), 0.0));
-}
-
-static void
-report_obstacle(const Walk *walk, double layer, double offset, double far, double relief)
-{
-	Crest place = place_in_grid(walk, layer, offset);
-	Obstacle obstacle = {place.dx,
-						 place.dy,
-						 far / walk->whole_way,
-						 relief,
-						 interpolate(walk, top_at, layer, offset),
-						 interpolate(walk, ground_at, layer, offset)};
-
-	walk->lines->sink->accept(walk->lines->sink, &obstacle);
-}
-
-static void
-meet(Walk *walk, double layer, double offset)
-{
-	double far = how_far(walk, layer, offset);
-	double relief = interpolate(walk, relief_at, layer, offset);
-
-	if (walk->lines->sink && !isnan(relief))
-		report_obstacle(walk, layer, offset, far, relief);
-	if (walk->lines->fresnel > 0)
-		relief +=
-			walk->lines->fresnel * sight_line_fresnel_radius(walk->length, far / walk->whole_way);
-	if (relief / far > walk->steepest && !is_too_far(walk, far))
+	search.walk = walk;
+	search.pages = 0;
+	for (int i = 0; i < 4; i++)
+		search.peaks[i / 2][i % 2].page = (CellBox){0, 0, 0, 0};
+	walk->octant.home = octant_from_grid(
+		&walk->octant, cells_square(page_start(view->x), page_start(view->y), PAGE_SIDE));
+	while (layer <= walk->last_layer)
 	{
-		walk->steepest = relief / far;
-		walk->crest = place_in_grid(walk, layer, offset);
-		walk->crest.relief = relief;
+		Stretch pages[MOST_STRETCHES];
+		MetricBounds bounds[MOST_STRETCHES];
+		const Stretch *page;
+		int count = 0;
+
+		for (; count < MOST_STRETCHES && layer <= walk->last_layer; layer = pages[count++].last + 1)
+		{
+			count_page(&search);
+			cut_stretch(&search, &pages[count], layer, walk->last_layer, PAGE_SIDE, &bounds[count]);
+		}
+		while ((page = take_stretch(walk, pages, count)))
+		{
+			count_page(&search);
+			search_page(&search, page, &bounds[page - pages]);
+		}
 	}
 }
 
-static double
-snap(double coordinate)
+static int32_t
+last_layer_in_reach(const Walk *walk)
 {
-	return fabs(coordinate - round(coordinate)) < THROUGH_POINT ? round(coordinate) : coordinate;
-}
+	int32_t within = 0;
+	int32_t beyond = walk->octant.extent.x1 + 1;
 
-/* The crossings after the layer before, up to this one. */
-static void
-cross_lines(Walk *walk, int32_t layer, bool at_target)
-{
-	double offset = snap(walk->rise * layer / walk->run);
-	double before = snap(walk->rise * (layer - 1) / walk->run);
-	double whole = floor(offset);
-
-	if (walk->view->model == MODEL_GRIDLINES && whole > before && whole < offset)
-		meet(walk, whole * walk->run / walk->rise, whole);
-	if (!at_target)
-		meet(walk, layer, offset);
-}
-
-/* The cells of this layer whose interior the line enters. */
-static void
-cross_cells(Walk *walk, int32_t layer, bool at_target)
-{
-	double least = snap(walk->rise * (layer - 0.5) / walk->run + 0.5);
-	double most = snap(walk->rise * (layer + 0.5) / walk->run + 0.5);
-
-	for (int32_t offset = (int32_t) least; offset < (at_target ? walk->rise : most); offset++)
-		meet(walk, layer, offset);
-}
-
-/* Can anything that the line meets from this layer on be in the window and in range? */
-static bool
-may_reach(const Walk *walk, int32_t layer)
-{
-	double offset = walk->rise * (layer - 1) / walk->run;
-
-	/* The centre of a cell that the line enters is less than a step off it each way. */
-	double margin = walk->view->model == MODEL_CELLS
-						? sqrt(walk->view->metric.a[0][0]) + sqrt(walk->view->metric.c[0])
-						: 0;
-
-	return offset <= walk->octant.extent.y1 &&
-		   !is_too_far(walk, distance_at(walk, layer - 1, offset) - 2 * margin);
-}
-
-static void
-walk_layers(Walk *walk, int32_t last)
-{
-	for (int32_t layer = GREATER(walk->octant.extent.x0, 1); layer <= last; layer++)
+	while (beyond - within > 1)
 	{
-		bool at_target = walk->to_target && layer == last;
+		int32_t middle = within + (beyond - within) / 2;
 
-		if (layer % LAYERS_BETWEEN_POLLS == 0)
-			walk->lines->host->poll(walk->lines->host, 0);
-		if (!walk->to_target && !may_reach(walk, layer))
-			break;
-		if (walk->view->model == MODEL_CELLS)
-			cross_cells(walk, layer, at_target);
+		if (walk->course->may_reach(walk, middle))
+			within = middle;
 		else
-			cross_lines(walk, layer, at_target);
+			beyond = middle;
 	}
+	return within;
+}
+
+/* Follows the line through (dx, dy), or to it, and returns the relief of the horizon there. */
+static double
+follow_line(const SightLines *lines, double dx, double dy, bool to_target, Crest *crest)
+{
+	StraightWalk straight;
+	Walk *walk = &straight.walk;
+
+	*walk = (Walk){.lines = lines, .view = lines->view, .to_target = to_target};
+	walk->steepest = -INFINITY;
+	walk->length = metric_distance(&lines->view->metric, dx, dy);
+	straight_walk_start(&straight, dx, dy);
+	if (!to_target && !cells_empty(lines->view->window))
+		walk->last_layer = last_layer_in_reach(walk);
+	search_line(walk);
+	*crest = walk->crest;
+	return crest->found ? walk->steepest * walk->whole_way : -INFINITY;
 }
 
 double
 sight_line_to(const SightLines *lines, int32_t x, int32_t y, Crest *crest)
 {
-	Walk walk;
-
-	start_walk(&walk, lines, x - lines->view->x, y - lines->view->y);
-	walk.to_target = true;
-	walk.whole_way = how_far(&walk, walk.run, walk.rise);
-	walk.length = distance_at(&walk, walk.run, walk.rise);
-	walk_layers(&walk, (int32_t) walk.run);
-	*crest = walk.crest;
-	return crest->found ? walk.steepest * walk.whole_way : -INFINITY;
+	return follow_line(lines, x - lines->view->x, y - lines->view->y, true, crest);
 }
 
 Crest
 sight_line_towards(const SightLines *lines, double azimuth)
 {
 	double step[2];
-	Walk walk;
+	Crest crest;
 
 	metric_direction(&lines->view->metric, azimuth, step);
-	start_walk(&walk, lines, step[0], step[1]);
-	if (!cells_empty(lines->view->window))
-		walk_layers(&walk, walk.octant.extent.x1);
-	return walk.crest;
+	follow_line(lines, step[0], step[1], false, &crest);
+	return crest;
 }
