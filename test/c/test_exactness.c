@@ -21,10 +21,7 @@ typedef enum Demand
 {
 	ALL_MEASURES = 0,
 	TWO_MEASURES = 1, /* visibility and one other, for scenes that take long */
-
-	/* Each lone point stays in a horizon for good, so the least memory may not do. */
-	MAY_LACK_MEMORY = 2,
-	WITH_HORIZONS = 4 /* these are the other measure */
+	WITH_HORIZONS = 2 /* these are the other measure */
 } Demand;
 
 static double
@@ -75,25 +72,9 @@ compare(const Outcome *outcome, const ReferenceAnswer *answers, bool exact)
 	}
 }
 
-static Outcome *
-sweep_with_least_memory(Scene *scene, const Algorithm *algorithm, Measure measure, int demands)
-{
-	Outcome *outcome = scene_sweep(scene, algorithm, measure, scene_least_memory(scene, algorithm));
-
-	while (outcome->host.lacked)
-	{
-		size_t needed = outcome->host.lacked;
-
-		CHECK(demands & MAY_LACK_MEMORY, "asks for %zu bytes", needed);
-		outcome_free(outcome);
-		outcome = scene_sweep(scene, algorithm, measure, needed);
-	}
-	return outcome;
-}
-
 static void
 judge_measure(Scene *scene, const Algorithm *algorithm, Measure measure,
-			  const ReferenceAnswer *answers, int demands)
+			  const ReferenceAnswer *answers)
 {
 	VectorLevel best = kernels_choose(VECTOR_AVX512);
 	Outcome *ample = scene_sweep(scene, algorithm, measure, AMPLE_MEMORY);
@@ -101,7 +82,8 @@ judge_measure(Scene *scene, const Algorithm *algorithm, Measure measure,
 
 	CHECK(ample->host.lists_opened == 0, "opens a list though all fits");
 	compare(ample, answers, algorithm != algorithm_named("centrifugal"));
-	other = sweep_with_least_memory(scene, algorithm, measure, demands);
+	other = scene_sweep(scene, algorithm, measure, scene_least_memory(scene, algorithm));
+	CHECK(other->host.lacked == 0, "asks for %zu bytes", other->host.lacked);
 	outcomes_must_match(ample, other);
 	outcome_free(other);
 
@@ -149,7 +131,7 @@ judge(Scene *scene, int demands)
 				 measure++)
 				if (has_model(algorithms[i], scene_view(scene).model) &&
 					(!(demands & TWO_MEASURES) || measure == MEASURE_SEEN || measure == second))
-					judge_measure(scene, algorithms[i], (Measure) measure, answers, demands);
+					judge_measure(scene, algorithms[i], (Measure) measure, answers);
 	}
 	free(answers);
 	scene_free(scene);
@@ -365,7 +347,7 @@ scattered_tiles(int seed)
 		for (int x = 0; x < scene.spec.width; x += side)
 			scene_fill(&scene, cells_square(x, y, side), NAN, random_chance(0.94) ? 1 : 0.05);
 	scene_stand_anywhere(&scene);
-	judge(&scene, TWO_MEASURES | MAY_LACK_MEMORY);
+	judge(&scene, TWO_MEASURES);
 }
 
 static void
@@ -375,7 +357,7 @@ lone_points_over_several_pages(int seed)
 
 	scene_fill(&scene, EVERYWHERE, NAN, 0.95);
 	scene_stand_anywhere(&scene);
-	judge(&scene, TWO_MEASURES | MAY_LACK_MEMORY);
+	judge(&scene, TWO_MEASURES);
 }
 
 static const Test exactness_tests[] = {

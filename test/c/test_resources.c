@@ -10,6 +10,7 @@
 
 #include "check.h"
 #include "scene.h"
+#include "sweep/horizon/pieces.h"
 
 /* What the least viewshed.work_mem leaves to an algorithm. */
 #define SMALL_MEMORY ((size_t) 1536 * 1024)
@@ -72,6 +73,51 @@ small_memory_changes_nothing(int seed)
 		outcome_free(small);
 	}
 	outcome_free(ample);
+	scene_free(&scene);
+}
+
+/* Each lone point stays in a horizon for good, and a band adds more than any forecast. */
+static void
+outgrown_horizons_only_cost_time(int seed)
+{
+	Scene scene = scene_make(560, 520, LAND_NOISE);
+	const Algorithm *algorithm = algorithm_for(seed % 2 + 1, &scene);
+	Measure measure = seed <= 2 ? MEASURE_SEEN : MEASURE_HEIGHT;
+	Outcome *ample;
+	Outcome *least;
+
+	for (int y = 0; y < scene.spec.height; y++)
+		for (int x = y % 2; x < scene.spec.width; x += 2)
+			*scene_cell(&scene, x, y) = NAN;
+	scene_stand(&scene, 0, 0, 300);
+	scene_place_anywhere(&scene);
+	ample = sweep_within(&scene, algorithm, measure, AMPLE_MEMORY);
+	least = sweep_within(&scene, algorithm, measure, scene_least_memory(&scene, algorithm));
+	CHECK(ample->largest_horizon * sizeof(Piece) > 2 * least->host.host.memory,
+		  "its horizon of %ld pieces fits", (long) ample->largest_horizon);
+	outcomes_must_match(ample, least);
+	outcome_free(ample);
+	outcome_free(least);
+	scene_free(&scene);
+}
+
+/* Long, grazing lines over rough ground are where the default's bounds are put to work. */
+static void
+both_horizon_algorithms_agree(int seed)
+{
+	Scene scene = scene_make(900, 900, LAND_HILLS);
+	Outcome *first;
+	Outcome *second;
+
+	for (int64_t i = 0; i < scene_cell_count(&scene); i++)
+		scene.cells[i] = (float) (scene.cells[i] / 20 + random_between(0, seed * 0.2));
+	scene_stand(&scene, 0, 0, 100);
+	scene_place_anywhere(&scene);
+	first = sweep_within(&scene, algorithm_named("horizon_dac"), MEASURE_SEEN, AMPLE_MEMORY);
+	second = sweep_within(&scene, algorithms[0], MEASURE_SEEN, AMPLE_MEMORY);
+	outcomes_must_match(first, second);
+	outcome_free(first);
+	outcome_free(second);
 	scene_free(&scene);
 }
 
@@ -221,6 +267,8 @@ centrifugal_foresees_lack_of_memory(int seed)
 
 static const Test resource_tests[] = {
 	{"small_memory_changes_nothing", small_memory_changes_nothing, 10},
+	{"outgrown_horizons_only_cost_time", outgrown_horizons_only_cost_time, 4},
+	{"both_horizon_algorithms_agree", both_horizon_algorithms_agree, 3},
 	{"placement_and_limits_change_nothing", placement_and_limits_change_nothing, 5},
 	{"limits_save_reading", limits_save_reading, 5},
 	{"empty_space_is_free", empty_space_is_free, 5},

@@ -43,6 +43,35 @@ mirror_place(int32_t sign, int place)
 	return sign > 0 ? place : BLOCK_SIDE - 1 - place;
 }
 
+static BlockMask
+mirror_mask(const Octant *octant, const BlockMask *mask)
+{
+	BlockMask mirrored = *mask;
+
+	for (int y = 0; octant->y_sign < 0 && y < BLOCK_SIDE; y++)
+		mirrored.rows[y] = mask->rows[BLOCK_SIDE - 1 - y];
+	for (int y = 0; octant->x_sign < 0 && y < BLOCK_SIDE; y++)
+		mirrored.rows[y] = reverse_bits(mirrored.rows[y]);
+	return mirrored;
+}
+
+void
+octant_keep_wanted(const Sweep *sweep, const Octant *octant, CellBox block, BlockMask *cells)
+{
+	CellBox grid = octant_to_grid(octant, block);
+	const PageMask *page = sweep->filter->page(sweep->filter, grid.x0, grid.y0);
+	BlockMask wanted = {{0}};
+
+	if (page && !block_mask_is_empty(&page->blocks[block_in_page(grid.x0, grid.y0)]))
+	{
+		wanted = mirror_mask(octant, &page->blocks[block_in_page(grid.x0, grid.y0)]);
+		if (!octant->steep)
+			transpose_mask(&wanted);
+	}
+	for (int row = 0; row < BLOCK_SIDE; row++)
+		cells->rows[row] &= wanted.rows[row];
+}
+
 void
 octant_report(Sweep *sweep, const Octant *octant, CellBox block, BlockMask cells,
 			  const double *horizons)
@@ -53,12 +82,7 @@ octant_report(Sweep *sweep, const Octant *octant, CellBox block, BlockMask cells
 
 	if (!octant->steep)
 		transpose_mask(&cells);
-	for (int y = 0; y < BLOCK_SIDE; y++)
-	{
-		uint16_t bits = cells.rows[mirror_place(octant->y_sign, y)];
-
-		turned.rows[y] = octant->x_sign > 0 ? bits : reverse_bits(bits);
-	}
+	turned = mirror_mask(octant, &cells);
 	for (int y = 0; horizons && y < BLOCK_SIDE; y++)
 		for (uint32_t bits = turned.rows[y]; bits;)
 		{

@@ -108,6 +108,10 @@ octant_of(const View *view, int number)
 	return octant;
 }
 
+/* Narrows a block's mask, which has a row for each layer, to what the sweep's filter wants. */
+extern void octant_keep_wanted(const Sweep *sweep, const Octant *octant, CellBox block,
+							   BlockMask *cells);
+
 /* As sweep_report(), for a block whose masks and horizons have a row for each layer. */
 extern void octant_report(Sweep *sweep, const Octant *octant, CellBox block, BlockMask cells,
 						  const double *horizons);

@@ -114,7 +114,7 @@ sweep_report(Sweep *sweep, int32_t x, int32_t y, const BlockMask *cells, const d
 	view_keep_in_range(sweep->view, x, y, &finding.cells);
 	if (block_mask_is_empty(&finding.cells))
 		return;
-	if (sweep_report_reads_pages(sweep))
+	if (horizons || sweep->measure != MEASURE_SEEN || view_limits_pitch(sweep->view))
 		measure_block(sweep, &finding, horizons);
 	if (!block_mask_is_empty(&finding.cells))
 		sweep->sink->accept(sweep->sink, &finding);

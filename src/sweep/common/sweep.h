@@ -115,7 +115,7 @@ sweep_measures_hidden_cells(const Sweep *sweep)
 	return sweep->measure >= MEASURE_HEIGHT;
 }
 
-/* Must the algorithm report horizons, rather than decide which cells are visible? */
+/* Must an algorithm that knows only what blocks report horizons, rather than visible cells? */
 static inline bool
 sweep_wants_horizons(const Sweep *sweep)
 {

@@ -7,11 +7,13 @@
  * every sight line.  So the sweep needs only the horizon and one page with its
  * neighbours, however long the band is.
  *
- * When the horizon outgrows its memory, half of its directions are put off and
- * swept again later from the observer.
+ * When the horizon is about to outgrow its memory, half of its directions are put
+ * off and swept again later from the observer.  If it does so unforeseen, both
+ * halves start again.
  */
 #include <math.h>
 
+#include "sweep/horizon/horizon.h"
 #include "sweep/horizon/horizon_page.h"
 
 #define HORIZON_LEAST_MEMORY ((size_t) 512 * 1024)
@@ -20,14 +22,14 @@
 #define FIRST_ROOM (1024.0 * 1024)
 #define ROOM_FOR_A_PAGE (16.0 * 1024)
 
-/* Every split halves the directions, and there are at most MAX_LAYERS slots. */
-#define MOST_WAITING 32
+/* Every split halves the directions, and no two grid points' are closer than 2^-50. */
+#define MOST_WAITING 64
 
 typedef struct Directions
 {
 	double start;
 	double end;
-	int32_t first_layer; /* nearer cells are already reported */
+	Answered answered;
 } Directions;
 
 typedef struct Waiting
@@ -36,13 +38,13 @@ typedef struct Waiting
 	Directions items[MOST_WAITING];
 } Waiting;
 
-/* The finest slots of which an edge from this layer on touches at most two. */
+/* The finest slots that the edges from this layer on allow; they reach back to the one before. */
 static double
 resolution_for(int32_t layer)
 {
-	int32_t resolution = 1;
+	double resolution = 0.5;
 
-	while (2 * resolution < layer)
+	while (2 * resolution <= LONGEST_EDGE * (layer - 1) && resolution < FINEST_RESOLUTION)
 		resolution *= 2;
 	return resolution;
 }
@@ -50,38 +52,60 @@ resolution_for(int32_t layer)
 static void
 note_horizon_size(Sector *sector)
 {
-	int64_t pieces = envelope_piece_count(&sector->envelope);
+	int64_t pieces =
+		envelope_piece_count(&sector->horizon.envelope) + sector->horizon.backlog.count;
 
 	sector->sweep->largest_horizon = GREATER(sector->sweep->largest_horizon, pieces);
 }
 
+/* Notes what is reported by now, unless an earlier pass got further. */
+static void
+note_answered(Directions *directions, CellBox block, Answered now)
+{
+	if (!answered_has(&directions->answered, block))
+		directions->answered = now;
+}
+
+/* Leaves the first half of the directions, and the other waiting. */
+static void
+put_off_half(Sector *sector, Directions *directions, Waiting *waiting)
+{
+	SweepHost *host = sector->sweep->host;
+	double middle = (directions->start + directions->end) / 2;
+
+	if (waiting->count + 1 >= MOST_WAITING || middle <= directions->start ||
+		middle >= directions->end)
+		host->lack_memory(host, 2 * host->memory);
+	waiting->items[waiting->count] = *directions;
+	waiting->items[waiting->count++].start = directions->end = middle;
+}
+
 /*
- * Fits the envelope to the band that starts at this layer.  It gets a third of
+ * Fits the horizon to the band that starts at this layer.  It gets a third of
  * the memory at most, because it grows during the band and is then copied.
  */
 static void
-prepare_envelope(Sector *sector, Directions *directions, int32_t layer, Waiting *waiting)
+prepare_horizon(Sector *sector, Directions *directions, int32_t layer, Waiting *waiting)
 {
-	Envelope *envelope = &sector->envelope;
+	Horizon *horizon = &sector->horizon;
 	double resolution = resolution_for(layer);
-	double room = LESSER((double) envelope->allowance / 3,
+	double room = LESSER((double) sector->sweep->host->memory / 3,
 						 FIRST_ROOM + ROOM_FOR_A_PAGE * (double) sector->pages_met);
 	bool split = false;
 
-	while (envelope_forecast(envelope, directions->end - directions->start, resolution) > room &&
-		   (directions->end - directions->start) * resolution > 2 && waiting->count < MOST_WAITING)
+	/* Finer slots would not repay the copying in the few layers that are left. */
+	if (resolution == 2 * horizon->bounds.resolution && sector->octant.extent.x1 < 1.25 * layer)
+		resolution /= 2;
+	while (horizon_forecast(horizon, directions->end - directions->start, resolution) > room &&
+		   (directions->end - directions->start) * resolution > 2)
 	{
-		double middle = floor((directions->start + directions->end) / 2 * resolution) / resolution;
-
-		waiting->items[waiting->count++] =
-			(Directions){middle, directions->end, GREATER(layer, directions->first_layer)};
-		directions->end = middle;
+		put_off_half(sector, directions, waiting);
 		split = true;
 	}
-	if (split || resolution != envelope->bounds.resolution)
+	if (split || resolution != horizon->bounds.resolution)
 	{
 		note_horizon_size(sector);
-		envelope_reshape(envelope, directions->start, directions->end, resolution);
+		horizon_reshape(horizon, directions->start, directions->end, resolution);
 	}
 }
 
@@ -106,7 +130,7 @@ report_progress(const Sector *sector, int32_t layer)
 }
 
 static void
-sweep_band(Sector *sector, CellBox band)
+sweep_band(Sector *sector, Directions *directions, CellBox band)
 {
 	bool last_band = band.x1 == sector->octant.extent.x1;
 	int32_t offset = band.y0;
@@ -117,6 +141,15 @@ sweep_band(Sector *sector, CellBox band)
 
 		report_progress(sector, band.x0);
 		sector->pages_met += horizon_sweep_page(sector, cells_intersect(page, band));
+		if (sector->horizon.envelope.overflowed)
+		{
+			CellBox block = sector->projected;
+
+			note_answered(directions, block,
+						  (Answered){{band.x0, band.x1, block.x0, block.x1},
+									 {INT32_MAX, page.y0, page.y1, block.y0}});
+			return;
+		}
 		offset = page.y1;
 
 		/* A page serves as the rim of those behind it and beside it. */
@@ -136,8 +169,10 @@ sweep_directions(Sector *sector, Directions directions, Waiting *waiting)
 	SweepHost *host = sector->sweep->host;
 	CellBox band = {0, extent.y0, extent.x0, extent.y1};
 
-	envelope_init(&sector->envelope, host, host->memory);
-	while (band.x1 < extent.x1)
+	horizon_init(&sector->horizon, host);
+	sector->answered = directions.answered;
+	sector->projected = (CellBox){0};
+	while (band.x1 < extent.x1 && !sector->horizon.envelope.overflowed)
 	{
 		/* Thin bands near the observer let the slots keep up with the layers. */
 		int32_t layer = band.x0 = band.x1;
@@ -157,28 +192,44 @@ sweep_directions(Sector *sector, Directions directions, Waiting *waiting)
 			horizon_top(sector, within) == -INFINITY)
 			continue;
 
-		prepare_envelope(sector, &directions, layer, waiting);
+		note_answered(&directions, (CellBox){.x1 = layer, .y1 = INT32_MAX},
+					  (Answered){{layer}, {INT32_MAX}});
+		prepare_horizon(sector, &directions, layer, waiting);
 		sector->waiting_from = waiting->count ? waiting->items[waiting->count - 1].start : INFINITY;
-		sector->reporting = layer >= directions.first_layer;
-		sweep_band(sector, clip_to_directions(band, directions.start, directions.end));
+		if (!sector->horizon.envelope.overflowed)
+			sweep_band(sector, &directions,
+					   clip_to_directions(band, directions.start, directions.end));
 	}
 	note_horizon_size(sector);
-	envelope_free(&sector->envelope);
+	if (sector->horizon.envelope.overflowed)
+	{
+		put_off_half(sector, &directions, waiting);
+		waiting->items[waiting->count++] = directions;
+	}
+	horizon_free(&sector->horizon);
+}
+
+void
+horizon_finish_octant(Sweep *sweep, int number, Answered answered)
+{
+	Sector sector = {.sweep = sweep, .octant = octant_of(sweep->view, number)};
+	CellBox extent = sector.octant.extent;
+	Waiting waiting;
+
+	if (cells_empty(extent))
+		return;
+	sector.handed_over = answered;
+	waiting.count = 1;
+	waiting.items[0] = (Directions){.start = (double) extent.y0 / (extent.x1 - 1),
+									.end = sector.octant.owns_diagonal ? just_after(1) : 1};
+	while (waiting.count > 0)
+		sweep_directions(&sector, waiting.items[--waiting.count], &waiting);
 }
 
 static void
 sweep_octant(Sweep *sweep, int part)
 {
-	Sector sector = {.sweep = sweep, .octant = octant_of(sweep->view, part)};
-	CellBox extent = sector.octant.extent;
-	Waiting waiting = {.count = 1};
-
-	if (cells_empty(extent))
-		return;
-	waiting.items[0].start = (double) extent.y0 / (extent.x1 - 1);
-	waiting.items[0].end = sector.octant.owns_diagonal ? just_after(1) : 1;
-	while (waiting.count > 0)
-		sweep_directions(&sector, waiting.items[--waiting.count], &waiting);
+	horizon_finish_octant(sweep, part, (Answered){{0}, {0}});
 }
 
 static size_t

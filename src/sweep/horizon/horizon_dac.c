@@ -10,10 +10,12 @@
  * The horizon streams past the tiles.  Only the stretch behind the tile in hand
  * is on the stack; the rest is in one spool that the last band wrote and another
  * that the next will read.  Each band's last layer is passed on the same way, so
- * no page is read twice.
+ * no page is read twice.  Should even that stretch outgrow memory, the default
+ * algorithm, which can narrow its directions, finishes the octant.
  */
-#include "sweep/horizon/horizon_dac_tile.h"
 #include "sweep/common/spool.h"
+#include "sweep/horizon/horizon.h"
+#include "sweep/horizon/horizon_dac_tile.h"
 
 #define SPOOLS 4
 #define LEAST_STACK_MEMORY ((size_t) 512 * 1024)
@@ -38,6 +40,8 @@ typedef struct Dac
 	Spool rims_in;
 	Spool rims_out;
 	Rim rim; /* the last one read */
+	Answered answered;
+	jmp_buf overflow;
 } Dac;
 
 static size_t
@@ -162,11 +166,13 @@ sweep_tile(Dac *dac, CellBox box)
 			any |= load_block(dac, layer, offset);
 	if (!any)
 		return;
+	dac->answered = (Answered){{box.x0, box.x1}, {INT32_MAX, box.y0}};
 	slide_horizon(dac, dac_tile_span(box));
 	dac_tile_sweep(dac->tile, &dac->stack);
 	for (int layer = 0; layer < TILE_LAYERS; layer += BLOCK_SIDE)
 		for (int offset = 0; offset < TILE_OFFSETS; offset += BLOCK_SIDE)
 			report_block(dac, layer, offset);
+	dac->answered.offsets[1] = box.y1;
 	memcpy(rim.reliefs, &dac->tile->reliefs[TILE_LAYERS][1], sizeof(rim.reliefs));
 	spool_write(&dac->rims_out, &rim, sizeof(rim));
 }
@@ -191,37 +197,57 @@ sweep_band(Dac *dac, CellBox band)
 }
 
 static void
+sweep_bands(Dac *dac)
+{
+	CellBox band = dac->tile->box = scan_before_bands(&dac->scan);
+
+	for (int32_t end = band.x1; scan_next_band(&dac->scan, &band); end = band.x1)
+	{
+		if (band.x0 != end)
+			spool_close(&dac->rims_in);
+		sweep_band(dac, band);
+	}
+}
+
+static bool
+sweep_until_overflow(Dac *dac)
+{
+	if (setjmp(dac->overflow) != 0)
+		return false;
+	sweep_bands(dac);
+	return true;
+}
+
+static void
 dac_sweep_part(Sweep *sweep, int number)
 {
 	SweepHost *host = sweep->host;
 	size_t least = dac_least_memory(sweep->view);
 	Dac dac = {.scan = scan_of(sweep, number)};
-	CellBox band = scan_before_bands(&dac.scan);
+	bool finished;
 
 	if (cells_empty(scan_clip(&dac.scan, dac.scan.octant.extent)))
 		return;
 
 	/* The stack cannot spill and the spools can, so it gets the larger share. */
 	dac.spare = (host->memory - least) / 4;
-	dac.stack = piece_stack_begin(host, host->memory - FIXED_MEMORY - dac.spare);
+	dac.stack = piece_stack_begin(host, host->memory - FIXED_MEMORY - dac.spare, &dac.overflow);
 	dac.horizon_in = dac.horizon_out = dac.rims_in = dac.rims_out = spool_empty(host, &dac.spare);
 	dac.tile = host->alloc(host, sizeof(DacTile));
 	dac.tile->scan = &dac.scan;
-	dac.tile->box = band;
 	dac.tile->horizons = sweep_wants_horizons(sweep) ? host->alloc(host, HORIZONS_MEMORY) : NULL;
 
-	for (int32_t end = band.x1; scan_next_band(&dac.scan, &band); end = band.x1)
-	{
-		if (band.x0 != end)
-			spool_close(&dac.rims_in);
-		sweep_band(&dac, band);
-	}
+	finished = sweep_until_overflow(&dac);
 	spool_close(&dac.horizon_in);
+	spool_close(&dac.horizon_out);
 	spool_close(&dac.rims_in);
+	spool_close(&dac.rims_out);
 	if (dac.tile->horizons)
 		host->free(host, dac.tile->horizons);
 	host->free(host, dac.tile);
 	host->free(host, dac.stack.pieces);
+	if (!finished)
+		horizon_finish_octant(sweep, number, dac.answered);
 }
 
 const Algorithm horizon_dac_algorithm = {.name = "horizon_dac",

@@ -8,9 +8,9 @@
 #define FIRST_STACK_MEMORY ((size_t) 1 << 20)
 
 PieceStack
-piece_stack_begin(SweepHost *host, size_t allowance)
+piece_stack_begin(SweepHost *host, size_t allowance, jmp_buf *overflow)
 {
-	PieceStack stack = {.host = host, .allowance = allowance};
+	PieceStack stack = {.host = host, .allowance = allowance, .overflow = overflow};
 
 	stack.capacity = LESSER(allowance, FIRST_STACK_MEMORY) / sizeof(Piece);
 	stack.pieces = host->alloc(host, stack.capacity * sizeof(Piece));
@@ -28,7 +28,7 @@ piece_stack_reserve(PieceStack *stack, size_t more)
 	if (stack->count + more <= stack->capacity)
 		return;
 	if (both > stack->allowance)
-		host->lack_memory(host, host->memory + 2 * both);
+		longjmp(*stack->overflow, 1);
 	pieces = host->alloc(host, capacity * sizeof(Piece));
 	memcpy(pieces, stack->pieces, stack->count * sizeof(Piece));
 	host->free(host, stack->pieces);

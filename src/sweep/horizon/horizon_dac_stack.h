@@ -11,6 +11,8 @@
 #ifndef VIEWSHED_HORIZON_DAC_STACK_H
 #define VIEWSHED_HORIZON_DAC_STACK_H
 
+#include <setjmp.h>
+
 #include "sweep/common/sweep.h"
 #include "sweep/horizon/pieces.h"
 
@@ -21,7 +23,8 @@
 typedef struct PieceStack
 {
 	SweepHost *host;
-	size_t allowance; /* bytes, the moment of growing included */
+	size_t allowance;  /* bytes, the moment of growing included */
+	jmp_buf *overflow; /* where the stack jumps when that is not enough */
 	size_t capacity;
 	size_t count;
 	Piece *pieces; /* moves when the stack grows */
@@ -34,7 +37,7 @@ piece_stack_push(PieceStack *stack, double start, Line line)
 	stack->pieces[stack->count++] = (Piece){start, line};
 }
 
-extern PieceStack piece_stack_begin(SweepHost *host, size_t allowance);
+extern PieceStack piece_stack_begin(SweepHost *host, size_t allowance, jmp_buf *overflow);
 extern void piece_stack_reserve(PieceStack *stack, size_t more);
 
 /* The piece that owns t, among those from "first" to before "end". */

@@ -8,8 +8,7 @@
 
 #define CHUNK_PIECES 1024
 #define LEAST_SIZE_CLASS 2
-#define SLOT_OVERHEAD (sizeof(Slot) + 2 * sizeof(double))
-#define TYPICAL_SLOT_SIZE (SLOT_OVERHEAD + 8 * sizeof(Piece))
+#define TYPICAL_SLOT_SIZE (sizeof(Slot) + 5 * sizeof(Piece))
 
 /* Slots with more pieces than this are rare, and merged through the pool. */
 #define SMALL_MERGE 96
@@ -17,12 +16,13 @@
 static void *
 take_memory(Envelope *envelope, size_t size)
 {
-	SweepHost *host = envelope->host;
-
+	if (envelope->held + size > envelope->allowance)
+	{
+		envelope->overflowed = true;
+		return NULL;
+	}
 	envelope->held += size;
-	if (envelope->held > envelope->allowance)
-		host->lack_memory(host, 2 * host->memory + size);
-	return host->alloc(host, size);
+	return envelope->host->alloc(envelope->host, size);
 }
 
 static void
@@ -65,6 +65,8 @@ take_pieces(Envelope *envelope, uint32_t size_class)
 		size_t cut = GREATER(count, CHUNK_PIECES);
 		Piece *chunk = take_memory(envelope, (cut + 1) * sizeof(Piece));
 
+		if (chunk == NULL)
+			return NULL;
 		push(&envelope->chunks, chunk);
 		envelope->uncut = chunk + 1;
 		envelope->uncut_count = cut;
@@ -78,46 +80,29 @@ take_pieces(Envelope *envelope, uint32_t size_class)
 static inline double
 slot_start(const Envelope *envelope, int32_t index)
 {
-	return GREATER((envelope->bounds.first_slot + index) * envelope->slot_width,
-				   envelope->bounds.start);
+	return GREATER((envelope->first_slot + index) * envelope->slot_width, envelope->start);
 }
 
-static inline double
-slot_end(const Envelope *envelope, int32_t index)
-{
-	return LESSER((envelope->bounds.first_slot + index + 1) * envelope->slot_width,
-				  envelope->bounds.end);
-}
-
-/* Makes a copy of the pieces the slot's own, and finds their bounds. */
+/* Makes a copy of the pieces the slot's own. */
 static inline void
 fill_slot(Envelope *envelope, int32_t index, const Piece *pieces, uint32_t count)
 {
 	Slot *slot = &envelope->slots[index];
-	double end = slot_end(envelope, index);
-	double least = INFINITY;
-	double most = -INFINITY;
 
 	if (slot->pieces == NULL || count > (1U << slot->size_class))
 	{
+		Piece *room = take_pieces(envelope, size_class_for(count));
+
+		if (room == NULL)
+			return;
 		if (slot->pieces)
 			push(&envelope->unused[slot->size_class], slot->pieces);
 		slot->size_class = size_class_for(count);
-		slot->pieces = take_pieces(envelope, slot->size_class);
+		slot->pieces = room;
 	}
 	slot->count = count;
-	for (uint32_t i = count; i-- > 0;)
-	{
-		double first = line_at(&pieces[i].line, pieces[i].start);
-		double last = line_at(&pieces[i].line, end);
-
-		least = LESSER(least, LESSER(first, last));
-		most = GREATER(most, GREATER(first, last));
-		end = pieces[i].start;
+	for (uint32_t i = 0; i < count; i++)
 		slot->pieces[i] = pieces[i];
-	}
-	envelope->bounds.floors[index] = least;
-	envelope->bounds.ceilings[index] = most;
 }
 
 void
@@ -140,13 +125,13 @@ static void
 inherit_slot(Envelope *envelope, int32_t index, const Envelope *old)
 {
 	double start = slot_start(envelope, index);
-	double end = slot_end(envelope, index);
+	double end = envelope_slot_end(envelope, index);
 	Piece *pieces;
 	uint32_t count = 1;
 
 	if (old->slots)
 	{
-		const Slot *source = &old->slots[slot_holding(&old->bounds, start)];
+		const Slot *source = &old->slots[envelope_slot(old, start)];
 		const Piece *last = source->pieces + source->count - 1;
 
 		pieces = source->pieces;
@@ -165,24 +150,22 @@ void
 envelope_reshape(Envelope *envelope, double start, double end, double resolution)
 {
 	Envelope old = *envelope;
-	size_t padded;
 
 	envelope_init(envelope, old.host, old.allowance - old.held);
-	envelope->bounds.start = start;
-	envelope->bounds.end = end;
-	envelope->bounds.resolution = resolution;
+	envelope->start = start;
+	envelope->end = end;
+	envelope->resolution = resolution;
 	envelope->slot_width = 1 / resolution;
-	envelope->bounds.first_slot = (int32_t) (start * resolution);
-	envelope->bounds.slot_count = (int32_t) ceil(end * resolution) - envelope->bounds.first_slot;
-
-	padded = (size_t) envelope->bounds.slot_count + SLOT_PADDING;
-	envelope->slots = take_memory(envelope, padded * SLOT_OVERHEAD);
-	memset(envelope->slots, 0, padded * SLOT_OVERHEAD);
-	envelope->bounds.floors = (double *) (envelope->slots + padded);
-	envelope->bounds.ceilings = envelope->bounds.floors + padded;
-	for (int32_t i = 0; i < envelope->bounds.slot_count; i++)
+	envelope->first_slot = (int32_t) (start * resolution);
+	envelope->slot_count = GREATER((int32_t) ceil(end * resolution) - envelope->first_slot, 1);
+	envelope->slots = take_memory(envelope, envelope->slot_count * sizeof(Slot));
+	for (int32_t i = 0; i < envelope->slot_count && !envelope->overflowed; i++)
+	{
+		envelope->slots[i] = (Slot){0};
 		inherit_slot(envelope, i, &old);
-
+	}
+	if (envelope->overflowed)
+		envelope->slot_count = 0;
 	envelope->allowance = old.allowance;
 	envelope_free(&old);
 }
@@ -191,7 +174,7 @@ double
 envelope_forecast(const Envelope *envelope, double width, double resolution)
 {
 	double slots = width * resolution;
-	double share = envelope->slots ? width / (envelope->bounds.end - envelope->bounds.start) : 0;
+	double share = envelope->slots ? width / (envelope->end - envelope->start) : 0;
 
 	return GREATER(slots * TYPICAL_SLOT_SIZE, share * (double) envelope->held);
 }
@@ -263,7 +246,7 @@ merge_into_slot(Envelope *envelope, int32_t index, const Line *line, double from
 	for (uint32_t i = 0; i < slot->count; i++)
 	{
 		const Piece *piece = &slot->pieces[i];
-		double end = i + 1 < slot->count ? piece[1].start : slot_end(envelope, index);
+		double end = envelope_piece_end(envelope, index, i);
 
 		if (end <= from || piece->start >= to)
 			keep_piece(&merge, piece, piece->start);
@@ -277,23 +260,21 @@ merge_into_slot(Envelope *envelope, int32_t index, const Line *line, double from
 void
 envelope_raise(Envelope *envelope, const Line *line, double end)
 {
-	double from = GREATER(line->t, envelope->bounds.start);
+	double from = GREATER(line->t, envelope->start);
 
-	end = LESSER(end, envelope->bounds.end);
-	for (int32_t index = slot_holding(&envelope->bounds, from); from < end; index++)
+	end = LESSER(end, envelope->end);
+	for (int32_t index = envelope_slot(envelope, from); from < end; index++)
 	{
-		double to = LESSER(end, slot_end(envelope, index));
+		double to = LESSER(end, envelope_slot_end(envelope, index));
 		size_t most = 3 * (size_t) envelope->slots[index].count + 1;
+		Piece small[SMALL_MERGE];
+		Piece *room = most <= SMALL_MERGE ? small : take_pieces(envelope, size_class_for(most));
 
-		if (GREATER(line_at(line, from), line_at(line, to)) > envelope->bounds.floors[index])
-		{
-			Piece small[SMALL_MERGE];
-			Piece *room = most <= SMALL_MERGE ? small : take_pieces(envelope, size_class_for(most));
-
-			merge_into_slot(envelope, index, line, from, to, room);
-			if (room != small)
-				push(&envelope->unused[size_class_for(most)], room);
-		}
+		if (room == NULL)
+			return;
+		merge_into_slot(envelope, index, line, from, to, room);
+		if (room != small)
+			push(&envelope->unused[size_class_for(most)], room);
 		from = to;
 	}
 }
@@ -303,7 +284,7 @@ envelope_piece_count(const Envelope *envelope)
 {
 	int64_t count = 0;
 
-	for (int32_t i = 0; i < envelope->bounds.slot_count; i++)
+	for (int32_t i = 0; i < envelope->slot_count; i++)
 		count += envelope->slots[i].count;
 	return count;
 }

@@ -3,14 +3,13 @@
  *		The exact horizon of a sector: the upper envelope of projected grid edges.
  *
  * One sorted list would be rewritten for every layer.  Instead t is cut into
- * equal slots, each with its few pieces and bounds on their height, so that work
- * stays local, and most of it needs only the bounds.
+ * equal slots, each with its few pieces, so that work stays local.
  */
 #ifndef VIEWSHED_HORIZON_ENVELOPE_H
 #define VIEWSHED_HORIZON_ENVELOPE_H
 
+#include "sweep/common/sweep.h"
 #include "sweep/horizon/pieces.h"
-#include "sweep/kernels/kernels.h"
 
 #define ENVELOPE_SIZE_CLASSES 32
 
@@ -23,23 +22,53 @@ typedef struct Slot
 
 typedef struct Envelope
 {
-	SlotBounds bounds;
+	double start; /* covers start <= t < end */
+	double end;
+	double resolution;	/* slots for each unit of t: a power of two */
+	int32_t first_slot; /* floor(start * resolution) */
+	int32_t slot_count;
 	double slot_width;
 	Slot *slots;
 
 	SweepHost *host;
 	size_t allowance; /* of the host's memory */
 	size_t held;
-	void *chunks; /* list of allocations that pieces are cut from */
-	Piece *uncut; /* the rest of the newest */
+	bool overflowed; /* it needed more, and is now wrong */
+	void *chunks;	 /* list of allocations that pieces are cut from */
+	Piece *uncut;	 /* the rest of the newest */
 	size_t uncut_count;
 	void *unused[ENVELOPE_SIZE_CLASSES]; /* lists of outgrown arrays */
 } Envelope;
 
+/* The slot that holds t, or the nearest. */
+static inline int32_t
+envelope_slot(const Envelope *envelope, double t)
+{
+	double within = LESSER(GREATER(t, envelope->start), envelope->end);
+	int32_t slot = (int32_t) (within * envelope->resolution) - envelope->first_slot;
+
+	return LESSER(slot, envelope->slot_count - 1);
+}
+
+static inline double
+envelope_slot_end(const Envelope *envelope, int32_t index)
+{
+	return LESSER((envelope->first_slot + index + 1) * envelope->slot_width, envelope->end);
+}
+
+static inline double
+envelope_piece_end(const Envelope *envelope, int32_t index, uint32_t piece)
+{
+	const Slot *slot = &envelope->slots[index];
+
+	return piece + 1 < slot->count ? slot->pieces[piece + 1].start
+								   : envelope_slot_end(envelope, index);
+}
+
 static inline double
 envelope_at(const Envelope *envelope, double t)
 {
-	const Slot *slot = &envelope->slots[slot_holding(&envelope->bounds, t)];
+	const Slot *slot = &envelope->slots[envelope_slot(envelope, t)];
 	uint32_t index = 0;
 
 	for (uint32_t i = 1; i < slot->count; i++)

@@ -3,7 +3,7 @@
  *		Which blocks of a page can matter, and fetching those that do.
  *
  * A block answers for its cells and for the edges that lead to them from its
- * rim, so it can be skipped if block and rim stay below the envelope.  The test
+ * rim, so it can be skipped if block and rim stay below the horizon.  The test
  * is tried on ever better bounds, and cells are fetched only when all fail.
  */
 #include <math.h>
@@ -35,8 +35,8 @@ typedef struct PageSweep
 	bool have_peaks[4];
 	float peaks[1 + PAGE_SIDE_BLOCKS][1 + PAGE_SIDE_BLOCKS];
 	bool have_rim[4];
-	double layer_rim[1 + PAGE_SIDE]; /* the layer before the page */
-	double offset_rim[1 + PAGE_SIDE];
+	double layer_rim[1 + PAGE_SIDE];	 /* the layer before the page */
+	double offset_rim[2][1 + PAGE_SIDE]; /* and the two offsets, the nearer first */
 	bool have_cells;
 } PageSweep;
 
@@ -48,18 +48,16 @@ with_rim(CellBox box)
 }
 
 /* The relief up to which nothing in the box shows or raises the horizon. */
-static double
+static inline double
 hidden_relief(const Sector *sector, CellBox box)
 {
 	CellBox rimmed = with_rim(box);
-	const Envelope *envelope = &sector->envelope;
-	int32_t first = slot_holding(&envelope->bounds, (double) rimmed.y0 / (rimmed.x1 - 1));
-	int32_t last = slot_holding(&envelope->bounds, (double) (rimmed.y1 - 1) / rimmed.x0);
 	double h;
 
 	if (!sweep_may_skip_hidden(sector->sweep, octant_to_grid(&sector->octant, box)))
 		return -INFINITY;
-	h = kernels->least(envelope->bounds.floors + first, last - first + 1);
+	h = horizon_floor(&sector->horizon, (double) rimmed.y0 / (rimmed.x1 - 1),
+					  (double) (rimmed.y1 - 1) / rimmed.x0);
 	return (h - fabs(h) * SKIP_SLACK) * (h > 0 ? rimmed.x0 : rimmed.x1 - 1) -
 		   sector->sweep->view->target_height * (1 + SKIP_SLACK);
 }
@@ -122,24 +120,35 @@ peak_of(PageSweep *sweep, int l, int j)
 	return sweep->peaks[l + 1][j + 1];
 }
 
-/* Reading a whole side at once spares a small cache from juggling four pages. */
 static void
-fetch_rim(PageSweep *sweep, int side)
+read_line(const PageSweep *sweep, CellBox line, double *out)
 {
 	const Octant *octant = &sweep->sector->octant;
-	CellBox grid = octant_to_grid(octant, side_cells(sweep, side));
+	CellBox grid = octant_to_grid(octant, line);
 	int count = (int) cells_count(grid);
 	bool reversed = (grid.x1 - grid.x0 > 1 ? octant->x_sign : octant->y_sign) < 0;
-	double *rim = side == OFFSET_BACK ? sweep->offset_rim : sweep->layer_rim;
 	double cells[PAGE_SIDE];
 
 	elevations_read(sweep->elevations, grid, cells, 1);
 	for (int i = 0; i < count; i++)
-		rim[i + (side != BOTH_BACK)] = cells[reversed ? count - 1 - i : i];
-	sweep->offset_rim[0] = sweep->layer_rim[0];
+		out[i] = cells[reversed ? count - 1 - i : i];
+}
+
+/* Reading a whole side at once spares a small cache from juggling four pages. */
+static void
+fetch_rim(PageSweep *sweep, int side)
+{
+	CellBox line = side_cells(sweep, side);
+
+	if (side == OFFSET_BACK)
+		for (int back = 0; back < 2; back++)
+			read_line(sweep, cells_shift(line, 0, -back), &sweep->offset_rim[back][1]);
+	else
+		read_line(sweep, line, &sweep->layer_rim[side == LAYER_BACK]);
+	sweep->offset_rim[0][0] = sweep->layer_rim[0];
 	sweep->have_rim[side] = true;
 	if (side == LAYER_BACK)
-		sweep->sector->corner_cell = corner_for_next(sweep, rim[PAGE_SIDE]);
+		sweep->sector->corner_cell = corner_for_next(sweep, sweep->layer_rim[PAGE_SIDE]);
 }
 
 static const ElevationPage *
@@ -151,60 +160,101 @@ own_cells(PageSweep *sweep)
 	return sweep->elevations->page(sweep->elevations, sweep->grid.x0, sweep->grid.y0);
 }
 
-/* A cell counted from the page's first; -1 is in a rim that has been fetched. */
+static inline int
+place_of(const PageSweep *sweep, int l, int j)
+{
+	return sweep->first_cell + l * sweep->layer_step + j * sweep->offset_step;
+}
+
+/* A cell counted from the page's first; a negative place is in a rim that has been fetched. */
 static inline double
 cell_of(const PageSweep *sweep, const ElevationPage *page, int l, int j)
 {
+	if (j < 0)
+		return sweep->offset_rim[-1 - j][l + 1];
 	if (l < 0)
 		return sweep->layer_rim[j + 1];
-	if (j < 0)
-		return sweep->offset_rim[l + 1];
-	return page ? elevation_in_page(page, sweep->first_cell + l * sweep->layer_step +
-											  j * sweep->offset_step)
-				: NAN;
+	return page ? elevation_in_page(page, place_of(sweep, l, j)) : NAN;
 }
 
-/* Puts the rim of the block at this cell into the patch, and returns its highest. */
-static double
-load_rim(PageSweep *sweep, int l, int j)
+/* Fetches what the rim of the block at this cell lies in, and then the page itself. */
+static const ElevationPage *
+fetch_cells(PageSweep *sweep, int l, int j)
 {
-	Patch *patch = &sweep->sector->patch;
-	int sides = (l == 0 && patch->layer > 1 ? LAYER_BACK : 0) |
-				(j == 0 && patch->offset > 0 ? OFFSET_BACK : 0);
-	const ElevationPage *page;
-	double highest = -INFINITY;
+	int sides = (l == 0 && sweep->page.x0 > 1 ? LAYER_BACK : 0) |
+				(j == 0 && sweep->page.y0 > 0 ? OFFSET_BACK : 0);
 
-	for (int side = LAYER_BACK; side <= BOTH_BACK; side++)
+	for (int side = LAYER_BACK; side <= BOTH_BACK && sides; side++)
 		if ((side & sides) == side && !sweep->have_rim[side])
 			fetch_rim(sweep, side);
-	page = own_cells(sweep);
+	return own_cells(sweep);
+}
+
+static double
+highest_in_rim(const PageSweep *sweep, const ElevationPage *page, int l, int j)
+{
+	double in_layer = -INFINITY;
+	double in_offset = -INFINITY;
+
 	for (int i = -1; i < BLOCK_SIDE; i++)
 	{
-		double in_layer = cell_of(sweep, page, l - 1, j + i);
-		double in_offset = cell_of(sweep, page, l + i, j - 1);
-
-		patch->rows[0].h[PATCH_FIRST + i] = in_layer;
-		patch->rows[1 + i].h[PATCH_RIM] = in_offset;
-		highest = GREATER(in_layer, highest);
-		highest = GREATER(in_offset, highest);
+		in_layer = GREATER(cell_of(sweep, page, l - 1, j + i), in_layer);
+		in_offset = GREATER(cell_of(sweep, page, l + i, j - 1), in_offset);
 	}
-	return highest;
+	return GREATER(in_layer, in_offset);
 }
 
 static void
-load_cells(PageSweep *sweep, int l, int j)
+load_cells(const PageSweep *sweep, const ElevationPage *page, int l, int j, Heights *heights)
 {
-	const ElevationPage *page = own_cells(sweep);
-	Patch *patch = &sweep->sector->patch;
-
 	if (page)
-		kernels->load_block(page,
-							sweep->first_cell + l * sweep->layer_step + j * sweep->offset_step,
-							sweep->layer_step, sweep->offset_step, patch);
+		kernels->load_block(page, place_of(sweep, l, j), sweep->layer_step, sweep->offset_step,
+							heights);
 	else
-		for (int row = 1; row <= BLOCK_SIDE; row++)
+		for (int row = 1; row < PATCH_ROWS; row++)
 			for (int i = PATCH_FIRST; i < PATCH_WIDTH; i++)
-				patch->rows[row].h[i] = NAN;
+				heights->rows[row][i] = NAN;
+}
+
+/* Loads and projects the block at this cell with its rim. */
+static void
+load_patch(PageSweep *sweep, const ElevationPage *page, int l, int j)
+{
+	Sector *sector = sweep->sector;
+	Patch *patch = &sector->patch;
+	Heights *tops = &patch->tops;
+	bool follows = cells_contain(sector->projected, patch->layer, patch->offset - 1);
+
+	/* The last offsets of the patch before are this one's rim. */
+	for (int row = 0; row < PATCH_ROWS; row++)
+		if (follows)
+			memcpy(&tops->rows[row][PATCH_OUTER_RIM], &tops->rows[row][PATCH_WIDTH - 2],
+				   2 * sizeof(double));
+		else
+			for (int back = 1; back <= 2; back++)
+				tops->rows[row][PATCH_FIRST - back] = cell_of(sweep, page, l - 1 + row, j - back);
+	for (int i = 0; i < BLOCK_SIDE; i++)
+		tops->rows[0][PATCH_FIRST + i] = cell_of(sweep, page, l - 1, j + i);
+	load_cells(sweep, page, l, j, tops);
+	kernels->project(sector->sweep->view, &sector->octant, patch, !follows, tops);
+	sector->projected = cells_square(patch->layer, patch->offset, BLOCK_SIDE);
+}
+
+/* What the targets of the patch at this cell stand on, as far as visibility depends on it. */
+static const Heights *
+load_bases(const PageSweep *sweep, const BlockMask *targets, int l, int j)
+{
+	Sector *sector = sweep->sector;
+	Elevations *ground = sweep->elevations->ground;
+	Patch *patch = &sector->patch;
+
+	if (ground == sweep->elevations || sweep_measures_hidden_cells(sector->sweep) ||
+		block_mask_is_empty(targets))
+		return &patch->tops;
+	load_cells(sweep, ground->page(ground, sweep->grid.x0, sweep->grid.y0), l, j, &patch->ground);
+	memset(patch->ground.rows[0], 0, sizeof(patch->ground.rows[0]));
+	kernels->project(sector->sweep->view, &sector->octant, patch, false, &patch->ground);
+	return &patch->ground;
 }
 
 /* The highest that the blocks under this block's rim can be. */
@@ -230,7 +280,8 @@ sweep_block(PageSweep *sweep, int l, int j)
 	Span squared = metric_squared_span(&sweep->bounds, view_offsets(view, grid));
 	double hidden;
 	bool block_hidden;
-	double rim;
+	const ElevationPage *page;
+	BlockMask targets;
 
 	if (!view_needs_span(view, grid, squared))
 		return;
@@ -239,13 +290,17 @@ sweep_block(PageSweep *sweep, int l, int j)
 	if (block_hidden && view_relief_bound(view, rim_peak(sweep, block, l, j), squared) <= hidden)
 		return;
 
+	l *= BLOCK_SIDE;
+	j *= BLOCK_SIDE;
+	page = fetch_cells(sweep, l, j);
+	if (block_hidden &&
+		view_relief_bound(view, highest_in_rim(sweep, page, l, j), squared) <= hidden)
+		return;
 	sector->patch.layer = block.x0;
 	sector->patch.offset = block.y0;
-	rim = load_rim(sweep, l * BLOCK_SIDE, j * BLOCK_SIDE);
-	if (block_hidden && view_relief_bound(view, rim, squared) <= hidden)
-		return;
-	load_cells(sweep, l * BLOCK_SIDE, j * BLOCK_SIDE);
-	horizon_sweep_patch(sector);
+	load_patch(sweep, page, l, j);
+	targets = horizon_block_targets(sector, block);
+	horizon_sweep_patch(sector, &targets, load_bases(sweep, &targets, l, j));
 }
 
 float
@@ -286,19 +341,19 @@ start_page(PageSweep *sweep, Sector *sector, CellBox box)
 
 	/* A rim outside the octant is never fetched. */
 	for (int i = 0; i <= PAGE_SIDE; i++)
-		sweep->layer_rim[i] = sweep->offset_rim[i] = NAN;
+		sweep->layer_rim[i] = sweep->offset_rim[0][i] = sweep->offset_rim[1][i] = NAN;
 
 	sweep->have_peaks[BOTH_BACK] = is_our_corner(sweep, &sector->corner_peak);
 	sweep->peaks[0][0] = (float) sector->corner_peak.value;
 	sweep->have_rim[BOTH_BACK] = is_our_corner(sweep, &sector->corner_cell);
 	if (sweep->have_rim[BOTH_BACK])
-		sweep->layer_rim[0] = sweep->offset_rim[0] = sector->corner_cell.value;
+		sweep->layer_rim[0] = sweep->offset_rim[0][0] = sector->corner_cell.value;
 }
 
 static void
 sweep_blocks(PageSweep *sweep, CellBox box)
 {
-	const Envelope *envelope = &sweep->sector->envelope;
+	const Envelope *envelope = &sweep->sector->horizon.envelope;
 	CellBox page = sweep->page;
 
 	for (int l = (box.x0 - page.x0) / BLOCK_SIDE; page.x0 + l * BLOCK_SIDE < box.x1; l++)
@@ -306,12 +361,13 @@ sweep_blocks(PageSweep *sweep, CellBox box)
 		int32_t layer = page.x0 + l * BLOCK_SIDE;
 		CellBox strip = clip_to_directions(
 			cells_intersect(box, (CellBox){layer, box.y0, layer + BLOCK_SIDE, box.y1}),
-			envelope->bounds.start, envelope->bounds.end);
+			envelope->start, envelope->end);
 
 		if (cells_empty(strip))
 			continue;
 		for (int j = (strip.y0 - page.y0) / BLOCK_SIDE; page.y0 + j * BLOCK_SIDE < strip.y1; j++)
-			sweep_block(sweep, l, j);
+			if (!envelope->overflowed)
+				sweep_block(sweep, l, j);
 	}
 }
 

@@ -6,7 +6,7 @@
 #ifndef VIEWSHED_HORIZON_SECTOR_H
 #define VIEWSHED_HORIZON_SECTOR_H
 
-#include "sweep/horizon/horizon_envelope.h"
+#include "sweep/horizon/horizon_state.h"
 
 /* One value of the page behind, kept so that the next page need not ask for it again. */
 typedef struct Corner
@@ -15,18 +15,39 @@ typedef struct Corner
 	double value;
 } Corner;
 
+#define ANSWERED_CORNERS 4
+
+/* The blocks that an earlier pass has reported: all before any corner, in layer and in offset. */
+typedef struct Answered
+{
+	int32_t layers[ANSWERED_CORNERS];
+	int32_t offsets[ANSWERED_CORNERS];
+} Answered;
+
+static inline bool
+answered_has(const Answered *answered, CellBox block)
+{
+	bool has = false;
+
+	for (int i = 0; i < ANSWERED_CORNERS; i++)
+		has |= (block.x1 <= answered->layers[i]) & (block.y1 <= answered->offsets[i]);
+	return has;
+}
+
 /* The sweep of one range of directions in one octant. */
 typedef struct Sector
 {
 	Sweep *sweep;
 	Octant octant;
-	Envelope envelope;
-	bool reporting;		 /* false while passing layers that are already answered */
+	Horizon horizon;
+	Answered handed_over; /* by another algorithm */
+	Answered answered;
 	double waiting_from; /* the least direction that has been put off, or infinity */
 	int64_t pages_met;	 /* in the whole octant, that may have terrain */
 	Corner corner_peak;
 	Corner corner_cell;
 	Patch patch;
+	CellBox projected; /* the block that the patch holds, if it was swept */
 } Sector;
 
 /* The offsets of a box whose cells or edges lie between two directions. */

@@ -13,25 +13,32 @@
 #define LANES 4
 
 typedef __m256d Lanes;
+typedef __m256 Floats;
 
 #define lanes_least _mm256_min_pd
 #define lanes_most _mm256_max_pd
 #define lanes_above(a, b) ((uint32_t) _mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_GT_OQ)))
 #define lanes_at_least(a, b) ((uint32_t) _mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_GE_OQ)))
 
-KERNEL inline Lanes
-lanes_look_up(const double *table, Lanes places)
+#define floats_least _mm256_min_ps
+#define floats_most _mm256_max_ps
+#define floats_above(a, b) ((uint32_t) _mm256_movemask_ps(_mm256_cmp_ps(a, b, _CMP_GT_OQ)))
+#define floats_at_least(a, b) ((uint32_t) _mm256_movemask_ps(_mm256_cmp_ps(a, b, _CMP_GE_OQ)))
+#define floats_if_above(a, b, then, otherwise)                                                     \
+	_mm256_blendv_ps(otherwise, then, _mm256_cmp_ps(a, b, _CMP_GT_OQ))
+#define floats_look_up(table, places) _mm256_permutevar8x32_ps(table, _mm256_cvttps_epi32(places))
+#define floats_of_lanes(a, b) _mm256_set_m128(_mm256_cvtpd_ps(b), _mm256_cvtpd_ps(a))
+
+KERNEL inline float
+floats_lowest(Floats a)
 {
-	__m128i whole = _mm256_cvttpd_epi32(places);
-	__m256i steps = _mm256_cvtepu32_epi64(_mm_sub_epi32(whole, _mm_broadcastd_epi32(whole)));
-	__m256 nearby = _mm256_castpd_ps(_mm256_loadu_pd(table + _mm_cvtsi128_si32(whole)));
+	__m128 half = _mm_min_ps(_mm256_castps256_ps128(a), _mm256_extractf128_ps(a, 1));
 
-	/* Only floats can be permuted freely, so double k moves as floats 2k and 2k + 1. */
-	__m256i halves = _mm256_or_si256(_mm256_slli_epi64(steps, 1), _mm256_slli_epi64(steps, 33));
-
-	halves = _mm256_or_si256(halves, _mm256_set1_epi64x(INT64_C(1) << 32));
-	return _mm256_castps_pd(_mm256_permutevar8x32_ps(nearby, halves));
+	half = _mm_min_ps(half, _mm_movehl_ps(half, half));
+	return _mm_cvtss_f32(_mm_min_ss(half, _mm_movehdup_ps(half)));
 }
+
+#define floats_highest(a) (-floats_lowest(-(a)))
 
 #include "sweep/kernels/table.h"
 

@@ -13,21 +13,24 @@
 #define LANES 8
 
 typedef __m512d Lanes;
+typedef __m512 Floats;
 
 #define lanes_least _mm512_min_pd
 #define lanes_most _mm512_max_pd
 #define lanes_above(a, b) ((uint32_t) _mm512_cmp_pd_mask(a, b, _CMP_GT_OQ))
 #define lanes_at_least(a, b) ((uint32_t) _mm512_cmp_pd_mask(a, b, _CMP_GE_OQ))
 
-KERNEL inline Lanes
-lanes_look_up(const double *table, Lanes places)
-{
-	__m512i whole = _mm512_cvttpd_epi64(places);
-	__m128i first = _mm512_castsi512_si128(whole);
-
-	return _mm512_permutexvar_pd(_mm512_sub_epi64(whole, _mm512_broadcastq_epi64(first)),
-								 _mm512_loadu_pd(table + _mm_cvtsi128_si64(first)));
-}
+#define floats_least _mm512_min_ps
+#define floats_most _mm512_max_ps
+#define floats_above(a, b) ((uint32_t) _mm512_cmp_ps_mask(a, b, _CMP_GT_OQ))
+#define floats_at_least(a, b) ((uint32_t) _mm512_cmp_ps_mask(a, b, _CMP_GE_OQ))
+#define floats_if_above(a, b, then, otherwise)                                                     \
+	_mm512_mask_blend_ps(_mm512_cmp_ps_mask(a, b, _CMP_GT_OQ), otherwise, then)
+#define floats_look_up(table, places) _mm512_permutexvar_ps(_mm512_cvttps_epi32(places), table)
+#define floats_of_lanes(a, b)                                                                      \
+	_mm512_insertf32x8(_mm512_castps256_ps512(_mm512_cvtpd_ps(a)), _mm512_cvtpd_ps(b), 1)
+#define floats_lowest _mm512_reduce_min_ps
+#define floats_highest _mm512_reduce_max_ps
 
 #include "sweep/kernels/table.h"
 

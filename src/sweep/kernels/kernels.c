@@ -6,38 +6,92 @@
 
 #define KERNEL_TABLE portable_kernels
 #define KERNEL static
-#define LANES 1
+#define LANES 2
 
-typedef double Lanes;
+/* Nearly every processor has vectors of this size, and the compiler makes up for the rest. */
+typedef double Lanes __attribute__((vector_size(16)));
+typedef float Floats __attribute__((vector_size(16)));
+
+#define CHOOSE(Vector, mask, then, otherwise)                                                      \
+	((Vector) (((mask) & (__typeof__(mask)) (then)) | (~(mask) & (__typeof__(mask)) (otherwise))))
 
 static inline Lanes
 lanes_least(Lanes a, Lanes b)
 {
-	return LESSER(a, b);
+	return CHOOSE(Lanes, a < b, a, b);
 }
 
 static inline Lanes
 lanes_most(Lanes a, Lanes b)
 {
-	return GREATER(a, b);
+	return CHOOSE(Lanes, a > b, a, b);
 }
 
 static inline uint32_t
 lanes_above(Lanes a, Lanes b)
 {
-	return a > b;
+	return (a[0] > b[0]) | (a[1] > b[1]) << 1;
 }
 
 static inline uint32_t
 lanes_at_least(Lanes a, Lanes b)
 {
-	return a >= b;
+	return (a[0] >= b[0]) | (a[1] >= b[1]) << 1;
 }
 
-static inline Lanes
-lanes_look_up(const double *table, Lanes places)
+static inline Floats
+floats_if_above(Floats a, Floats b, Floats then, Floats otherwise)
 {
-	return table[(int32_t) places];
+	return CHOOSE(Floats, a > b, then, otherwise);
+}
+
+static inline Floats
+floats_least(Floats a, Floats b)
+{
+	return floats_if_above(b, a, a, b);
+}
+
+static inline Floats
+floats_most(Floats a, Floats b)
+{
+	return floats_if_above(a, b, a, b);
+}
+
+typedef int32_t FloatMask __attribute__((vector_size(16)));
+
+static inline uint32_t
+bits_of(FloatMask mask)
+{
+	mask &= (FloatMask){1, 2, 4, 8};
+	return mask[0] | mask[1] | mask[2] | mask[3];
+}
+
+#define floats_above(a, b) bits_of((a) > (b))
+#define floats_at_least(a, b) bits_of((a) >= (b))
+
+static inline Floats
+floats_look_up(Floats table, Floats places)
+{
+	return (Floats){table[(int) places[0]], table[(int) places[1]], table[(int) places[2]],
+					table[(int) places[3]]};
+}
+
+static inline Floats
+floats_of_lanes(Lanes a, Lanes b)
+{
+	return (Floats){(float) a[0], (float) a[1], (float) b[0], (float) b[1]};
+}
+
+static inline float
+floats_lowest(Floats a)
+{
+	return LESSER(LESSER(a[0], a[1]), LESSER(a[2], a[3]));
+}
+
+static inline float
+floats_highest(Floats a)
+{
+	return GREATER(GREATER(a[0], a[1]), GREATER(a[2], a[3]));
 }
 
 #include "sweep/kernels/table.h"

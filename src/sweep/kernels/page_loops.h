@@ -2,8 +2,6 @@
  * page_loops.h
  *		Kernels that prepare a page: plain loops that the compiler vectorises.
  */
-#include <float.h>
-#include <math.h>
 
 static inline float
 half_to_float(uint16_t half)

@@ -2,22 +2,81 @@
  * table.h
  *		The table of kernels, compiled once for each instruction set.
  *
- * The including file defines KERNEL_TABLE, the storage class KERNEL, the type
- * Lanes of LANES doubles, and on it:
+ * The including file defines KERNEL_TABLE, the storage class KERNEL, the vector types
+ * Lanes of LANES doubles and Floats of twice as many floats, and on each:
  *
  *		lanes_least, lanes_most		a < b ? a : b, and its reverse
  *		lanes_above, lanes_at_least	a bit for each lane; clear where either is NaN
- *		lanes_look_up				table[place] for ascending places within LANES entries
+ *
+ * and the same named floats_...  On Floats also:
+ *
+ *		floats_if_above				a > b ? then : otherwise
+ *		floats_look_up				table[place] for places below the number of lanes
+ *		floats_of_lanes				two Lanes, rounded
+ *		floats_lowest, _highest		of all lanes, none of which is NaN
  */
+#include <float.h>
+#include <math.h>
+
+#define FLOAT_LANES (2 * LANES)
+
+KERNEL inline Lanes
+lanes_load(const double *values)
+{
+	Lanes lanes;
+
+	memcpy(&lanes, values, sizeof(lanes));
+	return lanes;
+}
+
+KERNEL inline void
+lanes_store(double *values, Lanes lanes)
+{
+	memcpy(values, &lanes, sizeof(lanes));
+}
+
+KERNEL inline Lanes
+lanes_of(double value)
+{
+	return value - (Lanes){0};
+}
+
+KERNEL inline Floats
+floats_load(const float *values)
+{
+	Floats floats;
+
+	memcpy(&floats, values, sizeof(floats));
+	return floats;
+}
+
+KERNEL inline void
+floats_store(float *values, Floats floats)
+{
+	memcpy(values, &floats, sizeof(floats));
+}
+
+KERNEL inline Floats
+floats_of(float value)
+{
+	return value - (Floats){0};
+}
+
+static const float float_counts[BLOCK_SIDE] = {0, 1, 2,	 3,	 4,	 5,	 6,	 7,
+											   8, 9, 10, 11, 12, 13, 14, 15};
+
+#include "sweep/kernels/bounds_loops.h"
 #include "sweep/kernels/page_loops.h"
-#include "sweep/kernels/horizon_loops.h"
+#include "sweep/kernels/patch_loops.h"
 
 const Kernels KERNEL_TABLE = {
 	.convert = convert,
 	.find_peaks = find_peaks,
 	.load_block = load_block,
 	.project = project,
+	.classify = classify,
+	.raise_edges = raise_edges,
+	.sum_up_slots = sum_up_slots,
+	.thin_backlog = thin_backlog,
 	.least = least,
-	.place_row = place_row,
-	.classify_row = classify_row,
 };

@@ -1,0 +1,255 @@
+/*
+ * horizon_state.c
+ *		Between a horizon's bounds, its backlog and its envelope.
+ */
+#include <float.h>
+
+#include "sweep/horizon/horizon_state.h"
+
+#define PATCH_EDGES (2 * BLOCK_CELLS)
+#define LEAST_BACKLOG (3 * PATCH_EDGES / 2)
+
+/* A longer backlog is thinned less often, but takes longer to look through. */
+#define BACKLOG_FOR_A_SLOT 12
+
+#define SLOT_BOUNDS_SIZE ((2 * SLOT_SLIVERS + 2) * sizeof(float) + sizeof(int32_t))
+
+/* Whole slots, and at least BOUNDS_PADDING slivers. */
+#define SLIVER_PADDING (2 * SLOT_SLIVERS)
+
+void
+horizon_init(Horizon *horizon, SweepHost *host)
+{
+	*horizon = (Horizon){0};
+	envelope_init(&horizon->envelope, host, host->memory);
+}
+
+static void
+free_bounds(Horizon *horizon)
+{
+	SweepHost *host = horizon->envelope.host;
+
+	if (horizon->memory)
+		host->free(host, horizon->memory);
+	horizon->memory = NULL;
+	horizon->envelope.allowance = host->memory;
+}
+
+void
+horizon_free(Horizon *horizon)
+{
+	free_bounds(horizon);
+	envelope_free(&horizon->envelope);
+}
+
+/* The line of an edge, and the t before which it ends. */
+static inline Line
+edge_line(const Edge *edge, double *end)
+{
+	Line line = {(double) edge->offset / edge->layer, edge->h[0], 0};
+
+	*end = just_after(line.t);
+	if (!isnan(edge->h[1]))
+	{
+		*end = (double) (edge->offset + !edge->radial) / (edge->layer - edge->radial);
+		line.slope = (edge->h[1] - line.h) / (*end - line.t);
+	}
+	return line;
+}
+
+static inline int32_t
+edge_slot(const Edge *edge)
+{
+	return (edge->first_sliver + SLOT_SLIVERS) / SLOT_SLIVERS - 1;
+}
+
+void
+horizon_settle(Horizon *horizon)
+{
+	Backlog *backlog = &horizon->backlog;
+
+	/* The newest are the highest, and spare the others most of the work. */
+	while (backlog->count > 0)
+	{
+		const Edge *edge = &backlog->edges[--backlog->count];
+		double end;
+		Line line = edge_line(edge, &end);
+
+		backlog->newest[edge_slot(edge)] = NO_EDGE;
+		envelope_raise(&horizon->envelope, &line, end);
+	}
+}
+
+void
+horizon_make_room(Horizon *horizon)
+{
+	Backlog *backlog = &horizon->backlog;
+	int32_t most = backlog->capacity - PATCH_EDGES;
+
+	if (backlog->count <= most)
+		return;
+	kernels->thin_backlog(&horizon->bounds, backlog);
+	if (backlog->count > most / 4 * 3)
+		horizon_settle(horizon);
+}
+
+void
+horizon_sum_up(Horizon *horizon, int32_t first)
+{
+	const Backlog *backlog = &horizon->backlog;
+	uint64_t slots = 0;
+	int32_t least;
+
+	if (first == backlog->count)
+		return;
+
+	/* A patch is no more than 32 slots wide. */
+	least = edge_slot(&backlog->edges[first]) - 31;
+	for (int32_t i = first; i < backlog->count; i++)
+		slots |= UINT64_C(3) << (edge_slot(&backlog->edges[i]) - least);
+	kernels->sum_up_slots(&horizon->bounds, least, slots);
+}
+
+void
+horizon_raise_axis(Horizon *horizon, double h)
+{
+	HorizonBounds *bounds = &horizon->bounds;
+	float top = (float) (h + BOUND_MARGIN(fabs(h)));
+
+	if (horizon->envelope.start > 0 || !(top >= bounds->lower[0]))
+		return;
+	envelope_raise(&horizon->envelope, &(Line){0, h, 0}, just_after(0));
+	bounds->upper[0] = GREATER(bounds->upper[0], top);
+	bounds->ceilings[0] = GREATER(bounds->ceilings[0], top);
+}
+
+double
+horizon_at(const Horizon *horizon, double t, int32_t sliver, double enough)
+{
+	const Backlog *backlog = &horizon->backlog;
+	double highest = -INFINITY;
+
+	for (int32_t slot = sliver / SLOT_SLIVERS; slot >= sliver / SLOT_SLIVERS - 1; slot--)
+		for (int32_t i = backlog->newest[slot]; i != NO_EDGE; i = backlog->edges[i].older)
+		{
+			const Edge *edge = &backlog->edges[i];
+			double end;
+			Line line;
+
+			if (!((uint64_t) edge->slivers << SLOT_SLIVERS >>
+					  (sliver - edge->first_sliver + SLOT_SLIVERS) &
+				  1))
+				continue;
+			line = edge_line(edge, &end);
+			if (t >= line.t && t < end)
+				highest = GREATER(line_at(&line, t), highest);
+			if (highest >= enough)
+				return highest;
+		}
+	return GREATER(envelope_at(&horizon->envelope, t), highest);
+}
+
+static float *
+lay_floats(char **memory, size_t padding, size_t count, float value)
+{
+	float *floats = (float *) *memory;
+
+	for (size_t i = 0; i < count + 2 * padding; i++)
+		floats[i] = value;
+	*memory += (count + 2 * padding) * sizeof(float);
+	return floats + padding;
+}
+
+/* Outside the envelope's range the bounds stay as they are laid here, and hide everything. */
+static bool
+lay_bounds(Horizon *horizon)
+{
+	Envelope *envelope = &horizon->envelope;
+	HorizonBounds *bounds = &horizon->bounds;
+	Backlog *backlog = &horizon->backlog;
+	size_t slots = envelope->slot_count;
+	size_t edges = LEAST_BACKLOG +
+				   LESSER(slots * BACKLOG_FOR_A_SLOT, envelope->host->memory / 8 / sizeof(Edge));
+	size_t size = edges * sizeof(Edge) + slots * SLOT_BOUNDS_SIZE + sizeof(int32_t) +
+				  4 * (SLIVER_PADDING + BOUNDS_PADDING) * sizeof(float) + 64;
+	char *memory;
+
+	if (envelope->held + size > envelope->allowance)
+		return false;
+	envelope->allowance -= size;
+	memory = horizon->memory = envelope->host->alloc(envelope->host, size);
+	*backlog = (Backlog){.edges = horizon->memory, .capacity = (int32_t) edges};
+	memory += edges * sizeof(Edge);
+	memory += -(uintptr_t) memory % 64; /* a slot's slivers are then one cache line */
+	*bounds = (HorizonBounds){
+		envelope->resolution, envelope->first_slot, envelope->slot_count, NULL, NULL, NULL, NULL};
+	bounds->lower = lay_floats(&memory, SLIVER_PADDING, slots * SLOT_SLIVERS, INFINITY);
+	bounds->upper = lay_floats(&memory, SLIVER_PADDING, slots * SLOT_SLIVERS, -INFINITY);
+	bounds->floors = lay_floats(&memory, BOUNDS_PADDING, slots, INFINITY);
+	bounds->ceilings = lay_floats(&memory, BOUNDS_PADDING, slots, -INFINITY);
+	backlog->newest = (int32_t *) memory + 1;
+	for (int32_t slot = -1; slot < bounds->slot_count; slot++)
+		backlog->newest[slot] = NO_EDGE;
+	return true;
+}
+
+/* Makes the bounds of the slivers under a piece take it in. */
+static void
+enclose_piece(HorizonBounds *bounds, const Piece *piece, double end)
+{
+	double scale = bounds->resolution * SLOT_SLIVERS;
+	double width = 1 / scale;
+	double from = piece->start;
+	double h = line_at(&piece->line, from);
+
+	for (int32_t sliver = (int32_t) (from * scale); from < end; sliver++)
+	{
+		int32_t index = sliver - bounds->first_slot * SLOT_SLIVERS;
+		double to = LESSER((sliver + 1) * width, end);
+		double next = line_at(&piece->line, to);
+		double margin = BOUND_MARGIN(LESSER(fabs(h) + fabs(next), DBL_MAX));
+		float low = (float) LESSER(LESSER(h, next) - margin, FLT_MAX);
+		float high = (float) (GREATER(h, next) + margin);
+
+		bounds->lower[index] = LESSER(bounds->lower[index], low);
+		bounds->upper[index] = GREATER(bounds->upper[index], high);
+		from = to;
+		h = next;
+	}
+}
+
+void
+horizon_reshape(Horizon *horizon, double start, double end, double resolution)
+{
+	Envelope *envelope = &horizon->envelope;
+
+	if (horizon->memory)
+	{
+		kernels->thin_backlog(&horizon->bounds, &horizon->backlog);
+		horizon_settle(horizon);
+	}
+	free_bounds(horizon);
+	if (!envelope->overflowed)
+		envelope_reshape(envelope, start, end, resolution);
+	if (envelope->overflowed || !lay_bounds(horizon))
+	{
+		envelope->overflowed = true;
+		return;
+	}
+	for (int32_t index = 0; index < envelope->slot_count; index++)
+	{
+		const Slot *slot = &envelope->slots[index];
+
+		for (uint32_t i = 0; i < slot->count; i++)
+			enclose_piece(&horizon->bounds, &slot->pieces[i],
+						  envelope_piece_end(envelope, index, i));
+		kernels->sum_up_slots(&horizon->bounds, index, 1);
+	}
+}
+
+double
+horizon_forecast(const Horizon *horizon, double width, double resolution)
+{
+	return envelope_forecast(&horizon->envelope, width, resolution) +
+		   width * resolution * SLOT_BOUNDS_SIZE;
+}
