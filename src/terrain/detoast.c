@@ -8,6 +8,7 @@
 #include "access/toast_compression.h"
 #include "fmgr.h"
 #include "miscadmin.h"
+#include "storage/lock.h"
 
 #include "compat.h"
 #include "format/pglz.h"
@@ -18,6 +19,16 @@ void
 answer_interrupts(void)
 {
 	CHECK_FOR_INTERRUPTS();
+}
+
+static bool
+lock_is_held(const LOCKTAG *tag, LOCKMODE mode)
+{
+#if PG_VERSION_NUM >= 170000
+	return LockHeldByMe(tag, mode, false);
+#else
+	return LockHeldByMe(tag, mode);
+#endif
 }
 
 static struct varlena *
@@ -45,4 +56,22 @@ detoast_raster(struct varlena *datum)
 	if (fetched != datum && fetched != raster)
 		pfree(fetched);
 	return (uintptr_t) raster % sizeof(double) == 0 ? raster : pg_detoast_datum_copy(raster);
+}
+
+bool
+detoast_needs_session(const struct varlena *datum)
+{
+	struct varatt_external pointer;
+	LOCKTAG table;
+
+	if (!VARATT_IS_EXTERNAL_ONDISK(datum))
+		return false;
+	VARATT_EXTERNAL_GET_POINTER(pointer, datum);
+	SET_LOCKTAG_RELATION(table, MyDatabaseId, pointer.va_toastrelid);
+
+	/* Whatever gives a table or its index new files keeps such a lock on it to the end. */
+	for (LOCKMODE mode = ShareUpdateExclusiveLock; mode <= AccessExclusiveLock; mode++)
+		if (lock_is_held(&table, mode))
+			return true;
+	return false;
 }

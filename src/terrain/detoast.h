@@ -8,6 +8,9 @@
 /* The whole value, aligned for doubles; it may be the argument itself. */
 extern struct varlena *detoast_raster(struct varlena *datum);
 
+/* Is it in a TOAST table that this transaction made or rebuilt, so that others cannot read it? */
+extern bool detoast_needs_session(const struct varlena *datum);
+
 /* For plain C, which cannot name the server's macro. */
 extern void answer_interrupts(void);
 

@@ -86,6 +86,7 @@ typedef struct Sweep
 	SweepHost *host;
 	FindingSink *sink;
 	CellFilter *filter;		 /* NULL for all cells */
+	Span slice;				 /* of a part, from 0 to 1, if the algorithm slices; all if empty */
 	int64_t largest_horizon; /* statistic: the most pieces, slots or active cells held */
 } Sweep;
 
@@ -97,6 +98,7 @@ typedef struct Algorithm
 
 	/* Parts share no target and no state, so any process can sweep any of them. */
 	int parts;
+	bool slices; /* the same goes for the slices of a part; the next shares most pages */
 
 	/* The least host memory that will do for this view. */
 	size_t (*least_memory)(const View *view);

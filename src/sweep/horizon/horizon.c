@@ -109,7 +109,7 @@ prepare_horizon(Sector *sector, Directions *directions, int32_t layer, Waiting *
 	}
 }
 
-/* Lets go of a page, unless an octant or a sector still to come shares it. */
+/* Lets go of a page, unless an octant, a slice or a sector still to come shares it. */
 static void
 release_page(Sector *sector, int32_t layer, int32_t offset)
 {
@@ -117,6 +117,7 @@ release_page(Sector *sector, int32_t layer, int32_t offset)
 	CellBox grid = octant_to_grid(&sector->octant, page);
 
 	if (!octant_passes_on(&sector->octant, page) &&
+		!(page.y1 >= sector->next_slice * page.x0 && page.y0 <= sector->next_slice * page.x1) &&
 		(sector->waiting_from > 1 || page.y1 < sector->waiting_from * page.x0))
 		sector->sweep->elevations->release(sector->sweep->elevations, grid.x0, grid.y0);
 }
@@ -209,19 +210,34 @@ sweep_directions(Sector *sector, Directions directions, Waiting *waiting)
 	horizon_free(&sector->horizon);
 }
 
+/* Slices go round the observer the way the octants do. */
+static Directions
+take_slice(Sector *sector)
+{
+	const Octant *octant = &sector->octant;
+	Span slice = sector->sweep->slice;
+	Span t;
+
+	if (slice.most <= slice.least)
+		slice = (Span){0, 1};
+	t = octant->last_at_diagonal ? (Span){1 - slice.most, 1 - slice.least} : slice;
+	sector->next_slice = slice.most == 1 ? NAN : octant->last_at_diagonal ? t.least : t.most;
+	return (Directions){.start =
+							GREATER(t.least, (double) octant->extent.y0 / (octant->extent.x1 - 1)),
+						.end = t.most == 1 && octant->owns_diagonal ? just_after(1) : t.most};
+}
+
 void
 horizon_finish_octant(Sweep *sweep, int number, Answered answered)
 {
 	Sector sector = {.sweep = sweep, .octant = octant_of(sweep->view, number)};
-	CellBox extent = sector.octant.extent;
 	Waiting waiting;
 
-	if (cells_empty(extent))
+	if (cells_empty(sector.octant.extent))
 		return;
 	sector.handed_over = answered;
 	waiting.count = 1;
-	waiting.items[0] = (Directions){.start = (double) extent.y0 / (extent.x1 - 1),
-									.end = sector.octant.owns_diagonal ? just_after(1) : 1};
+	waiting.items[0] = take_slice(&sector);
 	while (waiting.count > 0)
 		sweep_directions(&sector, waiting.items[--waiting.count], &waiting);
 }
@@ -244,6 +260,7 @@ const Algorithm horizon_algorithm = {
 	.model_count = 2,
 	.models = {MODEL_GRIDLINES, MODEL_LAYERS},
 	.parts = OCTANTS,
+	.slices = true,
 	.least_memory = least_memory,
 	.sweep_part = sweep_octant,
 };

@@ -43,6 +43,7 @@ typedef struct Sector
 	Answered handed_over; /* by another algorithm */
 	Answered answered;
 	double waiting_from; /* the least direction that has been put off, or infinity */
+	double next_slice;	 /* the direction at which that begins, or NaN */
 	int64_t pages_met;	 /* in the whole octant, that may have terrain */
 	Corner corner_peak;
 	Corner corner_cell;
