@@ -11,6 +11,11 @@
 
 #if PG_VERSION_NUM >= 160000
 #include "varatt.h"
+#define tuplesort_get_copy(sort, value, is_null)                                                   \
+	tuplesort_getdatum(sort, true, true, value, is_null, NULL)
+#else
+#define tuplesort_get_copy(sort, value, is_null)                                                   \
+	tuplesort_getdatum(sort, true, value, is_null, NULL)
 #endif
 
 /* Version 15 does not export a function that it declares. */

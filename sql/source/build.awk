@@ -3,9 +3,10 @@
 # SQL passes through as it is.  A function is a paragraph of these lines:
 #
 #   @create NAME, or @alter NAME for one that an earlier version created
+#   @row      a type to create from the arguments; the function returns them as one
 #   @takes    names from options.txt.  NAME=VALUE has another default, and NAME= none
 #   @returns  its type, or @gives for OUT parameters
-#   @calls    its C function, or @body for an SQL expression
+#   @calls    its C function
 #   @traits   volatility, cost and the like
 #   @about    one sentence, which with the arguments' meanings becomes its comment
 #
@@ -38,9 +39,9 @@ function expand(list,    run) {
 	return list
 }
 
-# Sets "parameters", "types" and "meanings" for the form in which dem has this type.
+# Sets the lists that follow, for the form in which dem has this type.
 function list_arguments(dem_type,    words, count, i, parts, key, name, type, value) {
-	parameters = types = meanings = ""
+	parameters = fields = names = types = meanings = ""
 	count = split(expand(said["takes"]), words, " ")
 	for (i = 1; i <= count; i++) {
 		value = split(words[i], parts, "=") > 1 ? parts[2] : default_of[parts[1]]
@@ -52,6 +53,8 @@ function list_arguments(dem_type,    words, count, i, parts, key, name, type, va
 			continue
 		type = key == "dem" ? dem_type : type_of[key]
 		parameters = parameters (types ? "," : "") "\n\t\"" name "\" " type (value != "" ? " = " value : "")
+		fields = fields (types ? ", " : "") "\"" name "\" " type
+		names = names (types ? ", " : "") "\"" name "\""
 		types = types (types ? ", " : "") type
 		meanings = meanings "\n" name ": " meaning_of[key]
 	}
@@ -60,6 +63,11 @@ function list_arguments(dem_type,    words, count, i, parts, key, name, type, va
 function write_form(dem_type,    name) {
 	name = said["create"] said["alter"]
 	list_arguments(dem_type)
+	if (said["row"]) {
+		print "CREATE TYPE " said["row"] " AS (" fields ");"
+		print "COMMENT ON TYPE " said["row"] " IS " quoted("What " name " returns") ";"
+		said["returns"] = said["row"]
+	}
 	if (said["alter"])
 		print "ALTER FUNCTION " name "(" types ") " said["traits"] ";"
 	else {
@@ -70,7 +78,7 @@ function write_form(dem_type,    name) {
 		if (said["calls"])
 			print "LANGUAGE c AS 'MODULE_PATHNAME', " quoted(said["calls"]) ";"
 		else
-			print "LANGUAGE sql RETURN " said["body"] ";"
+			print "LANGUAGE sql RETURN ROW(" names ")::" said["row"] ";"
 	}
 	print "COMMENT ON FUNCTION " name "(" types ") IS\n" quoted(said["about"] ".\n" meanings) ";\n"
 }
@@ -98,11 +106,11 @@ NR == FNR && /^\$/ {
 }
 
 NR == FNR && /^[a-z]/ {
-	if (split($0, fields, "|") != 4 || trim(fields[1]) in type_of)
+	if (split($0, cells, "|") != 4 || trim(cells[1]) in type_of)
 		fail("an option is declared once, in four fields")
-	type_of[trim(fields[1])] = trim(fields[2])
-	default_of[trim(fields[1])] = trim(fields[3])
-	meaning_of[trim(fields[1])] = trim(fields[4])
+	type_of[trim(cells[1])] = trim(cells[2])
+	default_of[trim(cells[1])] = trim(cells[3])
+	meaning_of[trim(cells[1])] = trim(cells[4])
 }
 
 NR == FNR {
@@ -115,7 +123,7 @@ FNR == 1 || !/^@/ {
 
 /^@/ {
 	keyword = substr($1, 2)
-	if (keyword !~ /^(create|alter|takes|returns|gives|calls|body|traits|about)$/)
+	if (keyword !~ /^(create|alter|takes|returns|gives|calls|row|traits|about)$/)
 		fail("there is no @" keyword)
 	said[keyword] = trim(said[keyword] " " trim(substr($0, length($1) + 1)))
 	in_paragraph = 1

@@ -16,6 +16,7 @@
 extern bool arguments_read(FunctionCallInfo call, Request *request);
 
 extern void arguments_check_band(int32 band);
-extern void arguments_require_one_observer(const Request *request, const char *what);
+extern void arguments_require_points(const Sites *sites, const char *what);
+extern void arguments_require_one_point(const Sites *sites, const char *what);
 
 #endif

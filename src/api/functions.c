@@ -7,110 +7,110 @@
 #include "api/arguments.h"
 #include "api/calls.h"
 #include "output/output.h"
-#include "scene/observers.h"
+#include "scene/staging.h"
 
-SQL_FUNCTION(viewshed_raster);
-SQL_FUNCTION(viewshed_polygon);
-SQL_FUNCTION(viewshed_is_visible);
-SQL_FUNCTION(viewshed_tiles);
-SQL_FUNCTION(viewshed_points);
-SQL_FUNCTION(viewshed_line_of_sight);
-SQL_FUNCTION(viewshed_skyline);
+/* Defines an entry point from what it adds to its request, and what it makes of the scene. */
+#define STUDY_FUNCTION(name, call, ask, make)                                                      \
+	static Scene *open_##name(FunctionCallInfo fcinfo)                                             \
+	{                                                                                              \
+		Request request;                                                                           \
+                                                                                                   \
+		if (!arguments_read(fcinfo, &request))                                                     \
+			return NULL;                                                                           \
+		ask(&request);                                                                             \
+		return staging_open(&request);                                                             \
+	}                                                                                              \
+	SQL_FUNCTION(name);                                                                            \
+	Datum name(PG_FUNCTION_ARGS)                                                                   \
+	{                                                                                              \
+		return call(fcinfo, open_##name, make);                                                    \
+	}
 
-static Scene *
-open_plain(FunctionCallInfo fcinfo)
+static void
+ask_for_cells(Request *request, bool as_one_raster)
 {
-	Request request;
-
-	if (!arguments_read(fcinfo, &request))
-		return NULL;
-	return observers_open_scene(&request);
+	if (request->output == OUTPUT_PITCH)
+		arguments_require_one_point(&request->observers, "output 'pitch'");
+	output_plan_raster(request, as_one_raster);
 }
 
-static Scene *
-open_for_raster(FunctionCallInfo fcinfo)
+static void
+ask_for_raster(Request *request)
 {
-	Request request;
-
-	if (!arguments_read(fcinfo, &request))
-		return NULL;
-	request.one_raster = true;
-	request.result_type = output_canvas_kind(&request).type;
-	return observers_open_scene(&request);
+	ask_for_cells(request, true);
 }
 
-static Scene *
-open_for_points(FunctionCallInfo fcinfo)
+static void
+ask_for_tiles(Request *request)
 {
-	Request request;
-
-	if (!arguments_read(fcinfo, &request))
-		return NULL;
-	request.measure = MEASURE_GROUND;
-	return observers_open_scene(&request);
+	ask_for_cells(request, false);
 }
 
-static Scene *
-open_for_lines(FunctionCallInfo fcinfo)
+static void
+ask_for_points(Request *request)
 {
-	Request request;
-
-	if (!arguments_read(fcinfo, &request))
-		return NULL;
-	request.workers = 0;
-	return observers_open_scene(&request);
+	arguments_require_points(&request->observers, "ST_ViewshedPoints");
+	request->measure = MEASURE_GROUND;
 }
 
-static Scene *
-open_for_skyline(FunctionCallInfo fcinfo)
+static void
+ask_for_pairs(Request *request)
 {
-	Request request;
-
-	if (!arguments_read(fcinfo, &request))
-		return NULL;
-	request.workers = 0;
-	arguments_require_one_observer(&request, "ST_Horizon");
-	return observers_open_scene(&request);
+	request->study = STUDY_PAIRS;
 }
 
-Datum
-viewshed_raster(PG_FUNCTION_ARGS)
+/* It stops at the first that is visible, which workers would not hear of. */
+static void
+ask_for_any_pair(Request *request)
 {
-	return call_for_value(fcinfo, open_for_raster, output_raster);
+	request->study = STUDY_PAIRS;
+	request->workers = 0;
 }
 
-Datum
-viewshed_polygon(PG_FUNCTION_ARGS)
+static void
+ask_for_lines(Request *request)
 {
-	return call_for_value(fcinfo, open_plain, output_polygon);
+	arguments_require_points(&request->observers, "ST_LineOfSight");
+	arguments_require_points(&request->targets, "ST_LineOfSight");
+	request->study = STUDY_LINES;
+	request->workers = 0;
 }
 
-Datum
-viewshed_is_visible(PG_FUNCTION_ARGS)
+static void
+ask_for_profile(Request *request)
 {
-	return call_for_value(fcinfo, open_for_lines, output_any_visible);
+	arguments_require_one_point(&request->observers, "ST_SightProfile");
+	arguments_require_one_point(&request->targets, "ST_SightProfile");
+	ask_for_lines(request);
 }
 
-Datum
-viewshed_tiles(PG_FUNCTION_ARGS)
+static void
+ask_for_choice(Request *request)
 {
-	return call_for_rows(fcinfo, open_plain, output_tiles);
+	/* Choosing lazily relies on gains that can only fall. */
+	if (request->targets.least_weight < 0)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("a target's weight is negative: %g", request->targets.least_weight),
+				errhint("Give such targets the weight 0, or leave them out."));
+	if (request->targets.count > 0)
+		request->study = STUDY_PAIRS;
 }
 
-Datum
-viewshed_points(PG_FUNCTION_ARGS)
+static void
+ask_for_skyline(Request *request)
 {
-	return call_for_rows(fcinfo, open_for_points, output_points);
+	arguments_require_one_point(&request->observers, "ST_Horizon");
+	request->study = STUDY_SKYLINE;
+	request->workers = 0;
 }
 
-Datum
-viewshed_line_of_sight(PG_FUNCTION_ARGS)
-{
-	return call_for_rows(fcinfo, open_for_lines, output_sight_lines);
-}
-
-Datum
-viewshed_skyline(PG_FUNCTION_ARGS)
-{
-	return call_for_rows(fcinfo, open_for_skyline, output_skyline);
-}
+STUDY_FUNCTION(viewshed_raster, call_for_value, ask_for_raster, output_raster)
+STUDY_FUNCTION(viewshed_tiles, call_for_rows, ask_for_tiles, output_tiles)
+STUDY_FUNCTION(viewshed_polygon, call_for_value, ask_for_tiles, output_polygon)
+STUDY_FUNCTION(viewshed_points, call_for_rows, ask_for_points, output_points)
+STUDY_FUNCTION(viewshed_is_visible, call_for_value, ask_for_any_pair, output_any_visible)
+STUDY_FUNCTION(viewshed_line_of_sight, call_for_rows, ask_for_lines, output_sight_lines)
+STUDY_FUNCTION(viewshed_intervisibility, call_for_rows, ask_for_pairs, output_intervisibility)
+STUDY_FUNCTION(viewshed_profile, call_for_rows, ask_for_profile, output_profile)
+STUDY_FUNCTION(viewshed_best_observers, call_for_rows, ask_for_choice, output_best_observers)
+STUDY_FUNCTION(viewshed_skyline, call_for_rows, ask_for_skyline, output_skyline)

@@ -7,10 +7,10 @@
 #include "catalog/pg_proc.h"
 #include "funcapi.h"
 #include "utils/builtins.h"
-#include "utils/float.h"
 #include "utils/syscache.h"
 
 #include "api/options.h"
+#include "scene/limits.h"
 
 /* Those whose default is NULL. */
 static const char *const may_be_null[] = {"max_distance", "z_factor",  "model", "rast_column",
@@ -39,6 +39,12 @@ find_name(const char *name, const char *const *names, int count)
 	return -1;
 }
 
+bool
+option_exists(const Options *options, const char *name)
+{
+	return find_name(name, (const char *const *) options->names, options->call->nargs) >= 0;
+}
+
 const Datum *
 option_value(const Options *options, const char *name)
 {
@@ -59,21 +65,11 @@ options_lack_required(const Options *options)
 }
 
 double
-option_check_number(const char *name, double value, double least, double most)
-{
-	if (!(value >= least && value <= most))
-		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-				errmsg("%s is out of range: %s", name, float8out_internal(value)),
-				errhint("%s must be a number from %.10g to %.10g.", name, least, most));
-	return value;
-}
-
-double
 option_number(const Options *options, const char *name, double absent, double least, double most)
 {
 	const Datum *value = option_value(options, name);
 
-	return value ? option_check_number(name, DatumGetFloat8(*value), least, most) : absent;
+	return value ? limits_check_number(name, DatumGetFloat8(*value), least, most) : absent;
 }
 
 const char *

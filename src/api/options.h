@@ -21,13 +21,15 @@ extern Options options_of(FunctionCallInfo call);
 /* Is an argument NULL that makes the result NULL? */
 extern bool options_lack_required(const Options *options);
 
+/* Whether the function has it, NULL or not. */
+extern bool option_exists(const Options *options, const char *name);
+
 /* These two return NULL for an absent one. */
 extern const Datum *option_value(const Options *options, const char *name);
 extern const char *option_text(const Options *options, const char *name);
 
 extern double option_number(const Options *options, const char *name, double absent, double least,
 							double most);
-extern double option_check_number(const char *name, double value, double least, double most);
 
 /* The place of a keyword among the choices, in any case; the first if it is absent. */
 extern int option_keyword(const Options *options, const char *name, const char *const *choices,

@@ -7,7 +7,7 @@
 #include "miscadmin.h"
 
 #include "output/coverage.h"
-#include "scene/observers.h"
+#include "scene/viewpoint.h"
 
 struct Coverage
 {
@@ -57,8 +57,8 @@ add_view(Coverage *coverage, const View *view)
 {
 	const Scene *scene = coverage->scene;
 
-	for (int32 y = page_start(view->window.y0); y < view->window.y1; y += PAGE_SIDE)
-		for (int32 x = page_start(view->window.x0); x < view->window.x1; x += PAGE_SIDE)
+	for (int32 y = page_start(view->targets.y0); y < view->targets.y1; y += PAGE_SIDE)
+		for (int32 x = page_start(view->targets.x0); x < view->targets.x1; x += PAGE_SIDE)
 		{
 			int32 number = catalog_find(scene->terrain->catalog, x, y);
 			CellBox box = cells_intersect(cells_square(x, y, PAGE_SIDE), scene->window);
@@ -85,12 +85,12 @@ coverage_find(Scene *scene)
 	coverage->whole = palloc0(page_count);
 	coverage->masks =
 		page_cache_create(scene->spill, page_count, sizeof(PageMask), scene->budget.algorithm);
-	for (int32 i = 0; i < scene->request.observers.count; i++)
+	for (int32 i = 0; i < scene->viewpoints.count; i++)
 	{
-		Station station = station_read(scene->stash, scene->stations, i);
+		Viewpoint viewpoint = viewpoint_read(scene->stash, scene->viewpoints, i);
 
 		CHECK_FOR_INTERRUPTS();
-		add_view(coverage, &station.view);
+		add_view(coverage, &viewpoint.view);
 	}
 	return coverage;
 }

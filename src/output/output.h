@@ -10,6 +10,9 @@
 
 extern CanvasKind output_canvas_kind(const Request *request);
 
+/* Tells the request what a raster, or its tiles, will take. */
+extern void output_plan_raster(Request *request, bool as_one);
+
 /* Single values are made in the given context, which outlives the scene's. */
 extern NullableDatum output_raster(Scene *scene, MemoryContext result_context);
 extern NullableDatum output_polygon(Scene *scene, MemoryContext result_context);
@@ -18,6 +21,9 @@ extern NullableDatum output_polygon(Scene *scene, MemoryContext result_context);
 extern RowStream *output_tiles(Scene *scene);
 extern RowStream *output_points(Scene *scene);
 extern RowStream *output_sight_lines(Scene *scene);
+extern RowStream *output_intervisibility(Scene *scene);
+extern RowStream *output_profile(Scene *scene);
+extern RowStream *output_best_observers(Scene *scene);
 extern RowStream *output_skyline(Scene *scene);
 
 /* Stops at the first pair that sees each other. */

@@ -15,8 +15,8 @@
 typedef struct PointStream
 {
 	RowStream stream;
-	int32 station_number;
-	Station station;
+	int32 viewpoint_number;
+	Viewpoint viewpoint;
 	Finding finding; /* its cells are removed as they are returned */
 	int row;
 	int returned;
@@ -29,11 +29,11 @@ typedef struct PointCollector
 } PointCollector;
 
 static void
-stash_finding(Collector *self, int32 station, const void *finding, size_t size)
+stash_finding(Collector *self, int32 viewpoint, const void *finding, size_t size)
 {
 	Stash *stash = ((PointCollector *) self)->stash;
 
-	stash_append(stash, &station, sizeof(station));
+	stash_append(stash, &viewpoint, sizeof(viewpoint));
 	stash_append(stash, finding, size);
 }
 
@@ -42,15 +42,15 @@ next_finding(PointStream *points)
 {
 	RowStream *stream = &points->stream;
 	const Scene *scene = stream->scene;
-	int32 station;
+	int32 viewpoint;
 
-	if (!stream_take(stream, &station, sizeof(station)))
+	if (!stream_take(stream, &viewpoint, sizeof(viewpoint)))
 		return false;
 	stream_take(stream, &points->finding, offsetof(Finding, values));
 	stream_take(stream, points->finding.values, points->finding.count * sizeof(double));
-	if (station != points->station_number)
-		points->station = station_read(scene->stash, scene->stations, station);
-	points->station_number = station;
+	if (viewpoint != points->viewpoint_number)
+		points->viewpoint = viewpoint_read(scene->stash, scene->viewpoints, viewpoint);
+	points->viewpoint_number = viewpoint;
 	points->row = points->returned = 0;
 	return true;
 }
@@ -60,7 +60,7 @@ next_point(RowStream *self, Datum *values, bool *nulls)
 {
 	PointStream *points = (PointStream *) self;
 	Finding *finding = &points->finding;
-	const View *view = &points->station.view;
+	const View *view = &points->viewpoint.view;
 	uint32 cells;
 	double dx;
 	double dy;
@@ -86,7 +86,7 @@ next_point(RowStream *self, Datum *values, bool *nulls)
 	values[3] = Float8GetDatum(metric_azimuth(&view->metric, dx, dy));
 	values[4] =
 		Float8GetDatum(view_pitch(view, view_relief(view, stored, squared), sqrt(fabs(squared))));
-	values[5] = Int32GetDatum(points->station.place.index);
+	values[5] = Int32GetDatum(points->viewpoint.position);
 	memset(nulls, false, MOST_COLUMNS);
 	return true;
 }
@@ -98,6 +98,6 @@ output_points(Scene *scene)
 	PointCollector collector = {{stash_finding}, points->stream.records};
 
 	viewsheds_run(scene, &collector.collector);
-	points->station_number = -1;
+	points->viewpoint_number = -1;
 	return &points->stream;
 }

@@ -1,134 +1,126 @@
 /*
  * sight_lines.c
- *		A row for each observer and target.
+ *		A row for each observer and target, or one answer for all.
  */
 #include "postgres.h"
 
 #include <math.h>
 
 #include "output/output.h"
-#include "run/host.h"
-#include "scene/observers.h"
-#include "sweep/rays/sight_line.h"
+#include "run/pairs.h"
+#include "scene/voids.h"
 
-typedef struct Verdict
+typedef struct RowWriter
 {
-	int32 observer_index;
-	int32 target_index;
-	bool known; /* false for a target in range that has no elevation */
-	bool visible;
-	bool obstructed;
-	double obstruction[2];
-	double distance;
-	double required_height; /* NaN if no height would do */
-} Verdict;
+	VerdictSink sink;
+	RowStream *stream;
+} RowWriter;
 
-typedef struct Pairs
+typedef struct Answer
 {
-	Scene *scene;
-	ServerHost server;
-	int64 next;
-	Station station;
-} Pairs;
+	VerdictSink sink;
+	bool any_visible;
+	bool any_unknown;
+	int64 unknown_id;
+} Answer;
 
-static Verdict
-judge(Pairs *pairs, Place target)
+static void
+write_verdict(VerdictSink *self, const Verdict *verdict)
 {
-	const View *view = &pairs->station.view;
-	Elevations *elevations = terrain_elevations(pairs->scene->terrain);
-	int32 x = target.cell[0];
-	int32 y = target.cell[1];
-	double squared = metric_squared(&view->metric, x - view->x, y - view->y);
-	Verdict verdict = {.observer_index = pairs->station.place.index,
-					   .target_index = target.index,
-					   .known = true,
-					   .distance = sqrt(fabs(squared)),
-					   .required_height = NAN};
-	Crest crest;
-	double relief;
-	double horizon;
+	RowStream *stream = ((RowWriter *) self)->stream;
 
-	if (!view_has_in_range(view, x, y))
-		return verdict;
-	relief = view_relief(view, elevations_at(elevations, x, y), squared);
-	verdict.known = !isnan(relief);
-	if (!verdict.known)
-		return verdict;
-
-	horizon = sight_line_to(
-		&(SightLines){.view = view, .elevations = elevations, .host = &pairs->server.host}, x, y,
-		&crest);
-	scene_locate(pairs->scene, view, crest.dx, crest.dy, verdict.obstruction);
-	verdict.obstructed = !view_clears(view, relief, horizon);
-	verdict.visible =
-		!verdict.obstructed && view_allows_pitch(view, view_pitch(view, relief, verdict.distance));
-	verdict.required_height = view_required_height(view, relief, horizon, verdict.distance);
-	return verdict;
+	if (verdict->sight == SIGHT_UNKNOWN)
+		voids_advise_of_target(&stream->scene->request.targets, verdict->target_id);
+	stash_append(stream->records, verdict, sizeof(*verdict));
 }
 
-static bool
-next_verdict(Pairs *pairs, Verdict *verdict)
+static RowStream *
+stream_verdicts(Scene *scene, RowMaker next)
 {
-	Scene *scene = pairs->scene;
-	int32 targets = scene->request.targets.count;
-	int64 count = (int64) scene->request.observers.count * targets;
-	int64 pair = pairs->next++;
+	RowWriter writer = {{write_verdict}, stream_create(sizeof(RowStream), scene, next)};
 
-	if (pair >= count)
+	pairs_run(scene, PAIRS_ANY_ORDER, &writer.sink);
+	return writer.stream;
+}
+
+/* Takes the next verdict, and sets the third and fourth columns, which both kinds of row share. */
+static bool
+start_row(RowStream *stream, Verdict *verdict, Datum *values, bool *nulls)
+{
+	if (!stream_take(stream, verdict, sizeof(*verdict)))
 		return false;
-	progress_report(&scene->progress, "following sight lines", (double) pair / (double) count);
-	if (pair % targets == 0)
-		pairs->station = station_read(scene->stash, scene->stations, (int32) (pair / targets));
-	*verdict = judge(pairs, scene_target(scene, (int32) (pair % targets)));
+	memset(nulls, false, MOST_COLUMNS);
+	values[2] = BoolGetDatum(verdict->sight == SIGHT_VISIBLE);
+	nulls[2] = verdict->sight == SIGHT_UNKNOWN;
+	stream_set_number(values, nulls, 3, verdict->distance);
 	return true;
 }
 
-static Pairs
-start_pairs(Scene *scene)
+static bool
+next_sight_line(RowStream *self, Datum *values, bool *nulls)
 {
-	return (Pairs){.scene = scene, .server = host_create(scene->spill, &scene->progress, 0)};
+	Verdict verdict;
+	double world[2];
+
+	if (!start_row(self, &verdict, values, nulls))
+		return false;
+	values[0] = Int32GetDatum((int32) verdict.observer_id);
+	values[1] = Int32GetDatum((int32) verdict.target_id);
+	stream_set_number(values, nulls, 4, verdict.required_height);
+	grid_to_world(&self->scene->terrain->grid, verdict.obstruction[0] + 0.5,
+				  verdict.obstruction[1] + 0.5, world);
+	nulls[5] = isnan(verdict.obstruction[0]);
+	values[5] = nulls[5] ? 0 : scene_point(self->scene, world);
+	return true;
 }
 
 static bool
-next_row(RowStream *self, Datum *values, bool *nulls)
+next_pair(RowStream *self, Datum *values, bool *nulls)
 {
 	Verdict verdict;
 
-	if (!stream_take(self, &verdict, sizeof(verdict)))
+	if (!start_row(self, &verdict, values, nulls))
 		return false;
-	memset(nulls, false, MOST_COLUMNS);
-	values[0] = Int32GetDatum(verdict.observer_index);
-	values[1] = Int32GetDatum(verdict.target_index);
-	values[2] = BoolGetDatum(verdict.visible);
-	nulls[2] = !verdict.known;
-	values[3] = Float8GetDatum(verdict.distance);
-	values[4] = Float8GetDatum(verdict.required_height);
-	nulls[4] = isnan(verdict.required_height);
-	values[5] = verdict.obstructed ? scene_point(self->scene, verdict.obstruction) : 0;
-	nulls[5] = !verdict.obstructed;
+	values[0] = Int64GetDatum(verdict.observer_id);
+	values[1] = Int64GetDatum(verdict.target_id);
+	stream_set_number(values, nulls, 4, verdict.azimuth);
+	stream_set_number(values, nulls, 5, verdict.pitch);
+	stream_set_number(values, nulls, 6, verdict.required_height);
 	return true;
 }
 
 RowStream *
 output_sight_lines(Scene *scene)
 {
-	RowStream *stream = stream_create(sizeof(RowStream), scene, next_row);
-	Pairs pairs = start_pairs(scene);
-	Verdict verdict;
+	return stream_verdicts(scene, next_sight_line);
+}
 
-	while (next_verdict(&pairs, &verdict))
-		stash_append(stream->records, &verdict, sizeof(verdict));
-	return stream;
+RowStream *
+output_intervisibility(Scene *scene)
+{
+	return stream_verdicts(scene, next_pair);
+}
+
+static void
+add_to_answer(VerdictSink *self, const Verdict *verdict)
+{
+	Answer *answer = (Answer *) self;
+
+	answer->any_visible |= verdict->sight == SIGHT_VISIBLE;
+	if (verdict->sight == SIGHT_UNKNOWN && !answer->any_unknown)
+		answer->unknown_id = verdict->target_id;
+	answer->any_unknown |= verdict->sight == SIGHT_UNKNOWN;
 }
 
 NullableDatum
 output_any_visible(Scene *scene, MemoryContext result_context UNUSED)
 {
-	Pairs pairs = start_pairs(scene);
-	Verdict verdict;
+	Answer answer = {.sink = {add_to_answer}};
+	bool unknown;
 
-	while (next_verdict(&pairs, &verdict))
-		if (verdict.visible)
-			return (NullableDatum){BoolGetDatum(true), false};
-	return (NullableDatum){BoolGetDatum(false), false};
+	pairs_run(scene, PAIRS_UNTIL_VISIBLE, &answer.sink);
+	unknown = answer.any_unknown && !answer.any_visible;
+	if (unknown)
+		voids_advise_of_target(&scene->request.targets, answer.unknown_id);
+	return (NullableDatum){BoolGetDatum(answer.any_visible), unknown};
 }

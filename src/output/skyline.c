@@ -8,7 +8,8 @@
 
 #include "output/output.h"
 #include "run/host.h"
-#include "scene/observers.h"
+#include "scene/viewpoint.h"
+#include "scene/voids.h"
 #include "sweep/rays/sight_line.h"
 
 typedef struct SkylinePoint
@@ -28,10 +29,31 @@ look_towards(Scene *scene, const View *view, SweepHost *host, double azimuth)
 		azimuth);
 	SkylinePoint point = {.azimuth = azimuth, .found = crest.found};
 
+	if (crest.found && voids_lie_under(scene->terrain, view, crest.dx, crest.dy))
+		voids_advise();
 	point.distance = metric_distance(&view->metric, crest.dx, crest.dy);
 	point.pitch = view_pitch(view, crest.relief, point.distance);
 	scene_locate(scene, view, crest.dx, crest.dy, point.world);
 	return point;
+}
+
+/* Level ground stands highest at its own horizon or, if the DEM reaches past that, where it starts.
+ */
+static void
+extend_over_level_ground(View *view, double level)
+{
+	double distance = view->limits.max_distance;
+
+	if (view->sag > 0)
+		distance = Min(distance, sqrt(Max(view->eye - level, 0) / view->sag));
+	if (isinf(distance))
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("the level ground beyond the DEM has no skyline unless it curves away"),
+				errhint("Set max_distance."));
+	view->window =
+		cells_grow(cells_enclose(view->window, cells_shift(metric_reach(&view->metric, distance),
+														   view->x, view->y)),
+				   2);
 }
 
 static bool
@@ -55,11 +77,13 @@ output_skyline(Scene *scene)
 {
 	RowStream *stream = stream_create(sizeof(RowStream), scene, next_row);
 	ServerHost server = host_create(scene->spill, &scene->progress, 0);
-	View view = station_read(scene->stash, scene->stations, 0).view;
+	View view = viewpoint_read(scene->stash, scene->viewpoints, 0).view;
 
 	/* A step that rounding leaves just short of the sector's end is at its end. */
 	int64 count = (int64) ceil(view.sector_width * (1 - 1e-12) / scene->request.step);
 
+	if (!isnan(scene->terrain->void_elevation))
+		extend_over_level_ground(&view, scene->terrain->void_elevation);
 	for (int64 i = 0; i < count; i++)
 	{
 		double azimuth = fmod(view.limits.start_azimuth + (double) i * scene->request.step, 360);

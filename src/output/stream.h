@@ -8,6 +8,8 @@
 #ifndef VIEWSHED_STREAM_H
 #define VIEWSHED_STREAM_H
 
+#include <math.h>
+
 #include "scene/scene.h"
 
 #define MOST_COLUMNS 7
@@ -27,6 +29,14 @@ struct RowStream
 
 /* Allocates a zeroed struct that starts with a RowStream. */
 extern void *stream_create(size_t size, Scene *scene, RowMaker next);
+
+/* NaN is NULL. */
+static inline void
+stream_set_number(Datum *values, bool *nulls, int column, double number)
+{
+	values[column] = Float8GetDatum(number);
+	nulls[column] = isnan(number);
+}
 
 /* Reads on in the records; false at their end. */
 extern bool stream_take(RowStream *stream, void *record, size_t size);

@@ -6,7 +6,14 @@
 
 #include "output/output.h"
 #include "output/rasters.h"
+#include "output/tally.h"
 #include "run/viewsheds.h"
+
+static bool
+is_tallied(const Request *request)
+{
+	return request->output == OUTPUT_WEIGHT || request->output == OUTPUT_NEAREST;
+}
 
 /* Counts of observers take the least type that leaves its largest value for NODATA. */
 CanvasKind
@@ -14,6 +21,8 @@ output_canvas_kind(const Request *request)
 {
 	int32 count = request->observers.count;
 
+	if (is_tallied(request))
+		return (CanvasKind){PIXEL_FLOAT64, STROKE_SET, request->output == OUTPUT_WEIGHT};
 	if (request->measure != MEASURE_SEEN)
 		return (CanvasKind){PIXEL_FLOAT32,
 							request->measure == MEASURE_PITCH ? STROKE_SET : STROKE_LEAST, false};
@@ -23,10 +32,22 @@ output_canvas_kind(const Request *request)
 						STROKE_COUNT, true};
 }
 
+void
+output_plan_raster(Request *request, bool as_one)
+{
+	request->one_raster = as_one;
+	request->result_type = output_canvas_kind(request).type;
+	if (is_tallied(request))
+		request->page_bookkeeping = TALLY_SQUARES_IN_PAGE * PAGE_CACHE_ENTRY_SIZE;
+}
+
 static void
 paint_viewshed(Scene *scene, Canvas *canvas)
 {
-	viewsheds_run(scene, canvas_collector(canvas));
+	if (is_tallied(&scene->request))
+		tally_paint(scene, canvas);
+	else
+		viewsheds_run(scene, canvas_collector(canvas));
 	canvas_mask(canvas);
 }
 

@@ -6,9 +6,12 @@
 #define VIEWSHED_VIEWSHEDS_H
 
 #include "run/task.h"
-#include "scene/observers.h"
+#include "scene/viewpoint.h"
 
-/* The records are Findings, cut to their size and tagged with their observer's number. */
+/*
+ * The records are Findings, cut to their size and tagged with their viewpoint's number.  Where
+ * observers are counted, a line or polygon finds each cell once, as its first viewpoint.
+ */
 extern void viewsheds_run(Scene *scene, Collector *collector);
 
 #endif

@@ -1,24 +1,20 @@
 /*
  * observers.h
- *		A scene of observers, each with its view.
+ *		Turning the observers of a scene into viewpoints.
  */
 #ifndef VIEWSHED_OBSERVERS_H
 #define VIEWSHED_OBSERVERS_H
 
-#include "scene/scene.h"
+#include "scene/viewpoint.h"
 
-/* An observer.  They are kept in the stash, so that there can be any number. */
-typedef struct Station
-{
-	View view;
-	Place place;
-	double checked_radius; /* of the view's metric */
-} Station;
+/* Before the survey: stores them, and gives each all of its view but the eye and the window. */
+extern void observers_place(Scene *scene);
 
-extern Scene *observers_open_scene(const Request *request);
+/* After it: fixes each one's cell and window.  Returns the least memory for the algorithm. */
+extern size_t observers_settle(Scene *scene);
 
-/* Stations count from 0.  For a sweep they are ordered by position, not by index. */
-extern Station station_read(const Stash *stash, int64 stations, int32 number);
-extern Place scene_target(const Scene *scene, int32 number);
+/* With the terrain loaded: raises the eyes, leaves out who cannot stand, and sets the scene's
+ * window. */
+extern void observers_raise(Scene *scene);
 
 #endif

@@ -5,19 +5,29 @@
 #ifndef VIEWSHED_REQUEST_H
 #define VIEWSHED_REQUEST_H
 
-#include "scene/points.h"
+#include "scene/sites.h"
 #include "sweep/algorithms.h"
 #include "terrain/terrain.h"
 
-/* In metres; it keeps every sum and product in a sweep finite. */
-#define GREATEST_LENGTH 1e12
-
-typedef enum ObserverZ
+/* What a call does with its observers. */
+typedef enum Study
 {
-	OBSERVER_Z_IGNORE,
-	OBSERVER_Z_HEIGHT,
-	OBSERVER_Z_ELEVATION
-} ObserverZ;
+	STUDY_VIEWSHEDS,
+	STUDY_PAIRS, /* of observers and targets, in any order and by any means */
+	STUDY_LINES, /* the same, one line after the other as they are given */
+	STUDY_SKYLINE
+} Study;
+
+/* What the cells of a viewshed raster hold. */
+typedef enum Output
+{
+	OUTPUT_VISIBLE,
+	OUTPUT_HEIGHT,
+	OUTPUT_ELEVATION,
+	OUTPUT_PITCH,
+	OUTPUT_WEIGHT,
+	OUTPUT_NEAREST
+} Output;
 
 typedef struct Request
 {
@@ -25,24 +35,27 @@ typedef struct Request
 	TerrainRequest terrain;
 	int workers; /* the most that may help */
 
-	Places observers;
-	Places targets; /* none, except for sight lines */
+	Study study;
+	Sites observers;
+	Sites targets; /* none, except for pairs and lines */
 
 	double observer_height;
 	double target_height;
-	ObserverZ observer_z;
 	ViewLimits limits;
-	double curvature; /* 1 - refraction, or 0 */
+	double curvature;  /* 1 - refraction, or 0 */
+	double wavelength; /* in metres; 0 for light */
+	double fresnel_share;
 	TerrainModel model;
-	int algorithm; /* in algorithms[]; NO_ALGORITHM if the call follows single lines */
+	int algorithm; /* in algorithms[]; one that has the model */
+	Output output;
 	Measure measure;
 
 	bool one_raster; /* the result must fit one, of this type */
 	PixelType result_type;
+	size_t page_bookkeeping; /* what the result keeps for each page, beyond a canvas */
 	int32 tile_size;
 	double step;
+	int32 count; /* of observers to choose */
 } Request;
-
-#define NO_ALGORITHM (-1)
 
 #endif

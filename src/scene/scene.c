@@ -57,7 +57,9 @@ scene_load(Scene *scene, size_t bookkeeping, size_t algorithm, bool keep_pages)
 {
 	Terrain *terrain = scene->terrain;
 
-	bookkeeping += terrain_bookkeeping(terrain) + terrain->catalog->page_count * PAGE_BOOKKEEPING;
+	bookkeeping +=
+		terrain_bookkeeping(terrain) +
+		terrain->catalog->page_count * (PAGE_BOOKKEEPING + scene->request.page_bookkeeping);
 	scene->budget =
 		budget_plan(terrain->workers_can_read ? scene->request.workers : 0, bookkeeping, algorithm);
 	scene->keeps_pages = keep_pages;

@@ -8,6 +8,24 @@
 #include "scene/request.h"
 #include "spill/budget.h"
 
+/* These two say where records are in the stash, so that there can be any number. */
+typedef struct Viewpoints
+{
+	int64 start;
+	int32 count;
+} Viewpoints;
+
+typedef struct Targets
+{
+	int64 start; /* of the targets as they are given */
+	int32 count;
+	CellBox box; /* of their cells, before the survey */
+
+	int64 pages; /* of their index */
+	int32 page_count;
+	bool by_position; /* else the index is one page of one block, in the given order */
+} Targets;
+
 typedef struct Scene
 {
 	Request request;
@@ -16,8 +34,9 @@ typedef struct Scene
 	Progress progress;
 	Terrain *terrain;
 	CellBox window; /* of the result; may be empty */
-	int64 stations; /* where they start in the stash */
-	int64 targets;	/* likewise, as Places */
+	int32 focus[2]; /* the first observer's cell, before the survey */
+	Viewpoints viewpoints;
+	Targets targets;
 
 	/* Set by scene_load(). */
 	Budget budget;

@@ -39,6 +39,15 @@ stash_create(Spill *spill, size_t memory, const StashSnapshot *inherited)
 	return stash;
 }
 
+void
+stash_destroy(Stash *stash)
+{
+	if (stash->file)
+		spill_discard(stash->spill, stash->file);
+	list_free_deep(stash->chunks);
+	pfree(stash);
+}
+
 int64
 stash_size(const Stash *stash)
 {

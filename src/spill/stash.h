@@ -22,6 +22,7 @@ typedef struct StashSnapshot
 
 /* "inherited" is NULL except in a worker. */
 extern Stash *stash_create(Spill *spill, size_t memory, const StashSnapshot *inherited);
+extern void stash_destroy(Stash *stash);
 extern int64 stash_size(const Stash *stash);
 
 /* Returns where the bytes start. */

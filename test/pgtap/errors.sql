@@ -1,6 +1,6 @@
 -- Bad input gets the right SQLSTATE, a message that names the cause, and a hint.
 BEGIN;
-SELECT plan(168);
+SELECT plan(161);
 
 CREATE FUNCTION refuses(call text, state text, pattern text) RETURNS text LANGUAGE plpgsql AS $$
 DECLARE
@@ -19,14 +19,15 @@ SELECT refuses(format('ST_Viewshed(''hills'', centre(11, 9), %s => %L)', option,
 	option)
 FROM unnest('{observer_height, target_height, max_distance, min_distance, start_azimuth,
 			  end_azimuth, min_pitch, max_pitch, refraction, z_factor}'::text[]) option,
-	unnest('{NaN, Infinity, -Infinity, -1000, 1e300}'::text[]) value;
+	unnest('{NaN, Infinity, -Infinity, -1000, 1e300}'::text[]) value
+WHERE option NOT LIKE '%azimuth' OR value NOT IN ('-1000', '1e300');
 
 SELECT refuses(format('%s(''hills'', centre(11, 9), %s)', function, options), '22023', pattern)
 	FROM (VALUES
 	('ST_Viewshed', 'min_distance => 9, max_distance => 8', 'min_distance.*max_distance'),
 	('ST_Viewshed', 'min_pitch => 9, max_pitch => 8', 'min_pitch.*max_pitch'),
 	('ST_Viewshed', 'start_azimuth => 9, end_azimuth => 9', 'start_azimuth.*end_azimuth'),
-	('ST_Viewshed', 'end_azimuth => 361', 'end_azimuth'),
+	('ST_Viewshed', 'start_azimuth => 361, end_azimuth => 1', 'no sector'),
 	('ST_Viewshed', 'max_pitch => 91', 'max_pitch'),
 	('ST_Viewshed', 'z_factor => 0', 'z_factor'),
 	('ST_Viewshed', 'band => 0', 'band'),
@@ -36,14 +37,14 @@ SELECT refuses(format('%s(''hills'', centre(11, 9), %s)', function, options), '2
 	('ST_Viewshed', 'output => ''''', 'output.*visible.*height.*elevation.*pitch'),
 	('ST_Viewshed', 'algorithm => ''r3''',
 		'horizon.*horizon_dac.*radial_bands.*radial_sectors.*centrifugal'),
-	('ST_ViewshedPoints', 'model => ''cells''', 'model.*gridlines.*layers'),
-	('ST_ViewshedPolygon', 'algorithm => ''radial_bands'', model => ''layers''', 'model.*cells'),
+	('ST_ViewshedPoints', 'model => ''cells''', 'model.*gridlines.*layers.*HINT.*radial_bands'),
+	('ST_ViewshedPolygon', 'algorithm => ''radial_bands'', model => ''layers''', 'model.*cells.*HINT.*horizon'),
 	('ST_ViewshedTiles', 'tile_size => 0', 'tile_size'),
 	('ST_ViewshedTiles', 'tile_size => 70000', 'tile_size'),
 	('ST_Horizon', 'step => 0', 'step'),
 	('ST_Horizon', 'step => ''NaN''', 'step'),
 	('ST_Horizon', 'model => ''tin''', 'gridlines.*layers.*cells'),
-	('ST_IsVisible', '''LINESTRING(0 0, 1 1)''', 'target.*POINT'),
+	('ST_LineOfSight', '''LINESTRING(0 0, 1 1)''', 'target.*POINT'),
 	('ST_LineOfSight', '''POINT(NaN 1)''', 'target.*finite')
 ) AS bad (function, options, pattern);
 
@@ -64,8 +65,7 @@ FROM unnest('{ST_Viewshed, ST_ViewshedTiles, ST_ViewshedPoints, ST_ViewshedPolyg
 	($$grid(3, 3, '0'), centre(11, 9)$$, 'outside.*HINT.*table'),
 	($$'hill_tiles', centre(5, 5)$$, 'NODATA'),
 	($$'holed', centre(11, 9)$$, 'NODATA'),
-	($$'holed', centre(11, 9), max_distance => 10$$, '(NODATA|outside)'),
-	($$'hills', ST_Buffer(centre(11, 9), 5)$$, 'observer.*POINT')
+	($$'holed', centre(11, 9), max_distance => 10$$, '(NODATA|outside)')
 ) AS bad (arguments, pattern);
 
 SELECT refuses(call, '22023', pattern) FROM (VALUES
@@ -76,6 +76,8 @@ SELECT refuses(call, '22023', pattern) FROM (VALUES
 	($$ST_Viewshed('hills', ST_Collect(centre(1, 1), centre(99, 2)))$$, 'observer 2.*outside'),
 	($$ST_Viewshed('hills', ST_Collect(centre(1, 1), centre(2, 2)), output => 'pitch')$$,
 		'one observer'),
+	($$ST_Horizon('hills', ST_Buffer(centre(11, 9), 5))$$, 'observer.*POINT'),
+	($$ST_ViewshedPoints('hills', ST_Buffer(centre(11, 9), 5))$$, 'observer.*POINT'),
 	($$ST_Horizon('hills', ST_Collect(centre(1, 1), centre(2, 2)))$$, 'one observer'),
 	($$ST_Viewshed('hills', 'POINT Z (1100 49900 -1)', observer_z => 'height')$$, 'Z'),
 	($$ST_Viewshed('hills', 'POINT Z (1100 49900 NaN)', observer_z => 'elevation')$$, '(Z|finite)'),

@@ -1,6 +1,6 @@
 -- ST_LineOfSight and ST_IsVisible.
 BEGIN;
-SELECT plan(27);
+SELECT plan(28);
 
 CREATE TABLE lines AS
 SELECT scene, model, xs[target_index] AS x, ys[target_index] AS y, line.*
@@ -82,7 +82,7 @@ SELECT results_eq(
 	format($$SELECT visible, required_height, obstruction IS NULL,
 				ST_IsVisible('hill_tiles', centre(11, 9), %1$s)
 			 FROM ST_LineOfSight('hill_tiles', centre(11, 9), %1$s)$$, arguments),
-	format('VALUES (%L::boolean, %L::float8, true, %L::boolean)', visible, height, visible IS TRUE),
+	format('VALUES (%L::boolean, %L::float8, true, %L::boolean)', visible, height, visible),
 	description)
 FROM (VALUES
 	('the observer''s own cell', 'centre(11, 9)', true, 0),
@@ -115,6 +115,12 @@ SELECT results_eq(
 		ST_IsVisible(wall, centre(1, 1), ST_Collect(centre(5, 1), centre(2, 1)))
 	  FROM raster_of('{{0, 0, 9, 0, 0}}') wall$$,
 	'VALUES (false, true, true)', 'ST_IsVisible asks for any observer and any target');
+SELECT results_eq(
+	$$SELECT ST_IsVisible(wall, centre(1, 1), ST_Collect(centre(5, 1), centre(2, 1))),
+		ST_IsVisible(wall, centre(1, 1), ST_Collect(centre(4, 1), centre(5, 1))),
+		ST_IsVisible(wall, centre(1, 1), ST_Collect(centre(4, 1), centre(5, 1)), max_distance => 90)
+	  FROM raster_of('{{0, 0, 9, 0, NULL}}') wall$$,
+	'VALUES (true, NULL::boolean, false)', 'it is unknown if none is visible and one in range is unknown');
 SELECT results_eq(
 	$$SELECT observer_index, target_index FROM ST_LineOfSight('hills',
 		'MULTIPOINT(EMPTY, 1100 49900)', 'MULTIPOINT(1200 49900, EMPTY, 1300 49900)') ORDER BY 2$$,

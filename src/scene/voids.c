@@ -1,0 +1,77 @@
+/*
+ * voids.c
+ *		Looking along a line for blocks that are wholly void.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "miscadmin.h"
+
+#include "report/advice.h"
+#include "scene/voids.h"
+
+/* A void is wide from either of these on. */
+#define WIDE_METRES 1000
+#define WIDE_CELLS 100
+
+#define STRIDE (BLOCK_SIDE / 2.0)
+
+#define CURE                                                                                       \
+	"For the sea, give dem as ST_Terrain('name', sea_level => 0). For other gaps, and for land below the sea, give void_elevation."
+
+bool
+voids_lie_under(Terrain *terrain, const View *view, double dx, double dy)
+{
+	Elevations *ground = terrain_elevations(terrain)->ground;
+	double cells = Max(fabs(dx), fabs(dy));
+	double wide = Min(WIDE_CELLS, WIDE_METRES * cells / metric_distance(&view->metric, dx, dy));
+	CellBox page = {0};
+	bool may_be_void = false;
+	float peaks[PAGE_BLOCKS];
+	double run = 0;
+
+	if (!isnan(terrain->void_elevation) || cells < wide)
+		return false;
+	for (int32 step = 1; step * STRIDE < cells; step++)
+	{
+		int32 x = view->x + (int32) rint(dx * step * STRIDE / cells);
+		int32 y = view->y + (int32) rint(dy * step * STRIDE / cells);
+
+		if (!cells_contain(page, x, y))
+		{
+			CHECK_FOR_INTERRUPTS();
+			page = cells_square(page_start(x), page_start(y), PAGE_SIDE);
+			may_be_void = terrain_may_have_void_block(terrain, x, y);
+			if (may_be_void)
+				ground->peaks(ground, x, y, peaks);
+		}
+		run = may_be_void && peaks[block_in_page(x, y)] == -INFINITY ? run + STRIDE : 0;
+		if (run >= wide)
+			return true;
+	}
+	return false;
+}
+
+void
+voids_advise(void)
+{
+	advise(
+		NOTICE,
+		errmsg(
+			"sight lines pass freely over a wide void in the DEM; sea_level or void_elevation would make it block"),
+		errdetail(
+			"NODATA, gaps between tiles and all beyond the DEM's edge are voids, so too much may be visible."),
+		errhint(CURE));
+}
+
+void
+voids_advise_of_target(const Sites *targets, int64 id)
+{
+	advise(
+		NOTICE,
+		errmsg(
+			"%s is on NODATA or off the DEM, so whether it is visible is unknown; sea_level or void_elevation would give it ground",
+			sites_name(targets, id)),
+		errhint(CURE));
+}
