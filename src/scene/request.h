@@ -55,7 +55,8 @@ typedef struct Request
 	size_t page_bookkeeping; /* what the result keeps for each page, beyond a canvas */
 	int32 tile_size;
 	double step;
-	int32 count; /* of observers to choose */
+	int32 count;			/* of observers to choose */
+	struct MapRequest *map; /* NULL unless the call is for a map of the whole terrain */
 } Request;
 
 #endif

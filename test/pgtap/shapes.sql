@@ -8,7 +8,7 @@ SELECT x, y, val AS ground, geom AS square, centre(x, y) AS middle
 FROM hills, ST_PixelAsPolygons(rast);
 CREATE FUNCTION footing(shape geometry) RETURNS geometry LANGUAGE sql AS $$
 	SELECT ST_Collect(DISTINCT middle) FROM pixels, ST_Dump(shape) AS part
-	WHERE CASE ST_Dimension(part.geom)
+	WHERE square && part.geom AND CASE ST_Dimension(part.geom)
 		WHEN 0 THEN ST_Contains(square, part.geom)
 		WHEN 1 THEN ST_Relate(part.geom, square, 'T********')
 		ELSE ST_Contains(part.geom, middle) END
@@ -26,24 +26,28 @@ INSERT INTO shapes VALUES
 	('a parcel over the edge', ST_Buffer(centre(23, 17), 101)),
 	('a county around the DEM', ST_Buffer(centre(11, 9), 1e6));
 
+ALTER TABLE shapes ADD footing geometry, ADD moved geometry, ADD moved_footing geometry;
+UPDATE shapes SET footing = footing(shape), moved = ST_Translate(shape, 310, -170),
+	moved_footing = footing(ST_Translate(shape, 310, -170));
+
 CREATE FUNCTION seen_once(counts raster) RETURNS TABLE (x integer, y integer, value float8)
 LANGUAGE sql AS $$ SELECT x, y, least(value, 1) FROM cells(counts) $$;
 
 SELECT bag_eq(
 	format('SELECT * FROM cells(ST_Viewshed(''hill_tiles'', %L::geometry, %s))', shape, options),
-	format('SELECT * FROM seen_once(ST_Viewshed(''hills'', footing(%L), %s))', shape, options),
+	format('SELECT * FROM seen_once(ST_Viewshed(''hills'', %L::geometry, %s))', footing, options),
 	format('%s sees what its cells see, with %s', name, options))
 FROM shapes, unnest(ARRAY['1.75', '3, 1, 200, 60, -39, 141, -9, 4']) options;
 
 SELECT never($$
 	SELECT name, algorithm, output FROM shapes, algorithms, unnest('{height, elevation}'::text[]) output
 	WHERE digest(ST_Viewshed('hill_tiles', shape, algorithm => algorithm, output => output))
-		<> digest(ST_Viewshed('hills', footing(shape), algorithm => algorithm, output => output))
+		<> digest(ST_Viewshed('hills', footing, algorithm => algorithm, output => output))
 		AND name LIKE 'a road%'$$, 'a height is the least over its cells, in every algorithm');
 SELECT never($$
 	SELECT name, algorithm FROM shapes, algorithms
 	WHERE ST_ViewshedPolygon('hill_tiles', shape, algorithm => algorithm)::text
-		<> ST_ViewshedPolygon('hills', footing(shape), algorithm => algorithm)::text
+		<> ST_ViewshedPolygon('hills', footing, algorithm => algorithm)::text
 		AND name LIKE 'a parcel%'$$, 'the polygon is that of its cells, in every algorithm');
 
 SELECT is(digest(ST_Viewshed('hills', shape::geometry)), digest(ST_Viewshed('hills', point)),
@@ -97,12 +101,11 @@ WHERE name IN ('a road', 'a parcel with a hole');
 
 SELECT never($$
 	SELECT a.name, b.name, range
-	FROM shapes a, LATERAL (SELECT name, ST_Translate(shape, 310, -170) AS shape FROM shapes) b,
-		unnest('{150, 5000}'::float8[]) range
-	WHERE a.name NOT LIKE '%county%' AND footing(b.shape) IS NOT NULL
-		AND coalesce(ST_IsVisible('hill_tiles', a.shape, b.shape, 0.3, max_distance => range), false)
-		<> (SELECT bool_or(visible) FROM ST_LineOfSight('hills', footing(a.shape), footing(b.shape),
-														0.3, max_distance => range))$$,
+	FROM shapes a, shapes b, unnest('{150, 5000}'::float8[]) range
+	WHERE a.name NOT LIKE '%county%' AND b.moved_footing IS NOT NULL
+		AND coalesce(ST_IsVisible('hill_tiles', a.shape, b.moved, 0.3, max_distance => range), false)
+		<> (SELECT bool_or(visible) FROM ST_LineOfSight('hills', a.footing, b.moved_footing, 0.3,
+														max_distance => range))$$,
 	'a shape is visible if any of its cells is from any of the observer''s');
 SELECT results_eq(
 	$$SELECT ST_IsVisible(wall, centre(1, 1), ST_MakeLine(centre(4, 1), centre(9, 1))),
