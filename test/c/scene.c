@@ -252,6 +252,11 @@ scene_view(const Scene *scene)
 				 .model = models[spec->model]};
 
 	metric_init(&view.metric, spec->east, spec->north);
+	if (scene->geodesics)
+	{
+		view.metric = *scene->geodesics;
+		view.model = MODEL_GEODESIC;
+	}
 	view_limit(&view, (ViewLimits){spec->min_distance, spec->max_distance, spec->start_azimuth,
 								   spec->end_azimuth, spec->min_pitch, spec->max_pitch});
 	return view;

@@ -28,6 +28,8 @@ typedef struct Scene
 	ReferenceScene spec; /* over those */
 	double wanted_share; /* of the blocks, that a filter lets some cells through; 0 for no filter */
 
+	const Metric *geodesics; /* a bent metric, for that model; else NULL */
+
 	/* Set by scene_place(). */
 	TestTerrain terrain;
 	TestTerrain ground; /* if there are tops */

@@ -94,7 +94,7 @@ typedef struct Algorithm
 {
 	const char *name;
 	int model_count;
-	TerrainModel models[2]; /* the first is the default */
+	TerrainModel models[3]; /* the first is the default */
 
 	/* Parts share no target and no state, so any process can sweep any of them. */
 	int parts;
