@@ -8,8 +8,12 @@
 #include "executor/executor.h"
 #include "funcapi.h"
 #include "utils/memutils.h"
+#include "utils/snapmgr.h"
 
 #include "api/calls.h"
+#include "api/memo.h"
+#include "api/planner.h"
+#include "database/snapshot.h"
 
 typedef struct StreamState
 {
@@ -17,20 +21,47 @@ typedef struct StreamState
 	RowStream *rows; /* NULL if there are none */
 } StreamState;
 
-Datum
-call_for_value(FunctionCallInfo fcinfo, SceneOpener open, ValueMaker make)
+typedef struct ValueCall
 {
+	SceneOpener open;
+	ValueMaker make;
+} ValueCall;
+
+/* Returns whether it has pushed a snapshot. */
+static bool
+choose_snapshot(FunctionCallInfo fcinfo)
+{
+	List *relations = planner_constant_relations(fcinfo);
+
+	return relations != NIL && snapshot_catch_up(relations);
+}
+
+static NullableDatum
+compute_value(FunctionCallInfo fcinfo, const void *argument)
+{
+	const ValueCall *call = argument;
 	MemoryContext context =
 		AllocSetContextCreate(CurrentMemoryContext, "viewshed", ALLOCSET_DEFAULT_SIZES);
 	MemoryContext caller = MemoryContextSwitchTo(context);
-	Scene *scene = open(fcinfo);
-	NullableDatum result = scene ? make(scene, caller) : (NullableDatum){0, true};
+	bool pushed = choose_snapshot(fcinfo);
+	Scene *scene = call->open(fcinfo);
+	NullableDatum result = scene ? call->make(scene, caller) : (NullableDatum){0, true};
 
-	fcinfo->isnull = result.isnull;
 	if (scene)
 		scene_close(scene);
+	if (pushed)
+		PopActiveSnapshot();
 	MemoryContextSwitchTo(caller);
 	MemoryContextDelete(context);
+	return result;
+}
+
+Datum
+call_for_value(FunctionCallInfo fcinfo, SceneOpener open, ValueMaker make)
+{
+	NullableDatum result = memo_call(fcinfo, compute_value, &(ValueCall){open, make});
+
+	fcinfo->isnull = result.isnull;
 	return result.value;
 }
 
@@ -47,6 +78,7 @@ start_stream(FunctionCallInfo fcinfo, SceneOpener open, StreamMaker make)
 	FuncCallContext *stream = SRF_FIRSTCALL_INIT();
 	MemoryContext caller = MemoryContextSwitchTo(stream->multi_call_memory_ctx);
 	StreamState *state = palloc0(sizeof(StreamState));
+	bool pushed = choose_snapshot(fcinfo);
 	TupleDesc columns;
 
 	stream->user_fctx = state;
@@ -60,6 +92,8 @@ start_stream(FunctionCallInfo fcinfo, SceneOpener open, StreamMaker make)
 		RegisterExprContextCallback(((ReturnSetInfo *) fcinfo->resultinfo)->econtext,
 									abandon_stream, PointerGetDatum(state->scene));
 	}
+	if (pushed)
+		PopActiveSnapshot();
 	MemoryContextSwitchTo(caller);
 }
 

@@ -101,6 +101,14 @@ viewshed_add_summary(PG_FUNCTION_ARGS)
 		PG_RETURN_VOID();
 	}
 
+	/* The server would add the column there too, and then ask the foreign table for it. */
+	if (relation_is_remote(&relation))
+		ereport(ERROR, errcode(ERRCODE_WRONG_OBJECT_TYPE),
+				errmsg("table %s has a foreign partition or child, so it cannot have a summary",
+					   relation.quoted_name),
+				errhint("Calls work without one.  To skip hidden tiles, store them in a table "
+						"that is wholly on this server."));
+
 	/* Looking at one tile finds a missing band before the table is rewritten. */
 	source = source_of_relation(postgis, relation.quoted_name, column, band);
 	source_scan(&source, EVERYWHERE, stop_at_first, NULL);

@@ -5,7 +5,9 @@
 #include "postgres.h"
 
 #include "executor/spi.h"
+#include "jit/jit.h"
 #include "miscadmin.h"
+#include "utils/guc.h"
 #include "utils/memutils.h"
 
 #include "database/query.h"
@@ -102,7 +104,12 @@ query_each_row(const ReadQuery *query, RowVisitor visit, void *argument)
 {
 	RowReceiver rows = {*None_Receiver, visit, argument, NULL};
 	SPIExecuteOptions options = {.read_only = true, .dest = &rows.receiver};
+	int settings = jit_enabled ? NewGUCNestLevel() : 0;
 
+	/* A kept plan is compiled anew for each run, which takes far longer than a small call. */
+	if (settings)
+		set_config_option("jit", "off", PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE, true, 0,
+						  false);
 	SPI_connect();
 	rows.receiver.receiveSlot = receive_row;
 	rows.row_context =
@@ -113,4 +120,6 @@ query_each_row(const ReadQuery *query, RowVisitor visit, void *argument)
 			(ParamExternData){query->values[i], false, PARAM_FLAG_CONST, query->types[i]};
 	run_plan(plan_for(query), &options);
 	SPI_finish();
+	if (settings)
+		AtEOXact_GUC(true, settings);
 }

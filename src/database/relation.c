@@ -4,10 +4,12 @@
  */
 #include "postgres.h"
 
+#include "access/parallel.h"
 #include "access/relation.h"
 #include "catalog/namespace.h"
 #include "catalog/pg_inherits.h"
 #include "catalog/pg_type.h"
+#include "commands/dbcommands.h"
 #include "commands/tablecmds.h"
 #include "miscadmin.h"
 #include "rewrite/rewriteHandler.h"
@@ -18,11 +20,19 @@
 #include "utils/varlena.h"
 
 #include "database/relation.h"
+#include "database/snapshot.h"
 
 #define NAME_HINT                                                                                  \
 	"dem names a table or view as SQL would: qualify it with its schema, and put "                 \
 	"double quotes around capitals and spaces."
 
+#define PATH_HINT                                                                                  \
+	"  A restore or a refresh does not use your search_path, so in a view write ST_Terrain(%s), "  \
+	"which keeps track of the table."
+
+static ReadingMark reading;
+
+/* NULL if it is malformed. */
 static RangeVar *
 parse_name(const char *name)
 {
@@ -32,18 +42,75 @@ parse_name(const char *name)
 
 	if (!SplitIdentifierString(pstrdup(name), '.', &parts) || parts == NIL ||
 		list_length(parts) > 3)
-		ereport(ERROR, errcode(ERRCODE_INVALID_NAME),
-				errmsg("dem \"%s\" is not a valid name", name), errhint(NAME_HINT));
+		return NULL;
 	foreach (cell, parts)
 		names = lappend(names, makeString(lfirst(cell)));
 	return makeRangeVarFromNameList(names);
+}
+
+static bool
+may_search(const RangeVar *name)
+{
+	Oid schema = name->schemaname ? get_namespace_oid(name->schemaname, true) : InvalidOid;
+
+	if (name->catalogname && strcmp(name->catalogname, get_database_name(MyDatabaseId)) != 0)
+		return false;
+	return !OidIsValid(schema) ||
+		   DatumGetBool(DirectFunctionCall2(has_schema_privilege_id, ObjectIdGetDatum(schema),
+											CStringGetTextDatum("USAGE")));
+}
+
+Oid
+relation_find_quietly(const char *name)
+{
+	RangeVar *parsed = parse_name(name);
+
+	return parsed && may_search(parsed) ? RangeVarGetRelid(parsed, AccessShareLock, true)
+										: InvalidOid;
+}
+
+static void
+prepare_reading(const DemRelation *relation)
+{
+	Family family = family_lock(list_make1_oid(relation->oid));
+
+	/* A worker's connection to a foreign server would miss what this transaction wrote there. */
+	if (IsParallelWorker() && (family.has_foreign || family.has_temporary))
+		ereport(ERROR, errcode(ERRCODE_INVALID_TRANSACTION_STATE),
+				errmsg("a parallel worker cannot read relation %s, which is temporary or foreign "
+					   "in whole or in part",
+					   relation->quoted_name),
+				errhint("Run ALTER EXTENSION viewshed UPDATE, and mark as PARALLEL UNSAFE any "
+						"function of your own that makes this call."));
+	snapshot_require_valid(&family);
+	reading.counts[family.dependence]++;
+}
+
+ReadingMark
+relation_mark_reading(void)
+{
+	return reading;
+}
+
+Dependence
+relation_dependence_since(ReadingMark mark)
+{
+	Dependence most = DEPENDS_ON_ANYTHING;
+
+	while (most > DEPENDS_ON_SNAPSHOT && reading.counts[most] == mark.counts[most])
+		most--;
+	return most;
 }
 
 DemRelation
 relation_find(const char *name, LOCKMODE lock)
 {
 	RangeVar *parsed = parse_name(name);
-	DemRelation relation;
+	DemRelation relation = {0};
+
+	if (parsed == NULL)
+		ereport(ERROR, errcode(ERRCODE_INVALID_NAME),
+				errmsg("dem \"%s\" is not a valid name", name), errhint(NAME_HINT));
 
 	/* As in ALTER TABLE, only an owner may wait for a lock that stops readers. */
 	relation.oid = RangeVarGetRelidExtended(
@@ -51,7 +118,10 @@ relation_find(const char *name, LOCKMODE lock)
 		NULL);
 	if (!OidIsValid(relation.oid))
 		ereport(ERROR, errcode(ERRCODE_UNDEFINED_TABLE),
-				errmsg("relation \"%s\" does not exist", name), errhint(NAME_HINT));
+				errmsg("relation \"%s\" does not exist", name),
+				lock == AccessShareLock && parsed->schemaname == NULL
+					? errhint(NAME_HINT PATH_HINT, quote_literal_cstr(name))
+					: errhint(NAME_HINT));
 	relation.kind = get_rel_relkind(relation.oid);
 	if (relation.kind != RELKIND_RELATION && relation.kind != RELKIND_PARTITIONED_TABLE &&
 		relation.kind != RELKIND_VIEW && relation.kind != RELKIND_MATVIEW &&
@@ -60,7 +130,9 @@ relation_find(const char *name, LOCKMODE lock)
 				errmsg("\"%s\" is not a table or view", name),
 				errhint("dem names a table or view of raster tiles."));
 	relation.quoted_name = quote_qualified_identifier(
-		get_namespace_name(get_rel_namespace(relation.oid)), get_rel_name(relation.oid));
+		get_namespace_name_or_temp(get_rel_namespace(relation.oid)), get_rel_name(relation.oid));
+	if (lock == AccessShareLock)
+		prepare_reading(&relation);
 	return relation;
 }
 
@@ -93,7 +165,7 @@ raster_columns(Oid oid, const Postgis *postgis)
 }
 
 const char *
-relation_raster_column(const DemRelation *relation, const Postgis *postgis, const char *name)
+relation_raster_column(DemRelation *relation, const Postgis *postgis, const char *name)
 {
 	List *names = raster_columns(relation->oid, postgis);
 	StringInfoData choices;
@@ -104,13 +176,16 @@ relation_raster_column(const DemRelation *relation, const Postgis *postgis, cons
 				errmsg("relation %s has no raster column", relation->quoted_name),
 				errhint("dem names a table or view of raster tiles, such as raster2pgsql makes."));
 	if (name == NULL && list_length(names) == 1)
-		return linitial(names);
+		name = linitial(names);
 
 	initStringInfo(&choices);
 	foreach (cell, names)
 	{
 		if (name && strcmp(name, lfirst(cell)) == 0)
+		{
+			relation->raster_column = name;
 			return name;
+		}
 		appendStringInfo(&choices, "%s%s", choices.len ? ", " : "",
 						 quote_literal_cstr(lfirst(cell)));
 	}

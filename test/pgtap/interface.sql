@@ -1,6 +1,8 @@
 -- Names, arguments, defaults, markings and NULLs.
 BEGIN;
-SELECT plan(66);
+SELECT plan(67);
+
+SET LOCAL client_min_messages = warning;
 
 CREATE TABLE options (
 	place serial, name text, type text, default_value text, functions text, example text);
@@ -66,8 +68,13 @@ FROM overloads;
 
 SELECT never($$
 	SELECT label FROM overloads JOIN pg_proc USING (oid)
-	WHERE provolatile <> 's' OR proparallel <> 's' OR procost < 1000 OR prosecdef$$,
-	'all are stable, parallel safe, costly, and run as their caller');
+	WHERE provolatile <> 's' OR proparallel <> 'u' OR procost < 1000 OR prosecdef$$,
+	'all are stable, parallel unsafe, costly, and run as their caller');
+SELECT never($$
+	SELECT oid::regprocedure FROM pg_proc
+	WHERE proargnames[1] = 'dem' AND provolatile <> 'v' AND (proparallel <> 'u'
+		OR (prosupport = '_viewshed_support'::regproc) <> (proargtypes[0] = 'text'::regtype))$$,
+	'whatever reads a DEM is parallel unsafe, and has the planner lock one that is named');
 SELECT is(provolatile::text || proparallel::text, 'vu',
 	proname || ' is volatile and parallel unsafe')
 FROM pg_proc WHERE proname IN ('addviewshedsummary', 'dropviewshedsummary');

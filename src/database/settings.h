@@ -1,0 +1,13 @@
+/*
+ * settings.h
+ *		Telling whether the session's settings have changed.
+ */
+#ifndef VIEWSHED_SETTINGS_H
+#define VIEWSHED_SETTINGS_H
+
+#include "lib/stringinfo.h"
+
+/* Appends the values of those that a call itself heeds or, which is slower, of all. */
+extern void settings_describe(StringInfo description, bool all);
+
+#endif
