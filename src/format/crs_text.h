@@ -24,9 +24,16 @@ typedef struct CrsFacts
 	double unit; /* radians if geographic, else metres */
 	double semi_major;
 	double flattening;
+	double vertical_unit; /* in metres; 0 if none is declared */
+	bool depths;		  /* the vertical axis points down */
+
+	/* Of a projection, enough to tell where its coordinates can lie. */
+	bool transverse;		/* Mercator's, with the usual axes */
+	double false_origin[2]; /* in metres */
+	double origin_latitude; /* in radians */
 } CrsFacts;
 
-#define PLANE_IN_METRES ((CrsFacts){CRS_PLANE, 1, EARTH_SEMI_MAJOR, 0})
+#define PLANE_IN_METRES ((CrsFacts){.kind = CRS_PLANE, .unit = 1, .semi_major = EARTH_SEMI_MAJOR})
 
 /*
  * Prefers the well-known text, of version 1 or 2; either text may be empty.

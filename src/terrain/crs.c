@@ -9,16 +9,22 @@
 #include "catalog/pg_type.h"
 #include "utils/builtins.h"
 
+#include "database/proj.h"
+#include "database/query.h"
 #include "sweep/common/metric.h"
 #include "terrain/crs.h"
-#include "database/query.h"
 
 #define WGS84_SRID 4326
+
+/* In radii from the central meridian.  The scale is 8% out there, and no such map goes so far. */
+#define WIDEST_TRANSVERSE 0.4
 
 typedef struct CrsRow
 {
 	MemoryContext context;
-	char *texts[3]; /* well-known text, PROJ's, and the authority */
+	const char *wkt; /* NULL if there is no row */
+	const char *proj;
+	const char *code; /* such as EPSG:4326 */
 } CrsRow;
 
 typedef struct KnownCrs
@@ -31,14 +37,24 @@ typedef struct KnownCrs
 /* Each SRID has one place, which it takes from any other. */
 static KnownCrs known_systems[31];
 
+static const char *
+text_in(const TupleTableSlot *row, int column)
+{
+	return row->tts_isnull[column] ? "" : TextDatumGetCString(row->tts_values[column]);
+}
+
 static bool
 copy_row(TupleTableSlot *row, void *argument)
 {
 	CrsRow *copy = argument;
+	MemoryContext caller = MemoryContextSwitchTo(copy->context);
 
-	for (int i = 0; i < (int) lengthof(copy->texts); i++)
-		copy->texts[i] = MemoryContextStrdup(
-			copy->context, row->tts_isnull[i] ? "" : TextDatumGetCString(row->tts_values[i]));
+	copy->wkt = text_in(row, 0);
+	copy->proj = text_in(row, 1);
+	copy->code = row->tts_isnull[2] || row->tts_isnull[3]
+					 ? ""
+					 : psprintf("%s:%d", text_in(row, 2), DatumGetInt32(row->tts_values[3]));
+	MemoryContextSwitchTo(caller);
 	return false;
 }
 
@@ -56,27 +72,47 @@ to_degrees(const Crs *crs, const char *definition)
 
 	if (crs_is_on_earth(crs))
 		return (Transformation){crs->srid, WGS84_SRID, NULL, NULL};
+
+	/* PROJ also compares the names of bodies, which it guesses alike only from two strings. */
+	if (!strstr(definition, "+proj=") && proj_spell_out(crs->postgis, definition, PROJ_STRING)[0])
+		definition = proj_spell_out(crs->postgis, definition, PROJ_STRING);
 	return (Transformation){
 		crs->srid, 0, definition,
 		psprintf("+proj=longlat +a=%.17g +b=%.17g +no_defs", a, a * (1 - crs->facts.flattening))};
 }
 
 static CrsRow
-read_definition(Postgis *postgis, int32 srid, CrsFacts *facts)
+read_row(Postgis *postgis, int32 srid)
 {
-	CrsRow row = {CurrentMemoryContext, {NULL}};
+	CrsRow row = {.context = CurrentMemoryContext};
 	ReadQuery query = {NULL, 1, {INT4OID}, {Int32GetDatum(srid)}};
 
-	query.sql = psprintf("SELECT srtext, proj4text, auth_name FROM %s.spatial_ref_sys "
+	query.sql = psprintf("SELECT srtext, proj4text, auth_name, auth_srid FROM %s.spatial_ref_sys "
 						 "WHERE srid OPERATOR(pg_catalog.=) $1",
 						 postgis->quoted_schema);
 	query_each_row(&query, copy_row, &row);
-	if (row.texts[0] == NULL || !crs_text_read(row.texts[0], row.texts[1], facts))
-		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-				row.texts[0] ? errmsg("the DEM's SRID %d is neither geographic nor projected", srid)
-							 : errmsg("the DEM's SRID %d is not in spatial_ref_sys", srid),
-				errhint("Define it in spatial_ref_sys, or correct it with UpdateRasterSRID."));
 	return row;
+}
+
+/*
+ * Returns a text that PROJ takes for the system, or NULL.  A row that does not
+ * spell it out may name it, in any of the places that ST_Transform tries.
+ */
+static const char *
+read_definition(Postgis *postgis, const CrsRow *row, CrsFacts *facts)
+{
+	const char *const names[] = {row->code, row->wkt, row->proj};
+
+	if (crs_text_read(row->wkt, row->proj, facts))
+		return row->proj[0] ? row->proj : row->wkt;
+	for (size_t i = 0; i < lengthof(names); i++)
+	{
+		const char *wkt = proj_spell_out(postgis, names[i], PROJ_WELL_KNOWN_TEXT);
+
+		if (wkt[0])
+			return crs_text_read(wkt, row->proj, facts) ? wkt : NULL;
+	}
+	return NULL;
 }
 
 Crs
@@ -92,10 +128,15 @@ crs_look_up(Postgis *postgis, int32 srid)
 		crs.facts = known->facts;
 	else
 	{
-		CrsRow row = read_definition(postgis, srid, &crs.facts);
+		CrsRow row = read_row(postgis, srid);
 
-		definition = row.texts[row.texts[1][0] ? 1 : 0];
-		if (crs_is_on_earth(&crs) && strcmp(row.texts[2], "EPSG") == 0)
+		definition = row.wkt ? read_definition(postgis, &row, &crs.facts) : NULL;
+		if (definition == NULL)
+			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+					row.wkt ? errmsg("the DEM's SRID %d is neither geographic nor projected", srid)
+							: errmsg("the DEM's SRID %d is not in spatial_ref_sys", srid),
+					errhint("Define it in spatial_ref_sys, or correct it with UpdateRasterSRID."));
+		if (crs_is_on_earth(&crs) && strcmp(row.code, psprintf("EPSG:%d", srid)) == 0)
 			*known = (KnownCrs){postgis->geometry_type, srid, crs.facts};
 	}
 	if (crs.facts.kind == CRS_PROJECTED)
@@ -128,4 +169,21 @@ crs_to_radians(const Crs *crs, double (*places)[2], int count)
 			return false;
 	}
 	return true;
+}
+
+bool
+crs_admits(const Crs *crs, const double xy[2])
+{
+	const CrsFacts *facts = &crs->facts;
+	double east = (xy[0] * facts->unit - facts->false_origin[0]) / facts->semi_major;
+	double north = (xy[1] * facts->unit - facts->false_origin[1]) / facts->semi_major;
+
+	if (facts->kind == CRS_PLANE)
+		return true;
+	if (facts->kind == CRS_GEOGRAPHIC)
+		return fabs(xy[0] * facts->unit) <= 3 * M_PI &&
+			   fabs(xy[1] * facts->unit) <= M_PI_2 * (1 + 1e-4);
+	if (facts->transverse)
+		return fabs(east) <= WIDEST_TRANSVERSE && fabs(north + facts->origin_latitude) <= M_PI_2;
+	return fabs(east) <= 2 * M_PI && fabs(north) <= 2 * M_PI;
 }

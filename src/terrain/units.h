@@ -12,4 +12,7 @@
 extern double units_settle(const DemSource *source, const RasterHeader *tile, const Crs *crs,
 						   double z_factor);
 
+/* Warns of the default refraction on another body.  "curvature" is 1 - refraction, or 0. */
+extern void units_check_refraction(const Crs *crs, double curvature);
+
 #endif

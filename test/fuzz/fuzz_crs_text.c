@@ -20,6 +20,8 @@ check_facts(const CrsFacts *facts)
 	REQUIRE(facts->kind == CRS_PLANE || facts->kind == CRS_GEOGRAPHIC ||
 			facts->kind == CRS_PROJECTED);
 	REQUIRE(isnormal(facts->unit) && facts->unit > 0);
+	REQUIRE(facts->vertical_unit == 0 ||
+			(isnormal(facts->vertical_unit) && facts->vertical_unit > 0));
 	REQUIRE(isfinite(facts->semi_major) && semi_minor > 0 && semi_minor <= facts->semi_major);
 }
 
@@ -58,7 +60,10 @@ make_seeds(void)
 		{"GEOGCRS[\"h\"," MARS ",AXIS[\"x\",east,ANGLEUNIT[\"grad\",0.0157079632679]]]", ""},
 		{"PROJCRS[\"i\",BASEGEOGCRS[\"j\"," MARS "],LENGTHUNIT[\"metre\",1]]", ""},
 		{"LOCAL_CS[\"k\",UNIT[\"metre\",1]]", ""},
-		{"", "+proj=utm +zone=11 +units=us-ft"},
+		{"ProjCRS (\"l\",CONVERSION[\"m\",METHOD[\"Transverse Mercator\"],"
+		 "PARAMETER[\"False easting\",5,LENGTHUNIT[\"km\",1000]]],AXIS[\"z\",down])",
+		 "+vto_meter=1/3"},
+		{"", "+proj=utm +zone=11 +units=us-ft +vunits=m"},
 		{"", "+proj=eqc +a=3396190 +b=3376200 +to_meter=2"},
 		{"", "+proj=latlon +R=1737400 +rf=300 +f=0.1"},
 	};

@@ -1,6 +1,6 @@
 -- True metres and true north in any coordinate system.
 BEGIN;
-SELECT plan(141);
+SELECT plan(161);
 
 SET LOCAL client_min_messages = warning;
 
@@ -181,6 +181,54 @@ SELECT is(metres, round(radians(1737400)), 'a degree on the Moon') FROM degree_o
 UPDATE spatial_ref_sys SET proj4text = '+proj=longlat +R=2439700 +no_defs' WHERE srid = 990004;
 SELECT is(metres, round(radians(2439700)), 'an edited system counts at once')
 FROM degree_of_equator;
+
+-- Units that a system declares for its elevations, and rows that only name their system.
+CREATE TABLE declared (
+	srid serial, metres float8, srtext text, proj4text text, auth_name text, auth_srid integer);
+ALTER SEQUENCE declared_srid_seq RESTART 990100;
+INSERT INTO declared (metres, srtext)
+SELECT metres, format(wkt, srtext) FROM spatial_ref_sys, (VALUES
+	(0.3048, 'COMPD_CS["a",%s,VERT_CS["b",VERT_DATUM["c",2005],UNIT["foot",0.3048],AXIS["Up",UP]]]'),
+	(0.01, '%s,VERTCS["b",VDATUM["c"],PARAMETER["Direction",1.0],UNIT["Centimeter",0.01]]')
+) AS compound (metres, wkt) WHERE srid = 32633;
+INSERT INTO declared (metres, srtext) VALUES
+	(0.3048, 'CompoundCRS ["a", EngCRS ("b", EDATUM["c"], CS[Cartesian,2], AXIS["x",east],
+		AXIS["y",north], LENGTHUNIT["metre",1]), VERTCRS["d", VDATUM["e"], CS[vertical,1],
+		AXIS["height (H)", up, LENGTHUNIT["foot",0.3048]]]]'),
+	(0.1, 'ENGCRS["a",EDATUM["b"],CS[Cartesian,3],AXIS["x",east,LENGTHUNIT["metre",1]],
+		AXIS["y",north,LENGTHUNIT["metre",1]],AXIS["z",up,LENGTHUNIT["decimetre",0.1]]]'),
+	(1200 / 3937.0, 'EPSG:32633+6360');
+INSERT INTO declared (metres, proj4text) VALUES
+	(1200 / 3937.0, '+proj=utm +zone=33 +datum=WGS84 +units=m +vunits=us-ft'),
+	(0.001, '+proj=utm +zone=33 +datum=WGS84 +vunits=mm'),
+	(0.25, '+proj=utm +zone=33 +datum=WGS84 +vto_meter=0.25'),
+	(1, '+proj=utm +zone=33 +datum=WGS84 +units=ft +vunits=m'),
+	(1, 'EPSG:32633');
+INSERT INTO declared (metres, auth_name, auth_srid) VALUES
+	(1, 'EPSG', 32633), (1200 / 3937.0, 'EPSG', 8718), (1, 'ESRI', 54008), (1, 'IAU_2015', 49910);
+INSERT INTO spatial_ref_sys (srid, srtext, proj4text, auth_name, auth_srid)
+SELECT srid, srtext, proj4text, auth_name, auth_srid FROM declared;
+
+SELECT is(outcome(format($$SELECT round(elevation::numeric, 6) FROM hills,
+			ST_ViewshedPoints(ST_SetSRID(rast, %s), centre(11, 9), max_distance => 0)$$, srid)),
+		  round((ST_Value(rast, 11, 9) * metres)::numeric, 6)::text,
+		  'elevations in ' || coalesce(auth_name || ':' || auth_srid, proj4text, right(srtext, 50)))
+FROM declared, hills;
+
+CREATE FUNCTION seen_in(srid integer) RETURNS float8
+RETURN (SELECT round(sum(distance + pitch)) FROM hills,
+		ST_ViewshedPoints(ST_SetSRID(rast, srid), centre(11, 9), 30, z_factor => 1));
+SELECT is(seen_in(srid), seen_in(auth_srid), format('%s:%s by its code alone', auth_name, auth_srid))
+FROM declared WHERE auth_name IN ('EPSG', 'ESRI');
+UPDATE spatial_ref_sys SET auth_srid = 8718 WHERE srid > 990000 AND auth_srid = 32633
+RETURNING srid AS recoded \gset
+SELECT cmp_ok(elevation, '<', ST_Value(rast, 11, 9) / 3, 'an edited code counts at once')
+FROM hills, ST_ViewshedPoints(ST_SetSRID(rast, :recoded), centre(11, 9), max_distance => 0);
+UPDATE spatial_ref_sys SET auth_srid = 4978 WHERE srid = :recoded;
+SELECT throws_like('SELECT seen_in(' || :recoded || ')', '%neither geographic nor projected',
+				   'a geocentric code is refused');
+UPDATE spatial_ref_sys SET auth_srid = 1 WHERE srid = :recoded;
+SELECT throws_ok('SELECT seen_in(' || :recoded || ')', '22023', NULL, 'and so is an unknown one');
 
 SELECT * FROM finish();
 ROLLBACK;
