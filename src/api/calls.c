@@ -21,19 +21,33 @@ typedef struct StreamState
 	RowStream *rows; /* NULL if there are none */
 } StreamState;
 
+typedef struct Reading
+{
+	ReadingMark mark;
+	bool own_snapshot;
+} Reading;
+
 typedef struct ValueCall
 {
 	SceneOpener open;
 	ValueMaker make;
 } ValueCall;
 
-/* Returns whether it has pushed a snapshot. */
-static bool
-choose_snapshot(FunctionCallInfo fcinfo)
+static Reading
+begin_reading(FunctionCallInfo fcinfo)
 {
 	List *relations = planner_constant_relations(fcinfo);
 
-	return relations != NIL && snapshot_catch_up(relations);
+	return (Reading){relation_mark_reading(), relations != NIL && snapshot_catch_up(relations)};
+}
+
+static void
+end_reading(Reading reading)
+{
+	if (relation_dependence_since(reading.mark) > DEPENDS_ON_SNAPSHOT)
+		snapshot_require_valid_for_all();
+	if (reading.own_snapshot)
+		PopActiveSnapshot();
 }
 
 static NullableDatum
@@ -43,14 +57,13 @@ compute_value(FunctionCallInfo fcinfo, const void *argument)
 	MemoryContext context =
 		AllocSetContextCreate(CurrentMemoryContext, "viewshed", ALLOCSET_DEFAULT_SIZES);
 	MemoryContext caller = MemoryContextSwitchTo(context);
-	bool pushed = choose_snapshot(fcinfo);
+	Reading reading = begin_reading(fcinfo);
 	Scene *scene = call->open(fcinfo);
 	NullableDatum result = scene ? call->make(scene, caller) : (NullableDatum){0, true};
 
 	if (scene)
 		scene_close(scene);
-	if (pushed)
-		PopActiveSnapshot();
+	end_reading(reading);
 	MemoryContextSwitchTo(caller);
 	MemoryContextDelete(context);
 	return result;
@@ -78,7 +91,7 @@ start_stream(FunctionCallInfo fcinfo, SceneOpener open, StreamMaker make)
 	FuncCallContext *stream = SRF_FIRSTCALL_INIT();
 	MemoryContext caller = MemoryContextSwitchTo(stream->multi_call_memory_ctx);
 	StreamState *state = palloc0(sizeof(StreamState));
-	bool pushed = choose_snapshot(fcinfo);
+	Reading reading = begin_reading(fcinfo);
 	TupleDesc columns;
 
 	stream->user_fctx = state;
@@ -92,8 +105,7 @@ start_stream(FunctionCallInfo fcinfo, SceneOpener open, StreamMaker make)
 		RegisterExprContextCallback(((ReturnSetInfo *) fcinfo->resultinfo)->econtext,
 									abandon_stream, PointerGetDatum(state->scene));
 	}
-	if (pushed)
-		PopActiveSnapshot();
+	end_reading(reading);
 	MemoryContextSwitchTo(caller);
 }
 

@@ -11,6 +11,7 @@
 #include "executor/spi.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
+#include "utils/snapmgr.h"
 
 #include "api/arguments.h"
 #include "compat.h"
@@ -110,8 +111,10 @@ viewshed_add_summary(PG_FUNCTION_ARGS)
 						"that is wholly on this server."));
 
 	/* Looking at one tile finds a missing band before the table is rewritten. */
+	PushActiveSnapshot(GetLatestSnapshot()); /* the rows that ALTER TABLE will see */
 	source = source_of_relation(postgis, relation.quoted_name, column, band);
 	source_scan(&source, EVERYWHERE, stop_at_first, NULL);
+	PopActiveSnapshot();
 
 	for (int number = 2; get_attnum(relation.oid, name) != InvalidAttrNumber; number++)
 		name = psprintf(COLUMN_NAME "_%d", number);

@@ -3,7 +3,7 @@
  *		All the relations that a query on one of them reads: its partitions and
  *		children, and those that its view or its row security policies name.
  *
- * What a function reads cannot be known, so that is left out.
+ * What a function reads cannot be known beforehand, so that is left out.
  */
 #ifndef VIEWSHED_FAMILY_H
 #define VIEWSHED_FAMILY_H

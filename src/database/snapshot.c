@@ -6,8 +6,10 @@
 
 #include "access/transam.h"
 #include "access/xact.h"
+#include "catalog/pg_class.h"
 #include "miscadmin.h"
 #include "storage/proc.h"
+#include "storage/sinval.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
@@ -20,7 +22,7 @@
 typedef struct Replacement
 {
 	StringInfoData outlived; /* its description */
-	List *relations;
+	List *relations;		 /* NIL if it serves for any */
 	char *serialized;
 } Replacement;
 
@@ -62,6 +64,16 @@ snapshot_describe(StringInfo description)
 		append_transactions(description, snapshot->subxip, snapshot->subxcnt);
 }
 
+/* False for one that has been dropped. */
+static bool
+is_shared_table(Oid oid)
+{
+	char kind = get_rel_relkind(oid);
+
+	return (kind == RELKIND_RELATION || kind == RELKIND_MATVIEW) &&
+		   get_rel_persistence(oid) != RELPERSISTENCE_TEMP;
+}
+
 /* What else the statement may read: all that this transaction has locked for reading. */
 static List *
 other_relations(const Family *family)
@@ -76,7 +88,7 @@ other_relations(const Family *family)
 
 		if (lock->pid == MyProcPid && lock->locktag.locktag_type == LOCKTAG_RELATION &&
 			(lock->holdMask & LOCKBIT_ON(AccessShareLock)) && oid >= FirstNormalObjectId &&
-			!list_member_oid(family->members, oid))
+			is_shared_table(oid) && !list_member_oid(family->members, oid))
 			others = list_append_unique_oid(others, oid);
 	}
 	return others;
@@ -84,20 +96,25 @@ other_relations(const Family *family)
 
 /* Pushes the one that an earlier call took, unless the relations have changed again. */
 static bool
-push_earlier(const Replacement *wanted, const Family *family)
+push_earlier(const Family *family)
 {
+	StringInfoData active;
 	ListCell *cell;
 
 	if (replacements_owner != this_transaction())
 		replacements = NIL;
 	replacements_owner = this_transaction();
+	if (replacements == NIL)
+		return false;
+	initStringInfo(&active);
+	snapshot_describe(&active);
 	foreach (cell, replacements)
 	{
 		const Replacement *earlier = lfirst(cell);
 
-		if (earlier->outlived.len != wanted->outlived.len ||
-			memcmp(earlier->outlived.data, wanted->outlived.data, wanted->outlived.len) != 0 ||
-			!equal(earlier->relations, wanted->relations))
+		if (earlier->outlived.len != active.len ||
+			memcmp(earlier->outlived.data, active.data, active.len) != 0 ||
+			(earlier->relations != NIL && !equal(earlier->relations, family->roots)))
 			continue;
 		PushActiveSnapshot(RestoreSnapshot(earlier->serialized));
 		if (changes_since(GetActiveSnapshot(), family).kind == CHANGE_NONE)
@@ -107,59 +124,58 @@ push_earlier(const Replacement *wanted, const Family *family)
 	return false;
 }
 
-/* While the outlived snapshot is in use, it keeps VACUUM from the rows of this one too. */
+/* While the active snapshot is in use, it keeps VACUUM from the rows of the newer one too. */
 static void
-keep_active(const Replacement *wanted)
+keep_replacement(Snapshot newer, List *relations)
 {
 	MemoryContext caller = MemoryContextSwitchTo(TopTransactionContext);
 	Replacement *kept = palloc(sizeof(Replacement));
 
 	initStringInfo(&kept->outlived);
-	appendBinaryStringInfo(&kept->outlived, wanted->outlived.data, wanted->outlived.len);
-	kept->relations = list_copy(wanted->relations);
-	kept->serialized = palloc(EstimateSnapshotSpace(GetActiveSnapshot()));
-	SerializeSnapshot(GetActiveSnapshot(), kept->serialized);
+	snapshot_describe(&kept->outlived);
+	kept->relations = list_copy(relations);
+	kept->serialized = palloc(EstimateSnapshotSpace(newer));
+	SerializeSnapshot(newer, kept->serialized);
 	replacements = lcons(kept, replacements);
 	MemoryContextSwitchTo(caller);
 }
 
 /*
- * In READ COMMITTED a SELECT would have had the newer snapshot for all its tables.
- * At the higher levels it would have had the older, so the terrain's rows must
- * be the same in both.
+ * In READ COMMITTED a SELECT could have had the newer snapshot for all its tables,
+ * so the others' rows must be the same in both.  Or it could have had the older,
+ * and then the terrain's must.
  */
+static void
+find_replacement(const Family *family, ChangeKind change)
+{
+	Snapshot outlived = GetActiveSnapshot();
+	Snapshot newer = RegisterSnapshot(GetLatestSnapshot());
+
+	newer->curcid = outlived->curcid; /* a statement never sees its own writes */
+	if (!IsolationUsesXactSnapshot() &&
+		changes_leave_rows(other_relations(family), outlived, newer))
+		keep_replacement(newer, NIL);
+	else if (change != CHANGE_LOST_ROWS && changes_leave_rows(family->members, outlived, newer))
+		keep_replacement(newer, family->roots);
+	UnregisterSnapshot(newer);
+}
+
 bool
 snapshot_catch_up(List *relations)
 {
 	Family family = family_lock(relations);
-	Snapshot outlived = GetActiveSnapshot();
-	ChangeKind change = changes_since(outlived, &family).kind;
-	Replacement wanted = {.relations = relations};
-	Snapshot newer;
+	ChangeKind change;
 
-	if (change == CHANGE_NONE || IsInParallelMode() ||
-		(change == CHANGE_LOST_ROWS && IsolationUsesXactSnapshot()))
+	if (push_earlier(&family))
+		return true;
+	change = changes_since(GetActiveSnapshot(), &family).kind;
+	if (change == CHANGE_NONE || IsInParallelMode())
 		return false;
 
 	/* Children may have come while we waited for one. */
 	family = family_lock(relations);
-	initStringInfo(&wanted.outlived);
-	snapshot_describe(&wanted.outlived);
-	if (push_earlier(&wanted, &family))
-		return true;
-
-	PushCopiedSnapshot(GetLatestSnapshot());
-	newer = GetActiveSnapshot();
-	newer->curcid = outlived->curcid; /* a statement never sees its own writes */
-	if (changes_since(newer, &family).kind == CHANGE_NONE &&
-		changes_leave_rows(IsolationUsesXactSnapshot() ? family.members : other_relations(&family),
-						   outlived, newer))
-	{
-		keep_active(&wanted);
-		return true;
-	}
-	PopActiveSnapshot();
-	return false;
+	find_replacement(&family, change);
+	return push_earlier(&family);
 }
 
 void
@@ -180,4 +196,26 @@ snapshot_require_valid(const Family *family)
 								"the snapshot of this query was taken."),
 				errhint("Retry the transaction.  To rule this out, begin it with LOCK TABLE ... IN "
 						"ACCESS SHARE MODE."));
+}
+
+/*
+ * Listing the locks holds up other sessions, so it waits for a reason: a change to
+ * the catalogs that has been announced since an earlier transaction came here.
+ */
+void
+snapshot_require_valid_for_all(void)
+{
+	static LocalTransactionId last_transaction;
+	static uint64 at_last_call;
+	static uint64 before_transaction;
+	Family locked = {0};
+
+	if (last_transaction != this_transaction())
+		before_transaction = last_transaction ? at_last_call : PG_UINT64_MAX;
+	last_transaction = this_transaction();
+	at_last_call = SharedInvalidMessageCounter;
+	if (SharedInvalidMessageCounter == before_transaction)
+		return;
+	locked.members = other_relations(&locked);
+	snapshot_require_valid(&locked);
 }

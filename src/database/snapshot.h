@@ -27,4 +27,8 @@ extern bool snapshot_catch_up(List *relations);
 /* The third. */
 extern void snapshot_require_valid(const Family *family);
 
+/* The same, afterwards, for every table that has been read: also by a function that a view calls.
+ */
+extern void snapshot_require_valid_for_all(void);
+
 #endif

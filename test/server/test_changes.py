@@ -246,3 +246,38 @@ def test_planning_never_complains_of_a_name(caller, reader, name):
     caller.execute(f"BEGIN; CREATE SCHEMA hidden; SET ROLE {reader}")
     assert caller.rows(f"""SELECT ST_IsVisible('{name}', '{EYE}', '{TARGET}')
                            FROM generate_series(1, 0)""") == []
+
+
+def test_a_kept_plan_with_two_terrains(caller, other):
+    other.execute(f"{PARTITIONS}; CREATE TABLE second AS TABLE dem")
+    caller.execute(f"PREPARE question AS SELECT ARRAY[{needed()}, {needed('second')}]")
+    assert caller.value("EXECUTE question") == [BEFORE, BEFORE]
+    change = f"{REFILL}; DELETE FROM second; INSERT INTO second TABLE dem"
+    assert behind(other, change, caller, "EXECUTE question") == [AFTER, AFTER]
+
+
+def test_a_partition_that_is_attached_in_mid_statement(caller, other):
+    """Our lock does not hold that up, and the statement's other table changes too."""
+    other.execute(f"""{PARTITIONS}; {NEW_WALL}; UPDATE new_wall SET part = 2;
+                      CREATE TABLE sites AS SELECT 1 AS site""")
+    caller.execute(f"BEGIN; DECLARE late CURSOR FOR SELECT {needed()} FROM sites")
+    other.execute("ALTER TABLE dem ATTACH PARTITION new_wall FOR VALUES IN (2); DELETE FROM sites")
+    assert caller.value("FETCH late") == AFTER
+
+
+@pytest.mark.parametrize("language, body", [("sql", "TABLE wall"),
+                                            ("plpgsql", "BEGIN RETURN QUERY TABLE wall; END")])
+def test_a_table_behind_a_function(caller, other, language, body):
+    other.execute(f"""{APART};
+        CREATE FUNCTION walls() RETURNS SETOF wall STABLE LANGUAGE {language} AS '{body}';
+        CREATE VIEW dem AS TABLE plains UNION ALL SELECT * FROM walls()""")
+    assert caller.value(needed()) == BEFORE
+    assert behind(other, REFILL, caller, needed()) == RETRY
+    assert after_snapshot(other, [REFILL], caller, needed()) == RETRY
+    assert after_snapshot(other, ["VACUUM FULL wall"], caller, needed()) == AFTER
+
+
+def test_a_summary_that_waited_behind_a_rewrite(caller, other):
+    other.execute(PARTITIONS)
+    assert behind(other, REFILL, caller, "SELECT AddViewshedSummary('dem')") == ""
+    assert caller.value(needed()) == AFTER
