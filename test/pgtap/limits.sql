@@ -1,6 +1,6 @@
 -- Distance, azimuth and pitch limits.
 BEGIN;
-SELECT plan(15);
+SELECT plan(24);
 
 CREATE TABLE ranges (nearest float8, farthest float8, first float8, last float8);
 INSERT INTO ranges VALUES
@@ -97,6 +97,16 @@ SELECT is(ST_Area(ST_ViewshedPolygon('hills', centre(11, 9), 9, 0, 260, 50, 300,
 		  900 * (ST_SummaryStats(ST_Viewshed('hills', centre(11, 9), 9, 0, 260, 50, 300, 200, -5,
 				1))).sum,
 		  'the polygon obeys them too');
+
+SELECT is(digest(ST_Viewshed('hills', centre(11, 9), start_azimuth => first, end_azimuth => last)),
+		  digest(ST_Viewshed('hills', centre(11, 9), start_azimuth => plain_first,
+							 end_azimuth => plain_last)),
+		  format('%s to %s is %s to %s', first, last, plain_first, plain_last))
+FROM (VALUES (-39, 41, 321, 41), (315, 405, 315, 45), (-90, 0, 270, 360), (765, -675 + 45, 45, 90),
+			 (-180, 180, 0, 360), (10.1, 370.1, 0, 360), (0.3, 1e300, 0, 360), (-1e-20, 90, 0, 90))
+	AS sector (first, last, plain_first, plain_last);
+SELECT is(array_agg(azimuth), '{270, 0, 90, 180}', 'a full skyline starts where it is told to')
+FROM ST_Horizon('hills', centre(11, 9), start_azimuth => -90, end_azimuth => 270, step => 90);
 
 SELECT * FROM finish();
 ROLLBACK;
