@@ -31,6 +31,7 @@ endif
 $(DATA_built): sql/source/build.awk sql/source/options.txt $(sort $(wildcard sql/source/*.sql))
 	$(AWK) -f $^ >$@
 
+$(OBJS): Makefile
 -include $(OBJS:.o=.d)
 
 # demo, test, bench and the other targets that also run on a bare machine

@@ -13,7 +13,7 @@
 #include "scene/voids.h"
 
 /* What a sweep takes for a cell and to start, counted in steps of a line from layer to layer. */
-#define CELL_COST 0.3
+#define CELL_COST 0.45
 #define CELL_COST_IN_OTHER_ALGORITHMS 3.0
 #define SWEEP_START_COST 5000.0
 

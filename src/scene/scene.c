@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "scene/scene.h"
+#include "terrain/units.h"
 
 /* What the result keeps for each page. */
 #define PAGE_BOOKKEEPING (2 * PAGE_CACHE_ENTRY_SIZE)
@@ -57,6 +58,7 @@ scene_load(Scene *scene, size_t bookkeeping, size_t algorithm, bool keep_pages)
 {
 	Terrain *terrain = scene->terrain;
 
+	units_check_refraction(&terrain->crs, scene->request.curvature);
 	bookkeeping +=
 		terrain_bookkeeping(terrain) +
 		terrain->catalog->page_count * (PAGE_BOOKKEEPING + scene->request.page_bookkeeping);

@@ -4,6 +4,10 @@
 SELECT format('ALTER DATABASE %I SET jit = off', current_database()) \gexec
 SET jit = off;
 
+-- Messages are tested where they can be read: in test/server/ and test/sql/.
+SELECT format('ALTER DATABASE %I SET client_min_messages = error', current_database()) \gexec
+SET client_min_messages = error;
+
 -- From 0 to bound - 1, and the same on every run.
 CREATE FUNCTION noise(x integer, y integer, bound integer) RETURNS integer
 IMMUTABLE RETURN abs(hashint4(x * 65536 + y) % bound);
