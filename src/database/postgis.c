@@ -4,6 +4,8 @@
  */
 #include "postgres.h"
 
+#include <math.h>
+
 #include "access/genam.h"
 #include "access/htup_details.h"
 #include "access/table.h"
@@ -186,6 +188,48 @@ postgis_multipoint(Postgis *postgis, int32 srid, double (*places)[2], int count)
 		appendBinaryStringInfo(&wkb, (const char *) places[i], sizeof(places[i]));
 	}
 	return postgis_from_wkb(postgis, &wkb);
+}
+
+bool
+postgis_bounds(Postgis *postgis, Datum geometry, int32 *srid, double bounds[2][2])
+{
+	Datum envelope = OidFunctionCall1(
+		find_function(postgis->schema, "st_envelope", 1, &postgis->geometry_type), geometry);
+	bytea *wkb = SendFunctionCall(&postgis->geometry_to_wkb, envelope);
+	WkbWalk walk = wkb_walk(VARDATA(wkb), VARSIZE(wkb) - VARHDRSZ);
+	WkbPath path;
+
+	*srid = postgis_open_wkb(postgis, envelope).srid;
+	if (!wkb_next_path(&walk, &path))
+		return false;
+	for (uint32 i = 0; i < path.count; i++)
+	{
+		WkbPoint corner = wkb_vertex(&path, i);
+
+		for (int axis = 0; axis < 2; axis++)
+		{
+			bounds[0][axis] = i ? fmin(bounds[0][axis], corner.xy[axis]) : corner.xy[axis];
+			bounds[1][axis] = i ? fmax(bounds[1][axis], corner.xy[axis]) : corner.xy[axis];
+		}
+	}
+	return true;
+}
+
+bool
+postgis_ring_intersects(Postgis *postgis, int32 srid, double (*corners)[2], int count,
+						Datum geometry)
+{
+	const Oid types[] = {postgis->geometry_type, postgis->geometry_type};
+	StringInfoData wkb;
+
+	initStringInfo(&wkb);
+	postgis_start_wkb(&wkb, WKB_POLYGON, srid);
+	postgis_append_count(&wkb, 1);
+	postgis_append_count(&wkb, count + 1);
+	for (int i = 0; i <= count; i++)
+		appendBinaryStringInfo(&wkb, (const char *) corners[i % count], sizeof(corners[0]));
+	return DatumGetBool(OidFunctionCall2(find_function(postgis->schema, "st_intersects", 2, types),
+										 postgis_from_wkb(postgis, &wkb), geometry));
 }
 
 static Datum

@@ -38,6 +38,13 @@ extern void postgis_append_count(StringInfo wkb, size_t count);
 extern Datum postgis_point(Postgis *postgis, int32 srid, const double xy[2]);
 extern Datum postgis_multipoint(Postgis *postgis, int32 srid, double (*places)[2], int count);
 
+/* The least x and y, then the greatest; false if the geometry is empty. */
+extern bool postgis_bounds(Postgis *postgis, Datum geometry, int32 *srid, double bounds[2][2]);
+
+/* Does the polygon of these corners meet a geometry? */
+extern bool postgis_ring_intersects(Postgis *postgis, int32 srid, double (*corners)[2], int count,
+									Datum geometry);
+
 /* Between two SRIDs or, if the definitions are set, between those. */
 typedef struct Transformation
 {

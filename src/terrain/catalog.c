@@ -50,9 +50,24 @@ static void
 read_tile(const Catalog *catalog, int64 offset, Tile *tile)
 {
 	stash_read(catalog->stash, offset, tile, sizeof(*tile));
-	tile->box = cells_shift(tile->box, catalog->shift[0], catalog->shift[1]);
-	tile->wanted = cells_shift(tile->wanted, catalog->shift[0], catalog->shift[1]);
+	tile->reach = cells_intersect(cells_shift(tile->reach, catalog->shift[0], catalog->shift[1]),
+								  catalog->bounds);
+	if (tile->other_grid == NOWHERE)
+	{
+		tile->box = cells_shift(tile->box, catalog->shift[0], catalog->shift[1]);
+		tile->wanted = cells_shift(tile->wanted, catalog->shift[0], catalog->shift[1]);
+		tile->factor = catalog->values.factor;
+	}
 	tile->has_voids |= tile_may_hold(tile, catalog->values.nodata);
+}
+
+float
+catalog_tile_top(const Catalog *catalog, const Tile *tile)
+{
+	ValueRules rules = catalog->values;
+
+	rules.factor = tile->factor;
+	return values_bound(&rules, tile->highest);
 }
 
 static void
@@ -63,8 +78,8 @@ link_tile(Catalog *catalog, PageEntry *page, const Tile *tile, int64 offset)
 
 	page->chain = stash_append(catalog->stash, &link, sizeof(link));
 	page->summarised &= summarised;
-	page->top =
-		summarised ? Max(page->top, values_bound(&catalog->values, tile->highest)) : INFINITY;
+	page->resampled |= tile->other_grid != NOWHERE;
+	page->top = summarised ? Max(page->top, catalog_tile_top(catalog, tile)) : INFINITY;
 	if (summarised && !tile_may_hold(tile, catalog->values.nodata))
 		catalog_note_oddity(page, tile->lowest, tile->highest);
 }
@@ -87,8 +102,10 @@ list_page(const Catalog *catalog, pages_hash *table, int32 x, int32 y)
 static void
 link_to_pages(Catalog *catalog, pages_hash *table, const Tile *tile, int64 offset)
 {
-	for (int32 y = page_start(tile->wanted.y0); y < tile->wanted.y1; y += PAGE_SIDE)
-		for (int32 x = page_start(tile->wanted.x0); x < tile->wanted.x1; x += PAGE_SIDE)
+	if (cells_empty(tile->reach))
+		return;
+	for (int32 y = page_start(tile->reach.y0); y < tile->reach.y1; y += PAGE_SIDE)
+		for (int32 x = page_start(tile->reach.x0); x < tile->reach.x1; x += PAGE_SIDE)
 			link_tile(catalog, list_page(catalog, table, x, y), tile, offset);
 }
 
@@ -129,13 +146,14 @@ catalog_build(const Survey *survey, const ValueRules *values, bool every_page, s
 	const PageEntry *page;
 	Tile tile;
 
-	catalog->band = survey->source->band;
 	catalog->values = *values;
 	catalog->stash = survey->stash;
 	catalog->tile_count = survey->tile_count;
 	catalog->decoded_count = survey->decoded_count;
 	catalog->may_have_files = survey->may_have_files;
+	catalog->resamples = survey->resamples;
 	choose_shift(catalog, survey);
+	catalog->grid = survey_final_grid(survey, catalog->shift);
 	if (every_page && !cells_empty(catalog->bounds))
 		list_every_page(catalog, table, memory);
 
@@ -219,7 +237,7 @@ catalog_open_tile(Catalog *catalog, const Tile *tile, CellBox part, MemoryContex
 		return open->stored.offset != NOWHERE;
 
 	caller = MemoryContextSwitchTo(context);
-	band = tile_fetch(tile, catalog->band, catalog->stash);
+	band = tile_fetch(tile, catalog->stash);
 	MemoryContextSwitchTo(caller);
 
 	/* The other pages that it lies under will not have to decompress it again. */
@@ -241,7 +259,7 @@ catalog_covers(const Catalog *catalog, int32 x, int32 y)
 	Tile tile;
 
 	while (catalog_next_tile(catalog, &link, &tile))
-		if (cells_contain(tile.box, x, y))
+		if (cells_contain(tile.other_grid == NOWHERE ? tile.box : tile.reach, x, y))
 			return true;
 	return false;
 }

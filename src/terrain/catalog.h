@@ -30,20 +30,22 @@ typedef struct PageEntry
 	float oddity; /* an elevation that looks like undeclared NODATA, or 0 */
 	uint8 fill;
 	bool has_void_block;
+	bool resampled;	 /* some of its tiles are */
 	bool summarised; /* all of its tiles are */
 	char status;	 /* for the hash table that collects the entries */
 } PageEntry;
 
 typedef struct Catalog
 {
-	int32 band;
 	ValueRules values;
+	Grid grid;
 	int32 shift[2]; /* from the survey's coordinates */
 	CellBox bounds; /* of all wanted cells */
 	int64 tile_count;
 	int32 page_count;
 	int32 decoded_count;
 	bool may_have_files;
+	bool resamples;
 
 	/* Each process has its own pointers. */
 	Stash *stash;
@@ -72,6 +74,9 @@ extern bool catalog_next_tile(const Catalog *catalog, int64 *position, Tile *til
  */
 extern bool catalog_open_tile(Catalog *catalog, const Tile *tile, CellBox part,
 							  MemoryContext context, OpenTile *open);
+
+/* Bounds the ground of a summarised tile. */
+extern float catalog_tile_top(const Catalog *catalog, const Tile *tile);
 
 extern bool catalog_covers(const Catalog *catalog, int32 x, int32 y);
 extern int64 catalog_count_tiles_read(const Catalog *catalog);

@@ -167,10 +167,11 @@ description_read(const char *dem)
 
 /* Returns false if it is not set. */
 static bool
-write_value(StringInfo text, KeyType type, const void *field)
+write_value(StringInfo text, KeyType type, const void *field,
+			void (*quote)(StringInfo text, const char *value))
 {
 	if (type == KEY_TEXT && *(const char *const *) field)
-		escape_json(text, *(const char *const *) field);
+		quote(text, *(const char *const *) field);
 	else if (type == KEY_NUMBER && !isnan(*(const double *) field))
 		appendStringInfoString(text, double_to_shortest_decimal(*(const double *) field));
 	else if (type == KEY_INTEGER && *(const int32 *) field)
@@ -193,10 +194,38 @@ description_write(const TerrainDescription *description)
 	for (size_t i = 0; i < lengthof(keys); i++)
 	{
 		resetStringInfo(&value);
-		if (write_value(&value, keys[i].type, field_of(description, &keys[i])))
+		if (write_value(&value, keys[i].type, field_of(description, &keys[i]), escape_json))
 			appendStringInfo(&text, "%s\"%s\": %s", text.len ? ", " : "{", keys[i].name,
 							 value.data);
 	}
 	appendStringInfoChar(&text, '}');
+	return text.data;
+}
+
+static void
+escape_sql(StringInfo text, const char *value)
+{
+	appendStringInfoString(text, quote_literal_cstr(value));
+}
+
+char *
+description_as_call(const TerrainDescription *description)
+{
+	TerrainDescription plain = *description;
+	StringInfoData text;
+	StringInfoData value;
+
+	initStringInfo(&text);
+	initStringInfo(&value);
+	if (plain.band == 1)
+		plain.band = 0;
+	appendStringInfo(&text, "ST_Terrain(%s", quote_literal_cstr(plain.ground));
+	for (size_t i = 1; i < lengthof(keys); i++)
+	{
+		resetStringInfo(&value);
+		if (write_value(&value, keys[i].type, field_of(&plain, &keys[i]), escape_sql))
+			appendStringInfo(&text, ", %s => %s", keys[i].name, value.data);
+	}
+	appendStringInfoChar(&text, ')');
 	return text.data;
 }

@@ -33,6 +33,9 @@ extern TerrainDescription description_of_ground(const char *ground);
 extern TerrainDescription description_read(const char *dem);
 extern char *description_write(const TerrainDescription *description);
 
+/* The call of ST_Terrain that gives it, for a hint. */
+extern char *description_as_call(const TerrainDescription *description);
+
 /* These raise an error if the key is unknown, of another type, or out of range. */
 extern void description_set_number(TerrainDescription *description, const char *key, double value);
 extern void description_set_text(TerrainDescription *description, const char *key,

@@ -16,22 +16,26 @@
 #define LONGEST_STEP 1e30
 #define LEAST_AREA 1e-60
 
-#define RESAMPLE_HINT "Bring the tiles onto one grid with gdalwarp or ST_Resample."
-
 double
 grid_cell_area(const Georeference *place)
 {
 	return place->step[0][0] * place->step[1][1] - place->step[0][1] * place->step[1][0];
 }
 
-static void
-check_georeference(const Georeference *place)
+bool
+grid_is_usable(const Georeference *place)
 {
 	double longest = fmax(hypot(place->step[0][0], place->step[0][1]),
 						  hypot(place->step[1][0], place->step[1][1]));
 
-	if (!(longest <= LONGEST_STEP && fabs(grid_cell_area(place)) > LEAST_AREA) ||
-		!isfinite(place->origin[0] + place->origin[1]))
+	return longest <= LONGEST_STEP && fabs(grid_cell_area(place)) > LEAST_AREA &&
+		   isfinite(place->origin[0] + place->origin[1]);
+}
+
+void
+grid_check(const Georeference *place)
+{
+	if (!grid_is_usable(place))
 		ereport(ERROR, errcode(ERRCODE_DATA_EXCEPTION),
 				errmsg("a tile of the DEM has an unusable georeference"),
 				errdetail("Its corner is (%g, %g), its scale (%g, %g) and its skew (%g, %g).",
@@ -43,7 +47,7 @@ check_georeference(const Georeference *place)
 Grid
 grid_of_tile(const RasterHeader *tile)
 {
-	check_georeference(&tile->place);
+	grid_check(&tile->place);
 	return (Grid){.place = tile->place, .srid = tile->srid};
 }
 
@@ -130,36 +134,26 @@ same_steps(const Georeference *a, const Georeference *b)
 	return true;
 }
 
-CellBox
-grid_place_tile(const Grid *grid, const RasterHeader *tile)
+GridFit
+grid_fit(const Grid *grid, const RasterHeader *tile)
 {
-	const Georeference *ours = &grid->place;
-	const Georeference *its = &tile->place;
-	CellBox box = grid_tile_box(grid, tile);
 	double corner[2];
 
-	check_georeference(its);
 	if (tile->srid != grid->srid)
-		ereport(ERROR, errcode(ERRCODE_DATA_EXCEPTION), errmsg("the DEM's tiles have mixed SRIDs"),
-				errdetail("One has SRID %d and another %d.", Min(grid->srid, tile->srid),
-						  Max(grid->srid, tile->srid)),
-				errhint("Project them into one system, or pass a view that selects one SRID."));
-	if (!same_steps(ours, its))
-		ereport(ERROR, errcode(ERRCODE_DATA_EXCEPTION),
-				errmsg("the DEM's tiles have mixed cell sizes"),
-				errdetail("One has scale (%.12g, %.12g) and skew (%g, %g); another has scale "
-						  "(%.12g, %.12g) and skew (%g, %g).",
-						  ours->step[0][0], ours->step[1][1], ours->step[1][0], ours->step[0][1],
-						  its->step[0][0], its->step[1][1], its->step[1][0], its->step[0][1]),
-				errhint(RESAMPLE_HINT));
+		return GRID_OTHER_SRID;
+	if (!same_steps(&grid->place, &tile->place))
+		return GRID_OTHER_STEPS;
+	grid_from_world(grid, tile->place.origin, corner);
+	return fmax(fabs(corner[0] - round(corner[0])), fabs(corner[1] - round(corner[1]))) >
+				   ALIGNMENT_TOLERANCE
+			   ? GRID_OTHER_ALIGNMENT
+			   : GRID_FITS;
+}
 
-	grid_from_world(grid, its->origin, corner);
-	if (fmax(fabs(corner[0] - box.x0), fabs(corner[1] - box.y0)) > ALIGNMENT_TOLERANCE)
-		ereport(ERROR, errcode(ERRCODE_DATA_EXCEPTION), errmsg("the DEM's tiles are not aligned"),
-				errdetail("The tile at (%.12g, %.12g) is (%.3f, %.3f) cells off the grid of the "
-						  "tile at (%.12g, %.12g).",
-						  its->origin[0], its->origin[1], corner[0] - box.x0, corner[1] - box.y0,
-						  ours->origin[0], ours->origin[1]),
-				errhint(RESAMPLE_HINT));
-	return box;
+CellBox
+grid_wrap_towards(const Grid *grid, CellBox box, int32 column)
+{
+	double away = column + 0.5 - (box.x0 + box.x1) / 2.0;
+
+	return grid->wrap ? cells_shift(box, grid->wrap * (int32) rint(away / grid->wrap), 0) : box;
 }

@@ -1,6 +1,6 @@
 /*
  * grid.h
- *		The one lattice of cells that all of a DEM's tiles must share.
+ *		The cells of one call, and whether a tile has the same.
  */
 #ifndef VIEWSHED_GRID_H
 #define VIEWSHED_GRID_H
@@ -23,6 +23,11 @@ typedef struct Grid
 /* Negative where rows run the other way than y, as in most DEMs. */
 extern double grid_cell_area(const Georeference *place);
 
+extern bool grid_is_usable(const Georeference *place);
+
+/* Raises an error if it is not usable. */
+extern void grid_check(const Georeference *place);
+
 /* The grid whose cell (0, 0) is the tile's first. */
 extern Grid grid_of_tile(const RasterHeader *tile);
 extern void grid_set_full_circle(Grid *grid, double full_circle);
@@ -38,8 +43,20 @@ extern void grid_from_world_near(const Grid *grid, const double world[2], double
 /* The least x and y, then the greatest, that the cells cover. */
 extern void grid_world_bounds(const Grid *grid, CellBox box, double bounds[2][2]);
 
-/* Where a tile lies.  The first insists that it fits the grid; the second only rounds. */
-extern CellBox grid_place_tile(const Grid *grid, const RasterHeader *tile);
+typedef enum GridFit
+{
+	GRID_FITS,
+	GRID_OTHER_SRID,
+	GRID_OTHER_STEPS,
+	GRID_OTHER_ALIGNMENT
+} GridFit;
+
+extern GridFit grid_fit(const Grid *grid, const RasterHeader *tile);
+
+/* Where a tile that fits lies. */
 extern CellBox grid_tile_box(const Grid *grid, const RasterHeader *tile);
+
+/* The copy of a box, around the planet, that is nearest to a column. */
+extern CellBox grid_wrap_towards(const Grid *grid, CellBox box, int32 column);
 
 #endif

@@ -10,28 +10,49 @@
 
 /* Rounding to so many parts of a step hides the rounding by which tiles' origins differ. */
 #define PARTS 256
+#define FINE_PARTS 0x1p22
 #define GREATEST_SHIFT 0x1p50
 
-Lattice
-lattice_of_grid(const Grid *grid)
+void
+lattice_from_world(const Lattice *lattice, const double world[2], double xy[2])
 {
-	const double(*step)[2] = grid->place.step;
+	const double(*step)[2] = lattice->step;
+	double area = step[0][0] * step[1][1] - step[0][1] * step[1][0];
+
+	xy[0] = (world[0] * step[1][1] - world[1] * step[1][0]) / area - lattice->fraction[0];
+	xy[1] = (world[1] * step[0][0] - world[0] * step[0][1]) / area - lattice->fraction[1];
+}
+
+static Lattice
+rounded_lattice(const Grid *grid, double parts)
+{
 	double centre[2];
 	double steps[2];
-	Lattice lattice;
+	Lattice lattice = {0};
 
-	memcpy(lattice.step, step, sizeof(lattice.step));
+	memcpy(lattice.step, grid->place.step, sizeof(lattice.step));
 	grid_to_world(grid, 0.5, 0.5, centre);
-	steps[0] = centre[0] * step[1][1] - centre[1] * step[1][0];
-	steps[1] = centre[1] * step[0][0] - centre[0] * step[0][1];
+	lattice_from_world(&lattice, centre, steps);
 	for (int axis = 0; axis < 2; axis++)
 	{
-		double rounded = rint(steps[axis] / grid_cell_area(&grid->place) * PARTS) / PARTS;
+		double rounded = rint(steps[axis] * parts) / parts;
 
 		lattice.shift[axis] = fabs(rounded) < GREATEST_SHIFT ? (int64) floor(rounded) : 0;
 		lattice.fraction[axis] = rounded - (double) lattice.shift[axis];
 	}
 	return lattice;
+}
+
+Lattice
+lattice_of_grid(const Grid *grid)
+{
+	return rounded_lattice(grid, PARTS);
+}
+
+Lattice
+lattice_of_grid_finely(const Grid *grid)
+{
+	return rounded_lattice(grid, FINE_PARTS);
 }
 
 void

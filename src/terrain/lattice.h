@@ -20,7 +20,11 @@ typedef struct Lattice
 
 extern Lattice lattice_of_grid(const Grid *grid);
 
+/* This one's centres are right to 1e-7 of a step, so it hides only the rounding of doubles. */
+extern Lattice lattice_of_grid_finely(const Grid *grid);
+
 /* The coordinates of a place; whole numbers are the centres of cells, to 1/512 of a step. */
 extern void lattice_to_world(const Lattice *lattice, double x, double y, double world[2]);
+extern void lattice_from_world(const Lattice *lattice, const double world[2], double xy[2]);
 
 #endif

@@ -31,7 +31,8 @@ paint_tiles(Catalog *catalog, int32 number, MemoryContext tile_context, Elevatio
 		OpenTile open;
 
 		MemoryContextReset(tile_context);
-		if (!catalog_open_tile(catalog, &tile, part, tile_context, &open))
+		if (tile.other_grid != NOWHERE ||
+			!catalog_open_tile(catalog, &tile, part, tile_context, &open))
 			continue;
 		if (pixel_is_wide(open.stored.format.type) && !page->wide)
 			return false;
@@ -69,22 +70,27 @@ note_facts(Catalog *catalog, int32 number, const ElevationPage *page, PageFacts 
 }
 
 bool
-layer_assemble(Catalog *catalog, int32 number, MemoryContext tile_context, ElevationPage *page)
+layer_assemble(const LayerReader *reader, Catalog *catalog, int32 number, ElevationPage *page)
 {
 	const ValueRules *rules = &catalog->values;
+	bool resampled = number != NO_PAGE && catalog->pages[number].resampled;
 	PageFacts facts;
 
-	if (!paint_tiles(catalog, number, tile_context, page))
+	if ((resampled && !page->wide) || !paint_tiles(catalog, number, reader->tile_context, page))
 		return false;
 	facts = kernels->find_peaks(page);
 	if (number != NO_PAGE)
 		catalog_note_oddity(&catalog->pages[number], facts.lowest, facts.highest);
 
-	if (values_are_scaled(rules) ||
+	if (resampled || values_are_scaled(rules) ||
 		(values_are_levelled(rules) &&
 		 (facts.valid_cells < PAGE_CELLS || facts.lowest <= values_ceiling(rules->sea_level))))
 	{
-		if (!values_scale(rules, page) || !values_level(rules, page))
+		if (!values_scale(rules, page))
+			return false;
+		if (resampled && facts.valid_cells < PAGE_CELLS)
+			resample_page(reader->resampler, catalog, number, page);
+		if (!values_level(rules, page))
 			return false;
 		facts = kernels->find_peaks(page);
 	}
@@ -106,12 +112,25 @@ bound_voids(const Catalog *catalog, int32 number, float peaks[PAGE_BLOCKS])
 
 	while (catalog->values.void_elevation > catalog->values.sea_level &&
 		   catalog_next_tile(catalog, &link, &tile))
-		if (!tile.has_voids)
+		if (!tile.has_voids && tile.other_grid == NOWHERE)
 			page_mask_add(&valid, cells_intersect(tile.wanted, page));
 	memset(&whole, 0xFF, sizeof(whole));
 	for (int i = 0; i < PAGE_BLOCKS; i++)
 		if (memcmp(&valid.blocks[i], &whole, sizeof(whole)) != 0)
 			peaks[i] = Max(peaks[i], filling);
+}
+
+/* The blocks of another grid do not lie on ours, so only a whole tile's top serves. */
+static void
+bound_resampled(const Catalog *catalog, int32 number, float peaks[PAGE_BLOCKS])
+{
+	int64 link = catalog->pages[number].chain;
+	Tile tile;
+
+	while (catalog_next_tile(catalog, &link, &tile))
+		if (tile.other_grid != NOWHERE)
+			values_raise_blocks(cells_intersect(tile.reach, catalog_page_box(catalog, number)),
+								catalog_tile_top(catalog, &tile), peaks);
 }
 
 void
@@ -124,15 +143,18 @@ layer_bound_blocks(const Catalog *catalog, int32 number, float peaks[PAGE_BLOCKS
 	for (int i = 0; i < PAGE_BLOCKS; i++)
 		peaks[i] = -INFINITY;
 	while (catalog_next_tile(catalog, &link, &tile))
-		tile_raise_peaks(&tile, catalog->stash, cells_intersect(tile.wanted, page), peaks);
+		if (tile.other_grid == NOWHERE)
+			tile_raise_peaks(&tile, catalog->stash, cells_intersect(tile.wanted, page), peaks);
 	for (int i = 0; catalog->values.in_metres && i < PAGE_BLOCKS; i++)
 		peaks[i] = values_bound(&catalog->values, peaks[i]);
+	if (catalog->pages[number].resampled)
+		bound_resampled(catalog, number, peaks);
 	if (values_are_levelled(&catalog->values))
 		bound_voids(catalog, number, peaks);
 }
 
 PageFill
-layer_summarised_fill(const Catalog *catalog, int32 number, PageMask *mask)
+layer_summarised_fill(const LayerReader *reader, Catalog *catalog, int32 number, PageMask *mask)
 {
 	CellBox box = bounded_box(catalog, number);
 	int64 link = catalog->pages[number].chain;
@@ -147,13 +169,16 @@ layer_summarised_fill(const Catalog *catalog, int32 number, PageMask *mask)
 			continue;
 		if (tile.has_voids)
 			return FILL_UNREAD;
-		if (cells_count(part) == cells_count(box))
+		if (tile.other_grid == NOWHERE && cells_count(part) == cells_count(box))
 			return FILL_COMPLETE;
 		if (blank)
 			memset(mask, 0, sizeof(*mask));
-		page_mask_add(mask, part);
+		if (tile.other_grid == NOWHERE)
+			page_mask_add(mask, part);
 		blank = false;
 	}
+	if (!blank && catalog->pages[number].resampled)
+		resample_mask(reader->resampler, catalog, number, mask);
 	return blank ? FILL_VOID : FILL_MIXED;
 }
 

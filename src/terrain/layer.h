@@ -7,20 +7,28 @@
 #ifndef VIEWSHED_LAYER_H
 #define VIEWSHED_LAYER_H
 
-#include "terrain/catalog.h"
+#include "terrain/resample.h"
+
+/* What a process needs in order to read layers. */
+typedef struct LayerReader
+{
+	MemoryContext tile_context;
+	Resampler *resampler; /* NULL if no tile is resampled */
+} LayerReader;
 
 /*
  * Makes the cells and peaks of a page, and notes in the catalog what they show.  Returns
  * false if they need a wide page.  With NO_PAGE it makes one that has no tiles.
  */
-extern bool layer_assemble(Catalog *catalog, int32 number, MemoryContext tile_context,
+extern bool layer_assemble(const LayerReader *reader, Catalog *catalog, int32 number,
 						   ElevationPage *page);
 
 /* Bounds the blocks of a summarised page. */
 extern void layer_bound_blocks(const Catalog *catalog, int32 number, float peaks[PAGE_BLOCKS]);
 
 /* Of a summarised page: FILL_UNREAD if that leaves it open, and the mask if FILL_MIXED. */
-extern PageFill layer_summarised_fill(const Catalog *catalog, int32 number, PageMask *mask);
+extern PageFill layer_summarised_fill(const LayerReader *reader, Catalog *catalog, int32 number,
+									  PageMask *mask);
 
 /* Is a block within the catalog's bounds void, as far as that is known without reading? */
 extern bool layer_has_void_block(const Catalog *catalog, int32 number);

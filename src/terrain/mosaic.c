@@ -27,7 +27,7 @@ struct Mosaic
 	bool keep_pages;
 	bool wide; /* from the first page that needs it, all are */
 	PageCache *cache;
-	MemoryContext tile_context;
+	LayerReader reader;
 	float top_without_tiles;
 
 	/* Most requests are for the page before. */
@@ -95,8 +95,8 @@ ground_page(Elevations *self, int32 x, int32 y)
 		return NULL;
 	if ((page = page_cache_get(mosaic->cache, place, false)) != NULL)
 		return page;
-	while (!layer_assemble(mosaic->catalog, number, mosaic->tile_context,
-						   page = add_page(mosaic, place)))
+	while (
+		!layer_assemble(&mosaic->reader, mosaic->catalog, number, page = add_page(mosaic, place)))
 		widen(mosaic);
 	if (ground_top(self, x, y) > -INFINITY)
 		return page;
@@ -153,13 +153,15 @@ mosaic_create(Catalog *catalog, Spill *spill, size_t memory, bool keep_pages)
 		.spill = spill,
 		.memory = memory,
 		.keep_pages = keep_pages,
-		.wide = values_are_scaled(&catalog->values),
+		.wide = catalog->resamples || values_are_scaled(&catalog->values),
 		.top_without_tiles = values_void_bound(&catalog->values),
 	};
 
 	/* Unlike the usual context, this kind keeps its first block for large allocations too. */
-	mosaic->tile_context = GenerationContextCreate(spill->context, "viewshed tile", 0,
-												   USUAL_TILE_MEMORY, 8 * USUAL_TILE_MEMORY);
+	mosaic->reader.tile_context = GenerationContextCreate(spill->context, "viewshed tile", 0,
+														  USUAL_TILE_MEMORY, 8 * USUAL_TILE_MEMORY);
+	if (catalog->resamples)
+		mosaic->reader.resampler = resampler_create(spill->context, mosaic->reader.tile_context);
 	start_cache(mosaic);
 	return mosaic;
 }
@@ -168,7 +170,9 @@ void
 mosaic_destroy(Mosaic *mosaic)
 {
 	page_cache_destroy(mosaic->cache);
-	MemoryContextDelete(mosaic->tile_context);
+	MemoryContextDelete(mosaic->reader.tile_context);
+	if (mosaic->reader.resampler)
+		resampler_destroy(mosaic->reader.resampler);
 	pfree(mosaic);
 }
 
@@ -181,7 +185,7 @@ mosaic_elevations(Mosaic *mosaic)
 MemoryContext
 mosaic_tile_context(const Mosaic *mosaic)
 {
-	return mosaic->tile_context;
+	return mosaic->reader.tile_context;
 }
 
 PageFill
@@ -195,7 +199,7 @@ mosaic_valid_cells(Mosaic *mosaic, int32 number, PageMask *mask)
 	if (values_are_levelled(&mosaic->catalog->values))
 		return FILL_COMPLETE;
 	if (fill == FILL_UNREAD && entry->summarised)
-		fill = layer_summarised_fill(mosaic->catalog, number, mask);
+		fill = layer_summarised_fill(&mosaic->reader, mosaic->catalog, number, mask);
 	else if (fill == FILL_MIXED)
 		fill = FILL_UNREAD;
 	if (fill != FILL_UNREAD)

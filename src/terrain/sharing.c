@@ -25,6 +25,12 @@ decoded_size(const Catalog *catalog)
 	return catalog->decoded_count * sizeof(int64);
 }
 
+bool
+sharing_needs_session(const Terrain *terrain)
+{
+	return terrain->needs_session;
+}
+
 size_t
 sharing_prepare(Terrain *terrain)
 {

@@ -13,6 +13,9 @@
 
 typedef struct SharedTerrain SharedTerrain;
 
+/* Must workers be the server's own, which have PostGIS and see this transaction's tables? */
+extern bool sharing_needs_session(const Terrain *terrain);
+
 /* Call before parallel mode.  Returns the size of shared memory to hand to sharing_begin(). */
 extern size_t sharing_prepare(Terrain *terrain);
 

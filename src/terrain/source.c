@@ -5,19 +5,29 @@
 #include "postgres.h"
 
 #include "access/detoast.h"
+#include "access/htup_details.h"
+#include "access/relation.h"
 #include "catalog/pg_class.h"
+#include "catalog/pg_index.h"
+#include "catalog/pg_inherits.h"
 #include "catalog/pg_type.h"
 #include "utils/array.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
+#include "utils/relcache.h"
+#include "utils/syscache.h"
 
 #include "compat.h"
 #include "database/query.h"
+#include "terrain/grid.h"
 #include "terrain/source.h"
+#include "terrain/srids.h"
 
 typedef struct TileScan
 {
 	const DemSource *source;
+	Areas areas;
+	bool checks_band;
 	TileVisitor visit;
 	void *argument;
 } TileScan;
@@ -29,24 +39,64 @@ source_of_value(Postgis *postgis, Datum raster, int32 band)
 		.postgis = postgis, .band = band, .value = (struct varlena *) DatumGetPointer(raster)};
 }
 
+static bool
+has_index_on_expression(Oid table)
+{
+	Relation relation = relation_open(table, NoLock);
+	List *indexes = RelationGetIndexList(relation);
+	bool found = false;
+	ListCell *cell;
+
+	relation_close(relation, NoLock);
+	foreach (cell, indexes)
+	{
+		HeapTuple index = SearchSysCache1(INDEXRELID, ObjectIdGetDatum(lfirst_oid(cell)));
+
+		if (!HeapTupleIsValid(index))
+			continue;
+		found |= ((Form_pg_index) GETSTRUCT(index))->indkey.values[0] == InvalidAttrNumber;
+		ReleaseSysCache(index);
+	}
+	return found;
+}
+
+static bool
+may_have_spatial_index(Oid table)
+{
+	ListCell *cell;
+
+	if (has_index_on_expression(table))
+		return true;
+	for_each_from(cell, find_all_inheritors(table, AccessShareLock, NULL), 1)
+	{
+		if (has_index_on_expression(lfirst_oid(cell)))
+			return true;
+	}
+	return false;
+}
+
 DemSource
 source_of_relation(Postgis *postgis, const char *name, const char *column, int32 band)
 {
 	DemSource source = {.postgis = postgis, .band = band};
 	const char *schema = postgis->quoted_schema;
+	ReadingMark mark = relation_mark_reading();
 	const char *summary;
 
 	source.relation = relation_find(name, AccessShareLock);
+	source.dependence = relation_dependence_since(mark);
 	column = relation_raster_column(&source.relation, postgis, column);
 	summary = relation_trusted_summary(&source.relation, postgis, column, band);
+	source.summary = summary ? quote_identifier(summary) : NULL;
 	source.all_tiles =
 		psprintf("SELECT %s%s%s FROM %s", quote_identifier(column), summary ? ", " : "",
-				 summary ? quote_identifier(summary) : "", source.relation.quoted_name);
+				 summary ? source.summary : "", source.relation.quoted_name);
 
 	/* This is the expression that raster2pgsql -I indexes. */
 	source.hull_overlaps = psprintf("%s.st_convexhull(%s::%s.raster) OPERATOR(%s.&&)", schema,
 									quote_identifier(column), schema, schema);
 	source.remote = relation_is_remote(&source.relation);
+	source.sift_summaries = summary && !may_have_spatial_index(source.relation.oid);
 	return source;
 }
 
@@ -57,6 +107,36 @@ source_check_raster(const char *problem)
 		ereport(ERROR, errcode(ERRCODE_DATA_CORRUPTED), errmsg("a tile of the DEM cannot be read"),
 				errdetail_internal("%s", problem),
 				errhint("Check that PostGIS can read it, and load it again if not."));
+}
+
+void
+source_check_band(const DemSource *source, const RasterHeader *tile)
+{
+	if (source->band > tile->bands)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("band %d does not exist in the DEM", source->band),
+				errdetail_plural("A tile has %d band.", "A tile has %d bands.", tile->bands,
+								 tile->bands),
+				errhint("Set band to the number, from 1, of the band that holds the elevations."));
+}
+
+static bool
+overlaps_areas(const RasterHeader *tile, Areas areas)
+{
+	double hull[2][2];
+
+	grid_world_bounds(&(Grid){.place = tile->place}, (CellBox){0, 0, tile->width, tile->height},
+					  hull);
+	for (int i = 0; i < areas.count; i++)
+	{
+		double(*area)[2] = areas.items[i].corners;
+
+		/* In single precision, as the query would compare them. */
+		if ((float) hull[0][0] <= (float) area[1][0] && (float) hull[1][0] >= (float) area[0][0] &&
+			(float) hull[0][1] <= (float) area[1][1] && (float) hull[1][1] >= (float) area[0][1])
+			return true;
+	}
+	return areas.count == 0;
 }
 
 static bool
@@ -73,14 +153,14 @@ visit_tile(const TileScan *scan, struct varlena *datum, const bytea *summary)
 
 		source_check_raster(raster_read_header(start, VARSIZE(start), &tile.header));
 	}
-	if (tile.header.width == 0 || tile.header.height == 0 || tile.header.bands == 0)
+	if (tile.header.width == 0 || tile.header.height == 0 || tile.header.bands == 0 ||
+		(scan->source->sift_summaries && !overlaps_areas(&tile.header, scan->areas)))
 		return true;
-	if (scan->source->band > tile.header.bands)
-		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-				errmsg("band %d does not exist in the DEM", scan->source->band),
-				errdetail_plural("A tile has %d band.", "A tile has %d bands.", tile.header.bands,
-								 tile.header.bands),
-				errhint("Set band to the number, from 1, of the band that holds the elevations."));
+
+	/* The ground's band says nothing about a surface that has only one. */
+	tile.band = scan->source->is_surface && tile.header.bands == 1 ? 1 : scan->source->band;
+	if (scan->checks_band && tile.band > 1)
+		source_check_band(scan->source, &tile.header);
 	return scan->visit(&tile, scan->argument);
 }
 
@@ -164,19 +244,30 @@ query_for_areas(const DemSource *source, Areas areas)
 	return query;
 }
 
-void
-source_scan(const DemSource *source, Areas areas, TileVisitor visit, void *argument)
+static void
+scan_tiles(TileScan scan)
 {
-	TileScan scan = {source, visit, argument};
-
-	if (source->value)
-		visit_tile(&scan, source->value, NULL);
+	if (scan.source->value)
+		visit_tile(&scan, scan.source->value, NULL);
 	else
 	{
-		ReadQuery query = query_for_areas(source, areas);
+		ReadQuery query =
+			query_for_areas(scan.source, scan.source->sift_summaries ? EVERYWHERE : scan.areas);
 
 		query_each_row(&query, visit_row, &scan);
 	}
+}
+
+void
+source_scan(const DemSource *source, Areas areas, TileVisitor visit, void *argument)
+{
+	scan_tiles((TileScan){source, areas, true, visit, argument});
+}
+
+void
+source_scan_headers(const DemSource *source, Areas areas, TileVisitor visit, void *argument)
+{
+	scan_tiles((TileScan){source, areas, false, visit, argument});
 }
 
 static bool
@@ -194,9 +285,9 @@ source_sample(const DemSource *source, const double likely[2])
 
 	/* A foreign server would answer a scan of everything with a whole batch of tiles. */
 	if (source->remote)
-		source_scan(source, (Areas){1, &there}, keep_header, &header);
+		source_scan_headers(source, (Areas){1, &there}, keep_header, &header);
 	if (header.width == 0)
-		source_scan(source, EVERYWHERE, keep_header, &header);
+		source_scan_headers(source, EVERYWHERE, keep_header, &header);
 	if (header.width == 0)
 		ereport(ERROR, errcode(ERRCODE_NO_DATA_FOUND),
 				source->value ? errmsg("the DEM is a raster with no cells or no band")
@@ -204,4 +295,42 @@ source_sample(const DemSource *source, const double likely[2])
 				errhint("NULL rasters, rasters without cells or bands, and rows that row security "
 						"hides do not count as tiles."));
 	return header;
+}
+
+static SridColumn
+srid_column(const DemSource *source)
+{
+	const char *schema = source->postgis->quoted_schema;
+
+	return (SridColumn){&source->relation, source->dependence,
+						psprintf("%s.st_srid(%s::%s.raster)", schema,
+								 quote_identifier(source->relation.raster_column), schema),
+						source->summary};
+}
+
+void
+source_sample_srid(DemSource *source, const double likely[2])
+{
+	if (source->srids == NIL && source->value == NULL)
+	{
+		SridColumn column = srid_column(source);
+
+		source->srids = srids_recall(&column);
+		source->has_all_srids = source->srids != NIL;
+	}
+	if (source->srids == NIL)
+		source->srids = list_make1_int(source_sample(source, likely).srid);
+}
+
+void
+source_find_srids(DemSource *source, const double likely[2])
+{
+	source_sample_srid(source, likely);
+	if (!source->has_all_srids && source->value == NULL)
+	{
+		SridColumn column = srid_column(source);
+
+		source->srids = srids_find(&column, source->srids);
+	}
+	source->has_all_srids = true;
 }

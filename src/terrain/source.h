@@ -17,6 +17,12 @@ typedef struct DemSource
 	int32 band;
 	struct varlena *value; /* NULL for a relation */
 	DemRelation relation;
+	Dependence dependence;
+	bool is_surface;
+	const char *summary; /* the quoted column, or NULL */
+	List *srids;		 /* some of its tiles', or none */
+	bool has_all_srids;
+	bool sift_summaries;	   /* without an index, a query would fetch the start of each tile */
 	bool remote;			   /* some of its tiles are on foreign servers */
 	const char *all_tiles;	   /* the query */
 	const char *hull_overlaps; /* a condition, without its right side */
@@ -40,6 +46,7 @@ typedef struct SourceTile
 {
 	RasterHeader header;
 	struct varlena *datum;
+	int32 band;
 	SummaryHeader summary;
 	const uint8 *levels; /* NULL without a summary */
 } SourceTile;
@@ -54,8 +61,19 @@ extern DemSource source_of_relation(Postgis *postgis, const char *name, const ch
 /* Visits the tiles that have cells: at least those over the areas. */
 extern void source_scan(const DemSource *source, Areas areas, TileVisitor visit, void *argument);
 
+/* The same for passes that meet tiles out of range, which need not have the band. */
+extern void source_scan_headers(const DemSource *source, Areas areas, TileVisitor visit,
+								void *argument);
+
 /* Any tile's header; "likely" is a place that may be on the DEM. */
 extern RasterHeader source_sample(const DemSource *source, const double likely[2]);
+
+/* Both add to the source's SRIDs: at least one, or all.  Raise an error if it has no tile. */
+extern void source_sample_srid(DemSource *source, const double likely[2]);
+extern void source_find_srids(DemSource *source, const double likely[2]);
+
+/* Raises an error if a tile lacks the source's band. */
+extern void source_check_band(const DemSource *source, const RasterHeader *tile);
 
 /* Raises the error for a problem that the raster format reported, if any. */
 extern void source_check_raster(const char *problem);

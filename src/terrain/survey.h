@@ -1,6 +1,6 @@
 /*
  * survey.h
- *		The one pass over a DEM's rows: which tiles there are, and how far they reach.
+ *		The pass over a DEM's rows: which tiles there are, and how far they reach.
  *
  * It reads headers or summaries and no pixels, unless a row brings them along.
  * Coordinates are those of the grid that it is given.
@@ -8,8 +8,7 @@
 #ifndef VIEWSHED_SURVEY_H
 #define VIEWSHED_SURVEY_H
 
-#include "terrain/region.h"
-#include "terrain/tile.h"
+#include "terrain/other_grids.h"
 
 /* A tile that is chosen without regard to the order of the rows. */
 typedef struct Landmark
@@ -22,7 +21,8 @@ typedef struct Landmark
 typedef struct Survey
 {
 	/* Set by the caller. */
-	const DemSource *source;
+	DemSource *source;
+	const TerrainDescription *description;
 	const Grid *grid;
 	const Region *region;
 	Stash *stash;
@@ -30,13 +30,17 @@ typedef struct Survey
 
 	/* Told of every tile, with the extent grown by it, before its pixels are touched. */
 	void (*check)(const struct Survey *survey, void *argument);
+	BoxTest needs; /* is a cell of the box really in range? */
 	void *argument;
 
 	CellBox extent;	 /* of the DEM, right as far as it lies in the region's bounds */
 	int64 last_tile; /* the newest record, or NOWHERE */
 	int64 tile_count;
 	int32 decoded_count;
+	OtherGrids others;
+	bool resamples; /* some tile */
 	bool workers_can_read;
+	bool needs_session;	 /* see sharing_needs_session() */
 	bool may_have_files; /* out-of-database tiles */
 	CellBox largest;	 /* the tile that pages are aligned to */
 	Landmark first;		 /* the first in the grid's order, whose georeference the result takes */
@@ -47,11 +51,5 @@ extern void survey_run(Survey *survey);
 
 /* The grid for results, in coordinates shifted by so much. */
 extern Grid survey_final_grid(const Survey *survey, const int32 shift[2]);
-
-/* Extends the extent over gaps in the coverage at the edge of these cells, or under them all. */
-extern void survey_complete_extent(Survey *survey, CellBox cells);
-
-/* The extent of all tiles, in or out of the region, by another pass. */
-extern CellBox survey_whole_extent(const DemSource *source, const Grid *grid);
 
 #endif

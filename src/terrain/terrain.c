@@ -6,8 +6,8 @@
 
 #include <math.h>
 
-#include "compat.h"
 #include "spill/budget.h"
+#include "terrain/extent.h"
 #include "terrain/layer.h"
 #include "terrain/terrain.h"
 #include "terrain/units.h"
@@ -24,7 +24,7 @@ describe(const TerrainRequest *request)
 	TerrainDescription description =
 		request->text ? description_read(request->text) : description_of_ground(NULL);
 
-	if (isnan(description.z_factor))
+	if (isnan(description.z_factor) && request->z_factor > 0)
 		description.z_factor = request->z_factor;
 	if (description.band == 0)
 		description.band = request->band;
@@ -70,41 +70,37 @@ terrain_open(Postgis *postgis, const TerrainRequest *request, Spill *spill, Stas
 }
 
 static void
-adopt_grid(Terrain *terrain, const RasterHeader *tile)
+adopt_grid(Terrain *terrain, GridChoice choice)
 {
+	const RasterHeader *tile = &choice.tile;
+
+	source_check_band(&terrain->source, tile);
 	terrain->grid = grid_of_tile(tile);
-	terrain->crs = crs_look_up(terrain->source.postgis, tile->srid);
+	terrain->crs = choice.crs;
 	grid_set_full_circle(&terrain->grid, crs_full_circle(&terrain->crs));
 	terrain->focus_column = tile->width / 2;
 	terrain->values.factor =
-		units_settle(&terrain->source, tile, &terrain->crs, terrain->description.z_factor);
+		units_settle(&terrain->source, tile, &terrain->crs, fmax(terrain->description.z_factor, 0));
 	terrain->z_factor = terrain->values.in_metres ? 1 : terrain->values.factor;
 }
 
 void
 terrain_choose_grid(Terrain *terrain, Anchors *observers)
 {
-	int32 srid;
-	double first[2];
-	RasterHeader sample;
-
-	observers->next(observers, &srid, first);
-	sample = source_sample(&terrain->source, first);
-	adopt_grid(terrain, &sample);
+	adopt_grid(terrain,
+			   grid_choice_under(&terrain->source, observers, terrain->description.resample));
 }
 
 void
-terrain_choose_grid_in(Terrain *terrain, Datum area UNUSED)
+terrain_choose_grid_in(Terrain *terrain, Datum area)
 {
-	RasterHeader sample = source_sample(&terrain->source, (double[2]){0, 0});
-
-	adopt_grid(terrain, &sample);
+	adopt_grid(terrain, grid_choice_in(&terrain->source, area));
 }
 
 CellBox
 terrain_whole_extent(const Terrain *terrain)
 {
-	return survey_whole_extent(&terrain->source, &terrain->grid);
+	return extent_of_all(&terrain->source, &terrain->grid, terrain->focus_column);
 }
 
 static void
@@ -116,27 +112,38 @@ watch_survey(const Survey *survey, void *argument)
 	watch->listing->check(watch->listing, survey->extent);
 }
 
+static bool
+listing_needs(CellBox box, void *argument)
+{
+	Listing *listing = ((SurveyWatch *) argument)->listing;
+
+	return listing->needs(listing, box);
+}
+
 void
 terrain_survey(Terrain *terrain, Listing *listing, const int32 focus[2])
 {
 	SurveyWatch watch = {terrain, listing};
 	Survey survey = {.source = &terrain->source,
+					 .description = &terrain->description,
 					 .grid = &terrain->grid,
 					 .region = listing->region,
 					 .stash = terrain->stash,
 					 .focus = {focus[0], focus[1]},
 					 .check = watch_survey,
+					 .needs = listing_needs,
 					 .argument = &watch};
 	bool fills_window = values_are_levelled(&terrain->values) && !cells_empty(listing->window);
 
 	survey_run(&survey);
 	if (fills_window || (!cells_empty(listing->window) && !cells_empty(survey.extent)))
-		survey_complete_extent(&survey, listing->window);
+		extent_complete(&survey, listing->window);
 	terrain->catalog =
 		catalog_build(&survey, &terrain->values, fills_window, budget_for_processes());
-	terrain->grid = survey_final_grid(&survey, terrain->catalog->shift);
+	terrain->grid = terrain->catalog->grid;
 	terrain->focus_column = focus[0] + terrain->catalog->shift[0];
 	terrain->workers_can_read = survey.workers_can_read;
+	terrain->needs_session |= survey.needs_session;
 }
 
 bool
@@ -157,7 +164,8 @@ terrain_may_have_void_block(const Terrain *terrain, int32 x, int32 y)
 size_t
 terrain_bookkeeping(const Terrain *terrain)
 {
-	return catalog_memory(terrain->catalog) + terrain->catalog->page_count * PAGE_CACHE_ENTRY_SIZE;
+	return catalog_memory(terrain->catalog) + terrain->catalog->page_count * PAGE_CACHE_ENTRY_SIZE +
+		   (terrain->catalog->resamples ? resampler_size() : 0);
 }
 
 void

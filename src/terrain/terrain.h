@@ -10,8 +10,8 @@
 #define VIEWSHED_TERRAIN_H
 
 #include "report/progress.h"
-#include "terrain/crs.h"
 #include "terrain/description.h"
+#include "terrain/grid_choice.h"
 #include "terrain/mosaic.h"
 
 /* The arguments of a call that say what its terrain is. */
@@ -33,6 +33,7 @@ typedef struct Terrain
 	Crs crs;
 	int32 focus_column; /* longitudes are taken the way round that is nearest to it */
 	bool workers_can_read;
+	bool needs_session; /* see sharing_needs_session(); whoever needs that too may set it */
 
 	Grid grid;			   /* the survey moves its cell (0, 0) by the catalog's shift */
 	double z_factor;	   /* metres for each unit of the Elevations */
@@ -44,15 +45,6 @@ typedef struct Terrain
 						 the listing has a window, all */
 	Mosaic *mosaic;	  /* NULL unless loaded */
 } Terrain;
-
-typedef struct Anchors Anchors;
-
-/* The places of a call's observers, in their order.  There is at least one. */
-struct Anchors
-{
-	/* False after the last.  SRID 0 stands for the DEM's. */
-	bool (*next)(Anchors *self, int32 *srid, double xy[2]);
-};
 
 typedef struct Listing Listing;
 
@@ -79,7 +71,7 @@ extern void terrain_choose_grid(Terrain *terrain, Anchors *observers);
 /* Or that of the finest tile in a geometry; with 0, of all. */
 extern void terrain_choose_grid_in(Terrain *terrain, Datum area);
 
-/* The extent of all tiles, by a pass of its own. */
+/* The extent of all tiles, on whatever grid, by a pass of its own. */
 extern CellBox terrain_whole_extent(const Terrain *terrain);
 
 /* "focus" is the cell around which longitudes wrap. */

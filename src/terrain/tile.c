@@ -16,6 +16,7 @@
 #include "sweep/kernels/kernels.h"
 #include "terrain/detoast.h"
 #include "terrain/tile.h"
+#include "terrain/values.h"
 
 /* A raster of one band that is larger than any path holds its own pixels. */
 #define LARGEST_FILE_REFERENCE (RASTER_HEADER_SIZE + 32 + 4096)
@@ -35,7 +36,7 @@ is_in_temporary_table(struct varlena *datum)
 }
 
 static RasterBand
-read_band(const Tile *tile, const struct varlena *raster, int32 number)
+read_band(const Tile *tile, const struct varlena *raster)
 {
 	RasterHeader header;
 	RasterBand band;
@@ -43,15 +44,16 @@ read_band(const Tile *tile, const struct varlena *raster, int32 number)
 	source_check_raster(raster_read_header(raster, VARSIZE(raster), &header));
 	if (header.width != tile->box.x1 - tile->box.x0 || header.height != tile->box.y1 - tile->box.y0)
 		source_check_raster("Its size is not what its summary says.");
-	source_check_raster(raster_read_band(raster, VARSIZE(raster), number, &band));
+	source_check_raster(raster_read_band(raster, VARSIZE(raster), tile->band, &band));
 	return band;
 }
 
 bool
-tile_store(Tile *tile, const SourceTile *source, int32 band_number, Stash *stash)
+tile_store(Tile *tile, const SourceTile *source, Stash *stash)
 {
 	struct varlena *datum = source->datum;
 
+	tile->band = source->band;
 	tile->datum = tile->levels = tile->pixels.offset = NOWHERE;
 	if (source->levels)
 	{
@@ -72,7 +74,7 @@ tile_store(Tile *tile, const SourceTile *source, int32 band_number, Stash *stash
 		RasterBand band;
 
 		datum = detoast_raster(datum);
-		band = read_band(tile, datum, band_number);
+		band = read_band(tile, datum);
 		if (band.pixels || band.all_void)
 		{
 			tile->pixels = tile_store_pixels(tile, &band, stash);
@@ -93,17 +95,17 @@ tile_may_be_outside(const Tile *tile, const SourceTile *source)
 }
 
 RasterBand
-tile_fetch(const Tile *tile, int32 band_number, const Stash *stash)
+tile_fetch(const Tile *tile, const Stash *stash)
 {
 	struct varlena *raster = palloc(tile->datum_size);
 	RasterBand band;
 
 	stash_read(stash, tile->datum, raster, tile->datum_size);
 	raster = detoast_raster(raster);
-	band = read_band(tile, raster, band_number);
+	band = read_band(tile, raster);
 	if (band.pixels || band.all_void)
 		return band;
-	band = read_band(tile, postgis_load_outside_bands(postgis_find(), raster), band_number);
+	band = read_band(tile, postgis_load_outside_bands(postgis_find(), raster));
 	if (band.pixels == NULL)
 		source_check_raster("PostGIS did not load its out-of-database band.");
 	return band;
@@ -232,9 +234,7 @@ tile_raise_peaks(const Tile *tile, const Stash *stash, CellBox part, float peaks
 												   tile->box.y0 + row * BLOCK_SIDE, BLOCK_SIDE));
 
 			/* Unless the tile is aligned, its block lies over several of the page's. */
-			for (int32 y = block_start(block.y0); y < block.y1; y += BLOCK_SIDE)
-				for (int32 x = block_start(block.x0); x < block.x1; x += BLOCK_SIDE)
-					peaks[block_in_page(x, y)] = Max(peaks[block_in_page(x, y)], peak);
+			values_raise_blocks(block, peak, peaks);
 		}
 	}
 }

@@ -25,8 +25,13 @@ typedef struct Tile
 {
 	CellBox box;	/* all of its cells */
 	CellBox wanted; /* those that the call may need */
+	CellBox reach;	/* the cells of the call's grid that depend on those */
 	int64 number;
 	int64 previous; /* the record before this one, or NOWHERE */
+
+	/* If it is resampled, the first two boxes count the cells of that grid. */
+	int64 other_grid; /* in the stash, or NOWHERE */
+	double factor;	  /* to metres, if it has another */
 
 	int64 datum; /* NOWHERE if the pixels are stored instead */
 	size_t datum_size;
@@ -38,6 +43,7 @@ typedef struct Tile
 	float highest;
 	bool has_voids;
 
+	int32 band;
 	int32 decoded_index; /* for a datum under several pages, its place in Catalog.decoded; or -1 */
 } Tile;
 
@@ -51,13 +57,13 @@ typedef struct OpenTile
 } OpenTile;
 
 /* Fills in the record's storage; returns whether parallel workers can read it. */
-extern bool tile_store(Tile *tile, const SourceTile *source, int32 band_number, Stash *stash);
+extern bool tile_store(Tile *tile, const SourceTile *source, Stash *stash);
 
 /* Might the band of a stored tile turn out to be a file, which only PostGIS may read? */
 extern bool tile_may_be_outside(const Tile *tile, const SourceTile *source);
 
 /* Fetches and decompresses a datum, in the current memory context. */
-extern RasterBand tile_fetch(const Tile *tile, int32 band_number, const Stash *stash);
+extern RasterBand tile_fetch(const Tile *tile, const Stash *stash);
 
 extern StoredPixels tile_store_pixels(const Tile *tile, const RasterBand *band, Stash *stash);
 

@@ -99,6 +99,14 @@ values_level(const ValueRules *rules, ElevationPage *page)
 }
 
 void
+values_raise_blocks(CellBox box, float peak, float peaks[PAGE_BLOCKS])
+{
+	for (int32 y = block_start(box.y0); y < box.y1; y += BLOCK_SIDE)
+		for (int32 x = block_start(box.x0); x < box.x1; x += BLOCK_SIDE)
+			peaks[block_in_page(x, y)] = Max(peaks[block_in_page(x, y)], peak);
+}
+
+void
 values_mask(const ElevationPage *page, PageMask *mask)
 {
 	for (int y = 0; y < PAGE_SIDE; y++)

@@ -40,6 +40,9 @@ extern bool values_are_levelled(const ValueRules *rules);
 extern bool values_scale(const ValueRules *rules, ElevationPage *page);
 extern bool values_level(const ValueRules *rules, ElevationPage *page);
 
+/* Raises the peaks of the blocks under a box, which lies in their page. */
+extern void values_raise_blocks(CellBox box, float peak, float peaks[PAGE_BLOCKS]);
+
 /* The valid cells of a page. */
 extern void values_mask(const ElevationPage *page, PageMask *mask);
 

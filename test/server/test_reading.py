@@ -5,7 +5,7 @@ import time
 
 import pytest
 
-from calls import ALGORITHMS, CELL, SWEPT_OUTPUTS, digest, points
+from calls import ALGORITHMS, CELL, SRID, SWEPT_OUTPUTS, digest, points
 from terrains import flat_tile, hills
 from watching import (ENDLESS, assert_cancels, listen_to_progress, reported, running, use_workers,
                       wait_until)
@@ -46,12 +46,37 @@ def test_max_distance_goes_through_the_index(caller, analysed):
         CREATE TABLE dem WITH (autovacuum_enabled = off) AS
             SELECT {flat_tile("x * 16", "y * 16", 16, 16)} AS rast
             FROM generate_series(0, 49) AS x, generate_series(0, 49) AS y;
+        ALTER TABLE dem ADD CHECK (ST_SRID(rast) = {SRID});
         CREATE INDEX ON dem USING gist (ST_ConvexHull(rast))""")
     if analysed:
         caller.execute("ANALYZE dem")
     _, report, rows, _ = measured(caller, "dem", digest("dem", max_distance=16 * CELL))
     assert 9 <= report.tiles_read <= 16
     assert rows < 100
+
+
+def test_other_srids_are_sought_once_and_not_where_constraints_rule_them_out(caller):
+    caller.execute(f"""
+        CREATE TABLE dem WITH (autovacuum_enabled = off) AS
+            SELECT {flat_tile("x * 16", "y * 16", 16, 16)} AS rast
+            FROM generate_series(0, 29) AS x, generate_series(0, 29) AS y;
+        CREATE INDEX ON dem USING gist (ST_ConvexHull(rast));
+        CREATE VIEW over_it AS SELECT rast FROM dem WHERE rast IS NOT NULL""")
+    thrice = (f"SELECT count(ST_Viewshed('%s', '{points((9, 9))}', i, max_distance => 1))"
+              " FROM generate_series(1, 3) AS i")
+
+    def rows_read(dem):
+        count = "SELECT pg_stat_get_xact_tuples_returned('dem'::regclass)"
+        caller.execute("BEGIN")
+        before = caller.value(count)
+        caller.execute(thrice % dem)
+        after = caller.value(count)
+        caller.execute("COMMIT")
+        return after - before
+
+    assert 900 <= rows_read("dem") < 1000
+    caller.execute("SELECT AddRasterConstraints('dem', 'rast', 'srid')")
+    assert rows_read("dem") < 10 and rows_read("over_it") < 10
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
