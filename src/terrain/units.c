@@ -28,7 +28,7 @@ static int
 hint_at_srid(const DemSource *source, const char *which)
 {
 	const DemRelation *relation = &source->relation;
-	const char *schema = "NULL"; /* which finds a temporary table */
+	const char *schema = "''"; /* which finds a temporary table */
 
 	if (source->value ||
 		(relation->kind != RELKIND_RELATION && relation->kind != RELKIND_PARTITIONED_TABLE))
