@@ -13,6 +13,7 @@
 #include "api/calls.h"
 #include "api/memo.h"
 #include "api/planner.h"
+#include "database/query.h"
 #include "database/snapshot.h"
 
 typedef struct StreamState
@@ -25,6 +26,7 @@ typedef struct Reading
 {
 	ReadingMark mark;
 	bool own_snapshot;
+	int jit;
 } Reading;
 
 typedef struct ValueCall
@@ -38,12 +40,14 @@ begin_reading(FunctionCallInfo fcinfo)
 {
 	List *relations = planner_constant_relations(fcinfo);
 
-	return (Reading){relation_mark_reading(), relations != NIL && snapshot_catch_up(relations)};
+	return (Reading){relation_mark_reading(), relations != NIL && snapshot_catch_up(relations),
+					 query_suspend_jit()};
 }
 
 static void
 end_reading(Reading reading)
 {
+	query_resume_jit(reading.jit);
 	if (relation_dependence_since(reading.mark) > DEPENDS_ON_SNAPSHOT)
 		snapshot_require_valid_for_all();
 	if (reading.own_snapshot)

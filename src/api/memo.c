@@ -20,7 +20,7 @@
 #include "database/relation.h"
 #include "database/settings.h"
 #include "database/snapshot.h"
-#include "spill/budget.h"
+#include "run/workers.h"
 
 /* What the first call in a place may copy, in case there is a second. */
 #define SPECULATIVE_BYTES ((size_t) 8 << 20)
@@ -28,7 +28,8 @@
 /* A call that took this long for each byte does not notice the copy. */
 #define SLOW_SECONDS_PER_BYTE 20e-9
 
-/* Describing all the settings costs as much as copying this. */
+/* Describing the circumstances costs as much as copying this, and with all the settings more. */
+#define CIRCUMSTANCES_AS_BYTES ((size_t) 32 << 10)
 #define SETTINGS_AS_BYTES ((size_t) 256 << 10)
 
 #define GLANCE_BYTES 256
@@ -60,7 +61,7 @@ typedef struct Storage
 } Storage;
 
 /* One place in a query from which a function is called. */
-typedef struct Site
+typedef struct CallSite
 {
 	Holder holder;
 	int64 calls;
@@ -68,7 +69,7 @@ typedef struct Site
 	bool repeated; /* since the last computation, a call looked like the one before it */
 	Storage result;
 	Storage arguments[FLEXIBLE_ARRAY_MEMBER];
-} Site;
+} CallSite;
 
 static dlist_head all_kept = DLIST_STATIC_INIT(all_kept);
 
@@ -113,7 +114,7 @@ attach(Holder *holder, MemoryContext context)
 }
 
 static void
-hold_as_latest(Site *site, Kept *kept)
+hold_as_latest(CallSite *site, Kept *kept)
 {
 	hold(&site->holder, kept);
 	hold(&in_portal, NULL);
@@ -130,11 +131,11 @@ count_relation_change(Datum argument UNUSED, Oid relation UNUSED)
 	relation_changes++;
 }
 
-static Site *
+static CallSite *
 site_of(FmgrInfo *function)
 {
 	static bool listening;
-	Site *site = function->fn_extra;
+	CallSite *site = function->fn_extra;
 	Oid *types;
 	int count;
 	Oid result_type;
@@ -146,7 +147,7 @@ site_of(FmgrInfo *function)
 	listening = true;
 
 	result_type = get_func_signature(function->fn_oid, &types, &count);
-	site = MemoryContextAllocZero(function->fn_mcxt, sizeof(Site) + count * sizeof(Storage));
+	site = MemoryContextAllocZero(function->fn_mcxt, sizeof(CallSite) + count * sizeof(Storage));
 	get_typlenbyval(result_type, &site->result.length, &site->result.by_value);
 	for (int i = 0; i < count; i++)
 		get_typlenbyval(types[i], &site->arguments[i].length, &site->arguments[i].by_value);
@@ -166,8 +167,11 @@ describe_circumstances(StringInfo description, Dependence dependence)
 	const int64 numbers[] = {
 		ActivePortal ? ActivePortal->creation_time : GetCurrentStatementStartTimestamp(),
 		GetUserId(), (int64) relation_changes, on_session ? GetCurrentCommandId(false) : 0};
+	const double ours[] = {viewshed_work_mem, viewshed_max_cells, viewshed_max_workers,
+						   viewshed_progress};
 
 	initStringInfo(description);
+	appendBinaryStringInfo(description, (const char *) ours, sizeof(ours));
 	appendBinaryStringInfo(description, (const char *) numbers, sizeof(numbers));
 	snapshot_describe(description);
 	settings_describe(description, on_session);
@@ -189,7 +193,7 @@ still_holds(const Kept *kept)
 /* Under one snapshot a pointer into a TOAST table stands for its value; one into memory does not.
  */
 static void
-take_arguments(FunctionCallInfo fcinfo, const Site *site, NullableDatum *arguments)
+take_arguments(FunctionCallInfo fcinfo, const CallSite *site, NullableDatum *arguments)
 {
 	for (int i = 0; i < fcinfo->nargs; i++)
 	{
@@ -224,7 +228,7 @@ are_equal(NullableDatum a, NullableDatum b, Storage storage)
 }
 
 static Kept *
-find_kept(FunctionCallInfo fcinfo, const Site *site, const NullableDatum *arguments)
+find_kept(FunctionCallInfo fcinfo, const CallSite *site, const NullableDatum *arguments)
 {
 	dlist_iter at;
 
@@ -243,7 +247,7 @@ find_kept(FunctionCallInfo fcinfo, const Site *site, const NullableDatum *argume
 
 /* A hash of how the arguments begin.  It only guides what is kept. */
 static uint32
-glance_at(const Site *site, const NullableDatum *arguments, int count)
+glance_at(const CallSite *site, const NullableDatum *arguments, int count)
 {
 	uint32 hash = 0;
 
@@ -260,11 +264,11 @@ glance_at(const Site *site, const NullableDatum *arguments, int count)
 	return hash;
 }
 
-/* So a large result that came quickly is computed twice before it is kept. */
+/* So a result that came quickly may be computed twice before it is kept. */
 static bool
-is_worth_keeping(const Site *site, const Kept *made, int count, double seconds)
+is_worth_keeping(const CallSite *site, const Kept *made, int count, double seconds)
 {
-	size_t bytes = size_of(made->result, site->result);
+	size_t bytes = CIRCUMSTANCES_AS_BYTES + size_of(made->result, site->result);
 
 	for (int i = 0; i < count; i++)
 		bytes += size_of(made->arguments[i], site->arguments[i]);
@@ -280,7 +284,7 @@ is_worth_keeping(const Site *site, const Kept *made, int count, double seconds)
 }
 
 static Kept *
-keep(const Site *site, const Kept *made, int count)
+keep(const CallSite *site, const Kept *made, int count)
 {
 	MemoryContext context =
 		AllocSetContextCreate(CurrentMemoryContext, "viewshed kept result", ALLOCSET_DEFAULT_SIZES);
@@ -305,7 +309,7 @@ keep(const Site *site, const Kept *made, int count)
 NullableDatum
 memo_call(FunctionCallInfo fcinfo, Computation compute, const void *argument)
 {
-	Site *site = site_of(fcinfo->flinfo);
+	CallSite *site = site_of(fcinfo->flinfo);
 	NullableDatum arguments[FUNC_MAX_ARGS];
 	Kept made = {.function = fcinfo->flinfo->fn_oid, .arguments = arguments};
 	ReadingMark mark = relation_mark_reading();

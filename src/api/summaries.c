@@ -15,6 +15,7 @@
 
 #include "api/arguments.h"
 #include "compat.h"
+#include "terrain/description.h"
 #include "terrain/detoast.h"
 #include "terrain/source.h"
 
@@ -54,9 +55,9 @@ viewshed_summary(PG_FUNCTION_ARGS)
 }
 
 static DemRelation
-lock_table(const text *name)
+lock_table(const char *name)
 {
-	DemRelation relation = relation_find(text_to_cstring(name), AccessExclusiveLock);
+	DemRelation relation = relation_find(name, AccessExclusiveLock);
 
 	if (relation.kind != RELKIND_RELATION && relation.kind != RELKIND_PARTITIONED_TABLE)
 		ereport(ERROR, errcode(ERRCODE_WRONG_OBJECT_TYPE),
@@ -87,14 +88,18 @@ viewshed_add_summary(PG_FUNCTION_ARGS)
 	const char *column = PG_ARGISNULL(2) ? NULL : text_to_cstring(PG_GETARG_TEXT_PP(2));
 	const char *name = COLUMN_NAME;
 	int32 band = PG_GETARG_INT32(1);
+	TerrainDescription terrain;
 	DemRelation relation;
 	DemSource source;
 
 	if (PG_ARGISNULL(0) || PG_ARGISNULL(1))
 		PG_RETURN_NULL();
+	terrain = description_read(text_to_cstring(PG_GETARG_TEXT_PP(0)));
+	band = terrain.band ? terrain.band : band;
 	arguments_check_band(band);
-	relation = lock_table(PG_GETARG_TEXT_PP(0));
-	column = relation_raster_column(&relation, postgis, column);
+	relation = lock_table(terrain.ground);
+	column = relation_raster_column(&relation, postgis,
+									terrain.rast_column ? terrain.rast_column : column);
 	if (relation_trusted_summary(&relation, postgis, column, band))
 	{
 		ereport(NOTICE,
@@ -138,7 +143,7 @@ viewshed_drop_summary(PG_FUNCTION_ARGS)
 
 	if (PG_ARGISNULL(0))
 		PG_RETURN_NULL();
-	relation = lock_table(PG_GETARG_TEXT_PP(0));
+	relation = lock_table(description_read(text_to_cstring(PG_GETARG_TEXT_PP(0))).ground);
 	summaries = relation_summary_columns(relation.oid, postgis_find());
 	if (summaries == NIL)
 		ereport(NOTICE, errmsg("table %s has no summary, skipping", relation.quoted_name));

@@ -99,17 +99,31 @@ run_plan(SPIPlanPtr plan, const SPIExecuteOptions *options)
 	PG_END_TRY();
 }
 
+int
+query_suspend_jit(void)
+{
+	int level = jit_enabled ? NewGUCNestLevel() : 0;
+
+	if (level)
+		set_config_option("jit", "off", PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE, true, 0,
+						  false);
+	return level;
+}
+
+void
+query_resume_jit(int level)
+{
+	if (level)
+		AtEOXact_GUC(true, level);
+}
+
 void
 query_each_row(const ReadQuery *query, RowVisitor visit, void *argument)
 {
 	RowReceiver rows = {*None_Receiver, visit, argument, NULL};
 	SPIExecuteOptions options = {.read_only = true, .dest = &rows.receiver};
-	int settings = jit_enabled ? NewGUCNestLevel() : 0;
+	int jit = query_suspend_jit();
 
-	/* A kept plan is compiled anew for each run, which takes far longer than a small call. */
-	if (settings)
-		set_config_option("jit", "off", PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE, true, 0,
-						  false);
 	SPI_connect();
 	rows.receiver.receiveSlot = receive_row;
 	rows.row_context =
@@ -120,6 +134,5 @@ query_each_row(const ReadQuery *query, RowVisitor visit, void *argument)
 			(ParamExternData){query->values[i], false, PARAM_FLAG_CONST, query->types[i]};
 	run_plan(plan_for(query), &options);
 	SPI_finish();
-	if (settings)
-		AtEOXact_GUC(true, settings);
+	query_resume_jit(jit);
 }

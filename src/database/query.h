@@ -25,4 +25,11 @@ typedef bool (*RowVisitor)(TupleTableSlot *row, void *argument);
 
 extern void query_each_row(const ReadQuery *query, RowVisitor visit, void *argument);
 
+/*
+ * A kept plan is compiled anew for each run, which takes far longer than a small
+ * call.  So each query turns the JIT off; one that runs several may do so once.
+ */
+extern int query_suspend_jit(void);
+extern void query_resume_jit(int level);
+
 #endif

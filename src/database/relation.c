@@ -70,7 +70,7 @@ relation_find_quietly(const char *name)
 }
 
 static void
-prepare_reading(const DemRelation *relation)
+prepare_reading(DemRelation *relation)
 {
 	Family family = family_lock(list_make1_oid(relation->oid));
 
@@ -84,6 +84,7 @@ prepare_reading(const DemRelation *relation)
 						"function of your own that makes this call."));
 	snapshot_require_valid(&family);
 	reading.counts[family.dependence]++;
+	relation->known_local = !family.has_foreign;
 }
 
 ReadingMark
@@ -141,6 +142,8 @@ relation_is_remote(const DemRelation *relation)
 {
 	ListCell *cell;
 
+	if (relation->known_local)
+		return false;
 	foreach (cell, find_all_inheritors(relation->oid, AccessShareLock, NULL))
 		if (get_rel_relkind(lfirst_oid(cell)) == RELKIND_FOREIGN_TABLE)
 			return true;

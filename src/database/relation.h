@@ -17,6 +17,7 @@ typedef struct DemRelation
 {
 	Oid oid;
 	char kind;
+	bool known_local;		   /* none of its family is foreign */
 	const char *quoted_name;   /* with its schema */
 	const char *raster_column; /* NULL until it is chosen */
 } DemRelation;

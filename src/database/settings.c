@@ -4,20 +4,14 @@
  */
 #include "postgres.h"
 
+#include "catalog/namespace.h"
 #include "utils/guc_tables.h"
+#include "utils/rls.h"
 
 #include "database/settings.h"
 
-static const char *const heeded[] = {"search_path",
-									 "row_security",
-									 "temp_file_limit",
-									 "viewshed.work_mem",
-									 "viewshed.max_cells",
-									 "viewshed.max_workers",
-									 "viewshed.progress",
-									 "postgis.enable_outdb_rasters",
-									 "postgis.gdal_enabled_drivers",
-									 "postgis.gdal_vsi_options"};
+static const char *const of_postgis[] = {"postgis.enable_outdb_rasters",
+										 "postgis.gdal_enabled_drivers"};
 
 static void
 append_setting(StringInfo description, const char *name)
@@ -53,8 +47,13 @@ append_changed_settings(StringInfo description)
 void
 settings_describe(StringInfo description, bool all)
 {
-	for (size_t i = 0; i < lengthof(heeded); i++)
-		append_setting(description, heeded[i]);
+	const int numbers[] = {row_security, temp_file_limit};
+
+	appendBinaryStringInfo(description, (const char *) numbers, sizeof(numbers));
+	appendBinaryStringInfo(description, namespace_search_path,
+						   (int) strlen(namespace_search_path) + 1);
+	for (size_t i = 0; i < lengthof(of_postgis); i++)
+		append_setting(description, of_postgis[i]);
 	if (all)
 		append_changed_settings(description);
 }

@@ -7,7 +7,7 @@
 
 #include "lib/stringinfo.h"
 
-/* Appends the values of those that a call itself heeds or, which is slower, of all. */
+/* Appends the values of the server's and PostGIS's that a call heeds or, more slowly, of all. */
 extern void settings_describe(StringInfo description, bool all);
 
 #endif

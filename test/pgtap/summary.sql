@@ -1,6 +1,6 @@
 -- The summary lets a call skip tiles, and never changes a cell.
 BEGIN;
-SELECT plan(49);
+SELECT plan(51);
 
 SET LOCAL viewshed.max_workers = 0;
 SET LOCAL client_min_messages = warning;
@@ -141,6 +141,12 @@ SELECT is(views_of('disguised'), views_of('mountains'), 'not trusted: a view''s'
 SELECT AddViewshedSummary('layered', band, 'rast') FROM generate_series(2, 1, -1) band;
 SELECT is(views_of('layered', 1, 'rast'), views_of('mountains'), 'two summaries: band 1');
 SELECT is(views_of('layered', 2, 'rast'), views_of('layered', 1, 'other'), 'two summaries: band 2');
+
+SELECT DropViewshedSummary(ST_Terrain('layered'));
+SELECT columns_are('layered', ARRAY['rast', 'other'], 'ST_Terrain stands for its ground');
+SELECT AddViewshedSummary(ST_Terrain('layered', band => 2, rast_column => 'rast'), 1, 'other');
+SELECT is(pg_get_expr(adbin, adrelid), '_viewshed_summary(rast, 2)', 'and its band and column win')
+FROM pg_attrdef WHERE adrelid = 'layered'::regclass;
 
 CREATE TABLE parted (part integer, rast raster) PARTITION BY LIST (part);
 CREATE TABLE west PARTITION OF parted FOR VALUES IN (0);

@@ -56,7 +56,8 @@ CHANGES = {
     "a swap": (TABLE, f"{NEW_DEM}; {SWAP}"),
     "a swap and a drop": (f"{TABLE}; {NEW_DEM}", f"{SWAP}; DROP TABLE old_dem"),
     "an exchanged partition": (PARTITIONS, f"{NEW_WALL}; {EXCHANGE}"),
-    "a replaced child": (CHILDREN, f"DROP TABLE wall; {NEW_WALL}; ALTER TABLE new_wall INHERIT dem"),
+    "a replaced child": (CHILDREN,
+                         f"DROP TABLE wall; {NEW_WALL}; ALTER TABLE new_wall INHERIT dem"),
     "a replaced view": (VIEW, f"{NEW_WALL}; CREATE OR REPLACE VIEW inner_view AS TABLE new_wall"),
 }
 
@@ -132,7 +133,8 @@ def test_an_older_transaction(caller, other, level):
     for case, (layout, change) in CHANGES.items():
         lay_out(other, layout)
         found = after_snapshot(other, [change], caller, needed(), level)
-        assert found == (AFTER if case in ("a swap and a drop", "a refreshed view") else RETRY), case
+        all_shown = case in ("a swap and a drop", "a refreshed view")
+        assert found == (AFTER if all_shown else RETRY), case
 
 
 def test_a_transactions_own_changes(caller, other):

@@ -20,7 +20,7 @@ METRES = (400_000, 30, 0, 3_800_000, 0, -30)
 DEGREES = (-118, 0.001, 0, 34, 0, -0.001)
 US_FOOT = 1200 / 3937
 
-# The least that raster2pgsql 3.3 does not pad: a tile is no larger than the file.
+# raster2pgsql 3.3 pads a file that is smaller than a tile, so the tile is cut to the file.
 LOAD = """
 tile=$(gdalinfo "$1" | awk -F '[ ,]+' '/^Size is/ {print ($3<256?$3:256) "x" ($4<256?$4:256)}')
 raster2pgsql -t "$tile" -I -C -Y "$1" dem | psql
@@ -32,7 +32,8 @@ def place(load, tmp_path):
     """Loads 40 x 40 cells as "dem", and gives an observer without an SRID."""
     def load_at(transform, srid, table="dem"):
         grid = Grid(hills(40, 40).cells, transform, "")
-        load(grid.write(tmp_path / "dem.tif"), table, *OPTIONS, *(("-s", str(srid)) if srid else ()))
+        given = ("-s", str(srid)) if srid else ()
+        load(grid.write(tmp_path / "dem.tif"), table, *OPTIONS, *given)
         return f"POINT({transform[0] + 20.5 * transform[1]} {transform[3] + 20.5 * transform[5]})"
     return load_at
 
@@ -128,6 +129,14 @@ def test_feet_without_a_vertical_unit(caller, place):
     assert said(caller, for_rows(observer, z_factor=1)) == []
 
 
+def test_earths_refraction_on_mars(caller, place):
+    observer = place(DEGREES, 104_905)
+    [warning] = said(caller, for_rows(observer))
+    assert "another body" in warning and "refraction => 0" in warning
+    assert said(caller, for_rows(observer, refraction=0)) == []
+    assert said(caller, for_rows(observer, curvature=False)) == []
+
+
 def test_depths(caller, place):
     caller.execute("""BEGIN; INSERT INTO spatial_ref_sys (srid, srtext)
                       VALUES (990001, 'EPSG:32611+6358')""")
@@ -137,9 +146,9 @@ def test_depths(caller, place):
     caller.execute(f"CREATE TABLE heights AS SELECT {negated} AS rast FROM dem")
     z_factor = float(re.search(r"z_factor to ([\d.]+)\.", warning)[1])
     assert said(caller, for_rows(observer, "heights", z_factor=z_factor)) == []
-    assert caller.value(f"""SELECT elevation FROM {call(
-        "heights", "points", observer, z_factor=z_factor, max_distance=0)}"""
-    ) == pytest.approx(-hills(40, 40).cells[20, 20] * US_FOOT)
+    own_cell = call("heights", "points", observer, z_factor=z_factor, max_distance=0)
+    assert caller.value(f"SELECT elevation FROM {own_cell}") == pytest.approx(
+        -hills(40, 40).cells[20, 20] * US_FOOT)
 
 
 def test_the_hints_about_names_and_columns(caller, place):

@@ -90,8 +90,8 @@ def test_workers_load_a_library_that_needs_postgis(cluster, caller, expected):
                 PG_MODULE_MAGIC;
                 extern void pg_finfo_LWGEOM_in(void);
                 void (*needed)(void) = pg_finfo_LWGEOM_in;"""
-    subprocess.run(["cc", "-shared", "-fPIC", "-I", pg_directory("includedir-server"), "-o", library,
-                    "-x", "c", "-"], input=source, text=True, check=True)
+    subprocess.run(["cc", "-shared", "-fPIC", "-I", pg_directory("includedir-server"),
+                    "-o", library, "-x", "c", "-"], input=source, text=True, check=True)
     caller.execute(f"SELECT postgis_lib_version(); LOAD '{library}'")
     use_workers(caller)
     cells, report = reported(caller, digest("hills"))

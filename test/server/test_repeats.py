@@ -90,7 +90,8 @@ def answers_around(session, step, question=SEES):
 
 
 @pytest.mark.parametrize("step", [
-    f"UPDATE dem SET rast = {WALLED}", "ALTER TABLE dem RENAME TO old; ALTER TABLE new RENAME TO dem",
+    f"UPDATE dem SET rast = {WALLED}",
+    "ALTER TABLE dem RENAME TO old; ALTER TABLE new RENAME TO dem",
     "CREATE TEMPORARY TABLE dem AS TABLE new"], ids=["update", "rename", "shadow"])
 def test_a_change_by_the_same_function(caller, level, step):
     caller.execute(f"CREATE TABLE new AS SELECT {WALLED} AS rast")
@@ -130,7 +131,8 @@ def test_a_change_that_is_rolled_back(caller, level):
     ("viewshed.max_cells", "10", errors.ProgramLimitExceeded)])
 def test_a_setting_that_makes_it_fail(caller, reader, level, setting, value, error):
     with pytest.raises(error):
-        caller.execute(f"""SELECT ST_Viewshed('dem', '{EYE}'), set_config('{setting}', '{value}', true)
+        caller.execute(f"""SELECT ST_Viewshed('dem', '{EYE}'),
+                                  set_config('{setting}', '{value}', true)
                            FROM generate_series(1, 2)""")
 
 
