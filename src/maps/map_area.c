@@ -1,0 +1,232 @@
+/*
+ * map_area.c
+ *		From a geometry to polygons on the grid.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "maps/map_area.h"
+
+#define TRANSFORM_BATCH 1024
+
+static bool
+is_ring(const WkbPath *path)
+{
+	return path->kind == PATH_SHELL || path->kind == PATH_HOLE;
+}
+
+MapArea *
+area_read(Postgis *postgis, Datum geometry)
+{
+	bytea *wkb = SendFunctionCall(&postgis->geometry_to_wkb, geometry);
+	MapArea *area = palloc0(sizeof(MapArea));
+	WkbWalk walk = wkb_walk(VARDATA(wkb), VARSIZE(wkb) - VARHDRSZ);
+	WkbReader header = postgis_open_wkb(postgis, geometry);
+	WkbPath path;
+
+	if (postgis_is_empty(postgis, geometry))
+		return NULL;
+	*area = (MapArea){.geometry = geometry, .paths = walk, .srid = header.srid};
+	while (wkb_next_path(&walk, &path))
+	{
+		area->polygon_count += path.kind == PATH_SHELL;
+		area->edge_count += is_ring(&path) ? path.count : 0;
+	}
+	if (walk.fault != WKB_SOUND)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("area has curves or surfaces, which must first be made polygons"),
+				errhint("Pass ST_ForceSFS(area)."));
+	if (area->polygon_count == 0)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("area must have a polygon; it is a %s", wkb_type_name(header.type)),
+				errhint("ST_Buffer or ST_Expand makes a polygon around it."));
+	return area;
+}
+
+/* Returns the ring's vertices in the DEM's SRID. */
+static void
+read_ring(const WkbPath *ring, const Crs *crs, const Transformation *transformation,
+		  double (*places)[2])
+{
+	for (uint32 i = 0; i < ring->count; i++)
+	{
+		WkbPoint vertex = wkb_vertex(ring, i);
+
+		if (!isfinite(vertex.xy[0]) || !isfinite(vertex.xy[1]))
+			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+					errmsg("area has a coordinate that is not finite"),
+					errhint("For the whole DEM, leave area out."));
+		memcpy(places[i], vertex.xy, sizeof(vertex.xy));
+	}
+	for (uint32 i = 0; transformation && i < ring->count; i += TRANSFORM_BATCH)
+	{
+		const char *failure = postgis_transform(crs->postgis, transformation, places + i,
+												(int) Min(ring->count - i, TRANSFORM_BATCH));
+
+		CHECK_FOR_INTERRUPTS();
+		if (failure)
+			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+					errmsg("area cannot be transformed from SRID %d to the DEM's SRID %d",
+						   transformation->from_srid, transformation->to_srid),
+					errdetail_internal("%s", failure),
+					errhint("Check its SRID, that x (longitude) comes first, and that it does not "
+							"reach far beyond the DEM."));
+	}
+}
+
+/* What to add to a shell's longitudes, so that it lies the way round that is nearest a column. */
+static double
+turn_towards(const Grid *grid, int32 column, double (*places)[2], uint32 count)
+{
+	double least = INFINITY;
+	double most = -INFINITY;
+	double near[2];
+
+	if (grid->full_circle == 0)
+		return 0;
+	for (uint32 i = 0; i < count; i++)
+	{
+		least = fmin(least, places[i][0]);
+		most = fmax(most, places[i][0]);
+	}
+	grid_to_world(grid, column, 0, near);
+	return grid->full_circle * round((near[0] - (least + most) / 2) / grid->full_circle);
+}
+
+/* The first column or row whose centre is not before a coordinate. */
+static int32
+first_centre(double coordinate)
+{
+	return -cell_holding(0.5 - coordinate);
+}
+
+static void
+add_ring(MapArea *area, AreaPolygon *polygon, double (*places)[2], uint32 count, bool is_shell)
+{
+	Edge *edges = area->edges + polygon->first_edge + polygon->edge_count;
+	double bounds[2][2] = {{INFINITY, INFINITY}, {-INFINITY, -INFINITY}};
+	double twice_area = 0;
+
+	for (uint32 i = 0; i < count; i++)
+	{
+		const double *from = places[i];
+		const double *to = places[(i + 1) % count];
+
+		edges[i] = (Edge){{from[0], from[1]}, {to[0], to[1]}};
+		twice_area += (from[0] - to[0]) * (from[1] + to[1]);
+		for (int axis = 0; axis < 2; axis++)
+		{
+			bounds[0][axis] = fmin(bounds[0][axis], from[axis]);
+			bounds[1][axis] = fmax(bounds[1][axis], from[axis]);
+		}
+	}
+	polygon->edge_count += count;
+	polygon->box = cells_enclose(polygon->box,
+								 (CellBox){first_centre(bounds[0][0]), first_centre(bounds[0][1]),
+										   first_centre(bounds[1][0]), first_centre(bounds[1][1])});
+	area->box = cells_enclose(area->box, polygon->box);
+	area->cell_count += fabs(twice_area) / (is_shell ? 2 : -2);
+}
+
+static const Transformation *
+transformation_for(const MapArea *area, const Terrain *terrain, Transformation *space)
+{
+	int32 srid = terrain->grid.srid;
+
+	if (area->srid == 0 || area->srid == srid)
+		return NULL;
+	if (srid == 0)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("area has SRID %d, but the DEM has none", area->srid),
+				errhint("Give the DEM its SRID with UpdateRasterSRID or ST_SetSRID, or pass an "
+						"area in SRID 0."));
+	*space = (Transformation){area->srid, srid, NULL, NULL};
+	postgis_prepare_transform(terrain->crs.postgis, space);
+	return space;
+}
+
+void
+area_place(MapArea *area, const Terrain *terrain)
+{
+	Transformation space;
+	const Transformation *transformation = transformation_for(area, terrain, &space);
+	size_t polygons = 0;
+	size_t edges = 0;
+	double turn = 0;
+	WkbPath ring;
+
+	area->polygons = palloc_extended(area->polygon_count * sizeof(AreaPolygon), MCXT_ALLOC_HUGE);
+	area->edges = palloc_extended(area->edge_count * sizeof(Edge), MCXT_ALLOC_HUGE);
+	area->crossings = palloc_extended(area->edge_count * sizeof(int32), MCXT_ALLOC_HUGE);
+	while (wkb_next_path(&area->paths, &ring))
+	{
+		double(*places)[2];
+
+		CHECK_FOR_INTERRUPTS();
+		if (!is_ring(&ring) || (ring.kind == PATH_HOLE && polygons == 0))
+			continue;
+		places = palloc_extended(ring.count * sizeof(*places), MCXT_ALLOC_HUGE);
+		read_ring(&ring, &terrain->crs, transformation, places);
+		if (ring.kind == PATH_SHELL)
+		{
+			area->polygons[polygons++] = (AreaPolygon){.first_edge = edges};
+			turn = turn_towards(&terrain->grid, terrain->focus_column, places, ring.count);
+		}
+		for (uint32 i = 0; i < ring.count; i++)
+			grid_from_world(&terrain->grid, (double[]){places[i][0] + turn, places[i][1]},
+							places[i]);
+		add_ring(area, &area->polygons[polygons - 1], places, ring.count, ring.kind == PATH_SHELL);
+		edges += ring.count;
+		pfree(places);
+	}
+	area->edge_count = edges;
+}
+
+void
+area_shift(MapArea *area, const int32 shift[2])
+{
+	area->box = cells_shift(area->box, shift[0], shift[1]);
+	for (size_t i = 0; i < area->polygon_count; i++)
+		area->polygons[i].box = cells_shift(area->polygons[i].box, shift[0], shift[1]);
+	for (size_t i = 0; i < area->edge_count; i++)
+		for (int axis = 0; axis < 2; axis++)
+		{
+			area->edges[i].from[axis] += shift[axis];
+			area->edges[i].to[axis] += shift[axis];
+		}
+}
+
+static void
+set_bits(uint64 *row, int32 first, int32 end)
+{
+	while (first < end)
+	{
+		int count = Min(end - first, 64 - first % 64);
+
+		row[first / 64] |= PG_UINT64_MAX >> (64 - count) << (first % 64);
+		first += count;
+	}
+}
+
+void
+area_mark(MapArea *area, CellBox box, uint64 *bits, int words_in_row)
+{
+	for (AreaPolygon *polygon = area->polygons; polygon < area->polygons + area->polygon_count;
+		 polygon++)
+	{
+		PolygonWalk walk;
+		CellBox run;
+
+		if (cells_empty(cells_intersect(polygon->box, box)))
+			continue;
+		walk = polygon_walk(area->edges + polygon->first_edge, polygon->edge_count, area->crossings,
+							box);
+		while (polygon_next_run(&walk, &run))
+		{
+			CHECK_FOR_INTERRUPTS();
+			set_bits(bits + (ptrdiff_t) (run.y0 - box.y0) * words_in_row, run.x0 - box.x0,
+					 run.x1 - box.x0);
+		}
+	}
+}
