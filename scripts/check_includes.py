@@ -11,7 +11,8 @@ PLAIN_C = [
     ["sweep/common"],
     ["sweep/kernels"],
     ["sweep/rays"],
-    ["sweep/horizon", "sweep/radial", "sweep/centrifugal", "sweep/geodesic", "sweep/terrain_maps"],
+    ["sweep/horizon", "sweep/radial", "sweep/centrifugal", "sweep/terrain_maps"],
+    ["sweep/geodesic"],
     ["sweep"],
     ["format"],
 ]

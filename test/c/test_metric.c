@@ -53,7 +53,7 @@ random_globe(void)
 			double dy = (double) j * globe.rows / SAMPLES_EACH_WAY;
 
 			if (i != 0 || j != 0)
-				samples[count++] = (MetricSample){dx, dy, great_circle(&globe, dx, dy)};
+				samples[count++] = (MetricSample){dx, dy, great_circle(&globe, dx, dy), 0};
 		}
 	metric_init(&globe.metric, east, north);
 	globe.fit_error = metric_fit(&globe.metric, samples, count);

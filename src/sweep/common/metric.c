@@ -35,16 +35,84 @@ metric_distance(const Metric *metric, double dx, double dy)
 	return sqrt(fabs(metric_squared(metric, dx, dy)));
 }
 
+static double
+bend_at(const float *terms, double u, double v)
+{
+	double sum = 0;
+
+	for (int i = BEND_DEGREE; i >= 0; i--)
+	{
+		double factor = 0;
+
+		for (int j = BEND_DEGREE - i; j >= 0; j--)
+			factor = factor * v + *terms++;
+		sum = sum * u + factor;
+	}
+	return sum;
+}
+
+void
+metric_straighten(const Metric *metric, double dx, double dy, double plane[2])
+{
+	double u = metric_clamp(dx * metric->u_scale);
+	double v = metric_clamp(dy * metric->v_scale);
+
+	plane[0] = metric->bent ? dx + bend_at(metric->bend[0], u, v) : dx;
+	plane[1] = metric->bent ? dy + bend_at(metric->bend[1], u, v) : dy;
+}
+
+void
+metric_unstraighten(const Metric *metric, const double plane[2], double place[2])
+{
+	place[0] = plane[0];
+	place[1] = plane[1];
+
+	/* Newton's method. */
+	for (int i = 0; i < 12 && metric->bent; i++)
+	{
+		double here[2];
+		double right[2];
+		double down[2];
+		double area;
+
+		metric_straighten(metric, place[0], place[1], here);
+		metric_straighten(metric, place[0] + 1, place[1], right);
+		metric_straighten(metric, place[0], place[1] + 1, down);
+		for (int axis = 0; axis < 2; axis++)
+		{
+			right[axis] -= here[axis];
+			down[axis] -= here[axis];
+			here[axis] -= plane[axis];
+		}
+		area = right[0] * down[1] - right[1] * down[0];
+		if (fabs(here[0]) + fabs(here[1]) < BEND_TOLERANCE || !(area > 0.01))
+			break;
+		place[0] -= (here[0] * down[1] - here[1] * down[0]) / area;
+		place[1] -= (here[1] * right[0] - here[0] * right[1]) / area;
+	}
+}
+
+CellBox
+metric_fitted_box(const Metric *metric)
+{
+	int32_t columns = (int32_t) fmin(1 / metric->u_scale, MAX_LAYERS);
+	int32_t rows = (int32_t) fmin(1 / metric->v_scale, MAX_LAYERS);
+
+	return (CellBox){-columns, -rows, columns + 1, rows + 1};
+}
+
 double
 metric_azimuth(const Metric *metric, double dx, double dy)
 {
-	double east = metric->east[0] * dx + metric->east[1] * dy;
-	double north = metric->north[0] * dx + metric->north[1] * dy;
+	double plane[2];
 	double azimuth;
 
 	if (dx == 0 && dy == 0)
 		return 0;
-	azimuth = atan2(east, north) / RADIANS_IN_A_DEGREE;
+	metric_straighten(metric, dx, dy, plane);
+	azimuth = atan2(metric->east[0] * plane[0] + metric->east[1] * plane[1],
+					metric->north[0] * plane[0] + metric->north[1] * plane[1]) /
+			  RADIANS_IN_A_DEGREE;
 	if (fabs(azimuth - round(azimuth)) <= AZIMUTH_TOLERANCE)
 		azimuth = round(azimuth);
 	return azimuth < 0 ? azimuth + 360 : fabs(azimuth);
@@ -97,11 +165,40 @@ span_polynomial(const double terms[METRIC_TERMS], Span at)
 	return sum;
 }
 
+static inline Span
+span_scaled(int32_t first, int32_t end, double scale)
+{
+	return (Span){metric_clamp(first * scale), metric_clamp((end - 1) * scale)};
+}
+
+/* The same operations as bend_at(), so that rounding takes no cell outside. */
+void
+metric_bend_spans(const Metric *metric, CellBox box, Span moves[2])
+{
+	Span u = span_scaled(box.x0, box.x1, metric->u_scale);
+	Span v = span_scaled(box.y0, box.y1, metric->v_scale);
+
+	for (int axis = 0; axis < 2; axis++)
+	{
+		const float *terms = metric->bend[axis];
+
+		moves[axis] = (Span){0, 0};
+		for (int i = BEND_DEGREE; i >= 0 && metric->bent; i--)
+		{
+			Span factor = {0, 0};
+
+			for (int j = BEND_DEGREE - i; j >= 0; j--, terms++)
+				factor = span_sum(span_product(factor, v), (Span){*terms, *terms});
+			moves[axis] = span_sum(span_product(moves[axis], u), factor);
+		}
+	}
+}
+
 MetricBounds
 metric_bounds(const Metric *metric, CellBox box)
 {
-	Span u = {metric_clamp(box.x0 * metric->u_scale), metric_clamp((box.x1 - 1) * metric->u_scale)};
-	Span v = {metric_clamp(box.y0 * metric->v_scale), metric_clamp((box.y1 - 1) * metric->v_scale)};
+	Span u = span_scaled(box.x0, box.x1, metric->u_scale);
+	Span v = span_scaled(box.y0, box.y1, metric->v_scale);
 	MetricBounds bounds = {{0, 0}, span_polynomial(metric->b, v), span_polynomial(metric->c, v)};
 
 	for (int i = METRIC_TERMS - 1; i >= 0; i--)

@@ -10,6 +10,11 @@
  * were fitted on.  Outside that box they keep their values at its edge, so the
  * distance stays continuous and grows without bound.  In a plane they are
  * constants, and the distance is exact.
+ *
+ * For geodesics a metric also has a "bend": two more polynomials in u and v, which
+ * move each cell to its place on an azimuthal equidistant plane around the observer.
+ * There geodesics from the observer are straight.  The plane is scaled to columns
+ * and rows, so that nothing moves close to the observer.
  */
 #ifndef VIEWSHED_METRIC_H
 #define VIEWSHED_METRIC_H
@@ -17,7 +22,12 @@
 #include "sweep/common/cells.h"
 
 #define METRIC_TERMS 5 /* coefficients of a polynomial in one variable */
+#define BEND_DEGREE 6
+#define BEND_TERMS ((BEND_DEGREE + 1) * (BEND_DEGREE + 2) / 2)
 #define RADIANS_IN_A_DEGREE 0.017453292519943295
+
+/* In cells, at the samples.  It leaves room for both ends of a line within the promised 0.01. */
+#define BEND_TOLERANCE 0.002
 
 /* Azimuths this close to a whole degree or a sector's edge are on it. */
 #define AZIMUTH_TOLERANCE 1e-7
@@ -31,6 +41,9 @@ typedef struct Metric
 	double a[METRIC_TERMS][METRIC_TERMS]; /* coefficient of u^i v^j */
 	double b[METRIC_TERMS];
 	double c[METRIC_TERMS];
+
+	bool bent;
+	float bend[2][BEND_TERMS]; /* columns and rows for u^i v^j, by falling i, then falling j */
 } Metric;
 
 /* What the cells of one row share: d^2 = (A(u) dx + linear) dx + constant. */
@@ -61,6 +74,7 @@ typedef struct MetricSample
 	double dx;
 	double dy;
 	double distance;
+	double azimuth; /* of the geodesic, for a bend */
 } MetricSample;
 
 /*
@@ -112,6 +126,23 @@ extern void metric_init(Metric *metric, const double east[2], const double north
 
 /* Bends that plane to fit the samples; returns the worst relative error left. */
 extern double metric_fit(Metric *metric, const MetricSample *samples, int count);
+
+/*
+ * Fits the distances and a bend to samples that span a box around the observer.
+ * Returns 1 if geodesics can then be followed, to BEND_TOLERANCE, all over that box,
+ * and otherwise a guess at the share of its size that would do.
+ */
+extern double metric_fit_geodesics(Metric *metric, const MetricSample *samples, int count);
+
+/* The offsets of that box. */
+extern CellBox metric_fitted_box(const Metric *metric);
+
+/* Where a place lies on the plane in which sight lines are straight, and the reverse. */
+extern void metric_straighten(const Metric *metric, double dx, double dy, double plane[2]);
+extern void metric_unstraighten(const Metric *metric, const double plane[2], double place[2]);
+
+/* How far the cells of a box move, in columns and in rows. */
+extern void metric_bend_spans(const Metric *metric, CellBox box, Span moves[2]);
 
 extern double metric_squared(const Metric *metric, double dx, double dy);
 extern double metric_distance(const Metric *metric, double dx, double dy);

@@ -1,6 +1,6 @@
 /*
  * view.c
- *		Distance, azimuth and pitch limits.
+ *		Distance, azimuth and pitch limits, and the cells that sight lines need.
  */
 #include <math.h>
 
@@ -15,6 +15,9 @@
  * of a horizon, so that the order in which it was built does not show.
  */
 #define HEIGHT_QUANTUM 0x1p-22
+
+/* A term of the bend takes a line off its chord by less than this share of the term's size. */
+#define MOST_BOW 0.6
 
 /*
  * Turning each edge back a hair puts the cells on it into the sector that
@@ -63,19 +66,41 @@ between_sides(const View *view, bool past_start, bool before_end)
 }
 
 static Span
-side_span(const double side[2], CellBox offsets)
+side_span(const double side[2], const Span plane[2])
 {
-	double x0 = side[0] * offsets.x0;
-	double x1 = side[0] * (offsets.x1 - 1);
-	double y0 = side[1] * offsets.y0;
-	double y1 = side[1] * (offsets.y1 - 1);
+	double x0 = side[0] * plane[0].least;
+	double x1 = side[0] * plane[0].most;
+	double y0 = side[1] * plane[1].least;
+	double y1 = side[1] * plane[1].most;
 
 	return (Span){LESSER(x0, x1) + LESSER(y0, y1), GREATER(x0, x1) + GREATER(y0, y1)};
+}
+
+/* Where the cells of a box lie on the plane in which sight lines are straight. */
+static inline void
+straighten_box(const Metric *metric, CellBox offsets, Span plane[2])
+{
+	Span moves[2] = {{0, 0}, {0, 0}};
+
+	if (metric->bent && cells_count(offsets) == 1)
+	{
+		double place[2];
+
+		metric_straighten(metric, offsets.x0, offsets.y0, place);
+		plane[0] = (Span){place[0], place[0]};
+		plane[1] = (Span){place[1], place[1]};
+		return;
+	}
+	if (metric->bent)
+		metric_bend_spans(metric, offsets, moves);
+	plane[0] = (Span){offsets.x0 + moves[0].least, offsets.x1 - 1 + moves[0].most};
+	plane[1] = (Span){offsets.y0 + moves[1].least, offsets.y1 - 1 + moves[1].most};
 }
 
 static RangeOverlap
 sector_overlap(const View *view, CellBox offsets)
 {
+	Span plane[2];
 	Span start;
 	Span end;
 
@@ -83,8 +108,9 @@ sector_overlap(const View *view, CellBox offsets)
 		return RANGE_ALL;
 	if (cells_contain(offsets, 0, 0))
 		return cells_count(offsets) == 1 ? RANGE_ALL : RANGE_SOME;
-	start = side_span(view->start_side, offsets);
-	end = side_span(view->end_side, offsets);
+	straighten_box(&view->metric, offsets, plane);
+	start = side_span(view->start_side, plane);
+	end = side_span(view->end_side, plane);
 	if (between_sides(view, start.least >= 0, end.most < 0))
 		return RANGE_ALL;
 	return between_sides(view, start.most >= 0, end.least < 0) ? RANGE_SOME : RANGE_NONE;
@@ -130,6 +156,70 @@ view_needs(const View *view, CellBox box)
 		squared = metric_squared_span(&bounds, offsets);
 	}
 	return view_needs_span(view, box, squared);
+}
+
+void
+view_line_place(const View *view, double dx, double dy, double share, double place[2])
+{
+	double end[2];
+
+	metric_straighten(&view->metric, dx, dy, end);
+	metric_unstraighten(&view->metric, (double[]){end[0] * share, end[1] * share}, place);
+}
+
+CellBox
+view_obstacle_cells(const View *view, CellBox targets)
+{
+	const Metric *metric = &view->metric;
+	CellBox box = cells_enclose(cells_square(0, 0, 1), view_offsets(view, targets));
+	Span moves[2];
+	int32_t bow[2];
+
+	if (cells_empty(targets))
+		return targets;
+	if (!metric->bent)
+		return cells_shift(box, view->x, view->y);
+	metric_bend_spans(metric, box, moves);
+	for (int axis = 0; axis < 2; axis++)
+		bow[axis] = (int32_t) (MOST_BOW * fmax(-moves[axis].least, moves[axis].most)) + 2;
+	box = (CellBox){box.x0 - bow[0], box.y0 - bow[1], box.x1 + bow[0], box.y1 + bow[1]};
+
+	/* A line stays within the range, though the far end of an edge that it crosses may not. */
+	if (isfinite(view->limits.max_distance))
+		box = cells_intersect(box, cells_grow(metric_reach(metric, view->limits.max_distance), 1));
+	return cells_shift(box, view->x, view->y);
+}
+
+CellBox
+view_line_cells(const View *view, int32_t x, int32_t y, int64_t piece, int64_t pieces)
+{
+	double at[3][2]; /* the piece's start, middle and end */
+	int32_t bounds[2][2];
+
+	for (int k = 0; k < 3; k++)
+		view_line_place(view, (double) x - view->x, (double) y - view->y,
+						((double) piece + k / 2.0) / (double) pieces, at[k]);
+	for (int axis = 0; axis < 2; axis++)
+	{
+		/* Twice the bow at the middle allows for its being lopsided. */
+		double bow = view->metric.bent ? fabs(at[0][axis] + at[2][axis] - 2 * at[1][axis]) + 1 : 0;
+
+		bounds[0][axis] = (int32_t) floor(fmin(at[0][axis], at[2][axis]) - bow);
+		bounds[1][axis] = (int32_t) ceil(fmax(at[0][axis], at[2][axis]) + bow) + 1;
+	}
+	return cells_shift((CellBox){bounds[0][0], bounds[0][1], bounds[1][0], bounds[1][1]}, view->x,
+					   view->y);
+}
+
+bool
+view_places_lines(const View *view)
+{
+	CellBox rimmed = view_offsets(view, cells_grow(view->window, 1));
+
+	return view->model != MODEL_GEODESIC || cells_empty(view->window) ||
+		   (view->metric.bent &&
+			cells_count(cells_intersect(rimmed, metric_fitted_box(&view->metric))) ==
+				cells_count(rimmed));
 }
 
 RangeOverlap

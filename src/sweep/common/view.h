@@ -17,7 +17,8 @@ typedef enum TerrainModel
 {
 	MODEL_GRIDLINES,
 	MODEL_LAYERS,
-	MODEL_CELLS
+	MODEL_CELLS,
+	MODEL_GEODESIC /* gridlines along geodesics; the view's metric has a bend */
 } TerrainModel;
 
 /* Which targets count, in metres and degrees.  None of it changes what blocks. */
@@ -101,6 +102,20 @@ extern void view_limit(View *view, ViewLimits limits);
  */
 extern bool view_needs(const View *view, CellBox box);
 extern bool view_needs_span(const View *view, CellBox box, Span squared);
+
+/* The offset from the observer, a share of the way along the sight line to another. */
+extern void view_line_place(const View *view, double dx, double dy, double share, double place[2]);
+
+/*
+ * Geodesics bow out of the box of their ends.  These give the cells whose elevations
+ * matter: to the targets of a box, and to one of some equal pieces of a line.
+ */
+extern CellBox view_obstacle_cells(const View *view, CellBox targets);
+extern CellBox view_line_cells(const View *view, int32_t x, int32_t y, int64_t piece,
+							   int64_t pieces);
+
+/* Can the view's model place its sight lines all over the window?  If not, none may be followed. */
+extern bool view_places_lines(const View *view);
 
 /* Is a cell within the distance and azimuth limits? */
 extern bool view_has_in_range(const View *view, int32_t x, int32_t y);

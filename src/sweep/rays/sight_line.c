@@ -7,6 +7,7 @@
  * promising is walked first, and the rest only while they can still beat what has
  * been found, so most cells and many tiles are never read.
  */
+#include "sweep/rays/sight_line.h"
 #include "sweep/rays/walk.h"
 
 /* So many pages are compared with each other at a time. */
@@ -93,7 +94,7 @@ static void
 cut_stretch(Search *search, Stretch *stretch, int32_t first, int32_t last, int32_t side,
 			MetricBounds *bounds)
 {
-	const Walk *walk = search->walk;
+	Walk *walk = search->walk;
 	CellBox offsets;
 	float peak;
 	double relief;
@@ -104,7 +105,7 @@ cut_stretch(Search *search, Stretch *stretch, int32_t first, int32_t last, int32
 	peak =
 		side == PAGE_SIDE ? top_under(search, stretch->cells) : peak_under(search, stretch->cells);
 	stretch->steepest = -INFINITY;
-	if (peak == -INFINITY)
+	if (peak == -INFINITY || cells_empty(stretch->cells))
 		return;
 
 	offsets = view_offsets(walk->view, stretch->cells);
@@ -195,7 +196,7 @@ search_line(Walk *walk)
 }
 
 static int32_t
-last_layer_in_reach(const Walk *walk)
+last_layer_in_reach(Walk *walk)
 {
 	int32_t within = 0;
 	int32_t beyond = walk->octant.extent.x1 + 1;
@@ -217,12 +218,17 @@ static double
 follow_line(const SightLines *lines, double dx, double dy, bool to_target, Crest *crest)
 {
 	StraightWalk straight;
-	Walk *walk = &straight.walk;
+	CurvedWalk curved;
+	bool geodesic = lines->view->model == MODEL_GEODESIC;
+	Walk *walk = geodesic ? &curved.walk : &straight.walk;
 
 	*walk = (Walk){.lines = lines, .view = lines->view, .to_target = to_target};
 	walk->steepest = -INFINITY;
 	walk->length = metric_distance(&lines->view->metric, dx, dy);
-	straight_walk_start(&straight, dx, dy);
+	if (geodesic)
+		curved_walk_start(&curved, dx, dy);
+	else
+		straight_walk_start(&straight, dx, dy);
 	if (!to_target && !cells_empty(lines->view->window))
 		walk->last_layer = last_layer_in_reach(walk);
 	search_line(walk);

@@ -23,7 +23,7 @@ offset_at(const StraightWalk *line, double layer)
 }
 
 static CellBox
-cover(const Walk *walk, Stretch *stretch)
+cover(Walk *walk, Stretch *stretch)
 {
 	const StraightWalk *line = (const StraightWalk *) walk;
 
@@ -76,7 +76,7 @@ cross_cells(Walk *walk)
 
 /* Can anything that the line meets from this layer on be in the window and in range? */
 static bool
-may_reach(const Walk *walk, int32_t layer)
+may_reach(Walk *walk, int32_t layer)
 {
 	const Metric *metric = &walk->view->metric;
 	double offset = offset_at((const StraightWalk *) walk, layer - 1);

@@ -4,12 +4,6 @@
  */
 #include "sweep/rays/walk.h"
 
-double
-sight_line_fresnel_radius(double length, double share_of_way)
-{
-	return sqrt(GREATER(length * share_of_way * (1 - share_of_way), 0.0));
-}
-
 /* The first or the second end of the crossing's edge. */
 static inline Crest
 edge_end(const Walk *walk, const Crossing *at, int end)

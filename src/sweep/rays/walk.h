@@ -10,8 +10,8 @@
 
 #include <math.h>
 
-#include "sweep/common/octant.h"
-#include "sweep/rays/sight_line.h"
+#include "sweep/common/chart.h"
+#include "sweep/rays/obstacles.h"
 
 /* Covers the rounding by which a bound and an obstacle's own value may differ. */
 #define WALK_SLACK 1e-12
@@ -55,13 +55,13 @@ typedef struct Walk Walk;
 typedef struct Course
 {
 	/* The layers and offsets that a stretch may read.  Sets "far", unless that is in metres. */
-	CellBox (*cover)(const Walk *walk, Stretch *stretch);
+	CellBox (*cover)(Walk *walk, Stretch *stretch);
 
 	/* Meets the obstacles of the walk's stretch, nearest first. */
 	void (*follow)(Walk *walk);
 
 	/* For a line with no target: may there be an obstacle in range, from this layer on? */
-	bool (*may_reach)(const Walk *walk, int32_t layer);
+	bool (*may_reach)(Walk *walk, int32_t layer);
 } Course;
 
 struct Walk
@@ -170,7 +170,17 @@ typedef struct StraightWalk
 	double rise;
 } StraightWalk;
 
-/* Sets the course of a walk that knows its lines and whether (dx, dy) is a target. */
-extern void straight_walk_start(StraightWalk *straight, double dx, double dy);
+/* A geodesic, in the direction t of its octant. */
+typedef struct CurvedWalk
+{
+	Walk walk;
+	Chart chart;
+	double t;
+	ChartCrossing known;
+} CurvedWalk;
+
+/* These set the course of a walk that knows whether (dx, dy) is a target or a first step. */
+extern void straight_walk_start(StraightWalk *line, double dx, double dy);
+extern void curved_walk_start(CurvedWalk *line, double dx, double dy);
 
 #endif
