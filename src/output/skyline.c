@@ -9,6 +9,7 @@
 #include "output/output.h"
 #include "run/host.h"
 #include "scene/viewpoint.h"
+#include "scene/complaints.h"
 #include "scene/voids.h"
 #include "sweep/rays/sight_line.h"
 
@@ -77,20 +78,22 @@ output_skyline(Scene *scene)
 {
 	RowStream *stream = stream_create(sizeof(RowStream), scene, next_row);
 	ServerHost server = host_create(scene->spill, &scene->progress, 0);
-	View view = viewpoint_read(scene->stash, scene->viewpoints, 0).view;
+	Viewpoint viewpoint = viewpoint_read(scene->stash, scene->viewpoints, 0);
+	View *view = &viewpoint.view;
 
 	/* A step that rounding leaves just short of the sector's end is at its end. */
-	int64 count = (int64) ceil(view.sector_width * (1 - 1e-12) / scene->request.step);
+	int64 count = (int64) ceil(view->sector_width * (1 - 1e-12) / scene->request.step);
 
 	if (!isnan(scene->terrain->void_elevation))
-		extend_over_level_ground(&view, scene->terrain->void_elevation);
+		extend_over_level_ground(view, scene->terrain->void_elevation);
+	complaints_of_long_geodesics(scene, &viewpoint);
 	for (int64 i = 0; i < count; i++)
 	{
-		double azimuth = fmod(view.limits.start_azimuth + (double) i * scene->request.step, 360);
+		double azimuth = fmod(view->limits.start_azimuth + (double) i * scene->request.step, 360);
 		SkylinePoint point;
 
 		progress_report(&scene->progress, "following the skyline", (double) i / (double) count);
-		point = look_towards(scene, &view, &server.host, azimuth);
+		point = look_towards(scene, view, &server.host, azimuth);
 		stash_append(stream->records, &point, sizeof(point));
 	}
 	return stream;

@@ -138,6 +138,51 @@ complaints_of_pole(const Scene *scene, const Viewpoint *viewpoint)
 				"Set max_distance, or project the DEM's file to a polar system with gdalwarp and load that."));
 }
 
+/* The greatest max_distance, in two digits, with which geodesics are placed; 0 if none. */
+static double
+geodesic_range(View view, double fitted_radius)
+{
+	double range = view.metric.bent ? fitted_radius : 0;
+
+	while (range >= 1)
+	{
+		double unit = pow(10, floor(log10(range)) - 1);
+
+		range = floor(range / unit) * unit;
+
+		/* The margin is for the rim of obstacles, and that of a skyline over level ground. */
+		view.window = cells_shift(cells_grow(metric_reach(&view.metric, range), 3), view.x, view.y);
+		if (view_places_lines(&view))
+			return range;
+		range -= unit / 2;
+	}
+	return 0;
+}
+
+void
+complaints_of_long_geodesics(const Scene *scene, const Viewpoint *viewpoint)
+{
+	double range;
+
+	if (view_places_lines(&viewpoint->view))
+		return;
+	range = geodesic_range(viewpoint->view, viewpoint->checked_radius);
+	ereport(
+		ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+		range > 0 ? errmsg("model 'geodesic' cannot follow sight lines beyond %.0f m from %s",
+						   range, name_of(scene, viewpoint))
+				  : errmsg("model 'geodesic' cannot follow sight lines from %s",
+						   name_of(scene, viewpoint)),
+		errdetail(
+			"They could not be placed on this grid to within 0.01 cells. That range is shorter near a pole or the edge of a projection."),
+		range > 0
+			? errhint(
+				  "Set max_distance to %.0f or less, or project the DEM's file with gdalwarp to a system made for that place, such as a polar one, and load that.",
+				  range)
+			: errhint(
+				  "Project the DEM's file with gdalwarp to a system made for that place, such as a polar one, and load that."));
+}
+
 void
 complaints_of_buried_eye(const Scene *scene, const Viewpoint *viewpoint, double ground)
 {

@@ -23,8 +23,9 @@ extern void complaints_of_left_out(const Scene *scene, const LeftOut *left_out);
 extern NEVER_RETURNS void complaints_of_outside(const Scene *scene, const Viewpoint *viewpoint);
 extern NEVER_RETURNS void complaints_of_no_ground(const Scene *scene, const Viewpoint *viewpoint);
 
-/* Both return unless that is the case. */
+/* These return unless that is the case. */
 extern void complaints_of_pole(const Scene *scene, const Viewpoint *viewpoint);
+extern void complaints_of_long_geodesics(const Scene *scene, const Viewpoint *viewpoint);
 extern void complaints_of_buried_eye(const Scene *scene, const Viewpoint *viewpoint, double ground);
 
 #endif

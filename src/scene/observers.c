@@ -6,9 +6,13 @@
 
 #include <math.h>
 
+#include "miscadmin.h"
+
 #include "scene/complaints.h"
 #include "scene/footprints.h"
 #include "scene/observers.h"
+#include "scene/targets.h"
+#include "terrain/datum.h"
 #include "terrain/distances.h"
 
 /* So many points at a time are ordered by position, so that neighbours share pages. */
@@ -25,6 +29,7 @@ typedef struct Placer
 {
 	SpotSink sink;
 	Scene *scene;
+	Crs crs;
 	Viewpoint last;
 	int capacity;
 	int count;
@@ -60,9 +65,30 @@ pass_over_distant(const Scene *scene, Viewpoint *viewpoint)
 	pass_over(viewpoint);
 }
 
+/* The system in which views are measured. */
+static Crs
+crs_for_views(const Scene *scene)
+{
+	const Crs *crs = &scene->terrain->crs;
+
+	return scene->request.model == MODEL_GEODESIC ? datum_keep_own(crs) : *crs;
+}
+
+/* Geodesics that cannot be fitted are refused later, and only if there is any to follow. */
+static double
+fit_metric(const Crs *crs, const Georeference *grid, const double centre[2], View *view)
+{
+	double radius = 0;
+
+	if (view->model == MODEL_GEODESIC)
+		radius = distances_fit_geodesics(crs, grid, centre, &view->metric);
+	return radius > 0 ? radius : distances_fit(crs, grid, centre, &view->metric);
+}
+
 /* Sets up all of the view but its eye; its window is its whole reach. */
 static void
-aim(const Scene *scene, Viewpoint *viewpoint, const int32 cell[2], ViewLimits limits)
+aim(const Scene *scene, const Crs *crs, Viewpoint *viewpoint, const int32 cell[2],
+	ViewLimits limits)
 {
 	const Request *request = &scene->request;
 	const Terrain *terrain = scene->terrain;
@@ -73,10 +99,12 @@ aim(const Scene *scene, Viewpoint *viewpoint, const int32 cell[2], ViewLimits li
 	view->x = cell[0];
 	view->y = cell[1];
 	scene_locate(scene, view, 0, 0, centre);
-	viewpoint->checked_radius = 0;
-	if (Max(abs(view->x), abs(view->y)) < GRID_LIMIT)
-		viewpoint->checked_radius =
-			distances_fit(&terrain->crs, &terrain->grid.place, centre, &view->metric);
+	view->model = request->model;
+	if (view->model == MODEL_GEODESIC && terrain->crs.facts.kind == CRS_PLANE)
+		view->model = MODEL_GRIDLINES;
+	viewpoint->checked_radius = Max(abs(view->x), abs(view->y)) < GRID_LIMIT
+									? fit_metric(crs, &terrain->grid.place, centre, view)
+									: 0;
 	if (viewpoint->checked_radius == 0)
 	{
 		pass_over_distant(scene, viewpoint);
@@ -85,13 +113,13 @@ aim(const Scene *scene, Viewpoint *viewpoint, const int32 cell[2], ViewLimits li
 	view->z_factor = terrain->z_factor;
 	view->sag = request->curvature / (2 * terrain->crs.facts.semi_major);
 	view->target_height = request->target_height;
-	view->model = request->model;
 	view_limit(view, limits);
 	viewpoint->reach = WHOLE_GRID;
 	if (isfinite(limits.max_distance))
 		viewpoint->reach =
 			cells_shift(metric_reach(&view->metric, limits.max_distance), view->x, view->y);
-	view->window = view->targets = viewpoint->reach;
+	view->targets = viewpoint->reach;
+	view->window = cells_grow(viewpoint->reach, view->metric.bent);
 }
 
 static void
@@ -117,7 +145,7 @@ store(Placer *placer, const Waiting *waiting)
 	viewpoint->height = observers->z == OBSERVER_Z_HEIGHT ? waiting->spot.z : site->height;
 	viewpoint->elevation = observers->z == OBSERVER_Z_ELEVATION ? waiting->spot.z : site->elevation;
 	viewpoint->weight = site->weight;
-	aim(scene, viewpoint, waiting->cell, site->limits);
+	aim(scene, &placer->crs, viewpoint, waiting->cell, site->limits);
 	stash_append(scene->stash, viewpoint, sizeof(*viewpoint));
 	scene->viewpoints.count++;
 }
@@ -169,7 +197,7 @@ void
 observers_place(Scene *scene)
 {
 	const Request *request = &scene->request;
-	Placer placer = {.sink = {accept_spot}, .scene = scene};
+	Placer placer = {.sink = {accept_spot}, .scene = scene, .crs = crs_for_views(scene)};
 
 	placer.capacity = request->study == STUDY_LINES ? 1 : Min(request->observers.count, BATCH);
 	placer.batch = palloc(placer.capacity * sizeof(Waiting));
@@ -179,8 +207,41 @@ observers_place(Scene *scene)
 	pfree(placer.batch);
 }
 
+/* The box of the targets that have a height to be seen at, on the DEM or off it. */
+static CellBox
+box_of_possible_targets(const Scene *scene)
+{
+	const Terrain *terrain = scene->terrain;
+	CellBox box = {0};
+
+	for (int32 i = 0; i < scene->targets.count; i++)
+	{
+		Target target = targets_as_given(scene, i);
+
+		CHECK_FOR_INTERRUPTS();
+		if (!isnan(target.world[0]) &&
+			(!isnan(target.elevation) || !isnan(terrain->void_elevation) ||
+			 cells_contain(terrain->catalog->bounds, target.cell[0], target.cell[1])))
+			box = cells_enclose(box, cells_square(target.cell[0], target.cell[1], 1));
+	}
+	return box;
+}
+
+/* Geodesics bow out of the box of their ends, and are followed only within the window. */
+static CellBox
+geodesic_window(const Scene *scene, const Viewpoint *viewpoint, CellBox possible_targets)
+{
+	CellBox ends = scene->targets.count > 0 ? cells_intersect(possible_targets, viewpoint->reach)
+											: viewpoint->view.targets;
+	CellBox window = view_obstacle_cells(&viewpoint->view, ends);
+
+	if (isnan(scene->terrain->void_elevation))
+		window = cells_enclose(cells_intersect(window, scene->terrain->catalog->bounds), ends);
+	return cells_empty(window) ? (CellBox){0} : window;
+}
+
 static void
-fit_window(const Scene *scene, Viewpoint *viewpoint)
+fit_window(const Scene *scene, Viewpoint *viewpoint, CellBox possible_targets)
 {
 	View *view = &viewpoint->view;
 	CellBox offsets;
@@ -193,17 +254,22 @@ fit_window(const Scene *scene, Viewpoint *viewpoint)
 	/* There is then ground between an observer off the DEM and its edge. */
 	if (!isnan(scene->terrain->void_elevation))
 		view->window = cells_enclose(view->window, cells_square(view->x, view->y, 1));
+	if (view->model == MODEL_GEODESIC)
+		view->window = geodesic_window(scene, viewpoint, possible_targets);
 	if (cells_empty(view->window))
 		return;
 	offsets = view_offsets(view, view->window);
-	if (Max(Max(-offsets.x0, offsets.x1), Max(-offsets.y0, offsets.y1)) > MAX_LAYERS)
+	if (Max(Max(-offsets.x0, offsets.x1), Max(-offsets.y0, offsets.y1)) > MAX_LAYERS &&
+		(view->model != MODEL_GEODESIC || scene->targets.count == 0))
 		pass_over_distant(scene, viewpoint);
+	else if (view->model == MODEL_GEODESIC)
+		complaints_of_long_geodesics(scene, viewpoint);
 	else
 		complaints_of_pole(scene, viewpoint);
 }
 
 static void
-settle(const Scene *scene, Viewpoint *viewpoint)
+settle(const Scene *scene, Viewpoint *viewpoint, CellBox possible_targets)
 {
 	const Terrain *terrain = scene->terrain;
 	const int32 *shift = terrain->catalog->shift;
@@ -223,23 +289,30 @@ settle(const Scene *scene, Viewpoint *viewpoint)
 		pass_over(viewpoint);
 	}
 	else if (cell[0] != view->x || cell[1] != view->y)
-		aim(scene, viewpoint, cell, view->limits);
+	{
+		Crs crs = crs_for_views(scene);
+
+		aim(scene, &crs, viewpoint, cell, view->limits);
+	}
 	if (viewpoint->stands)
-		fit_window(scene, viewpoint);
+		fit_window(scene, viewpoint, possible_targets);
 }
 
 size_t
 observers_settle(Scene *scene)
 {
 	const Algorithm *algorithm = algorithms[scene->request.algorithm];
+	CellBox possible_targets = {0};
 	size_t memory = 0;
 
+	if (scene->request.model == MODEL_GEODESIC)
+		possible_targets = box_of_possible_targets(scene);
 	for (int32 i = 0; i < scene->viewpoints.count; i++)
 	{
 		Viewpoint viewpoint = viewpoint_read(scene->stash, scene->viewpoints, i);
 
 		report_progress(scene, "settling observers", i, scene->viewpoints.count);
-		settle(scene, &viewpoint);
+		settle(scene, &viewpoint, possible_targets);
 		write_viewpoint(scene, i, &viewpoint);
 		if (!cells_empty(viewpoint.view.targets))
 		{

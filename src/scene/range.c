@@ -20,6 +20,9 @@
 /* With more pairs than this, sight lines are not marked out one by one. */
 #define MOST_MARKED_LINES 4096
 
+/* So many straight pieces stand for a geodesic in telling which tiles it nears. */
+#define MOST_CHORDS 128
+
 typedef struct Range
 {
 	Listing listing;
@@ -28,29 +31,19 @@ typedef struct Range
 	CellBox sure_reach; /* what the window is bound to cover, as far as the DEM does */
 } Range;
 
-static CellBox
-box_between(const int32 a[2], const int32 b[2])
+static int32
+cells_to(const View *view, const int32 end[2])
 {
-	return cells_enclose(cells_square(a[0], a[1], 1), cells_square(b[0], b[1], 1));
+	return Max(abs(end[0] - view->x), abs(end[1] - view->y));
 }
 
 /* Covers a line with a chain of boxes, as far as it is within reach. */
 static void
 mark_line(Region *region, const View *view, const int32 end[2], int64 boxes)
 {
-	const int32 start[2] = {view->x, view->y};
-	int32 from[2] = {start[0], start[1]};
-
-	boxes = Min(boxes, Max(abs(end[0] - start[0]), abs(end[1] - start[1])) / BLOCK_SIDE + 1);
-	for (int64 i = 1; i <= boxes; i++)
-	{
-		int32 to[2];
-
-		for (int axis = 0; axis < 2; axis++)
-			to[axis] = (int32) (start[axis] + (end[axis] - start[axis]) * i / boxes);
-		region_add(region, cells_grow(box_between(from, to), MARGIN));
-		memcpy(from, to, sizeof(from));
-	}
+	boxes = Min(boxes, cells_to(view, end) / BLOCK_SIDE + 1);
+	for (int64 i = 0; i < boxes; i++)
+		region_add(region, cells_grow(view_line_cells(view, end[0], end[1], i, boxes), MARGIN));
 }
 
 static void
@@ -61,8 +54,9 @@ mark_sight_lines(const Scene *scene, Region *region, const Viewpoint *viewpoint)
 	CellBox reach = cells_intersect(cells_grow(viewpoint->reach, 1), scene->targets.box);
 	CellBox own = cells_square(view->x, view->y, 1);
 
-	region_add(region,
-			   cells_grow(pairs > MOST_MARKED_LINES ? cells_enclose(own, reach) : own, MARGIN));
+	if (pairs > MOST_MARKED_LINES)
+		own = cells_enclose(own, view_obstacle_cells(view, reach));
+	region_add(region, cells_grow(own, MARGIN));
 	for (int32 i = 0; i < scene->targets.count && pairs <= MOST_MARKED_LINES; i++)
 	{
 		Target target = targets_as_given(scene, i);
@@ -108,13 +102,25 @@ static bool
 line_nears(const View *view, const Target *target, CellBox box)
 {
 	const int32 *cell = target->cell;
-	EdgeWalk walk = edge_walk(
-		(Edge){{view->x + 0.5, view->y + 0.5}, {cell[0] + 0.5, cell[1] + 0.5}}, cells_grow(box, 1));
-	double xy[2];
-	double share;
+	int32 pieces = view->metric.bent ? Min(cells_to(view, cell) / BLOCK_SIDE + 1, MOST_CHORDS) : 1;
+	double from[2] = {view->x + 0.5, view->y + 0.5};
 
-	return !isnan(target->world[0]) && edge_next_cell(&walk, xy, &share) &&
-		   view_has_in_range(view, cell[0], cell[1]);
+	for (int32 i = 1; i <= pieces && !isnan(target->world[0]); i++)
+	{
+		double to[2];
+		double xy[2];
+		double share;
+		EdgeWalk walk;
+
+		view_line_place(view, cell[0] - view->x, cell[1] - view->y, (double) i / pieces, to);
+		to[0] += view->x + 0.5;
+		to[1] += view->y + 0.5;
+		walk = edge_walk((Edge){{from[0], from[1]}, {to[0], to[1]}}, cells_grow(box, 1));
+		if (edge_next_cell(&walk, xy, &share))
+			return view_has_in_range(view, cell[0], cell[1]);
+		memcpy(from, to, sizeof(from));
+	}
+	return false;
 }
 
 static bool

@@ -24,4 +24,8 @@ extern bool distances_nearby(const Crs *crs, const Georeference *grid, const dou
 extern double distances_fit(const Crs *crs, const Georeference *grid, const double xy[2],
 							Metric *metric);
 
+/* The same with a bend, for geodesics.  Returns 0 unless they can be followed for some cells. */
+extern double distances_fit_geodesics(const Crs *crs, const Georeference *grid, const double xy[2],
+									  Metric *metric);
+
 #endif
