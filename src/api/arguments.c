@@ -23,7 +23,7 @@
 
 /* In the order of their enums. */
 static const char *const observer_z_names[] = {"ignore", "height", "elevation"};
-static const char *const model_names[] = {"gridlines", "layers", "cells"};
+static const char *const model_names[] = {"gridlines", "layers", "cells", "geodesic"};
 
 static const char *const output_names[] = {"visible", "height", "elevation", "pitch"};
 static const char *const cumulative_output_names[] = {"visible", "height", "elevation", "weight",

@@ -9,6 +9,7 @@
 #include "output/output.h"
 #include "run/host.h"
 #include "run/verdicts.h"
+#include "scene/complaints.h"
 #include "scene/voids.h"
 
 typedef struct ProfilePoint
@@ -83,6 +84,20 @@ next_row(RowStream *self, Datum *values, bool *nulls)
 	return true;
 }
 
+/* A geodesic is followed only within the window, which leaves out a target with no footing. */
+static void
+take_in_target(const Scene *scene, View *view, const Target *target)
+{
+	Viewpoint viewpoint = viewpoint_read(scene->stash, scene->viewpoints, 0);
+
+	if (view->model != MODEL_GEODESIC || isnan(target->world[0]) ||
+		cells_contain(view->window, target->cell[0], target->cell[1]))
+		return;
+	view->window = view_obstacle_cells(view, cells_square(target->cell[0], target->cell[1], 1));
+	viewpoint.view = *view;
+	complaints_of_long_geodesics(scene, &viewpoint);
+}
+
 RowStream *
 output_profile(Scene *scene)
 {
@@ -99,6 +114,7 @@ output_profile(Scene *scene)
 	Obstacle end = end_at(lines.view, lines.elevations, target.cell[0], target.cell[1], 1);
 	Crest crest;
 
+	take_in_target(scene, &profile.view, &target);
 	profile.length = metric_distance(&profile.view.metric, end.dx, end.dy);
 	profile.target_relief = verdict_footing(lines.view, lines.elevations, &target) + target.height;
 	if (isnan(profile.target_relief))

@@ -300,8 +300,7 @@ plan_sweep(Judge *judge, const Workload *load)
 			load->line_steps)
 		return false;
 	view->targets = load->box;
-	view->window =
-		cells_intersect(view->window, cells_enclose(load->box, cells_square(view->x, view->y, 1)));
+	view->window = cells_intersect(view->window, view_obstacle_cells(view, load->box));
 	return true;
 }
 

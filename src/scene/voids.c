@@ -17,6 +17,9 @@
 
 #define STRIDE (BLOCK_SIDE / 2.0)
 
+/* For so many strides a geodesic is taken to be straight. */
+#define CHORD_STRIDES 16
+
 #define CURE                                                                                       \
 	"For the sea, give dem as ST_Terrain('name', sea_level => 0). For other gaps, and for land below the sea, give void_elevation."
 
@@ -29,15 +32,24 @@ voids_lie_under(Terrain *terrain, const View *view, double dx, double dy)
 	CellBox page = {0};
 	bool may_be_void = false;
 	float peaks[PAGE_BLOCKS];
+	double chord[2][2] = {{0, 0}, {0, 0}};
 	double run = 0;
 
 	if (!isnan(terrain->void_elevation) || cells < wide)
 		return false;
 	for (int32 step = 1; step * STRIDE < cells; step++)
 	{
-		int32 x = view->x + (int32) rint(dx * step * STRIDE / cells);
-		int32 y = view->y + (int32) rint(dy * step * STRIDE / cells);
+		double along = (double) ((step - 1) % CHORD_STRIDES + 1) / CHORD_STRIDES;
+		int32 x;
+		int32 y;
 
+		if (step % CHORD_STRIDES == 1)
+		{
+			memcpy(chord[0], chord[1], sizeof(chord[0]));
+			view_line_place(view, dx, dy, (step - 1 + CHORD_STRIDES) * STRIDE / cells, chord[1]);
+		}
+		x = view->x + (int32) rint(chord[0][0] + (chord[1][0] - chord[0][0]) * along);
+		y = view->y + (int32) rint(chord[0][1] + (chord[1][1] - chord[0][1]) * along);
 		if (!cells_contain(page, x, y))
 		{
 			CHECK_FOR_INTERRUPTS();

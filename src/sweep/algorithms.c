@@ -31,7 +31,7 @@ default_sweep_part(Sweep *sweep, int part)
 /* Lines that curve on the grid need a sweep of their own. */
 static const Algorithm default_algorithm = {
 	.name = "horizon",
-	.model_count = 2,
+	.model_count = 3,
 	.models = {MODEL_GRIDLINES, MODEL_LAYERS, MODEL_GEODESIC},
 	.parts = OCTANTS,
 	.slices = true,
