@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "scene/scene.h"
+#include "terrain/distances.h"
 #include "terrain/units.h"
 
 /* What the result keeps for each page. */
@@ -51,6 +52,25 @@ scene_check_window(const Scene *scene, CellBox window)
 						  "1 GB.",
 						  width, height, RASTER_MOST_SIDE),
 				errhint("Use ST_ViewshedTiles, or set max_distance."));
+}
+
+bool
+scene_reaches_pole(const Scene *scene, CellBox observers, CellBox window, const Metric *metric,
+				   double checked_radius)
+{
+	const Terrain *terrain = scene->terrain;
+	double bounds[2][2];
+	bool beyond_fit =
+		Max(observers.x0 - window.x0, window.x1 - observers.x1) * metric->u_scale > 1 ||
+		Max(observers.y0 - window.y0, window.y1 - observers.y1) * metric->v_scale > 1 ||
+		metric->u_scale == 0;
+
+	if (terrain->crs.facts.kind != CRS_GEOGRAPHIC)
+		return false;
+	grid_world_bounds(&terrain->grid, window, bounds);
+	return Max(-bounds[0][1], bounds[1][1]) >= terrain->grid.full_circle / 4 * (1 - 1e-9) ||
+		   (checked_radius < PROMISED_RADIUS * terrain->crs.facts.semi_major / EARTH_SEMI_MAJOR &&
+			beyond_fit);
 }
 
 void

@@ -52,6 +52,13 @@ extern Scene *scene_open(const Request *request);
 /* Refuses a window that is too large. */
 extern void scene_check_window(const Scene *scene, CellBox window);
 
+/*
+ * Near a pole, lines that are straight in degrees are nothing like sight lines.  The metric,
+ * checked out to that radius, is for observers in the first box, who look over the second.
+ */
+extern bool scene_reaches_pole(const Scene *scene, CellBox observers, CellBox window,
+							   const Metric *metric, double checked_radius);
+
 /* Shares out the memory, as budget_plan() does, and loads the surveyed terrain. */
 extern void scene_load(Scene *scene, size_t bookkeeping, size_t algorithm, bool keep_pages);
 

@@ -13,6 +13,7 @@
 #include "utils/typcache.h"
 
 #include "compat.h"
+#include "database/simple_wkb.h"
 #include "report/advice.h"
 #include "scene/sites.h"
 
@@ -37,24 +38,6 @@ sites_name(const Sites *sites, int64 id)
 {
 	return sites->positions > 1 || sites->array ? psprintf("%s %lld", sites->noun, (long long) id)
 												: pstrdup(sites->noun);
-}
-
-/* Curves become lines, and triangles polygons. */
-static bytea *
-simple_wkb(Postgis *postgis, Datum geometry, int32 *srid)
-{
-	bytea *wkb = SendFunctionCall(&postgis->geometry_to_wkb, geometry);
-	WkbWalk walk = wkb_walk(VARDATA(wkb), VARSIZE(wkb) - VARHDRSZ);
-	WkbPath path;
-
-	while (wkb_next_path(&walk, &path))
-		CHECK_FOR_INTERRUPTS();
-	*srid = walk.bytes.srid;
-	if (walk.fault == WKB_SOUND)
-		return wkb;
-	geometry = OidFunctionCall1(
-		find_function(postgis->schema, "st_forcesfs", 1, &postgis->geometry_type), geometry);
-	return SendFunctionCall(&postgis->geometry_to_wkb, geometry);
 }
 
 /* Takes the geometry that starts at "start" for the site's; false if it is empty. */
@@ -173,7 +156,7 @@ read_row(SiteReader *reader, HeapTupleHeader row, Site *site)
 		return false;
 	if (id)
 		site->id = DatumGetInt64(*id);
-	wkb = simple_wkb(postgis, *geometry, &site->srid);
+	wkb = simple_wkb_of(postgis, *geometry, &site->srid);
 	if (!take_geometry(reader->sites, (const uint8 *) VARDATA(wkb), wkb, site))
 		return false;
 	read_fields(reader, site);
@@ -332,7 +315,7 @@ sites_from_geometry(Sites *sites, Datum geometry)
 	MemoryContext scratch =
 		AllocSetContextCreate(CurrentMemoryContext, "viewshed scratch", ALLOCSET_DEFAULT_SIZES);
 	MemoryContext caller = MemoryContextSwitchTo(scratch);
-	bytea *wkb = simple_wkb(sites->postgis, geometry, &sites->srid);
+	bytea *wkb = simple_wkb_of(sites->postgis, geometry, &sites->srid);
 	const uint8 *first;
 
 	MemoryContextSwitchTo(caller);
