@@ -310,7 +310,7 @@ NullableDatum
 memo_call(FunctionCallInfo fcinfo, Computation compute, const void *argument)
 {
 	CallSite *site = site_of(fcinfo->flinfo);
-	NullableDatum arguments[FUNC_MAX_ARGS];
+	NullableDatum arguments[FUNC_MAX_ARGS] = {{0}};
 	Kept made = {.function = fcinfo->flinfo->fn_oid, .arguments = arguments};
 	ReadingMark mark = relation_mark_reading();
 	Kept *kept;

@@ -59,7 +59,7 @@ find_relations(Datum dem)
 static bool
 varies(Node *node, void *unused)
 {
-	bool takes_relations = false;
+	List *relations = NIL;
 	ListCell *cell;
 
 	if (node == NULL || IsA(node, Const))
@@ -70,14 +70,9 @@ varies(Node *node, void *unused)
 		!IsA(node, CoerceViaIO) && !IsA(node, List))
 		return true;
 	foreach (cell, IsA(node, FuncExpr) ? ((FuncExpr *) node)->args : NIL)
-	{
-		if (exprType(lfirst(cell)) != REGCLASSOID)
-			continue;
-		if (varies(lfirst(cell), unused))
-			return true;
-		takes_relations = true;
-	}
-	return !takes_relations && expression_tree_walker(node, varies, unused);
+		if (exprType(lfirst(cell)) == REGCLASSOID)
+			relations = lappend(relations, lfirst(cell));
+	return expression_tree_walker(relations ? (Node *) relations : node, varies, unused);
 }
 
 List *

@@ -120,7 +120,7 @@ crs_look_up(Postgis *postgis, int32 srid)
 {
 	KnownCrs *known = &known_systems[srid % lengthof(known_systems)];
 	Crs crs = {postgis, srid, PLANE_IN_METRES, {0}};
-	const char *definition = NULL;
+	const char *definition = "";
 
 	if (srid == 0)
 		return crs;

@@ -1,6 +1,6 @@
 -- Names, arguments, defaults, markings and NULLs.
 BEGIN;
-SELECT plan(67);
+SELECT plan(81);
 
 SET LOCAL client_min_messages = warning;
 
@@ -65,6 +65,64 @@ FROM overloads JOIN pg_proc USING (oid);
 SELECT is(replace(pg_get_function_result(oid), 'double precision', 'float8'), result,
 	label || ': result')
 FROM overloads;
+
+-- What came with 1.1.0.  EARTH and AREA stand for arguments that many share.
+CREATE TABLE added (function text, arguments text, result text);
+INSERT INTO added VALUES
+	('st_terrain', 'ground regclass, surface regclass = NULL, screens regclass = NULL,
+		sea_level = NULL, void_elevation = NULL, nodata = NULL, z_factor = NULL, z_offset = 0,
+		resample boolean = false, band integer = NULL, rast_column text = NULL', 'text'),
+	('st_observer', 'geom geometry, id bigint = NULL, height = NULL, elevation = NULL,
+		max_distance = NULL, min_distance = 0, start_azimuth = 0, end_azimuth = 360,
+		min_pitch = -90, max_pitch = 90, weight = 1', 'viewshed_observer'),
+	('st_target', 'geom geometry, id bigint = NULL, height = 0, elevation = NULL, weight = 1',
+		'viewshed_target'),
+	('st_cumulativeviewshed', 'dem, observers viewshed_observer[], target_height = 0,
+		max_distance = NULL, output text = visible, EARTH, model text = NULL', 'raster'),
+	('st_cumulativeviewshedtiles', 'dem, observers viewshed_observer[], target_height = 0,
+		max_distance = NULL, output text = visible, tile_size integer = 256, EARTH,
+		model text = NULL', 'SETOF raster'),
+	('st_intervisibility', 'dem, observers viewshed_observer[], targets viewshed_target[],
+		max_distance = NULL, frequency = NULL, fresnel_share = 0.6, EARTH, model text = NULL',
+		'TABLE(observer_id bigint, target_id bigint, visible boolean, distance, azimuth, pitch,
+		required_height)'),
+	('st_bestobservers', 'dem, candidates viewshed_observer[], count integer,
+		targets viewshed_target[] = NULL, target_height = 0, max_distance = NULL, EARTH,
+		model text = NULL', 'TABLE(rank integer, observer_id bigint, gain, covered)'),
+	('st_sightprofile', 'dem, observer geometry, target geometry, observer_height = 1.75,
+		target_height = 0, frequency = NULL, EARTH, model text = NULL',
+		'TABLE(distance, geom geometry, ground, top, sight_line, clearance, fresnel_radius)'),
+	('st_visibilityindex', 'dem, max_distance, observer_height = 1.75, target_height = 0,
+		directions integer = 128, exact boolean = false, AREA, EARTH, model text = NULL',
+		'SETOF raster'),
+	('st_horizonangle', 'dem, azimuth, max_distance = NULL, observer_height = 0, AREA, EARTH',
+		'SETOF raster'),
+	('st_skyview', 'dem, max_distance = NULL, observer_height = 0, directions integer = 32,
+		method text = solid_angle, AREA, EARTH', 'SETOF raster'),
+	('st_shadow', 'dem, sun_azimuth, sun_altitude, max_distance = NULL, observer_height = 0, AREA,
+		EARTH', 'SETOF raster'),
+	('st_shadow', 'dem, at timestamp with time zone, max_distance = NULL, observer_height = 0, AREA,
+		EARTH', 'SETOF raster'),
+	('st_sunhours', 'dem, day date, step interval = 00:10:00, max_distance = NULL,
+		observer_height = 0, AREA, EARTH', 'SETOF raster'),
+	('st_sunposition', 'geom geometry, at timestamp with time zone, OUT azimuth, OUT altitude',
+		'record');
+
+-- Without casts, quotes and the type float8.
+CREATE FUNCTION in_short(declaration text) RETURNS text
+RETURN regexp_replace(regexp_replace(replace(declaration, 'DEFAULT', '='),
+	'::[][a-z_ ]+| double precision|[''"]', '', 'g'), '\s+', ' ', 'g');
+
+SELECT is(
+	ARRAY(SELECT in_short(pg_get_function_arguments(oid) || '; ' || pg_get_function_result(oid))
+		  FROM pg_proc WHERE proname = function ORDER BY 1),
+	array_agg(DISTINCT declaration), function || ': all its forms')
+FROM added, unnest('{text, raster}'::text[]) dem_type,
+	in_short(replace(replace(replace(arguments, 'dem,', 'dem ' || dem_type || ','),
+		'AREA', 'area geometry = NULL, tile_size integer = 256'),
+		'EARTH', 'curvature boolean = true, refraction = 0.14285714285714285') || '; ' || result)
+		declaration
+GROUP BY function;
 
 SELECT never($$
 	SELECT label FROM overloads JOIN pg_proc USING (oid)

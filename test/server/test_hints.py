@@ -8,7 +8,6 @@ from dataclasses import replace
 
 import psycopg2
 import pytest
-from osgeo import osr
 
 from calls import SRID, Sql, call, digest
 from devkit.grid import Grid
@@ -87,19 +86,17 @@ def test_srid_0_is_told_once_for_each_value_and_statement(caller, place):
     '''ALTER TABLE dem RENAME TO tiles; CREATE TABLE dem AS SELECT rast AS "It's" FROM tiles''',
     "CREATE TEMPORARY TABLE dem (LIKE dem INCLUDING ALL); INSERT INTO dem TABLE scratch.dem"],
     ids=["summarised", "partitioned", "another column", "temporary"])
-def test_the_cure_for_a_compound_system_in_feet(caller, load, tmp_path, then):
-    reference = osr.SpatialReference()
-    reference.SetFromUserInput("EPSG:2229+6360")
-    grid = Grid(hills(40, 40).cells, FEET, reference.ExportToWkt())
-    load(grid.write(tmp_path / "dem.tif"), "dem", *OPTIONS)
+def test_the_cure_for_a_lost_system_in_feet(caller, place, then):
+    place(FEET, 0)
+    stored = hills(40, 40).cells[0, 0]
     caller.execute(then)
     reach = """SELECT round(max(ST_X(geom)) - 6500005), max(elevation) FILTER (WHERE distance = 0)
                FROM ST_ViewshedPoints('dem', 'POINT(6500005 1899995)', 9000, max_distance => 62)"""
     [notice] = said(caller, reach)
-    assert caller.rows(reach) == [(60, grid.cells[0, 0])]
+    assert caller.rows(reach) == [(60, stored)]
     carry_out(caller, notice, 8718)
     assert said(caller, reach) == []
-    assert caller.rows(reach) == [(200, pytest.approx(grid.cells[0, 0] * US_FOOT))]
+    assert caller.rows(reach) == [(200, pytest.approx(stored * US_FOOT))]
 
 
 @pytest.mark.parametrize("transform, wrong, right, complaint", [
