@@ -29,7 +29,7 @@
 
 typedef bool (*RowTest)(Relation table, TupleTableSlot *row, Snapshot *snapshots);
 
-/* Scans under the first of the snapshots. */
+/* Scans a locked relation under the first of the snapshots. */
 static bool
 any_row(Oid oid, RowTest test, Snapshot *snapshots)
 {
@@ -40,7 +40,7 @@ any_row(Oid oid, RowTest test, Snapshot *snapshots)
 
 	if (get_rel_relkind(oid) != RELKIND_RELATION && get_rel_relkind(oid) != RELKIND_MATVIEW)
 		return false;
-	table = table_open(oid, AccessShareLock);
+	table = table_open(oid, NoLock);
 	row = table_slot_create(table, NULL);
 	scan = table_beginscan(table, snapshots[0], 0, NULL);
 	while (!found && table_scan_getnextslot(scan, ForwardScanDirection, row))
@@ -252,7 +252,7 @@ has_other_children(Oid parent, Snapshot snapshot)
 	list_deduplicate_oid(past);
 
 	/* These come in order too.  Another session's temporary child is never read. */
-	foreach (cell, find_inheritance_children(parent, NoLock))
+	foreach (cell, find_inheritance_children(parent, AccessShareLock))
 	{
 		Oid child = lfirst_oid(cell);
 

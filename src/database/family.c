@@ -11,6 +11,7 @@
 #include "optimizer/optimizer.h"
 #include "rewrite/rewriteHandler.h"
 #include "rewrite/rowsecurity.h"
+#include "storage/sinval.h"
 #include "utils/acl.h"
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
@@ -78,6 +79,22 @@ add_member(Family *family, Oid oid)
 	}
 }
 
+/* Children can be added while we wait for the lock on another. */
+static List *
+lock_tree(Oid parent)
+{
+	List *tree;
+	uint64 announced;
+
+	do
+	{
+		announced = SharedInvalidMessageCounter;
+		tree = find_all_inheritors(parent, AccessShareLock, NULL);
+	} while (announced != SharedInvalidMessageCounter &&
+			 !equal(tree, find_all_inheritors(parent, NoLock, NULL)));
+	return tree;
+}
+
 static void
 add_relation(Family *family, Oid oid, bool with_children, List **references)
 {
@@ -94,9 +111,7 @@ add_relation(Family *family, Oid oid, bool with_children, List **references)
 	}
 	if (with_children && !list_member_oid(family->parents, oid))
 	{
-		List *tree = relation->rd_rel->relhassubclass
-						 ? find_all_inheritors(oid, AccessShareLock, NULL)
-						 : list_make1_oid(oid);
+		List *tree = relation->rd_rel->relhassubclass ? lock_tree(oid) : list_make1_oid(oid);
 
 		family->parents = list_concat(family->parents, tree);
 		for_each_from(cell, tree, 1) add_member(family, lfirst_oid(cell));

@@ -171,9 +171,6 @@ snapshot_catch_up(List *relations)
 	change = changes_since(GetActiveSnapshot(), &family).kind;
 	if (change == CHANGE_NONE || IsInParallelMode())
 		return false;
-
-	/* Children may have come while we waited for one. */
-	family = family_lock(relations);
 	find_replacement(&family, change);
 	return push_earlier(&family);
 }

@@ -283,3 +283,18 @@ def test_a_summary_that_waited_behind_a_rewrite(caller, other):
     other.execute(PARTITIONS)
     assert behind(other, REFILL, caller, "SELECT AddViewshedSummary('dem')") == ""
     assert caller.value(needed()) == AFTER
+
+
+def test_a_child_that_is_replaced_twice_while_a_call_waits(cluster, database, caller, other):
+    other.execute(CHILDREN)
+    query = prepared(caller, needed())
+    replace = f"{NEW_WALL}; ALTER TABLE new_wall INHERIT dem; DROP TABLE wall"
+    with cluster.connect(database) as third:
+        other.execute(f"BEGIN; {replace}; ALTER TABLE new_wall RENAME TO wall")
+        with running(caller, query) as answer:
+            wait_for_lock(other, caller)
+            with running(third, f"LOCK wall; {replace}; SELECT 1") as second_change:
+                wait_for_lock(other, third)
+                other.execute("COMMIT")
+                second_change.result()
+            assert answer.result() == AFTER
