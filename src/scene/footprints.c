@@ -136,8 +136,6 @@ pass_on_points(Tracer *tracer)
 		/* One row from the far side of the planet does not fail a whole table. */
 		if (tracer->sites->array == NULL)
 			require_transformed(tracer, site, failure);
-		if (failure)
-			pfree((char *) failure);
 		tracer->sink->accept(tracer->sink, site, &spot);
 	}
 	tracer->waiting = 0;
@@ -388,6 +386,8 @@ footprints_each(Terrain *terrain, const Sites *sites, SpotSink *sink)
 
 	while (sites_next(reader, &site))
 	{
+		MemoryContext caller = MemoryContextSwitchTo(scratch);
+
 		if (!site.is_point || site.srid != tracer.given_srid || tracer.waiting == BATCH)
 			pass_on_points(&tracer);
 		if (site.srid != tracer.given_srid)
@@ -395,13 +395,9 @@ footprints_each(Terrain *terrain, const Sites *sites, SpotSink *sink)
 		if (site.is_point)
 			tracer.points[tracer.waiting++] = site;
 		else
-		{
-			MemoryContext caller = MemoryContextSwitchTo(scratch);
-
 			pass_on_shape(&tracer, &site);
-			MemoryContextSwitchTo(caller);
-			MemoryContextReset(scratch);
-		}
+		MemoryContextSwitchTo(caller);
+		MemoryContextReset(scratch);
 	}
 	pass_on_points(&tracer);
 	sites_close(reader);

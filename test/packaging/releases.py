@@ -5,11 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from devkit import CHECKOUT, Failure
-from devkit.commands import run
+from devkit import CHECKOUT
+from devkit.releases import NoHistory, export
 from devkit.session import Session
-
-COMMITS = {"1.0.0": "25a1fc036cc44cd44397c07f8f5945d215eb41a4"}
 
 CHECKSUMS = {
     name: checksum for checksum, name in
@@ -24,11 +22,7 @@ def version_of(session: Session) -> str:
 
 def export_release(version: str, folder: Path) -> Path:
     """The source of a release, unpacked in a folder. Skips the test if the history lacks it."""
-    commit, archive, source = COMMITS[version], folder / "source.tar", folder / "source"
     try:
-        run("git", "-C", CHECKOUT, "cat-file", "-e", commit)
-    except Failure:
-        pytest.skip(f"{version} cannot be built: this copy has no git history with {commit[:7]}")
-    run("git", "-C", CHECKOUT, "archive", "--output", archive, "--prefix=source/", commit)
-    run("tar", "-xf", archive, "-C", folder)
-    return source
+        return export(version, folder)
+    except NoHistory as reason:
+        pytest.skip(str(reason))
