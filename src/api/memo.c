@@ -66,7 +66,7 @@ typedef struct CallSite
 	Holder holder;
 	int64 calls;
 	uint32 last_glance;
-	bool repeated; /* since the last computation, a call looked like the one before it */
+	bool repeated; /* the last arguments came more than once, so the next may too */
 	Storage result;
 	Storage arguments[FLEXIBLE_ARRAY_MEMBER];
 } CallSite;
@@ -315,13 +315,15 @@ memo_call(FunctionCallInfo fcinfo, Computation compute, const void *argument)
 	ReadingMark mark = relation_mark_reading();
 	Kept *kept;
 	uint32 glance;
+	bool alike;
 	instr_time start;
 	instr_time end;
 
 	take_arguments(fcinfo, site, arguments);
 	glance = glance_at(site, arguments, fcinfo->nargs);
 	kept = find_kept(fcinfo, site, arguments);
-	site->repeated |= site->calls++ > 0 && glance == site->last_glance;
+	alike = site->calls++ > 0 && glance == site->last_glance;
+	site->repeated |= alike;
 	site->last_glance = glance;
 	hold_as_latest(site, kept);
 
@@ -336,6 +338,6 @@ memo_call(FunctionCallInfo fcinfo, Computation compute, const void *argument)
 	made.dependence = relation_dependence_since(mark);
 	if (is_worth_keeping(site, &made, fcinfo->nargs, INSTR_TIME_GET_DOUBLE(end)))
 		hold_as_latest(site, keep(site, &made, fcinfo->nargs));
-	site->repeated = false;
+	site->repeated = alike;
 	return made.result;
 }

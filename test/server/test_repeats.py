@@ -66,6 +66,12 @@ def test_each_place_in_a_query_and_each_run_of_arguments(caller):
     assert sweeps == 1 + 3
 
 
+def test_quick_calls_that_come_in_pairs(caller, level):
+    """Only the first pair may be unforeseen."""
+    query = f"SELECT ST_IsVisible('dem', '{EYE}', '{TARGET}', i / 2) FROM generate_series(1, 21) i"
+    assert count_sweeps(caller, query)[1] in (11, 12)
+
+
 def test_a_cursor_is_one_statement(caller, level):
     caller.execute(f"BEGIN; DECLARE answers CURSOR FOR SELECT {SEES} FROM generate_series(1, 3)")
     assert count_sweeps(caller, "FETCH answers") == ([(True,)], 1)
