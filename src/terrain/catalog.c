@@ -80,15 +80,13 @@ link_tile(Catalog *catalog, PageEntry *page, const Tile *tile, int64 offset)
 	page->summarised &= summarised;
 	page->resampled |= tile->other_grid != NOWHERE;
 	page->top = summarised ? Max(page->top, catalog_tile_top(catalog, tile)) : INFINITY;
-	if (summarised && !tile_may_hold(tile, catalog->values.nodata))
-		catalog_note_oddity(page, tile->lowest, tile->highest);
 }
 
-static PageEntry *
-list_page(const Catalog *catalog, pages_hash *table, int32 x, int32 y)
+PageEntry *
+catalog_list_page(Catalog *catalog, int32 x, int32 y)
 {
 	bool found;
-	PageEntry *page = pages_insert(table, page_key(x, y), &found);
+	PageEntry *page = pages_insert(catalog->listing, page_key(x, y), &found);
 
 	if (!found)
 		*page = (PageEntry){.key = page->key,
@@ -100,29 +98,42 @@ list_page(const Catalog *catalog, pages_hash *table, int32 x, int32 y)
 }
 
 static void
-link_to_pages(Catalog *catalog, pages_hash *table, const Tile *tile, int64 offset)
+link_to_pages(Catalog *catalog, const Tile *tile, int64 offset)
 {
 	if (cells_empty(tile->reach))
 		return;
 	for (int32 y = page_start(tile->reach.y0); y < tile->reach.y1; y += PAGE_SIDE)
 		for (int32 x = page_start(tile->reach.x0); x < tile->reach.x1; x += PAGE_SIDE)
-			link_tile(catalog, list_page(catalog, table, x, y), tile, offset);
+		{
+			CHECK_FOR_INTERRUPTS();
+			link_tile(catalog, catalog_list_page(catalog, x, y), tile, offset);
+		}
+}
+
+static int64
+pages_under(CellBox box)
+{
+	if (cells_empty(box))
+		return 0;
+	return (int64) ((box.x1 - 1 - page_start(box.x0)) / PAGE_SIDE + 1) *
+		   ((box.y1 - 1 - page_start(box.y0)) / PAGE_SIDE + 1);
 }
 
 static void
-list_every_page(const Catalog *catalog, pages_hash *table, size_t memory)
+require_room(CellBox box, size_t memory)
 {
-	CellBox box = catalog->bounds;
-	size_t count = (size_t) ((box.x1 - 1) / PAGE_SIDE + 1) * ((box.y1 - 1) / PAGE_SIDE + 1);
-	size_t needed = count * BUILDING_PAGE_SIZE + catalog->decoded_count * sizeof(int64);
+	if (pages_under(box) * BUILDING_PAGE_SIZE > memory)
+		budget_refuse(pages_under(box) * BUILDING_PAGE_SIZE);
+}
 
-	if (needed > memory)
-		budget_refuse(needed);
-	for (int32 y = 0; y < box.y1; y += PAGE_SIDE)
-		for (int32 x = 0; x < box.x1; x += PAGE_SIDE)
+static void
+list_every_page(Catalog *catalog)
+{
+	for (int32 y = 0; y < catalog->bounds.y1; y += PAGE_SIDE)
+		for (int32 x = 0; x < catalog->bounds.x1; x += PAGE_SIDE)
 		{
 			CHECK_FOR_INTERRUPTS();
-			list_page(catalog, table, x, y);
+			catalog_list_page(catalog, x, y);
 		}
 }
 
@@ -136,49 +147,91 @@ choose_shift(Catalog *catalog, const Survey *survey)
 	catalog->bounds = cells_shift(bounds, catalog->shift[0], catalog->shift[1]);
 }
 
-Catalog *
-catalog_build(const Survey *survey, const ValueRules *values, bool every_page, size_t memory)
+static Catalog *
+start_catalog(ValueRules values, Stash *stash)
 {
 	Catalog *catalog = palloc0(sizeof(Catalog));
-	pages_hash *table = pages_create(CurrentMemoryContext, 32, NULL);
-	size_t decoded_size = survey->decoded_count * sizeof(int64);
+
+	catalog->values = values;
+	catalog->stash = stash;
+	catalog->listing = pages_create(CurrentMemoryContext, 32, NULL);
+	return catalog;
+}
+
+Catalog *
+catalog_of_ground(const Survey *survey, const ValueRules *values, bool every_page, size_t memory)
+{
+	Catalog *catalog = start_catalog(*values, survey->stash);
+
+	choose_shift(catalog, survey);
+	catalog->grid = survey_final_grid(survey, catalog->shift);
+	if (every_page && !cells_empty(catalog->bounds))
+	{
+		require_room(catalog->bounds, memory);
+		list_every_page(catalog);
+	}
+	return catalog;
+}
+
+Catalog *
+catalog_over(const Catalog *ground, CellBox bounds)
+{
+	Catalog *catalog = start_catalog(ground->values, ground->stash);
+
+	catalog->values.void_elevation = NAN;
+	catalog->values.sea_level = -INFINITY;
+	catalog->grid = ground->grid;
+	catalog->bounds = bounds;
+	memcpy(catalog->shift, ground->shift, sizeof(catalog->shift));
+	return catalog;
+}
+
+size_t
+catalog_listing_memory(const Catalog *catalog)
+{
+	return catalog->listing->members * BUILDING_PAGE_SIZE + catalog->decoded_count * sizeof(int64);
+}
+
+void
+catalog_end_listing(Catalog *catalog)
+{
 	pages_iterator iterator;
 	const PageEntry *page;
+
+	catalog->pages = palloc(catalog->listing->members * sizeof(PageEntry));
+	pages_start_iterate(catalog->listing, &iterator);
+	while ((page = pages_iterate(catalog->listing, &iterator)) != NULL)
+		catalog->pages[catalog->page_count++] = *page;
+	pages_destroy(catalog->listing);
+	catalog->listing = NULL;
+	sort_pages(catalog->pages, catalog->page_count);
+	catalog->decoded = palloc0(catalog->decoded_count * sizeof(int64));
+}
+
+void
+catalog_list_tiles(Catalog *catalog, const Survey *survey, size_t memory)
+{
 	Tile tile;
 
-	catalog->values = *values;
-	catalog->stash = survey->stash;
 	catalog->tile_count = survey->tile_count;
 	catalog->decoded_count = survey->decoded_count;
 	catalog->may_have_files = survey->may_have_files;
 	catalog->resamples = survey->resamples;
-	choose_shift(catalog, survey);
-	catalog->grid = survey_final_grid(survey, catalog->shift);
-	if (every_page && !cells_empty(catalog->bounds))
-		list_every_page(catalog, table, memory);
-
 	for (int64 offset = survey->last_tile; offset != NOWHERE; offset = tile.previous)
 	{
 		CHECK_FOR_INTERRUPTS();
 		read_tile(catalog, offset, &tile);
-		link_to_pages(catalog, table, &tile, offset);
-		if (table->members * BUILDING_PAGE_SIZE + decoded_size > memory)
+		require_room(tile.reach, memory);
+		link_to_pages(catalog, &tile, offset);
+		if (catalog_listing_memory(catalog) > memory)
 		{
 			double share_done = 1 - (double) tile.number / (double) catalog->tile_count;
 
-			budget_refuse((size_t) (table->members / share_done) * BUILDING_PAGE_SIZE +
-						  decoded_size);
+			budget_refuse((size_t) (catalog->listing->members / share_done) * BUILDING_PAGE_SIZE +
+						  catalog->decoded_count * sizeof(int64));
 		}
 	}
-
-	catalog->pages = palloc(table->members * sizeof(PageEntry));
-	pages_start_iterate(table, &iterator);
-	while ((page = pages_iterate(table, &iterator)) != NULL)
-		catalog->pages[catalog->page_count++] = *page;
-	pages_destroy(table);
-	sort_pages(catalog->pages, catalog->page_count);
-	catalog->decoded = palloc0(decoded_size);
-	return catalog;
+	catalog_end_listing(catalog);
 }
 
 size_t
@@ -193,7 +246,7 @@ catalog_find(const Catalog *catalog, int32 x, int32 y)
 	const PageEntry *page = catalog->pages;
 	uint64 key = page_key(x, y);
 
-	if (x < 0 || y < 0 || catalog->page_count == 0)
+	if (catalog->page_count == 0)
 		return NO_PAGE;
 	for (int32 count = catalog->page_count; count > 1; count -= count / 2)
 		page += page[count / 2].key <= key ? count / 2 : 0;
@@ -222,6 +275,19 @@ catalog_next_tile(const Catalog *catalog, int64 *position, Tile *tile)
 	return true;
 }
 
+static bool
+note_tile(Catalog *catalog, const OpenTile *open, bool valid, bool padded)
+{
+	const PixelFormat *format = &open->stored.format;
+
+	/* Any process may set these, and none clears them. */
+	if (padded)
+		catalog->oddities->padded = true;
+	if (format->least_void <= format->most_void && !catalog->oddities->declares_nodata)
+		catalog->oddities->declares_nodata = true;
+	return valid;
+}
+
 bool
 catalog_open_tile(Catalog *catalog, const Tile *tile, CellBox part, MemoryContext context,
 				  OpenTile *open)
@@ -234,7 +300,7 @@ catalog_open_tile(Catalog *catalog, const Tile *tile, CellBox part, MemoryContex
 	if (decoded && *decoded)
 		stash_read(catalog->stash, *decoded, &open->stored, sizeof(open->stored));
 	if (tile->datum == NOWHERE || (decoded && *decoded))
-		return open->stored.offset != NOWHERE;
+		return note_tile(catalog, open, open->stored.offset != NOWHERE, tile->padded);
 
 	caller = MemoryContextSwitchTo(context);
 	band = tile_fetch(tile, catalog->stash);
@@ -248,7 +314,7 @@ catalog_open_tile(Catalog *catalog, const Tile *tile, CellBox part, MemoryContex
 	}
 	open->stored.format = band.format;
 	open->pixels = band.pixels;
-	return !band.all_void;
+	return note_tile(catalog, open, !band.all_void, tile_is_padded(tile, &band));
 }
 
 bool
@@ -285,41 +351,4 @@ catalog_count_tiles_read(const Catalog *catalog)
 	}
 	pfree(counted);
 	return count;
-}
-
-static bool
-looks_like_nodata(float value)
-{
-	static const float customary[] = {-999999, -99999, -32768, -32767, -9999, 32767, 65535};
-
-	for (size_t i = 0; i < lengthof(customary); i++)
-		if (value == customary[i])
-			return true;
-
-	/* No planet is so high, even in millimetres; this takes in the limits of 32 bits. */
-	return isfinite(value) && fabsf(value) > 1e9F;
-}
-
-void
-catalog_note_oddity(PageEntry *page, float lowest, float highest)
-{
-	if (looks_like_nodata(lowest))
-		page->oddity = lowest;
-	else if (looks_like_nodata(highest))
-		page->oddity = highest;
-}
-
-void
-catalog_warn_of_oddity(const Catalog *catalog)
-{
-	for (int32 i = 0; i < catalog->page_count; i++)
-		if (catalog->pages[i].oddity != 0)
-		{
-			ereport(WARNING,
-					errmsg("the DEM has the elevation %.9g, which looks like undeclared NODATA; "
-						   "if so, declare it with ST_SetBandNoDataValue",
-						   catalog->pages[i].oddity),
-					errdetail("It was taken for terrain."));
-			return;
-		}
 }

@@ -1,6 +1,6 @@
 /*
  * mosaic.h
- *		Pages of elevations, put together from their layers when first asked for.
+ *		Pages of elevations, put together from their tiles and screens when first asked for.
  *
  * Pages that do not fit in memory are distributed to a temporary file, and come
  * back from there when their band is swept.
@@ -13,9 +13,13 @@
 typedef struct Mosaic Mosaic;
 
 /* With "keep_pages", released pages stay for the next observer. */
-extern Mosaic *mosaic_create(Catalog *catalog, Spill *spill, size_t memory, bool keep_pages);
+extern Mosaic *mosaic_create(Catalog *const catalogs[CATALOG_COUNT], Spill *spill, size_t memory,
+							 bool keep_pages);
 extern void mosaic_destroy(Mosaic *mosaic);
 extern Elevations *mosaic_elevations(Mosaic *mosaic);
+
+/* Reads a page of the ground or the surface, for what that shows. */
+extern void mosaic_read(Mosaic *mosaic, const Catalog *catalog, int32 number);
 
 /* Releases every page. */
 extern void mosaic_release_all(Mosaic *mosaic);

@@ -39,6 +39,17 @@ region_is_everything(const Region *region)
 	return cells_count(region->bounds) >= cells_count(WHOLE_GRID);
 }
 
+Region *
+region_cut(const Region *region, CellBox box, int32 dx, int32 dy)
+{
+	Region *part = palloc0(sizeof(Region));
+
+	for (int i = 0; i < region->count; i++)
+		if (!cells_empty(cells_intersect(region->boxes[i], box)))
+			region_add(part, cells_shift(cells_intersect(region->boxes[i], box), dx, dy));
+	return part;
+}
+
 Areas
 region_to_areas(const Region *region, const Grid *grid)
 {

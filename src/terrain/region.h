@@ -5,8 +5,8 @@
 #ifndef VIEWSHED_REGION_H
 #define VIEWSHED_REGION_H
 
+#include "terrain/area_query.h"
 #include "terrain/grid.h"
-#include "terrain/source.h"
 
 #define REGION_BOXES 256
 
@@ -23,6 +23,9 @@ typedef struct Region
 extern void region_add(Region *region, CellBox box);
 extern bool region_touches(const Region *region, CellBox box);
 extern bool region_is_everything(const Region *region);
+
+/* The part of a region in a box, and then moved. */
+extern Region *region_cut(const Region *region, CellBox box, int32 dx, int32 dy);
 
 /* Rectangles that overlap the hull of every tile in the region. */
 extern Areas region_to_areas(const Region *region, const Grid *grid);

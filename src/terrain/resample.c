@@ -90,6 +90,26 @@ paint_tile(Resampler *resampler, const Tile *tile, CellBox window)
 }
 
 static void
+note_window(const Resampler *resampler, CellBox window)
+{
+	ValueRules rules = resampler->catalog->values;
+	double lowest = INFINITY;
+	double highest = -INFINITY;
+
+	for (int32 y = 0; y < window.y1; y++)
+		for (int32 x = 0; x < window.x1; x++)
+		{
+			double cell = resampler->window->storage[y * PAGE_SIDE + x];
+
+			lowest = LESSER(cell, lowest);
+			highest = GREATER(cell, highest);
+		}
+	rules.factor = resampler->factor;
+	oddities_note_cells(resampler->catalog->oddities, &rules, resampler->window, window,
+						values_ceiling(lowest), values_ceiling(highest));
+}
+
+static void
 paint_window(Resampler *resampler, CellBox box)
 {
 	const Catalog *catalog = resampler->catalog;
@@ -115,6 +135,8 @@ paint_window(Resampler *resampler, CellBox box)
 			paint_tile(resampler, &copy, window);
 		}
 	}
+	if (resampler->reads_tiles)
+		note_window(resampler, window);
 }
 
 /* "past" is how far the place lies from the first of the four towards the last. */

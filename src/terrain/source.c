@@ -7,18 +7,14 @@
 #include "access/detoast.h"
 #include "access/htup_details.h"
 #include "access/relation.h"
-#include "catalog/pg_class.h"
 #include "catalog/pg_index.h"
 #include "catalog/pg_inherits.h"
-#include "catalog/pg_type.h"
-#include "utils/array.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/relcache.h"
 #include "utils/syscache.h"
 
 #include "compat.h"
-#include "database/query.h"
 #include "terrain/grid.h"
 #include "terrain/source.h"
 #include "terrain/srids.h"
@@ -75,29 +71,42 @@ may_have_spatial_index(Oid table)
 	return false;
 }
 
-DemSource
-source_of_relation(Postgis *postgis, const char *name, const char *column, int32 band)
+static DemSource
+open_relation(DemSource source, const char *name, const char *column)
 {
-	DemSource source = {.postgis = postgis, .band = band};
+	Postgis *postgis = source.postgis;
 	const char *schema = postgis->quoted_schema;
 	ReadingMark mark = relation_mark_reading();
 	const char *summary;
 
 	source.relation = relation_find(name, AccessShareLock);
 	source.dependence = relation_dependence_since(mark);
+	if (source.is_surface && column && get_attnum(source.relation.oid, column) == InvalidAttrNumber)
+		column = NULL;
 	column = relation_raster_column(&source.relation, postgis, column);
-	summary = relation_trusted_summary(&source.relation, postgis, column, band);
+	summary = relation_trusted_summary(&source.relation, postgis, column, source.band);
 	source.summary = summary ? quote_identifier(summary) : NULL;
-	source.all_tiles =
-		psprintf("SELECT %s%s%s FROM %s", quote_identifier(column), summary ? ", " : "",
-				 summary ? source.summary : "", source.relation.quoted_name);
-
-	/* This is the expression that raster2pgsql -I indexes. */
-	source.hull_overlaps = psprintf("%s.st_convexhull(%s::%s.raster) OPERATOR(%s.&&)", schema,
-									quote_identifier(column), schema, schema);
-	source.remote = relation_is_remote(&source.relation);
 	source.sift_summaries = summary && !may_have_spatial_index(source.relation.oid);
+
+	/* The hull is the expression that raster2pgsql -I indexes. */
+	column = quote_identifier(column);
+	source.query = area_query(postgis, &source.relation,
+							  summary ? psprintf("%s, %s", column, source.summary) : column,
+							  psprintf("%s.st_convexhull(%s::%s.raster)", schema, column, schema));
 	return source;
+}
+
+DemSource
+source_of_relation(Postgis *postgis, const char *name, const char *column, int32 band)
+{
+	return open_relation((DemSource){.postgis = postgis, .band = band}, name, column);
+}
+
+DemSource
+source_of_surface(Postgis *postgis, const char *name, const char *column, int32 band)
+{
+	return open_relation((DemSource){.postgis = postgis, .band = band, .is_surface = true}, name,
+						 column);
 }
 
 void
@@ -114,7 +123,8 @@ source_check_band(const DemSource *source, const RasterHeader *tile)
 {
 	if (source->band > tile->bands)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-				errmsg("band %d does not exist in the DEM", source->band),
+				errmsg("band %d does not exist in the %s", source->band,
+					   source->is_surface ? "surface" : "DEM"),
 				errdetail_plural("A tile has %d band.", "A tile has %d bands.", tile->bands,
 								 tile->bands),
 				errhint("Set band to the number, from 1, of the band that holds the elevations."));
@@ -174,88 +184,14 @@ visit_row(TupleTableSlot *row, void *argument)
 					  has_summary ? DatumGetByteaPP(row->tts_values[1]) : NULL);
 }
 
-/* Only bounding boxes are compared, so two corners will do. */
-static Datum
-enclose_areas(const DemSource *source, const Area *areas, int count)
-{
-	Area all = areas[0];
-
-	for (int i = 1; i < count; i++)
-		for (int axis = 0; axis < 2; axis++)
-		{
-			all.corners[0][axis] = Min(all.corners[0][axis], areas[i].corners[0][axis]);
-			all.corners[1][axis] = Max(all.corners[1][axis], areas[i].corners[1][axis]);
-		}
-	return postgis_multipoint(source->postgis, 0, all.corners, 2);
-}
-
-static Datum
-areas_to_array(const DemSource *source, Areas areas)
-{
-	Datum *geometries = palloc(areas.count * sizeof(Datum));
-
-	for (int i = 0; i < areas.count; i++)
-		geometries[i] = enclose_areas(source, &areas.items[i], 1);
-	return PointerGetDatum(construct_array(geometries, areas.count, source->postgis->geometry_type,
-										   -1, false, TYPALIGN_DOUBLE));
-}
-
-/*
- * An array tests all areas on one hull, but postgres_fdw does not send arrays of
- * geometries.  So a foreign server gets a few areas one by one, and a view, which
- * may hide one but may also compute its tiles for each test, gets their bounds.
- */
-static int
-count_single_areas(const DemSource *source, Areas areas)
-{
-	if (source->remote)
-		return Min(areas.count, MOST_PARAMETERS - 1);
-	return areas.count == 1 || source->relation.kind == RELKIND_VIEW ? Min(areas.count, 1) : 0;
-}
-
-static ReadQuery
-query_for_areas(const DemSource *source, Areas areas)
-{
-	Oid geometry_type = source->postgis->geometry_type;
-	int singles = count_single_areas(source, areas);
-	ReadQuery query = {0};
-	StringInfoData sql;
-
-	initStringInfo(&sql);
-	appendStringInfoString(&sql, source->all_tiles);
-	for (int i = 0; i < singles; i++)
-	{
-		int first = i * areas.count / singles;
-		int end = (i + 1) * areas.count / singles;
-
-		appendStringInfo(&sql, "%s%s $%d%s", i ? " OR " : " WHERE (", source->hull_overlaps, i + 1,
-						 i + 1 == singles ? ")" : "");
-		query.types[query.count] = geometry_type;
-		query.values[query.count++] = enclose_areas(source, areas.items + first, end - first);
-	}
-	if (areas.count > singles)
-	{
-		appendStringInfo(&sql, " %s %s ANY ($%d)", singles ? "AND" : "WHERE", source->hull_overlaps,
-						 singles + 1);
-		query.types[query.count] = get_array_type(geometry_type);
-		query.values[query.count++] = areas_to_array(source, areas);
-	}
-	query.sql = sql.data;
-	return query;
-}
-
 static void
 scan_tiles(TileScan scan)
 {
 	if (scan.source->value)
 		visit_tile(&scan, scan.source->value, NULL);
 	else
-	{
-		ReadQuery query =
-			query_for_areas(scan.source, scan.source->sift_summaries ? EVERYWHERE : scan.areas);
-
-		query_each_row(&query, visit_row, &scan);
-	}
+		area_query_run(&scan.source->query, scan.source->sift_summaries ? EVERYWHERE : scan.areas,
+					   visit_row, &scan);
 }
 
 void
@@ -284,7 +220,7 @@ source_sample(const DemSource *source, const double likely[2])
 	Area there = {{{likely[0], likely[1]}, {likely[0], likely[1]}}};
 
 	/* A foreign server would answer a scan of everything with a whole batch of tiles. */
-	if (source->remote)
+	if (source->query.remote)
 		source_scan_headers(source, (Areas){1, &there}, keep_header, &header);
 	if (header.width == 0)
 		source_scan_headers(source, EVERYWHERE, keep_header, &header);

@@ -9,7 +9,7 @@
 #define VIEWSHED_SOURCE_H
 
 #include "format/summary.h"
-#include "database/relation.h"
+#include "terrain/area_query.h"
 
 typedef struct DemSource
 {
@@ -22,25 +22,9 @@ typedef struct DemSource
 	const char *summary; /* the quoted column, or NULL */
 	List *srids;		 /* some of its tiles', or none */
 	bool has_all_srids;
-	bool sift_summaries;	   /* without an index, a query would fetch the start of each tile */
-	bool remote;			   /* some of its tiles are on foreign servers */
-	const char *all_tiles;	   /* the query */
-	const char *hull_overlaps; /* a condition, without its right side */
+	bool sift_summaries; /* without an index, a query would fetch the start of each tile */
+	AreaQuery query;
 } DemSource;
-
-/* The least x and y, then the greatest. */
-typedef struct Area
-{
-	double corners[2][2];
-} Area;
-
-typedef struct Areas
-{
-	int count; /* 0 for everywhere */
-	Area *items;
-} Areas;
-
-#define EVERYWHERE ((Areas){0, NULL})
 
 typedef struct SourceTile
 {
@@ -57,6 +41,10 @@ typedef bool (*TileVisitor)(const SourceTile *tile, void *argument);
 extern DemSource source_of_value(Postgis *postgis, Datum raster, int32 band);
 extern DemSource source_of_relation(Postgis *postgis, const char *name, const char *column,
 									int32 band);
+
+/* Takes the ground's column and band only where it has several. */
+extern DemSource source_of_surface(Postgis *postgis, const char *name, const char *column,
+								   int32 band);
 
 /* Visits the tiles that have cells: at least those over the areas. */
 extern void source_scan(const DemSource *source, Areas areas, TileVisitor visit, void *argument);

@@ -7,6 +7,7 @@
 #include <math.h>
 
 #include "terrain/detoast.h"
+#include "terrain/oddities.h"
 #include "terrain/survey.h"
 
 /* A tile this small is cheaper to decompress for each of its pages than to keep. */
@@ -52,6 +53,8 @@ consider_landmark(Landmark *best, Landmark other)
 static void
 record_tile(Survey *survey, const SourceTile *source, Tile *tile)
 {
+	if (survey->tile_count == 0)
+		survey->coloured = oddities_is_coloured(source);
 	tile->number = survey->tile_count++;
 	tile->previous = survey->last_tile;
 	survey->workers_can_read &= tile_store(tile, source, survey->stash);

@@ -38,6 +38,7 @@ typedef struct Survey
 	int64 tile_count;
 	int32 decoded_count;
 	OtherGrids others;
+	bool coloured;	/* its first tile is */
 	bool resamples; /* some tile */
 	bool workers_can_read;
 	bool needs_session;	 /* see sharing_needs_session() */

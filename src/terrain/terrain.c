@@ -8,9 +8,10 @@
 
 #include "spill/budget.h"
 #include "terrain/extent.h"
-#include "terrain/layer.h"
+#include "terrain/dem_page.h"
 #include "terrain/terrain.h"
 #include "terrain/units.h"
+#include "terrain/warnings.h"
 
 typedef struct SurveyWatch
 {
@@ -58,14 +59,16 @@ terrain_open(Postgis *postgis, const TerrainRequest *request, Spill *spill, Stas
 		.description = describe(request), .spill = spill, .stash = stash, .progress = progress};
 	terrain->values = ground_rules(description);
 	terrain->void_elevation = terrain->values.void_elevation;
-	if (description->surface || description->screens)
-		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-				errmsg("surface and screens are not supported"));
 	if (description->ground)
 		terrain->source = source_of_relation(postgis, description->ground, description->rast_column,
 											 description->band);
 	else
 		terrain->source = source_of_value(postgis, request->raster, description->band);
+	if (description->surface)
+		terrain->surface = source_of_surface(postgis, description->surface,
+											 description->rast_column, description->band);
+	if (description->screens)
+		terrain->screens = screens_open(postgis, description->screens);
 	return terrain;
 }
 
@@ -109,7 +112,8 @@ watch_survey(const Survey *survey, void *argument)
 	SurveyWatch *watch = argument;
 
 	progress_report_listing(watch->terrain->progress, survey->tile_count);
-	watch->listing->check(watch->listing, survey->extent);
+	if (!survey->source->is_surface)
+		watch->listing->check(watch->listing, survey->extent);
 }
 
 static bool
@@ -120,30 +124,97 @@ listing_needs(CellBox box, void *argument)
 	return listing->needs(listing, box);
 }
 
-void
-terrain_survey(Terrain *terrain, Listing *listing, const int32 focus[2])
+static Survey
+run_survey(SurveyWatch *watch, DemSource *source, const Region *region, const int32 focus[2])
 {
-	SurveyWatch watch = {terrain, listing};
-	Survey survey = {.source = &terrain->source,
+	Terrain *terrain = watch->terrain;
+	Survey survey = {.source = source,
 					 .description = &terrain->description,
 					 .grid = &terrain->grid,
-					 .region = listing->region,
+					 .region = region,
 					 .stash = terrain->stash,
 					 .focus = {focus[0], focus[1]},
 					 .check = watch_survey,
 					 .needs = listing_needs,
-					 .argument = &watch};
-	bool fills_window = values_are_levelled(&terrain->values) && !cells_empty(listing->window);
+					 .argument = watch};
 
 	survey_run(&survey);
+	terrain->workers_can_read &= survey.workers_can_read;
+	terrain->needs_session |= survey.needs_session;
+	return survey;
+}
+
+/* For the next catalog, while it is listed. */
+static size_t
+memory_left(const Terrain *terrain)
+{
+	return budget_for_processes() - Min(terrain_bookkeeping(terrain), budget_for_processes());
+}
+
+static Catalog *
+list_tiles(const Terrain *terrain, Catalog *catalog, const Survey *survey)
+{
+	const CrsFacts *facts = &terrain->crs.facts;
+	const double(*step)[2] = terrain->grid.place.step;
+	double unit = facts->unit * (facts->kind == CRS_GEOGRAPHIC ? facts->semi_major : 1);
+
+	catalog->oddities =
+		oddities_create(hypot(step[1][0], step[1][1]) * unit, crs_is_on_earth(&terrain->crs));
+	catalog->oddities->coloured = survey->coloured;
+	catalog_list_tiles(catalog, survey, memory_left(terrain));
+	return catalog;
+}
+
+static Catalog *
+unless_empty(Catalog *catalog)
+{
+	return catalog->page_count > 0 ? catalog : NULL;
+}
+
+/* Unless voids are filled, nothing beyond the ground's bounds is ever looked at. */
+static void
+survey_over_ground(SurveyWatch *watch, const int32 focus[2])
+{
+	Terrain *terrain = watch->terrain;
+	const Catalog *ground = terrain->catalog;
+	const int32 *shift = ground->shift;
+	CellBox seen = values_are_levelled(&terrain->values)
+					   ? watch->listing->region->bounds
+					   : cells_shift(ground->bounds, -shift[0], -shift[1]);
+	Region *region = region_cut(watch->listing->region, seen, 0, 0);
+	Region *shifted = region_cut(region, seen, shift[0], shift[1]);
+
+	if (terrain->description.surface)
+	{
+		Survey survey = run_survey(watch, &terrain->surface, region, focus);
+
+		terrain->catalogs[CATALOG_SURFACE] =
+			unless_empty(list_tiles(terrain, catalog_over(ground, shifted->bounds), &survey));
+	}
+	if (terrain->screens)
+		terrain->catalogs[CATALOG_SCREENS] =
+			unless_empty(screens_survey(terrain->screens, ground, shifted, focus[0] + shift[0],
+										memory_left(terrain), terrain->progress));
+}
+
+void
+terrain_survey(Terrain *terrain, Listing *listing, const int32 focus[2])
+{
+	SurveyWatch watch = {terrain, listing};
+	bool fills_window = values_are_levelled(&terrain->values) && !cells_empty(listing->window);
+	Survey survey;
+
+	terrain->workers_can_read = true;
+	survey = run_survey(&watch, &terrain->source, listing->region, focus);
 	if (fills_window || (!cells_empty(listing->window) && !cells_empty(survey.extent)))
 		extent_complete(&survey, listing->window);
 	terrain->catalog =
-		catalog_build(&survey, &terrain->values, fills_window, budget_for_processes());
+		catalog_of_ground(&survey, &terrain->values, fills_window, memory_left(terrain));
+	terrain->catalogs[CATALOG_GROUND] = list_tiles(terrain, terrain->catalog, &survey);
+	if (terrain->description.surface || terrain->screens)
+		survey_over_ground(&watch, focus);
 	terrain->grid = terrain->catalog->grid;
 	terrain->focus_column = focus[0] + terrain->catalog->shift[0];
-	terrain->workers_can_read = survey.workers_can_read;
-	terrain->needs_session |= survey.needs_session;
 }
 
 bool
@@ -158,20 +229,29 @@ terrain_may_have_void_block(const Terrain *terrain, int32 x, int32 y)
 	int32 number = catalog_find(terrain->catalog, x, y);
 
 	return isnan(terrain->void_elevation) &&
-		   (number == NO_PAGE || layer_has_void_block(terrain->catalog, number));
+		   (number == NO_PAGE || dem_page_has_void_block(terrain->catalog, number));
 }
 
 size_t
 terrain_bookkeeping(const Terrain *terrain)
 {
-	return catalog_memory(terrain->catalog) + terrain->catalog->page_count * PAGE_CACHE_ENTRY_SIZE +
-		   (terrain->catalog->resamples ? resampler_size() : 0);
+	size_t size = 0;
+	bool resamples = false;
+
+	for (CatalogRole role = 0; role < CATALOG_COUNT; role++)
+		if (terrain->catalogs[role])
+		{
+			size += catalog_memory(terrain->catalogs[role]) +
+					terrain->catalogs[role]->page_count * PAGE_CACHE_ENTRY_SIZE;
+			resamples |= terrain->catalogs[role]->resamples;
+		}
+	return size + (resamples ? resampler_size() : 0);
 }
 
 void
 terrain_load(Terrain *terrain, size_t memory, bool keep_pages)
 {
-	terrain->mosaic = mosaic_create(terrain->catalog, terrain->spill, memory, keep_pages);
+	terrain->mosaic = mosaic_create(terrain->catalogs, terrain->spill, memory, keep_pages);
 	terrain->progress->exempt = mosaic_tile_context(terrain->mosaic);
 }
 
@@ -200,14 +280,20 @@ terrain_close(Terrain *terrain)
 
 	if (terrain->mosaic == NULL)
 		return;
+	warnings_give(terrain->mosaic, terrain->catalog, &terrain->source, &terrain->description);
+	if (terrain->catalogs[CATALOG_SURFACE])
+		warnings_give(terrain->mosaic, terrain->catalogs[CATALOG_SURFACE], &terrain->surface,
+					  &terrain->description);
 	progress_measure(progress);
 	mosaic_destroy(terrain->mosaic);
 	terrain->mosaic = NULL;
 	progress->exempt = NULL;
-	catalog_warn_of_oddity(terrain->catalog);
-	if (progress->enabled)
-	{
-		progress->tiles_read = catalog_count_tiles_read(terrain->catalog);
-		progress->tiles_skipped = terrain->catalog->tile_count - progress->tiles_read;
-	}
+	for (CatalogRole role = 0; role < CATALOG_SCREENS && progress->enabled; role++)
+		if (terrain->catalogs[role])
+		{
+			int64 read = catalog_count_tiles_read(terrain->catalogs[role]);
+
+			progress->tiles_read += read;
+			progress->tiles_skipped += terrain->catalogs[role]->tile_count - read;
+		}
 }

@@ -13,6 +13,7 @@
 #include "terrain/description.h"
 #include "terrain/grid_choice.h"
 #include "terrain/mosaic.h"
+#include "terrain/screens.h"
 
 /* The arguments of a call that say what its terrain is. */
 typedef struct TerrainRequest
@@ -30,6 +31,8 @@ typedef struct Terrain
 	TerrainDescription description; /* with the call's own arguments where it set none */
 	ValueRules values;				/* of the ground */
 	DemSource source;
+	DemSource surface;	  /* if the description has one */
+	ScreenTable *screens; /* or NULL */
 	Crs crs;
 	int32 focus_column; /* longitudes are taken the way round that is nearest to it */
 	bool workers_can_read;
@@ -43,7 +46,8 @@ typedef struct Terrain
 	Progress *progress;
 	Catalog *catalog; /* lists the pages within its bounds that have a tile; if voids are filled and
 						 the listing has a window, all */
-	Mosaic *mosaic;	  /* NULL unless loaded */
+	Catalog *catalogs[CATALOG_COUNT]; /* that one, and those over it */
+	Mosaic *mosaic;					  /* NULL unless loaded */
 } Terrain;
 
 typedef struct Listing Listing;

@@ -13,6 +13,7 @@
 #include "utils/lsyscache.h"
 
 #include "compat.h"
+#include "format/padding.h"
 #include "sweep/kernels/kernels.h"
 #include "terrain/detoast.h"
 #include "terrain/tile.h"
@@ -77,6 +78,7 @@ tile_store(Tile *tile, const SourceTile *source, Stash *stash)
 		band = read_band(tile, datum);
 		if (band.pixels || band.all_void)
 		{
+			tile->padded = tile_is_padded(tile, &band);
 			tile->pixels = tile_store_pixels(tile, &band, stash);
 			return true;
 		}
@@ -117,6 +119,17 @@ pixel_of(const Tile *tile, const RasterBand *band, int32 x, int32 y)
 	size_t index = (size_t) (y - tile->box.y0) * (tile->box.x1 - tile->box.x0) + (x - tile->box.x0);
 
 	return (const char *) band->pixels + index * pixel_size(band->format.type);
+}
+
+bool
+tile_is_padded(const Tile *tile, const RasterBand *band)
+{
+	CellBox data;
+
+	if (band->all_void)
+		return false;
+	data = padding_find_data(band, tile->box.x1 - tile->box.x0, tile->box.y1 - tile->box.y0);
+	return tile->wanted.x1 > tile->box.x0 + data.x1 || tile->wanted.y1 > tile->box.y0 + data.y1;
 }
 
 StoredPixels

@@ -43,6 +43,7 @@ typedef struct Tile
 	float highest;
 	bool has_voids;
 
+	bool padded; /* known here only if its pixels are stored */
 	int32 band;
 	int32 decoded_index; /* for a datum under several pages, its place in Catalog.decoded; or -1 */
 } Tile;
@@ -64,6 +65,9 @@ extern bool tile_may_be_outside(const Tile *tile, const SourceTile *source);
 
 /* Fetches and decompresses a datum, in the current memory context. */
 extern RasterBand tile_fetch(const Tile *tile, const Stash *stash);
+
+/* Does padding seem to lie among the wanted cells? */
+extern bool tile_is_padded(const Tile *tile, const RasterBand *band);
 
 extern StoredPixels tile_store_pixels(const Tile *tile, const RasterBand *band, Stash *stash);
 

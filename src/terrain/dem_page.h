@@ -1,36 +1,36 @@
 /*
- * layer.h
+ * dem_page.h
  *		One page of one DEM, the ground or the surface: its cells, and what is known without them.
  *
  * Overlapping tiles are merged by their maximum, which no order of rows can change.
  */
-#ifndef VIEWSHED_LAYER_H
-#define VIEWSHED_LAYER_H
+#ifndef VIEWSHED_DEM_PAGE_H
+#define VIEWSHED_DEM_PAGE_H
 
 #include "terrain/resample.h"
 
-/* What a process needs in order to read layers. */
-typedef struct LayerReader
+/* What a process needs in order to read pages. */
+typedef struct PageReader
 {
 	MemoryContext tile_context;
 	Resampler *resampler; /* NULL if no tile is resampled */
-} LayerReader;
+} PageReader;
 
 /*
  * Makes the cells and peaks of a page, and notes in the catalog what they show.  Returns
  * false if they need a wide page.  With NO_PAGE it makes one that has no tiles.
  */
-extern bool layer_assemble(const LayerReader *reader, Catalog *catalog, int32 number,
-						   ElevationPage *page);
+extern bool dem_page_assemble(const PageReader *reader, Catalog *catalog, int32 number,
+							  ElevationPage *page);
 
 /* Bounds the blocks of a summarised page. */
-extern void layer_bound_blocks(const Catalog *catalog, int32 number, float peaks[PAGE_BLOCKS]);
+extern void dem_page_bound_blocks(const Catalog *catalog, int32 number, float peaks[PAGE_BLOCKS]);
 
 /* Of a summarised page: FILL_UNREAD if that leaves it open, and the mask if FILL_MIXED. */
-extern PageFill layer_summarised_fill(const LayerReader *reader, Catalog *catalog, int32 number,
-									  PageMask *mask);
+extern PageFill dem_page_summarised_fill(const PageReader *reader, Catalog *catalog, int32 number,
+										 PageMask *mask);
 
 /* Is a block within the catalog's bounds void, as far as that is known without reading? */
-extern bool layer_has_void_block(const Catalog *catalog, int32 number);
+extern bool dem_page_has_void_block(const Catalog *catalog, int32 number);
 
 #endif

@@ -1,5 +1,5 @@
 /*
- * layer.c
+ * dem_page.c
  *		Painting a page from its tiles, and bounding it from their summaries.
  */
 #include "postgres.h"
@@ -9,7 +9,7 @@
 #include "utils/memutils.h"
 
 #include "sweep/kernels/kernels.h"
-#include "terrain/layer.h"
+#include "terrain/dem_page.h"
 
 static CellBox
 bounded_box(const Catalog *catalog, int32 number)
@@ -70,7 +70,7 @@ note_facts(Catalog *catalog, int32 number, const ElevationPage *page, PageFacts 
 }
 
 bool
-layer_assemble(const LayerReader *reader, Catalog *catalog, int32 number, ElevationPage *page)
+dem_page_assemble(const PageReader *reader, Catalog *catalog, int32 number, ElevationPage *page)
 {
 	const ValueRules *rules = &catalog->values;
 	bool resampled = number != NO_PAGE && catalog->pages[number].resampled;
@@ -80,7 +80,8 @@ layer_assemble(const LayerReader *reader, Catalog *catalog, int32 number, Elevat
 		return false;
 	facts = kernels->find_peaks(page);
 	if (number != NO_PAGE)
-		catalog_note_oddity(&catalog->pages[number], facts.lowest, facts.highest);
+		oddities_note_cells(catalog->oddities, rules, page, bounded_box(catalog, number),
+							facts.lowest, facts.highest);
 
 	if (resampled || values_are_scaled(rules) ||
 		(values_are_levelled(rules) &&
@@ -134,7 +135,7 @@ bound_resampled(const Catalog *catalog, int32 number, float peaks[PAGE_BLOCKS])
 }
 
 void
-layer_bound_blocks(const Catalog *catalog, int32 number, float peaks[PAGE_BLOCKS])
+dem_page_bound_blocks(const Catalog *catalog, int32 number, float peaks[PAGE_BLOCKS])
 {
 	CellBox page = catalog_page_box(catalog, number);
 	int64 link = catalog->pages[number].chain;
@@ -154,7 +155,7 @@ layer_bound_blocks(const Catalog *catalog, int32 number, float peaks[PAGE_BLOCKS
 }
 
 PageFill
-layer_summarised_fill(const LayerReader *reader, Catalog *catalog, int32 number, PageMask *mask)
+dem_page_summarised_fill(const PageReader *reader, Catalog *catalog, int32 number, PageMask *mask)
 {
 	CellBox box = bounded_box(catalog, number);
 	int64 link = catalog->pages[number].chain;
@@ -183,13 +184,13 @@ layer_summarised_fill(const LayerReader *reader, Catalog *catalog, int32 number,
 }
 
 bool
-layer_has_void_block(const Catalog *catalog, int32 number)
+dem_page_has_void_block(const Catalog *catalog, int32 number)
 {
 	const PageEntry *entry = &catalog->pages[number];
 	float peaks[PAGE_BLOCKS];
 
 	if (entry->fill != FILL_UNREAD || !entry->summarised)
 		return entry->has_void_block;
-	layer_bound_blocks(catalog, number, peaks);
+	dem_page_bound_blocks(catalog, number, peaks);
 	return has_void_block(bounded_box(catalog, number), peaks);
 }
