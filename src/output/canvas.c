@@ -114,15 +114,20 @@ add_bits_to_bytes(char *bytes, uint64 bits)
 	memcpy(bytes, &sum, sizeof(sum));
 }
 
+/* With no branch to mispredict, the processor fetches all the rows at once. */
+static void
+count_block(char *first, size_t row_size, const BlockMask *cells)
+{
+	for (int row = 0; row < BLOCK_SIDE; row++, first += row_size)
+	{
+		add_bits_to_bytes(first, cells->rows[row] & 0xFF);
+		add_bits_to_bytes(first + 8, cells->rows[row] >> 8);
+	}
+}
+
 static void
 count_row(const Canvas *canvas, const Sheet *sheet, int32 x, int32 y, uint32 bits)
 {
-	if (canvas->kind.type == PIXEL_UINT8 && x >= sheet->box.x0 && x + BLOCK_SIDE <= sheet->box.x1)
-	{
-		add_bits_to_bytes(sheet_cell(canvas, sheet, x, y), bits & 0xFF);
-		add_bits_to_bytes(sheet_cell(canvas, sheet, x + 8, y), bits >> 8);
-		return;
-	}
 	while (bits)
 	{
 		void *cell = sheet_cell(canvas, sheet, x + take_lowest_bit(&bits), y);
@@ -136,6 +141,18 @@ count_row(const Canvas *canvas, const Sheet *sheet, int32 x, int32 y, uint32 bit
 	}
 }
 
+/* nextafterf() for a finite value, without the call. */
+static inline float
+float_after(float value)
+{
+	int32 bits;
+
+	memcpy(&bits, &value, sizeof(bits));
+	bits = value == 0 ? 1 : bits + (bits < 0 ? -1 : 1);
+	memcpy(&value, &bits, sizeof(bits));
+	return value;
+}
+
 static inline void
 put_float(const Canvas *canvas, float *cell, double exact)
 {
@@ -144,8 +161,7 @@ put_float(const Canvas *canvas, float *cell, double exact)
 	bool keeps_least = canvas->kind.stroke == STROKE_LEAST;
 
 	/* Rounding up leaves a target just above a stored height still visible. */
-	if (keeps_least && value < exact && value < FLT_MAX)
-		value = nextafterf(value, INFINITY);
+	value = keeps_least & (value < exact) & (value < FLT_MAX) ? float_after(value) : value;
 	if (!keeps_least || *cell == FLOAT_NODATA || value < *cell)
 		*cell = value;
 }
@@ -167,8 +183,16 @@ draw_finding(Collector *self, int32 tag UNUSED, const void *record, size_t size 
 	Canvas *canvas = (Canvas *) self;
 	const Finding *finding = record;
 	Sheet sheet = open_sheet(canvas, finding->x, finding->y);
+	CellBox block = cells_square(finding->x, finding->y, BLOCK_SIDE);
 	const double *value = finding->values;
 
+	if (canvas->kind.stroke == STROKE_COUNT && canvas->kind.type == PIXEL_UINT8 &&
+		cells_count(cells_intersect(block, sheet.box)) == BLOCK_CELLS)
+	{
+		count_block(sheet_cell(canvas, &sheet, block.x0, block.y0), sheet.row_size,
+					&finding->cells);
+		return;
+	}
 	for (int row = 0; row < BLOCK_SIDE; row++)
 	{
 		uint32 bits = finding->cells.rows[row];

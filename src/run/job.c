@@ -14,10 +14,9 @@
 #include "utils/timestamp.h"
 
 #include "run/job.h"
+#include "run/launch.h"
 #include "run/workers.h"
-
-/* What starting workers takes at the default parallel_setup_cost. */
-#define WORKER_START_MS 10.0
+#include "terrain/sharing.h"
 
 typedef struct Leader
 {
@@ -28,37 +27,43 @@ typedef struct Leader
 	Scene *scene;
 	const Job *job;
 	TimestampTz started;
-	int64 next_task;  /* until there are workers */
+	int64 task;		  /* the first of those in hand */
+	bool in_session;  /* the workers would have to be */
 	Workers *workers; /* NULL until launched */
 } Leader;
 
 static bool
 workers_would_pay(const Leader *leader, double tasks_done)
 {
-	double start_ms = WORKER_START_MS * parallel_setup_cost / DEFAULT_PARALLEL_SETUP_COST;
+	double start_ms =
+		launch_delay_ms(leader->in_session) * parallel_setup_cost / DEFAULT_PARALLEL_SETUP_COST;
 	double elapsed_ms = (double) (GetCurrentTimestamp() - leader->started) / 1000;
-	double tasks_left = (double) (leader->job->task_count - leader->next_task);
+	double tasks_left = (double) (leader->job->task_count - leader->task - leader->runner.taken);
 
 	/* The first moments say little: the pages near the observer are never skipped. */
 	return tasks_left > 0 && elapsed_ms >= start_ms / 5 &&
-		   elapsed_ms * tasks_left >= 2 * start_ms * Max(tasks_done, 1);
+		   elapsed_ms * tasks_left >= 2 * start_ms * Max(tasks_done, leader->runner.taken);
 }
 
 static void
 poll_and_share(SweepHost *self, double of_stage)
 {
 	Leader *leader = (Leader *) self;
+	TaskRunner *runner = &leader->runner;
 	Scene *scene = leader->scene;
-	double done = (leader->runner.stage + of_stage) / leader->runner.stages;
+	double done = (runner->stage + of_stage) / runner->stages * (double) runner->taken;
 
-	done +=
-		(double) (leader->workers ? workers_tasks_done(leader->workers) : leader->next_task - 1);
+	done += (double) (runner->shares ? shares_add_done(runner->shares, 0) : leader->task);
 	progress_report(&scene->progress, leader->job->work->phase,
 					done / (double) leader->job->task_count);
 	if (leader->workers)
 		workers_collect(leader->workers, &leader->relay);
 	else if (scene->budget.workers > 0 && workers_would_pay(leader, done))
-		leader->workers = workers_launch(scene, leader->job, leader->next_task);
+	{
+		leader->workers = workers_launch(scene, leader->job, leader->in_session, leader->task,
+										 leader->task + runner->taken);
+		runner->shares = workers_shares(leader->workers);
+	}
 }
 
 static void
@@ -72,9 +77,14 @@ relay_record(Collector *self, int32 tag, const void *record, size_t size)
 }
 
 static int64
-take_task(Leader *leader)
+next_task(Leader *leader)
 {
-	return leader->workers ? workers_take_task(leader->workers) : leader->next_task++;
+	TaskRunner *runner = &leader->runner;
+
+	if (runner->shares == NULL)
+		return runner->last_task + 1 < leader->job->task_count ? runner->last_task + 1 : NO_TASK;
+	(void) shares_add_done(runner->shares, runner->taken);
+	return shares_take(runner->shares, runner->process);
 }
 
 void
@@ -86,6 +96,7 @@ job_run(Scene *scene, const Job *job, Collector *collector)
 					 .collector = collector,
 					 .scene = scene,
 					 .job = job,
+					 .in_session = sharing_needs_session(scene->terrain),
 					 .started = GetCurrentTimestamp()};
 
 	leader.collector_context = MemoryContextSwitchTo(context);
@@ -98,12 +109,8 @@ job_run(Scene *scene, const Job *job, Collector *collector)
 	};
 	leader.runner.server.host.poll = poll_and_share;
 
-	for (int64 task = take_task(&leader); task < job->task_count; task = take_task(&leader))
-	{
-		task_run(job->work, &leader.runner, task);
-		if (leader.workers)
-			workers_finish_task(leader.workers);
-	}
+	for (leader.task = next_task(&leader); leader.task != NO_TASK; leader.task = next_task(&leader))
+		task_run(job->work, &leader.runner, leader.task);
 	if (leader.workers)
 		workers_wait(leader.workers, &leader.relay);
 	MemoryContextSwitchTo(leader.collector_context);

@@ -6,6 +6,7 @@
 #define VIEWSHED_TASK_H
 
 #include "run/host.h"
+#include "run/shares.h"
 #include "scene/scene.h"
 
 #define LARGEST_RECORD 8192
@@ -27,6 +28,11 @@ typedef struct TaskRunner
 	Collector *collector;
 	void *state;	 /* NULL at first, and then the tasks' own */
 	int64 last_task; /* that this process ran before, or -1 */
+
+	/* For task_take_more(). */
+	Shares *shares; /* NULL while the leader is alone */
+	int process;
+	int64 taken; /* how many tasks are being run as one */
 
 	/* A poll gives the share done of this stage; a task that has several counts them here. */
 	int stage;
@@ -56,14 +62,38 @@ finding_size(const Finding *finding)
 	return offsetof(Finding, values) + finding->count * sizeof(double);
 }
 
+/*
+ * For tasks that cost less when run as one: takes up to "most" of those that follow
+ * the task in hand, and returns how many.  Call it once, before the first poll.
+ */
+static inline int64
+task_take_more(TaskRunner *runner, int64 most)
+{
+	int64 count = runner->shares ? shares_take_more(runner->shares, runner->process, most) : most;
+
+	runner->taken += count;
+	return count;
+}
+
+/* For a part of a sweep that is cut into so many tasks: takes its Sweep.slice. */
+static inline Span
+task_take_slice(TaskRunner *runner, int64 task, int slices)
+{
+	int64 first = task % slices;
+	int64 end = first + 1 + task_take_more(runner, slices - first - 1);
+
+	return (Span){(double) first / slices, (double) end / slices};
+}
+
 static inline void
 task_run(const Work *work, TaskRunner *runner, int64 task)
 {
 	runner->stage = 0;
 	runner->stages = 1;
+	runner->taken = 1;
 	runner->server.host.poll(&runner->server.host, 0);
 	work->run(runner, task);
-	runner->last_task = task;
+	runner->last_task = task + runner->taken - 1;
 }
 
 #endif

@@ -15,12 +15,16 @@
 #define PROBES_IN_OCTANT 4
 #define PROBES (8 * PROBES_IN_OCTANT)
 
+/* Tasks for each part of a sweep, so that all processes finish together. */
+#define SLICES 8
+
 typedef struct SweepPlan
 {
 	int algorithm;
 	Measure measure;
 	Viewpoints viewpoints;
 	int parts_per_task; /* one, or all of a viewpoint's */
+	int slices;			/* of each part */
 	bool counts_once;
 } SweepPlan;
 
@@ -130,12 +134,13 @@ sweep_task(TaskRunner *runner, int64 task)
 	const Algorithm *algorithm = algorithms[plan->algorithm];
 	Sweeper *sweeper = runner->state ? runner->state : palloc0(sizeof(Sweeper));
 	Usage *usage = &runner->server.progress->own;
-	int64 first = task * plan->parts_per_task;
+	int64 first = task / plan->slices * plan->parts_per_task;
 	Sweep sweep = {.view = &sweeper->viewpoint.view,
 				   .measure = plan->measure,
 				   .elevations = terrain_elevations(runner->terrain),
 				   .host = &runner->server.host,
-				   .sink = &sweeper->sink};
+				   .sink = &sweeper->sink,
+				   .slice = task_take_slice(runner, task, plan->slices)};
 
 	runner->state = sweeper;
 	sweeper->sink.accept = pass_on;
@@ -215,11 +220,14 @@ viewsheds_run(Scene *scene, Collector *collector)
 	const Request *request = &scene->request;
 	int parts = algorithms[request->algorithm]->parts;
 	int32 count = scene->viewpoints.count;
+	bool sliced = algorithms[request->algorithm]->slices && scene->budget.workers > 0 &&
+				  viewpoints_are_few(scene);
 	SweepPlan plan = {
 		.algorithm = request->algorithm,
 		.measure = request->measure,
 		.viewpoints = scene->viewpoints,
 		.parts_per_task = viewpoints_are_few(scene) ? 1 : parts,
+		.slices = sliced ? SLICES : 1,
 		.counts_once = request->measure == MEASURE_SEEN && request->output != OUTPUT_NEAREST,
 	};
 	Merger merger = {{merge_record}, collector, scene->terrain->catalog, NULL};
@@ -227,7 +235,8 @@ viewsheds_run(Scene *scene, Collector *collector)
 	if (plan.counts_once && request->observers.shapes > 0 && scene->budget.workers > 0)
 		merger.shapes = seen_sets_create(scene->spill, count, staging_memory_for_shapes());
 	job_run(scene,
-			&(Job){&sweeping, &plan, sizeof(plan), (int64) count * parts / plan.parts_per_task},
+			&(Job){&sweeping, &plan, sizeof(plan),
+				   (int64) count * parts * plan.slices / plan.parts_per_task},
 			&merger.collector);
 	if (merger.shapes)
 		merge_shapes(scene, &merger);

@@ -6,12 +6,10 @@
 
 #include <unistd.h>
 
-#include "access/parallel.h"
 #include "access/xact.h"
 #include "miscadmin.h"
 #include "optimizer/cost.h"
 #include "optimizer/optimizer.h"
-#include "port/atomics.h"
 #include "storage/ipc.h"
 #include "storage/latch.h"
 #include "storage/proc.h"
@@ -20,6 +18,7 @@
 #include "utils/memutils.h"
 #include "utils/wait_event.h"
 
+#include "run/launch.h"
 #include "run/workers.h"
 #include "terrain/sharing.h"
 
@@ -29,6 +28,7 @@
 typedef enum SharedKey
 {
 	KEY_STATE = 1,
+	KEY_SHARES,
 	KEY_PLAN,
 	KEY_TERRAIN,
 	KEY_STASH,
@@ -39,19 +39,15 @@ typedef enum SharedKey
 
 typedef struct SharedState
 {
-	int64 task_count;
 	Budget budget;
 	bool keeps_pages;
-	pg_atomic_uint64 next_task;
-	pg_atomic_uint64 tasks_done;
 	Usage usage[FLEXIBLE_ARRAY_MEMBER];
 } SharedState;
 
 struct Workers
 {
 	Scene *scene;
-	ParallelContext *context;
-	SharedState *shared;
+	Launch launch;
 	const Job *job;
 	shm_mq_handle **queues; /* NULL once a worker has left */
 	int open_queues;
@@ -99,91 +95,84 @@ queue_of(shm_toc *toc, int worker)
 					   worker * WORKER_QUEUE_SIZE);
 }
 
-static void
-allocate_shared(ParallelContext *context, const size_t sizes[KEY_COUNT + 1])
+static void *
+part_of(const Workers *workers, SharedKey key)
 {
-	for (int key = KEY_STATE; key <= KEY_COUNT; key++)
-		shm_toc_estimate_chunk(&context->estimator, sizes[key]);
-	shm_toc_estimate_keys(&context->estimator, KEY_COUNT);
-	InitializeParallelDSM(context);
-	for (int key = KEY_STATE; key <= KEY_COUNT; key++)
-		shm_toc_insert(context->toc, key, shm_toc_allocate(context->toc, sizes[key]));
+	return shm_toc_lookup(workers->launch.toc, key, false);
+}
+
+Shares *
+workers_shares(const Workers *workers)
+{
+	return part_of(workers, KEY_SHARES);
 }
 
 static void
-share_scene(Workers *workers, size_t terrain_size, int64 next_task)
+share_scene(Workers *workers, int count, bool in_session)
 {
 	Scene *scene = workers->scene;
 	const Job *job = workers->job;
-	ParallelContext *context = workers->context;
 	const char *query = debug_query_string ? debug_query_string : "";
+	size_t terrain_size = sharing_prepare(scene->terrain);
 	const size_t sizes[KEY_COUNT + 1] = {
-		[KEY_STATE] = offsetof(SharedState, usage) + context->nworkers * sizeof(Usage),
+		[KEY_STATE] = offsetof(SharedState, usage) + count * sizeof(Usage),
+		[KEY_SHARES] = shares_size(1 + count),
 		[KEY_PLAN] = job->plan_size,
 		[KEY_TERRAIN] = terrain_size,
 		[KEY_STASH] = stash_prepare_snapshot(scene->stash, budget_for_snapshot()),
 		[KEY_QUERY] = strlen(query) + 1,
-		[KEY_QUEUES] = context->nworkers * WORKER_QUEUE_SIZE,
+		[KEY_QUEUES] = count * WORKER_QUEUE_SIZE,
 	};
+	shm_toc_estimator room;
 	SharedState *shared;
 
-	allocate_shared(context, sizes);
-	shared = workers->shared = shm_toc_lookup(context->toc, KEY_STATE, false);
-	memset(shared, 0, sizes[KEY_STATE]);
-	shared->task_count = job->task_count;
+	shm_toc_initialize_estimator(&room);
+	for (int key = KEY_STATE; key <= KEY_COUNT; key++)
+		shm_toc_estimate_chunk(&room, sizes[key]);
+	shm_toc_estimate_keys(&room, KEY_COUNT);
+	workers->launch = launch_prepare(job->work->worker_entry, count, in_session, &room);
+	for (int key = KEY_STATE; key <= KEY_COUNT; key++)
+		shm_toc_insert(workers->launch.toc, key, shm_toc_allocate(workers->launch.toc, sizes[key]));
+
+	shared = memset(part_of(workers, KEY_STATE), 0, sizes[KEY_STATE]);
 	shared->budget = scene->budget;
 	shared->keeps_pages = scene->keeps_pages;
-	pg_atomic_init_u64(&shared->next_task, next_task);
-	pg_atomic_init_u64(&shared->tasks_done, next_task - 1);
-
-	memcpy(shm_toc_lookup(context->toc, KEY_PLAN, false), job->plan, job->plan_size);
-	sharing_begin(scene->terrain, shm_toc_lookup(context->toc, KEY_TERRAIN, false));
-	memcpy(shm_toc_lookup(context->toc, KEY_QUERY, false), query, sizes[KEY_QUERY]);
-	stash_take_snapshot(scene->stash, shm_toc_lookup(context->toc, KEY_STASH, false));
+	memcpy(part_of(workers, KEY_PLAN), job->plan, job->plan_size);
+	sharing_begin(scene->terrain, part_of(workers, KEY_TERRAIN));
+	memcpy(part_of(workers, KEY_QUERY), query, sizes[KEY_QUERY]);
+	stash_take_snapshot(scene->stash, part_of(workers, KEY_STASH));
 }
 
 Workers *
-workers_launch(Scene *scene, const Job *job, int64 next_task)
+workers_launch(Scene *scene, const Job *job, bool in_session, int64 done, int64 first_left)
 {
 	Workers *workers = palloc0(sizeof(Workers));
-	size_t terrain_size = sharing_prepare(scene->terrain);
-	ParallelContext *context;
+	Launch *launch = &workers->launch;
 
-	EnterParallelMode();
-	context = CreateParallelContext("$libdir/viewshed", job->work->worker_entry,
-									(int) Min(scene->budget.workers, job->task_count - next_task));
 	workers->scene = scene;
 	workers->job = job;
-	workers->context = context;
-	share_scene(workers, terrain_size, next_task);
-	for (int i = 0; i < context->nworkers; i++)
-		shm_mq_set_receiver(shm_mq_create(queue_of(context->toc, i), WORKER_QUEUE_SIZE), MyProc);
+	share_scene(workers, (int) Min(scene->budget.workers, job->task_count - first_left),
+				in_session);
+	shares_init(workers_shares(workers), 1 + launch->count, (TaskRun){first_left, job->task_count},
+				done);
+	for (int i = 0; i < launch->count; i++)
+		shm_mq_set_receiver(shm_mq_create(queue_of(launch->toc, i), WORKER_QUEUE_SIZE), MyProc);
 
-	LaunchParallelWorkers(context);
-	workers->open_queues = context->nworkers_launched;
-	workers->queues = palloc(sizeof(void *) * context->nworkers_launched);
-	for (int i = 0; i < context->nworkers_launched; i++)
+	launch_start(launch);
+	workers->open_queues = launch->count;
+	workers->queues = palloc(sizeof(void *) * launch->count);
+	for (int i = 0; i < launch->count; i++)
 		workers->queues[i] =
-			shm_mq_attach(queue_of(context->toc, i), context->seg, context->worker[i].bgwhandle);
+			shm_mq_attach(queue_of(launch->toc, i), launch->segment, launch_handle(launch, i));
 	return workers;
 }
 
-int64
-workers_take_task(Workers *workers)
+static void
+close_queue(Workers *workers, int worker)
 {
-	return (int64) pg_atomic_fetch_add_u64(&workers->shared->next_task, 1);
-}
-
-void
-workers_finish_task(Workers *workers)
-{
-	pg_atomic_fetch_add_u64(&workers->shared->tasks_done, 1);
-}
-
-int64
-workers_tasks_done(Workers *workers)
-{
-	return (int64) pg_atomic_read_u64(&workers->shared->tasks_done);
+	shm_mq_detach(workers->queues[worker]);
+	workers->queues[worker] = NULL;
+	workers->open_queues--;
 }
 
 /* Takes at most a queue's worth, so that the leader gets back to its own task. */
@@ -200,11 +189,7 @@ collect_from(Workers *workers, int worker, Collector *collector)
 		shm_mq_result result = shm_mq_receive(*queue, &size, &message, true);
 
 		if (result == SHM_MQ_DETACHED)
-		{
-			shm_mq_detach(*queue);
-			*queue = NULL;
-			workers->open_queues--;
-		}
+			close_queue(workers, worker);
 		if (result != SHM_MQ_SUCCESS)
 			break;
 		for (size_t at = 0; at < size;)
@@ -224,7 +209,8 @@ workers_collect(Workers *workers, Collector *collector)
 {
 	bool any = false;
 
-	for (int i = 0; i < workers->context->nworkers_launched; i++)
+	launch_check(&workers->launch);
+	for (int i = 0; i < workers->launch.count; i++)
 		any |= collect_from(workers, i, collector);
 	return any;
 }
@@ -233,12 +219,17 @@ void
 workers_wait(Workers *workers, Collector *collector)
 {
 	Scene *scene = workers->scene;
+	const SharedState *shared = part_of(workers, KEY_STATE);
+	Shares *shares = workers_shares(workers);
 	int64 task_count = workers->job->task_count;
 
+	for (int i = 0; i < workers->launch.count; i++)
+		if (workers->queues[i] && launch_dismiss(&workers->launch, i))
+			close_queue(workers, i);
 	while (workers->open_queues > 0)
 	{
 		progress_report(&scene->progress, workers->job->work->phase,
-						(double) workers_tasks_done(workers) / (double) task_count);
+						(double) shares_add_done(shares, 0) / (double) task_count);
 		if (!workers_collect(workers, collector) && workers->open_queues > 0)
 		{
 			(void) WaitLatch(MyLatch, WL_LATCH_SET | WL_TIMEOUT | WL_EXIT_ON_PM_DEATH,
@@ -246,16 +237,15 @@ workers_wait(Workers *workers, Collector *collector)
 			ResetLatch(MyLatch);
 		}
 	}
-	WaitForParallelWorkersToFinish(workers->context);
-	if (workers_tasks_done(workers) != task_count)
+	launch_wait(&workers->launch);
+	if (shares_add_done(shares, 0) != task_count)
 		ereport(ERROR, errcode(ERRCODE_INTERNAL_ERROR),
 				errmsg("a parallel worker left its part of the viewshed unfinished"));
 
-	for (int i = 0; i < workers->context->nworkers_launched; i++)
-		progress_add_worker(&scene->progress, &workers->shared->usage[i]);
-	sharing_end(scene->terrain, shm_toc_lookup(workers->context->toc, KEY_TERRAIN, false));
-	DestroyParallelContext(workers->context);
-	ExitParallelMode();
+	for (int i = 0; i < workers->launch.count; i++)
+		progress_add_worker(&scene->progress, &shared->usage[i]);
+	sharing_end(scene->terrain, part_of(workers, KEY_TERRAIN));
+	launch_end(&workers->launch);
 }
 
 static void
@@ -286,7 +276,7 @@ static Sender *
 open_sender(dsm_segment *segment, shm_toc *toc)
 {
 	Sender *sender = palloc0(sizeof(Sender));
-	shm_mq *queue = queue_of(toc, ParallelWorkerNumber);
+	shm_mq *queue = queue_of(toc, launch_worker_number());
 
 	shm_mq_set_sender(queue, MyProc);
 	sender->collector.accept = add_to_batch;
@@ -298,7 +288,6 @@ static void
 run_tasks(const Work *work, shm_toc *toc, Sender *sender)
 {
 	SharedState *shared = shm_toc_lookup(toc, KEY_STATE, false);
-	Workers counters = {.shared = shared};
 	Progress progress = progress_start();
 	Spill *spill = spill_create();
 	Stash *stash =
@@ -308,20 +297,22 @@ run_tasks(const Work *work, shm_toc *toc, Sender *sender)
 		.plan = shm_toc_lookup(toc, KEY_PLAN, false),
 		.terrain = sharing_attach(shm_toc_lookup(toc, KEY_TERRAIN, false), spill, stash, &progress),
 		.collector = &sender->collector,
-		.last_task = -1};
+		.last_task = -1,
+		.shares = shm_toc_lookup(toc, KEY_SHARES, false),
+		.process = 1 + launch_worker_number()};
+	int64 task;
 
 	terrain_load(runner.terrain, shared->budget.pages, shared->keeps_pages);
-	for (int64 task = workers_take_task(&counters); task < shared->task_count;
-		 task = workers_take_task(&counters))
+	while ((task = shares_take(runner.shares, runner.process)) != NO_TASK)
 	{
 		task_run(work, &runner, task);
 		send_batch(sender);
-		workers_finish_task(&counters);
+		(void) shares_add_done(runner.shares, runner.taken);
 	}
 	progress_measure(&progress);
 	progress.own.bytes_spilled = spill->bytes_written;
 	progress.own.peak_memory += WORKER_QUEUE_SIZE;
-	shared->usage[ParallelWorkerNumber] = progress.own;
+	shared->usage[launch_worker_number()] = progress.own;
 	spill_close(spill);
 }
 

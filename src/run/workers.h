@@ -20,13 +20,15 @@ extern int viewshed_max_workers;
 /* How many workers a call may ask for, here and now. */
 extern int workers_allowed(void);
 
-/* Enters parallel mode until workers_wait().  None may be free; that changes nothing. */
-extern Workers *workers_launch(Scene *scene, const Job *job, int64 next_task);
+/*
+ * Enters parallel mode until workers_wait().  None may be free; that changes nothing.
+ * The tasks before "first_left" are taken, and "done" of them finished.
+ */
+extern Workers *workers_launch(Scene *scene, const Job *job, bool in_session, int64 done,
+							   int64 first_left);
 
-/* The leader takes tasks from the same counter. */
-extern int64 workers_take_task(Workers *workers);
-extern void workers_finish_task(Workers *workers);
-extern int64 workers_tasks_done(Workers *workers);
+/* The leader is process 0. */
+extern Shares *workers_shares(const Workers *workers);
 
 /* Passes on the records that have arrived; returns whether there were any. */
 extern bool workers_collect(Workers *workers, Collector *collector);

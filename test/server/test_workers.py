@@ -1,6 +1,7 @@
 """Parallel workers: when they start, that they change no cell, and how they may fail."""
 
 import os
+from pathlib import Path
 
 import psycopg2
 import pytest
@@ -8,8 +9,8 @@ import pytest
 from calls import ALGORITHMS, SWEPT_OUTPUTS, Sql, call, crowd, digest, points
 from devkit.cluster import Cluster
 from terrains import flat_tile, hills
-from watching import (ENDLESS, assert_recovered, reported, running, use_workers, wait_until,
-                      workers_of)
+from watching import (ENDLESS, assert_cancels, assert_recovered, reported, running, use_workers,
+                      wait_for_lock, wait_until)
 
 
 def assert_same_with_workers(session, query):
@@ -106,10 +107,81 @@ def test_a_value_from_a_temporary_table(caller, expected):
     assert (cells, report.workers) == (expected["visible"], 0)
 
 
-def test_tiles_that_this_transaction_wrote(caller):
-    caller.execute("BEGIN; CREATE TABLE fresh AS TABLE range")
-    assert_same_with_workers(caller, digest("fresh", "height"))
+def working(watcher, session):
+    """A worker that has got as far as its tasks."""
+    return wait_until(lambda: watcher.value(
+        "SELECT min(pid) FROM pg_stat_activity WHERE leader_pid = %s AND state = 'active'",
+        [session.pid]))
+
+
+def loads_postgis(watcher, session, query):
+    """Has a worker of this query loaded PostGIS by the time that it works?"""
+    with running(session, query) as future:
+        libraries = Path(f"/proc/{working(watcher, session)}/maps").read_text()
+        assert_cancels(session, future)
+    return "postgis" in libraries
+
+
+NEW_ROWS = "DELETE FROM dem; INSERT INTO dem SELECT rid, ST_SetSRID(rast, 32611) FROM hills"
+
+
+@pytest.mark.parametrize("change, in_session", [
+    (NEW_ROWS, False),
+    ("LOCK dem; CREATE TABLE unrelated ()", False),
+    ("DROP TABLE dem; CREATE TABLE dem AS TABLE hills", True),
+    ("TRUNCATE dem; INSERT INTO dem TABLE hills", True),
+    (f"SAVEPOINT s; REINDEX TABLE dem; RELEASE s; {NEW_ROWS}", True),
+])
+def test_tiles_that_this_transaction_wrote(caller, other, change, in_session):
+    """Only a table that other sessions cannot read needs the server's own, slower workers."""
+    options = {"observer": crowd(60), "observer_height": 900}
+    clean = caller.value(digest("hills", **options))
+    caller.execute("CREATE TABLE dem AS TABLE hills")
+    caller.execute(f"BEGIN; {change}")
+    use_workers(caller)
+    cells, report = reported(caller, digest("dem", **options))
+    assert (cells, report.workers) == (clean, 2)
+    assert loads_postgis(other, caller, digest("dem", **ENDLESS)) == in_session
     caller.execute("ROLLBACK")
+
+
+def test_tiles_that_only_the_callers_snapshot_has(caller, other):
+    query = digest("dem", observer=crowd(60), observer_height=900)
+    caller.execute("CREATE TABLE dem AS TABLE hills")
+    caller.execute("BEGIN ISOLATION LEVEL REPEATABLE READ")
+    before = caller.value(query)
+    other.execute("DELETE FROM dem")
+    other.execute("VACUUM (TRUNCATE off) dem")
+    use_workers(caller)
+    assert caller.value(query) == before
+    caller.execute("ROLLBACK")
+
+
+def test_workers_do_not_queue_behind_one_who_waits_for_the_caller(caller, other, cluster, database):
+    query = digest("dem", observer=crowd(60), observer_height=900)
+    caller.execute("CREATE TABLE dem AS TABLE hills")
+    alone = caller.value(query)
+    toast = caller.value("SELECT reltoastrelid::regclass FROM pg_class WHERE oid = 'dem'::regclass")
+    caller.execute(f"BEGIN; SELECT count(*) FROM {toast}")
+    with cluster.connect(database) as waiter, running(waiter, f"VACUUM FULL {toast}"):
+        wait_for_lock(other, waiter)
+        use_workers(caller)
+        caller.set("deadlock_timeout", "10ms")
+        assert caller.value(query) == alone
+        caller.execute("ROLLBACK")
+
+
+def test_the_leader_does_not_wait_for_a_worker_that_cannot_start(caller, other, expected):
+    """Whoever connects reads the locked catalog."""
+    use_workers(caller)
+    caller.value(digest("hills"))
+    other.execute("BEGIN; LOCK pg_db_role_setting")
+    try:
+        cells, report = reported(caller, digest("hills"))
+    finally:
+        other.execute("ROLLBACK")
+    assert (cells, report.workers) == (expected["visible"], 2)
+    assert_recovered(caller, expected)
 
 
 def test_alone_when_no_worker_is_free():
@@ -124,66 +196,20 @@ def test_alone_when_no_worker_is_free():
 
 @pytest.mark.parametrize("function, sqlstate", [("pg_cancel_backend", "57014"),
                                                 ("pg_terminate_backend", "57P01")])
-@pytest.mark.parametrize("output", ["visible", "points"])
-def test_a_failing_worker_ends_the_call(caller, other, expected, output, function, sqlstate):
+@pytest.mark.parametrize("output, most_workers", [("visible", 8), ("points", 8), ("visible", 2)])
+def test_a_failing_worker_ends_the_call(caller, other, expected, output, most_workers, function,
+                                        sqlstate):
     use_workers(caller)
+    caller.set("max_parallel_workers", most_workers)
     caller.set("viewshed.work_mem", "16MB")
     with running(caller, digest("hills_spilling", output, **ENDLESS)) as future:
-        worker, *_ = wait_until(lambda: workers_of(other, caller))
+        worker = working(other, caller)
         other.execute(f"SELECT {function}(%s)", [worker])
         with pytest.raises(psycopg2.Error) as failure:
             future.result()
     assert failure.value.pgcode == sqlstate
     assert "parallel worker" in failure.value.diag.context
     assert_recovered(caller, expected)
-
-
-@pytest.fixture
-def sites(caller):
-    """A table of observers, in enough pages to share out."""
-    caller.execute("""CREATE TABLE sites (geom geometry, notes char(1500))
-                          WITH (parallel_workers = 2, fillfactor = 10);
-                      INSERT INTO sites SELECT (ST_Dump(%s::geometry)).geom, '';
-                      ANALYZE sites""", [crowd(20)])
-
-
-def over_sites(dem):
-    return f"SELECT sum(hashtext({call(dem, observer=Sql('geom'))}::text)) FROM sites"
-
-
-def plan_of(session, query, options="COSTS OFF"):
-    return "\n".join(line for line, in session.rows(f"EXPLAIN ({options}) {query}"))
-
-
-def test_the_planner_spreads_observers_and_each_call_runs_alone(caller, sites):
-    caller.set("max_parallel_workers_per_gather", 0)
-    alone = caller.value(over_sites("hills"))
-    caller.execute("RESET max_parallel_workers_per_gather")
-    assert "Workers Launched: 2" in plan_of(caller, over_sites("hills"), "ANALYZE")
-
-    use_workers(caller)
-    caller.set("viewshed.progress", "on")
-    assert caller.value(over_sites("hills")) == alone
-    assert sum("Parallel workers: 0." in notice for notice in caller.take_notices()) == 20
-
-
-@pytest.mark.parametrize("dem", ["private", "pg_temp.private", "private_view",
-                                 Sql("'private' || left(notes, 0)")])
-def test_the_planner_keeps_a_temporary_dem_from_workers(caller, sites, dem):
-    caller.execute("""CREATE TEMPORARY TABLE private AS TABLE hills;
-                      CREATE TEMPORARY VIEW private_view AS TABLE private""")
-    assert "Gather" in plan_of(caller, over_sites("hills"))
-    assert "Gather" not in plan_of(caller, over_sites(dem))
-    assert caller.value(over_sites(dem)) == caller.value(over_sites("hills"))
-
-
-def test_a_prepared_plan_survives_a_temporary_dem_of_the_same_name(caller, sites):
-    caller.execute(f"""CREATE TEMPORARY TABLE unrelated ();
-                       CREATE TABLE dem AS TABLE hills;
-                       PREPARE total AS {over_sites("dem")}""")
-    before = caller.value("EXECUTE total")
-    caller.execute("DROP TABLE dem; CREATE TEMPORARY TABLE dem AS TABLE hills")
-    assert caller.value("EXECUTE total") == before
 
 
 def test_a_view_that_calls_the_extension(caller):

@@ -1,0 +1,44 @@
+/*
+ * shares.h
+ *		Which process runs which tasks.
+ *
+ * Consecutive tasks read the same pages, so each process works through a run of
+ * them.  One that has none left takes the later half of the longest run.
+ */
+#ifndef VIEWSHED_SHARES_H
+#define VIEWSHED_SHARES_H
+
+#include "storage/spin.h"
+
+#define NO_TASK (-1)
+
+typedef struct TaskRun
+{
+	int64 next;
+	int64 end;
+} TaskRun;
+
+/* Holds no pointers, so that it can live in shared memory. */
+typedef struct Shares
+{
+	slock_t lock;
+	int processes;
+	int64 done;
+	TaskRun runs[FLEXIBLE_ARRAY_MEMBER];
+} Shares;
+
+extern size_t shares_size(int processes);
+
+/* Process 0 has all that is left at first. */
+extern void shares_init(Shares *shares, int processes, TaskRun left, int64 done);
+
+/* NO_TASK once all are taken. */
+extern int64 shares_take(Shares *shares, int process);
+
+/* Takes up to "most" of the tasks after the last one taken, but leaves half for others. */
+extern int64 shares_take_more(Shares *shares, int process, int64 most);
+
+/* Counts tasks as done, and returns how many are. */
+extern int64 shares_add_done(Shares *shares, int64 count);
+
+#endif
