@@ -158,7 +158,7 @@ sweep_band(Sector *sector, Directions *directions, CellBox band)
 			release_page(sector, page.x0 - 1, page.y0 - 1);
 		if (band.x0 == page.x0 && offset >= band.y1)
 			release_page(sector, page.x0 - 1, page.y0);
-		if (last_band)
+		if (last_band || rims_find(&sector->rims, cells_shift(page, 0, -PAGE_SIDE)))
 			release_page(sector, page.x0, page.y0 - 1);
 	}
 }
@@ -170,7 +170,8 @@ sweep_directions(Sector *sector, Directions directions, Waiting *waiting)
 	SweepHost *host = sector->sweep->host;
 	CellBox band = {0, extent.y0, extent.x0, extent.y1};
 
-	horizon_init(&sector->horizon, host);
+	sector->rims = rims_create(host, extent);
+	horizon_init(&sector->horizon, host, host->memory - rims_size(&sector->rims));
 	sector->answered = directions.answered;
 	sector->projected = (CellBox){0};
 	while (band.x1 < extent.x1 && !sector->horizon.envelope.overflowed)
@@ -208,6 +209,8 @@ sweep_directions(Sector *sector, Directions directions, Waiting *waiting)
 		waiting->items[waiting->count++] = directions;
 	}
 	horizon_free(&sector->horizon);
+	if (sector->rims.items)
+		host->free(host, sector->rims.items);
 }
 
 /* Slices go round the observer the way the octants do. */

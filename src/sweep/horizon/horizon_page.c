@@ -88,8 +88,18 @@ is_our_corner(const PageSweep *sweep, const Corner *corner)
 	return cells_contain(corner->cell, sweep->page.x0 - 1, sweep->page.y0 - 1);
 }
 
+/* What is kept of a neighbour in the band before, or NULL. */
+static const PageRim *
+kept_rim(const PageSweep *sweep, int side)
+{
+	if (!(side & LAYER_BACK))
+		return NULL;
+	return rims_find(&sweep->sector->rims,
+					 cells_shift(sweep->page, -PAGE_SIDE, side & OFFSET_BACK ? -PAGE_SIDE : 0));
+}
+
 static void
-fetch_peaks(PageSweep *sweep, int side)
+read_peaks(PageSweep *sweep, int side)
 {
 	CellBox box = side_cells(sweep, side);
 	CellBox grid = octant_to_grid(&sweep->sector->octant, box);
@@ -104,6 +114,19 @@ fetch_peaks(PageSweep *sweep, int side)
 		for (int j = 0; j * BLOCK_SIDE < box.y1 - box.y0; j++)
 			sweep->peaks[l + !(side & LAYER_BACK)][j + !(side & OFFSET_BACK)] =
 				peaks[first + l * layer_step + j * offset_step];
+}
+
+static void
+fetch_peaks(PageSweep *sweep, int side)
+{
+	const PageRim *rim = kept_rim(sweep, side);
+
+	if (rim == NULL)
+		read_peaks(sweep, side);
+	else if (side == LAYER_BACK)
+		memcpy(&sweep->peaks[0][1], rim->peaks, sizeof(rim->peaks));
+	else
+		sweep->peaks[0][0] = rim->peaks[PAGE_SIDE_BLOCKS - 1];
 	sweep->have_peaks[side] = true;
 	if (side == LAYER_BACK)
 		sweep->sector->corner_peak = corner_for_next(sweep, sweep->peaks[0][PAGE_SIDE_BLOCKS]);
@@ -139,8 +162,13 @@ static void
 fetch_rim(PageSweep *sweep, int side)
 {
 	CellBox line = side_cells(sweep, side);
+	const PageRim *rim = kept_rim(sweep, side);
 
-	if (side == OFFSET_BACK)
+	if (rim && side == LAYER_BACK)
+		memcpy(&sweep->layer_rim[1], rim->cells, sizeof(rim->cells));
+	else if (rim)
+		sweep->layer_rim[0] = rim->cells[PAGE_SIDE - 1];
+	else if (side == OFFSET_BACK)
 		for (int back = 0; back < 2; back++)
 			read_line(sweep, cells_shift(line, 0, -back), &sweep->offset_rim[back][1]);
 	else
@@ -166,15 +194,46 @@ place_of(const PageSweep *sweep, int l, int j)
 	return sweep->first_cell + l * sweep->layer_step + j * sweep->offset_step;
 }
 
-/* A cell counted from the page's first; a negative place is in a rim that has been fetched. */
-static inline double
-cell_of(const PageSweep *sweep, const ElevationPage *page, int l, int j)
+static inline void
+copy_line(const ElevationPage *page, int first, int step, double *out, size_t stride)
 {
-	if (j < 0)
-		return sweep->offset_rim[-1 - j][l + 1];
+	const float *floats = page && !page->wide ? (const float *) page->storage + first : NULL;
+
+	if (floats)
+		for (ptrdiff_t i = 0; i < BLOCK_SIDE; i++)
+			out[i * stride] = floats[i * step];
+	else
+		for (int i = 0; i < BLOCK_SIDE; i++)
+			out[i * stride] = page ? page->storage[first + i * step] : NAN;
+}
+
+/*
+ * These copy a block's side of cells from one that is counted from the page's first.
+ * A negative place is in a rim that has been fetched.
+ */
+static inline void
+copy_in_layer(const PageSweep *sweep, const ElevationPage *page, int l, int j, double *out)
+{
 	if (l < 0)
-		return sweep->layer_rim[j + 1];
-	return page ? elevation_in_page(page, place_of(sweep, l, j)) : NAN;
+		memcpy(out, &sweep->layer_rim[j + 1], BLOCK_SIDE * sizeof(double));
+	else
+		copy_line(page, place_of(sweep, l, j), sweep->offset_step, out, 1);
+}
+
+/* This one also takes the cell of the layer before. */
+static inline void
+copy_in_offset(const PageSweep *sweep, const ElevationPage *page, int l, int j, double *out,
+			   size_t stride)
+{
+	for (int i = 0; i < PATCH_ROWS && j < 0; i++)
+		out[i * stride] = sweep->offset_rim[-1 - j][l + i];
+	if (j < 0)
+		return;
+	if (l == 0)
+		*out = sweep->layer_rim[j + 1];
+	else
+		*out = page ? elevation_in_page(page, place_of(sweep, l - 1, j)) : NAN;
+	copy_line(page, place_of(sweep, l, j), sweep->layer_step, out + stride, stride);
 }
 
 /* Fetches what the rim of the block at this cell lies in, and then the page itself. */
@@ -193,15 +252,15 @@ fetch_cells(PageSweep *sweep, int l, int j)
 static double
 highest_in_rim(const PageSweep *sweep, const ElevationPage *page, int l, int j)
 {
-	double in_layer = -INFINITY;
-	double in_offset = -INFINITY;
+	double in_layer[BLOCK_SIDE];
+	double in_offset[PATCH_ROWS];
+	double highest = -INFINITY;
 
-	for (int i = -1; i < BLOCK_SIDE; i++)
-	{
-		in_layer = GREATER(cell_of(sweep, page, l - 1, j + i), in_layer);
-		in_offset = GREATER(cell_of(sweep, page, l + i, j - 1), in_offset);
-	}
-	return GREATER(in_layer, in_offset);
+	copy_in_layer(sweep, page, l - 1, j, in_layer);
+	copy_in_offset(sweep, page, l, j - 1, in_offset, 1);
+	for (int i = 0; i < BLOCK_SIDE; i++)
+		highest = GREATER(in_layer[i], GREATER(in_offset[i], highest));
+	return GREATER(in_offset[BLOCK_SIDE], highest);
 }
 
 static void
@@ -226,15 +285,13 @@ load_patch(PageSweep *sweep, const ElevationPage *page, int l, int j)
 	bool follows = cells_contain(sector->projected, patch->layer, patch->offset - 1);
 
 	/* The last offsets of the patch before are this one's rim. */
-	for (int row = 0; row < PATCH_ROWS; row++)
-		if (follows)
-			memcpy(&tops->rows[row][PATCH_OUTER_RIM], &tops->rows[row][PATCH_WIDTH - 2],
-				   2 * sizeof(double));
-		else
-			for (int back = 1; back <= 2; back++)
-				tops->rows[row][PATCH_FIRST - back] = cell_of(sweep, page, l - 1 + row, j - back);
-	for (int i = 0; i < BLOCK_SIDE; i++)
-		tops->rows[0][PATCH_FIRST + i] = cell_of(sweep, page, l - 1, j + i);
+	for (int row = 0; row < PATCH_ROWS && follows; row++)
+		memcpy(&tops->rows[row][PATCH_OUTER_RIM], &tops->rows[row][PATCH_WIDTH - 2],
+			   2 * sizeof(double));
+	for (int back = 1; back <= 2 && !follows; back++)
+		copy_in_offset(sweep, page, l, j - back, (double *) tops->rows + PATCH_FIRST - back,
+					   PATCH_WIDTH);
+	copy_in_layer(sweep, page, l - 1, j, &tops->rows[0][PATCH_FIRST]);
 	load_cells(sweep, page, l, j, tops);
 	kernels->project(sector->sweep->view, &sector->octant, patch, !follows, tops);
 	sector->projected = cells_square(patch->layer, patch->offset, BLOCK_SIDE);
@@ -242,14 +299,14 @@ load_patch(PageSweep *sweep, const ElevationPage *page, int l, int j)
 
 /* What the targets of the patch at this cell stand on, as far as visibility depends on it. */
 static const Heights *
-load_bases(const PageSweep *sweep, const BlockMask *targets, int l, int j)
+load_bases(const PageSweep *sweep, int l, int j)
 {
 	Sector *sector = sweep->sector;
 	Elevations *ground = sweep->elevations->ground;
 	Patch *patch = &sector->patch;
 
 	if (ground == sweep->elevations || sweep_measures_hidden_cells(sector->sweep) ||
-		block_mask_is_empty(targets))
+		block_mask_is_empty(&patch->targets))
 		return &patch->tops;
 	load_cells(sweep, ground->page(ground, sweep->grid.x0, sweep->grid.y0), l, j, &patch->ground);
 	memset(patch->ground.rows[0], 0, sizeof(patch->ground.rows[0]));
@@ -281,7 +338,6 @@ sweep_block(PageSweep *sweep, int l, int j)
 	double hidden;
 	bool block_hidden;
 	const ElevationPage *page;
-	BlockMask targets;
 
 	if (!view_needs_span(view, grid, squared))
 		return;
@@ -296,11 +352,9 @@ sweep_block(PageSweep *sweep, int l, int j)
 	if (block_hidden &&
 		view_relief_bound(view, highest_in_rim(sweep, page, l, j), squared) <= hidden)
 		return;
-	sector->patch.layer = block.x0;
-	sector->patch.offset = block.y0;
+	horizon_place_patch(sector, block);
 	load_patch(sweep, page, l, j);
-	targets = horizon_block_targets(sector, block);
-	horizon_sweep_patch(sector, &targets, load_bases(sweep, &targets, l, j));
+	horizon_sweep_patch(sector, load_bases(sweep, l, j));
 }
 
 float
@@ -371,6 +425,18 @@ sweep_blocks(PageSweep *sweep, CellBox box)
 	}
 }
 
+static void
+keep_rim(PageSweep *sweep)
+{
+	PageRim *rim = rims_add(&sweep->sector->rims, sweep->page);
+
+	if (rim == NULL)
+		return;
+	read_line(sweep, cells_shift(side_cells(sweep, LAYER_BACK), PAGE_SIDE, 0), rim->cells);
+	for (int j = 0; j < PAGE_SIDE_BLOCKS; j++)
+		rim->peaks[j] = peak_of(sweep, PAGE_SIDE_BLOCKS - 1, j);
+}
+
 bool
 horizon_sweep_page(Sector *sector, CellBox box)
 {
@@ -389,6 +455,8 @@ horizon_sweep_page(Sector *sector, CellBox box)
 	{
 		start_page(&sweep, sector, box);
 		sweep_blocks(&sweep, box);
+		if (sweep.have_cells && box.x1 == sweep.page.x1)
+			keep_rim(&sweep);
 	}
 	return true;
 }

@@ -49,23 +49,25 @@ cells_inside(const Octant *octant, CellBox block)
 	return inside;
 }
 
-BlockMask
-horizon_block_targets(const Sector *sector, CellBox block)
+void
+horizon_place_patch(Sector *sector, CellBox block)
 {
 	const Envelope *envelope = &sector->horizon.envelope;
-	BlockMask targets = cells_inside(&sector->octant, block);
+	Patch *patch = &sector->patch;
 	bool on_axis = block.y0 <= 0 && !sector->octant.owns_axis;
 
+	patch->layer = block.x0;
+	patch->offset = block.y0;
+	patch->targets = patch->inside = cells_inside(&sector->octant, block);
 	if (answered_has(&sector->answered, block) || answered_has(&sector->handed_over, block))
-		return (BlockMask){{0}};
+		patch->targets = (BlockMask){{0}};
 	if (on_axis || block.y0 <= envelope->start * block.x1 || block.y1 >= envelope->end * block.x0)
 		for (int32_t layer = GREATER(block.x0, 1); layer < block.x1; layer++)
-			targets.rows[layer - block.x0] &=
+			patch->targets.rows[layer - block.x0] &=
 				bit_span(GREATER(first_offset_from(envelope->start, layer), on_axis) - block.y0,
 						 first_offset_from(envelope->end, layer) - block.y0);
 	if (sector->sweep->filter)
-		octant_keep_wanted(sector->sweep, &sector->octant, block, &targets);
-	return targets;
+		octant_keep_wanted(sector->sweep, &sector->octant, block, &patch->targets);
 }
 
 /*
@@ -92,44 +94,32 @@ close_octant(Patch *patch)
 }
 
 static inline int32_t
-sliver_of(const HorizonBounds *bounds, double scale, int32_t offset)
+sliver_of(const Sector *sector, int index, int bit)
 {
-	return (int32_t) (offset * scale) - bounds->first_slot * SLOT_SLIVERS;
+	const HorizonBounds *bounds = &sector->horizon.bounds;
+	double scale = sliver_scale(bounds, sector->patch.per_layer[1 + index]);
+
+	return (int32_t) ((sector->patch.offset + bit) * scale) - bounds->first_slot * SLOT_SLIVERS;
 }
 
-/* Which of some targets in a row of the block are above the horizon. */
-static inline uint32_t
-find_visible(const Sector *sector, const Heights *bases, int index, uint32_t targets)
+/* Adds to what is seen in a layer those close targets that are above the exact horizon. */
+static inline void
+decide_close(Sector *sector, const Heights *bases, int index)
 {
-	const Patch *patch = &sector->patch;
-	const HorizonBounds *bounds = &sector->horizon.bounds;
-	double scale = sliver_scale(bounds, patch->per_layer[1 + index]);
-	uint32_t seen = 0;
-	uint32_t close = 0;
+	Patch *patch = &sector->patch;
 
-	while (targets)
-	{
-		int bit = take_lowest_bit(&targets);
-		int32_t sliver = sliver_of(bounds, scale, patch->offset + bit);
-		float target = patch->targets[index][bit];
-
-		seen |= (uint32_t) (target > bounds->upper[sliver]) << bit;
-		close |= (uint32_t) (target >= bounds->lower[sliver]) << bit;
-	}
-	for (close &= ~seen; close;)
+	for (uint32_t close = patch->close.rows[index]; close;)
 	{
 		int bit = take_lowest_bit(&close);
-		int32_t offset = patch->offset + bit;
+		double t = (double) (patch->offset + bit) / (patch->layer + index);
 		double target =
 			bases->rows[1 + index][PATCH_FIRST + bit] +
 			(sector->sweep->view->target_height - CLEARANCE) * patch->per_layer[1 + index];
+		double horizon = horizon_at(&sector->horizon, patch->edges_before[index], t,
+									sliver_of(sector, index, bit), target);
 
-		seen |= (uint32_t) (target > horizon_at(&sector->horizon,
-												(double) offset / (patch->layer + index),
-												sliver_of(bounds, scale, offset), target))
-				<< bit;
+		patch->seen.rows[index] |= (target > horizon) << bit;
 	}
-	return seen;
 }
 
 /* Finds the horizon at each valid target, and returns which those are. */
@@ -140,19 +130,16 @@ find_horizons(const Sector *sector, int index, uint32_t targets, double *horizon
 	const Horizon *horizon = &sector->horizon;
 	const double *near = &patch->tops.rows[index][PATCH_FIRST];
 	double layer = patch->layer + index;
-	double scale = sliver_scale(&horizon->bounds, patch->per_layer[1 + index]);
 	uint32_t valid = 0;
 
 	while (targets)
 	{
 		int bit = take_lowest_bit(&targets);
-		int32_t offset = patch->offset + bit;
-		double t = offset / layer;
+		double t = (patch->offset + bit) / layer;
 		double near_edge = near[bit] * (1 - t) + near[bit - 1] * t;
-		double merged =
-			horizon->backlog.count == 0
-				? envelope_at(&horizon->envelope, t)
-				: horizon_at(horizon, t, sliver_of(&horizon->bounds, scale, offset), INFINITY);
+		double merged = horizon->backlog.count == 0
+							? envelope_at(&horizon->envelope, t)
+							: horizon_at(horizon, INT32_MAX, t, sliver_of(sector, index, bit), NAN);
 
 		horizons[bit] = GREATER(near_edge, merged) * layer;
 		valid |= (uint32_t) !isnan(patch->tops.rows[1 + index][PATCH_FIRST + bit]) << bit;
@@ -162,77 +149,78 @@ find_horizons(const Sector *sector, int index, uint32_t targets, double *horizon
 
 /* Would the backlog be looked through too often while this patch is swept? */
 static bool
-needs_settled_horizon(const Sector *sector, const BlockMask *targets)
+needs_settled_horizon(const Sector *sector)
 {
 	int count = 0;
 
 	/* Slivers as wide as a cell get no lower bounds from new edges. */
 	if (sliver_scale(&sector->horizon.bounds, sector->patch.per_layer[BLOCK_SIDE]) < 2)
 		return true;
-	for (int i = 0; i < BLOCK_SIDE && sweep_measures_hidden_cells(sector->sweep); i++)
-		count += __builtin_popcount(targets->rows[i]);
+	if (!sweep_measures_hidden_cells(sector->sweep) || block_mask_is_empty(&sector->patch.targets))
+		return false;
+	for (int i = 0; i < BLOCK_SIDE; i++)
+		count += __builtin_popcount(sector->patch.targets.rows[i]);
 	return count > MOST_LOOK_UPS;
 }
 
+/* The kernel cannot run on if the envelope has to be read or changed between two layers. */
+static void
+sweep_layer(Sector *sector, const Heights *bases, int index, bool settles)
+{
+	Horizon *horizon = &sector->horizon;
+	Patch *patch = &sector->patch;
+
+	kernels->sweep_layers(&horizon->bounds, &horizon->backlog, index, index + 1, patch);
+	decide_close(sector, bases, index);
+
+	/* The cells beside the axis may be in a later block, or off the window. */
+	if (patch->inside.rows[index] & bit_span(-patch->offset, 1 - patch->offset))
+		horizon_raise_axis(horizon, patch->tops.rows[1 + index][PATCH_FIRST - patch->offset]);
+	if (settles)
+		horizon_settle(horizon);
+}
+
 void
-horizon_sweep_patch(Sector *sector, const BlockMask *targets, const Heights *bases)
+horizon_sweep_patch(Sector *sector, const Heights *bases)
 {
 	Horizon *horizon = &sector->horizon;
 	Patch *patch = &sector->patch;
 	CellBox block = cells_square(patch->layer, patch->offset, BLOCK_SIDE);
-	CellBox box = cells_intersect(block, sector->octant.extent);
-	BlockMask inside = cells_inside(&sector->octant, block);
-	uint32_t axis = bit_span(-patch->offset, 1 - patch->offset);
-	uint32_t with_length = (uint16_t) ~axis | ~bit_span(0, 2 - patch->offset) << RADIAL_EDGES;
-	bool wants_horizons = sweep_measures_hidden_cells(sector->sweep);
-	bool settles = needs_settled_horizon(sector, targets);
-	uint32_t behind_edges = 0; /* the offsets that this patch's own edges may hide */
-	int32_t first_edge;
-	BlockMask cells = {{0}};
+	int first = GREATER(sector->octant.extent.x0 - block.x0, 0);
+	int end = LESSER(sector->octant.extent.x1 - block.x0, BLOCK_SIDE);
+	bool measures = sweep_measures_hidden_cells(sector->sweep);
+	bool settles = needs_settled_horizon(sector);
+	BlockMask measured = {{0}};
 	double horizons[BLOCK_SIDE][BLOCK_SIDE];
 
+	if (measures)
+	{
+		measured = patch->targets;
+		patch->targets = (BlockMask){{0}};
+	}
 	if (patch->offset <= 1 || patch->offset + BLOCK_SIDE >= patch->layer)
 		close_octant(patch);
-	kernels->classify(&horizon->bounds, sector->sweep->view, 1 + box.x0 - block.x0,
-					  1 + box.x1 - block.x0, bases, patch);
+	kernels->classify(&horizon->bounds, sector->sweep->view, first, end, bases, patch);
+	patch->seen = (BlockMask){{0}};
+	patch->behind_edges = 0;
 	horizon_make_room(horizon);
 	if (settles)
 		horizon_settle(horizon);
-	first_edge = horizon->backlog.count;
 
-	for (int index = box.x0 - block.x0; index < box.x1 - block.x0; index++)
-	{
-		uint32_t hopeful = targets->rows[index] & patch->hopeful.rows[index];
-		uint32_t doubtful = hopeful & (behind_edges | ~patch->clear.rows[index]);
-		uint32_t edges = (patch->layer_edges.rows[index] & inside.rows[index]) |
-						 (uint32_t) (patch->radial_edges.rows[index] & inside.rows[index])
-							 << RADIAL_EDGES;
-
-		/* Targets come first: a radial edge starts at one of them. */
-		if (wants_horizons)
-			cells.rows[index] = find_horizons(sector, index, targets->rows[index], horizons[index]);
-		else
-			cells.rows[index] =
-				(hopeful & ~doubtful) | find_visible(sector, bases, index, doubtful);
-
-		/* The cells beside the axis may be in a later block, or off the window. */
-		if (inside.rows[index] & axis)
-			horizon_raise_axis(horizon, patch->tops.rows[1 + index][PATCH_FIRST - patch->offset]);
-		if (edges & with_length)
+	if (settles || patch->offset <= 0 || !block_mask_is_empty(&measured))
+		for (int index = first; index < end; index++)
 		{
-			edges = kernels->raise_edges(&horizon->bounds, &horizon->backlog, patch, 1 + index,
-										 edges & with_length);
-			behind_edges |= edges | edges >> RADIAL_EDGES;
-			if (settles)
-			{
-				horizon_sum_up(horizon, 0);
-				horizon_settle(horizon);
-			}
+			measured.rows[index] =
+				find_horizons(sector, index, measured.rows[index], horizons[index]);
+			sweep_layer(sector, bases, index, settles);
 		}
-		behind_edges |= behind_edges << 1 | axis;
+	else
+	{
+		kernels->sweep_layers(&horizon->bounds, &horizon->backlog, first, end, patch);
+		for (int index = first; index < end; index++)
+			decide_close(sector, bases, index);
 	}
-	horizon_sum_up(horizon, first_edge);
-	if (!horizon->envelope.overflowed && !block_mask_is_empty(&cells))
-		octant_report(sector->sweep, &sector->octant, block, cells,
-					  wants_horizons ? horizons[0] : NULL);
+	if (!horizon->envelope.overflowed && !block_mask_is_empty(measures ? &measured : &patch->seen))
+		octant_report(sector->sweep, &sector->octant, block, measures ? measured : patch->seen,
+					  measures ? horizons[0] : NULL);
 }

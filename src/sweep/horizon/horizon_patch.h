@@ -7,13 +7,13 @@
 
 #include "sweep/horizon/horizon_sector.h"
 
-/* The cells of a block that are still to be reported, with a row for each layer. */
-extern BlockMask horizon_block_targets(const Sector *sector, CellBox block);
+/* Sets the patch at a block, and finds its targets: the cells that are still to be reported. */
+extern void horizon_place_patch(Sector *sector, CellBox block);
 
 /*
- * Sweeps the sector's patch, whose heights are projected.  "bases" are those that
- * the targets stand on.  Reports nothing if the horizon overflows.
+ * Sweeps the patch, whose heights are projected.  "bases" are those that the
+ * targets stand on.  Reports nothing if the horizon overflows.
  */
-extern void horizon_sweep_patch(Sector *sector, const BlockMask *targets, const Heights *bases);
+extern void horizon_sweep_patch(Sector *sector, const Heights *bases);
 
 #endif

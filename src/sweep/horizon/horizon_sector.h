@@ -6,6 +6,7 @@
 #ifndef VIEWSHED_HORIZON_SECTOR_H
 #define VIEWSHED_HORIZON_SECTOR_H
 
+#include "sweep/horizon/horizon_rims.h"
 #include "sweep/horizon/horizon_state.h"
 
 /* One value of the page behind, kept so that the next page need not ask for it again. */
@@ -45,6 +46,7 @@ typedef struct Sector
 	double waiting_from; /* the least direction that has been put off, or infinity */
 	double next_slice;	 /* the direction at which that begins, or NaN */
 	int64_t pages_met;	 /* in the whole octant, that may have terrain */
+	PageRims rims;
 	Corner corner_peak;
 	Corner corner_cell;
 	Patch patch;

@@ -6,22 +6,22 @@
 
 #include "sweep/horizon/horizon_state.h"
 
-#define PATCH_EDGES (2 * BLOCK_CELLS)
 #define LEAST_BACKLOG (3 * PATCH_EDGES / 2)
 
 /* A longer backlog is thinned less often, but takes longer to look through. */
-#define BACKLOG_FOR_A_SLOT 12
+#define BACKLOG_FOR_A_SLOT 8
 
+#define BACKLOG_ENTRY_SIZE (sizeof(Edge) + sizeof(EdgeLink))
 #define SLOT_BOUNDS_SIZE ((2 * SLOT_SLIVERS + 2) * sizeof(float) + sizeof(int32_t))
 
 /* Whole slots, and at least BOUNDS_PADDING slivers. */
 #define SLIVER_PADDING (2 * SLOT_SLIVERS)
 
 void
-horizon_init(Horizon *horizon, SweepHost *host)
+horizon_init(Horizon *horizon, SweepHost *host, size_t allowance)
 {
-	*horizon = (Horizon){0};
-	envelope_init(&horizon->envelope, host, host->memory);
+	*horizon = (Horizon){.allowance = allowance};
+	envelope_init(&horizon->envelope, host, allowance);
 }
 
 static void
@@ -32,7 +32,7 @@ free_bounds(Horizon *horizon)
 	if (horizon->memory)
 		host->free(host, horizon->memory);
 	horizon->memory = NULL;
-	horizon->envelope.allowance = host->memory;
+	horizon->envelope.allowance = horizon->allowance;
 }
 
 void
@@ -46,21 +46,17 @@ horizon_free(Horizon *horizon)
 static inline Line
 edge_line(const Edge *edge, double *end)
 {
-	Line line = {(double) edge->offset / edge->layer, edge->h[0], 0};
+	int32_t offset = (int32_t) (edge->offset_and_kind / 2);
+	int32_t radial = (int32_t) (edge->offset_and_kind % 2);
+	Line line = {(double) offset / edge->layer, edge->h[0], 0};
 
 	*end = just_after(line.t);
 	if (!isnan(edge->h[1]))
 	{
-		*end = (double) (edge->offset + !edge->radial) / (edge->layer - edge->radial);
+		*end = (double) (offset + 1 - radial) / (edge->layer - radial);
 		line.slope = (edge->h[1] - line.h) / (*end - line.t);
 	}
 	return line;
-}
-
-static inline int32_t
-edge_slot(const Edge *edge)
-{
-	return (edge->first_sliver + SLOT_SLIVERS) / SLOT_SLIVERS - 1;
 }
 
 void
@@ -71,11 +67,11 @@ horizon_settle(Horizon *horizon)
 	/* The newest are the highest, and spare the others most of the work. */
 	while (backlog->count > 0)
 	{
-		const Edge *edge = &backlog->edges[--backlog->count];
+		int32_t index = --backlog->count;
 		double end;
-		Line line = edge_line(edge, &end);
+		Line line = edge_line(&backlog->edges[index], &end);
 
-		backlog->newest[edge_slot(edge)] = NO_EDGE;
+		backlog->newest[slot_of_sliver(backlog->links[index].first_sliver)] = NO_EDGE;
 		envelope_raise(&horizon->envelope, &line, end);
 	}
 }
@@ -94,23 +90,6 @@ horizon_make_room(Horizon *horizon)
 }
 
 void
-horizon_sum_up(Horizon *horizon, int32_t first)
-{
-	const Backlog *backlog = &horizon->backlog;
-	uint64_t slots = 0;
-	int32_t least;
-
-	if (first == backlog->count)
-		return;
-
-	/* A patch is no more than 32 slots wide. */
-	least = edge_slot(&backlog->edges[first]) - 31;
-	for (int32_t i = first; i < backlog->count; i++)
-		slots |= UINT64_C(3) << (edge_slot(&backlog->edges[i]) - least);
-	kernels->sum_up_slots(&horizon->bounds, least, slots);
-}
-
-void
 horizon_raise_axis(Horizon *horizon, double h)
 {
 	HorizonBounds *bounds = &horizon->bounds;
@@ -124,26 +103,26 @@ horizon_raise_axis(Horizon *horizon, double h)
 }
 
 double
-horizon_at(const Horizon *horizon, double t, int32_t sliver, double enough)
+horizon_at(const Horizon *horizon, int32_t edges, double t, int32_t sliver, double target)
 {
 	const Backlog *backlog = &horizon->backlog;
 	double highest = -INFINITY;
 
-	for (int32_t slot = sliver / SLOT_SLIVERS; slot >= sliver / SLOT_SLIVERS - 1; slot--)
-		for (int32_t i = backlog->newest[slot]; i != NO_EDGE; i = backlog->edges[i].older)
+	for (int32_t slot = slot_of_sliver(sliver); slot >= slot_of_sliver(sliver) - 1; slot--)
+		for (int32_t i = backlog->newest[slot]; i != NO_EDGE; i = backlog->links[i].older)
 		{
-			const Edge *edge = &backlog->edges[i];
+			const EdgeLink *link = &backlog->links[i];
+			uint64_t slivers = (uint64_t) link->slivers << SLOT_SLIVERS;
 			double end;
 			Line line;
 
-			if (!((uint64_t) edge->slivers << SLOT_SLIVERS >>
-					  (sliver - edge->first_sliver + SLOT_SLIVERS) &
-				  1))
+			if (!(slivers >> (sliver + SLOT_SLIVERS - link->first_sliver) & (i < edges) &
+				  !(link->top < target)))
 				continue;
-			line = edge_line(edge, &end);
+			line = edge_line(&backlog->edges[i], &end);
 			if (t >= line.t && t < end)
 				highest = GREATER(line_at(&line, t), highest);
-			if (highest >= enough)
+			if (highest >= target)
 				return highest;
 		}
 	return GREATER(envelope_at(&horizon->envelope, t), highest);
@@ -168,9 +147,9 @@ lay_bounds(Horizon *horizon)
 	HorizonBounds *bounds = &horizon->bounds;
 	Backlog *backlog = &horizon->backlog;
 	size_t slots = envelope->slot_count;
-	size_t edges = LEAST_BACKLOG +
-				   LESSER(slots * BACKLOG_FOR_A_SLOT, envelope->host->memory / 8 / sizeof(Edge));
-	size_t size = edges * sizeof(Edge) + slots * SLOT_BOUNDS_SIZE + sizeof(int32_t) +
+	size_t edges = LEAST_BACKLOG + LESSER(slots * BACKLOG_FOR_A_SLOT,
+										  envelope->host->memory / 8 / BACKLOG_ENTRY_SIZE);
+	size_t size = edges * BACKLOG_ENTRY_SIZE + slots * SLOT_BOUNDS_SIZE + sizeof(int32_t) +
 				  4 * (SLIVER_PADDING + BOUNDS_PADDING) * sizeof(float) + 64;
 	char *memory;
 
@@ -179,7 +158,8 @@ lay_bounds(Horizon *horizon)
 	envelope->allowance -= size;
 	memory = horizon->memory = envelope->host->alloc(envelope->host, size);
 	*backlog = (Backlog){.edges = horizon->memory, .capacity = (int32_t) edges};
-	memory += edges * sizeof(Edge);
+	backlog->links = (EdgeLink *) (backlog->edges + edges);
+	memory += edges * BACKLOG_ENTRY_SIZE;
 	memory += -(uintptr_t) memory % 64; /* a slot's slivers are then one cache line */
 	*bounds = (HorizonBounds){
 		envelope->resolution, envelope->first_slot, envelope->slot_count, NULL, NULL, NULL, NULL};

@@ -20,11 +20,12 @@ typedef struct Horizon
 	HorizonBounds bounds;
 	Backlog backlog;
 	Envelope envelope; /* if that has overflowed, the rest is of no use */
+	size_t allowance;  /* of the host's memory, for all three */
 	void *memory;	   /* of the bounds and the backlog */
 } Horizon;
 
 /* A horizon with no slots, to be given its first by horizon_reshape(). */
-extern void horizon_init(Horizon *horizon, SweepHost *host);
+extern void horizon_init(Horizon *horizon, SweepHost *host, size_t allowance);
 extern void horizon_free(Horizon *horizon);
 
 /* Keeps the heights over a range no wider than before, in slots no coarser. */
@@ -36,17 +37,18 @@ extern double horizon_forecast(const Horizon *horizon, double width, double reso
 /* Makes room in the backlog for the edges of one patch. */
 extern void horizon_make_room(Horizon *horizon);
 
-/* Brings the slots' bounds up to date with one patch's edges: the backlog from "first" on. */
-extern void horizon_sum_up(Horizon *horizon, int32_t first);
-
 /* Merges the whole backlog into the envelope. */
 extern void horizon_settle(Horizon *horizon);
 
 /* Adds a point on the axis. */
 extern void horizon_raise_axis(Horizon *horizon, double h);
 
-/* The height at a t that lies in the given sliver, or the first found to be "enough". */
-extern double horizon_at(const Horizon *horizon, double t, int32_t sliver, double enough);
+/*
+ * The height at a t in the given sliver, when the backlog had so many edges.  Unless
+ * "target" is NaN, the result need only be on the right side of it.
+ */
+extern double horizon_at(const Horizon *horizon, int32_t edges, double t, int32_t sliver,
+						 double target);
 
 /* It is nowhere lower than this from one t to another. */
 static inline double

@@ -9,7 +9,7 @@
 #include <immintrin.h>
 
 #define KERNEL_TABLE avx2_kernels
-#define KERNEL static __attribute__((target("avx2")))
+#define KERNEL static __attribute__((target("avx2,bmi,bmi2")))
 #define LANES 4
 
 typedef __m256d Lanes;
@@ -28,6 +28,10 @@ typedef __m256 Floats;
 	_mm256_blendv_ps(otherwise, then, _mm256_cmp_ps(a, b, _CMP_GT_OQ))
 #define floats_look_up(table, places) _mm256_permutevar8x32_ps(table, _mm256_cvttps_epi32(places))
 #define floats_of_lanes(a, b) _mm256_set_m128(_mm256_cvtpd_ps(b), _mm256_cvtpd_ps(a))
+#define floats_zip(a, b, halves)                                                                   \
+	_mm256_permute2f128_ps(_mm256_unpacklo_ps(a, b), _mm256_unpackhi_ps(a, b), halves)
+#define floats_zip_low(a, b) floats_zip(a, b, 0x20)
+#define floats_zip_high(a, b) floats_zip(a, b, 0x31)
 
 KERNEL inline float
 floats_lowest(Floats a)

@@ -9,7 +9,7 @@
 #include <immintrin.h>
 
 #define KERNEL_TABLE avx512_kernels
-#define KERNEL static __attribute__((target("avx512f,avx512bw,avx512dq,avx512vl")))
+#define KERNEL static __attribute__((target("avx512f,avx512bw,avx512dq,avx512vl,bmi,bmi2")))
 #define LANES 8
 
 typedef __m512d Lanes;
@@ -29,6 +29,10 @@ typedef __m512 Floats;
 #define floats_look_up(table, places) _mm512_permutexvar_ps(_mm512_cvttps_epi32(places), table)
 #define floats_of_lanes(a, b)                                                                      \
 	_mm512_insertf32x8(_mm512_castps256_ps512(_mm512_cvtpd_ps(a)), _mm512_cvtpd_ps(b), 1)
+#define ZIP_LOW _mm512_setr_epi32(0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23)
+#define floats_zip_low(a, b) _mm512_permutex2var_ps(a, ZIP_LOW, b)
+#define floats_zip_high(a, b)                                                                      \
+	_mm512_permutex2var_ps(a, _mm512_add_epi32(ZIP_LOW, _mm512_set1_epi32(8)), b)
 #define floats_lowest _mm512_reduce_min_ps
 #define floats_highest _mm512_reduce_max_ps
 

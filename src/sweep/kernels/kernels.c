@@ -82,6 +82,18 @@ floats_of_lanes(Lanes a, Lanes b)
 	return (Floats){(float) a[0], (float) a[1], (float) b[0], (float) b[1]};
 }
 
+static inline Floats
+floats_zip_low(Floats a, Floats b)
+{
+	return (Floats){a[0], b[0], a[1], b[1]};
+}
+
+static inline Floats
+floats_zip_high(Floats a, Floats b)
+{
+	return (Floats){a[2], b[2], a[3], b[3]};
+}
+
 static inline float
 floats_lowest(Floats a)
 {
@@ -102,6 +114,8 @@ VectorLevel
 kernels_choose(VectorLevel most)
 {
 #ifdef HAVE_X86_KERNELS
+	if (!__builtin_cpu_supports("bmi") || !__builtin_cpu_supports("bmi2"))
+		most = VECTOR_PORTABLE;
 	if (most >= VECTOR_AVX512 && __builtin_cpu_supports("avx512f") &&
 		__builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512dq") &&
 		__builtin_cpu_supports("avx512vl"))

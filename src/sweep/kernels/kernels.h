@@ -49,16 +49,19 @@ typedef struct Kernels
 	void (*project)(const View *view, const Octant *octant, Patch *patch, bool rim,
 					Heights *heights);
 
-	/* Compares the rows from "first" to before "end" with those before them and with the slots. */
+	/*
+	 * Compares the block's layers from "first" to before "end" with those before them and
+	 * with the slots.  Finds the hopeful and the clear targets, and the edges that may show.
+	 */
 	void (*classify)(const HorizonBounds *bounds, const View *view, int first, int end,
-					 const Heights *targets, Patch *patch);
+					 const Heights *bases, Patch *patch);
 
 	/*
-	 * Raises the slivers' bounds to some of a row's edges.  Those that may show go into the
-	 * backlog, which must have room, and are returned.
+	 * For some of those layers in turn: finds the targets that are seen and those that are
+	 * close, raises the bounds to the edges, and puts those that show on the backlog.
 	 */
-	uint32_t (*raise_edges)(const HorizonBounds *bounds, Backlog *backlog, const Patch *patch,
-							int row, uint32_t edges);
+	void (*sweep_layers)(const HorizonBounds *bounds, Backlog *backlog, int first, int end,
+						 Patch *patch);
 
 	/* Brings floors and ceilings up to date, for a bit set of slots from the first on. */
 	void (*sum_up_slots)(const HorizonBounds *bounds, int32_t first, uint64_t slots);

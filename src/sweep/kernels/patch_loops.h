@@ -1,13 +1,10 @@
 /*
  * patch_loops.h
- *		Kernels that load, project and classify a patch, which horizon_patch.c explains.
+ *		Kernels that load and project a patch.
  */
 
 /* Vector loops that include the rim start here. */
 #define RIM_LANES_START (PATCH_FIRST - LANES)
-
-static const double patch_offsets[PATCH_WIDTH] = {-8, -7, -6, -5, -4, -3, -2, -1, 0,  1,  2,  3,
-												  4,  5,  6,  7,  8,  9,  10, 11, 12, 13, 14, 15};
 
 KERNEL inline __attribute__((always_inline)) void
 load_floats(const float *restrict cells, ptrdiff_t layer_step, ptrdiff_t offset_step,
@@ -16,6 +13,49 @@ load_floats(const float *restrict cells, ptrdiff_t layer_step, ptrdiff_t offset_
 	for (int l = 0; l < BLOCK_SIDE; l++)
 		for (int j = 0; j < BLOCK_SIDE; j++)
 			heights->rows[1 + l][PATCH_FIRST + j] = cells[l * layer_step + j * offset_step];
+}
+
+/* Transposes a square of one vector a side; the rows of "from" are "step" apart. */
+KERNEL inline void
+transpose_floats(const float *from, ptrdiff_t step, float *to)
+{
+	Floats rows[FLOAT_LANES];
+
+#pragma GCC unroll 16
+	for (int i = 0; i < FLOAT_LANES; i++)
+		rows[i] = floats_load(from + i * step);
+#pragma GCC unroll 4
+	for (int round = 1; round < FLOAT_LANES; round *= 2)
+	{
+		Floats zipped[FLOAT_LANES];
+
+#pragma GCC unroll 8
+		for (size_t i = 0; i < LANES; i++)
+		{
+			zipped[2 * i] = floats_zip_low(rows[i], rows[i + LANES]);
+			zipped[2 * i + 1] = floats_zip_high(rows[i], rows[i + LANES]);
+		}
+#pragma GCC unroll 16
+		for (int i = 0; i < FLOAT_LANES; i++)
+			rows[i] = zipped[i];
+	}
+#pragma GCC unroll 16
+	for (size_t i = 0; i < FLOAT_LANES; i++)
+		floats_store(to + i * BLOCK_SIDE, rows[i]);
+}
+
+/* Where layers are grid columns. */
+KERNEL inline void
+load_transposed(const float *cells, ptrdiff_t layer_step, ptrdiff_t offset_step, Heights *heights)
+{
+	ptrdiff_t first_layer = layer_step > 0 ? 0 : BLOCK_SIDE - 1;
+	_Alignas(64) float turned[BLOCK_CELLS];
+
+	for (ptrdiff_t j = 0; j < BLOCK_SIDE; j += FLOAT_LANES)
+		for (ptrdiff_t x = 0; x < BLOCK_SIDE; x += FLOAT_LANES)
+			transpose_floats(cells - first_layer + x + j * offset_step, offset_step,
+							 turned + x * BLOCK_SIDE + j);
+	load_floats(turned + first_layer * BLOCK_SIDE, layer_step * BLOCK_SIDE, 1, heights);
 }
 
 KERNEL void
@@ -32,10 +72,8 @@ load_block(const ElevationPage *page, int first, int layer_step, int offset_step
 		load_floats(floats, layer_step, 1, heights);
 	else if (offset_step == -1)
 		load_floats(floats, layer_step, -1, heights);
-	else if (offset_step > 0)
-		load_floats(floats, layer_step, PAGE_SIDE, heights);
 	else
-		load_floats(floats, layer_step, -PAGE_SIDE, heights);
+		load_transposed(floats, layer_step, offset_step, heights);
 }
 
 /* A MetricRow in each lane. */
@@ -148,140 +186,4 @@ project(const View *view, const Octant *octant, Patch *patch, bool rim, Heights 
 		project_rows(view, &x, &y, start, patch->per_layer, heights);
 	else
 		project_columns(view, &x, &y, start, patch->per_layer, heights);
-}
-
-KERNEL inline Floats
-floats_rounded(const double *values, double lift)
-{
-	return floats_of_lanes(lanes_load(values) + lift, lanes_load(values + LANES) + lift);
-}
-
-KERNEL inline Floats
-floats_of_doubles(const double *values)
-{
-	return floats_of_lanes(lanes_load(values), lanes_load(values + LANES));
-}
-
-/* How one row compares with the slots.  An edge is named by the offset after its first end. */
-typedef struct OverFloors
-{
-	uint32_t along; /* the edges within the row */
-	uint32_t back;	/* and those to the row before */
-	uint32_t targets;
-	uint32_t clear;
-} OverFloors;
-
-/* The edges from a point, and the target after it, lie in the point's slot and the next. */
-KERNEL inline __attribute__((always_inline)) OverFloors
-compare_with_slots(const HorizonBounds *bounds, Patch *patch, int row, const double *targets,
-				   double lift)
-{
-	const double *h = patch->tops.rows[row];
-	double step = bounds->resolution * patch->per_layer[row];
-	OverFloors over = {0};
-
-	for (int bit = 0; bit < BLOCK_SIDE; bit += FLOAT_LANES)
-	{
-		/* Rounding may only err towards the slot before, which LONGEST_EDGE leaves room for. */
-		double place =
-			(patch->offset - 1 + bit) * step - (bounds->first_slot - BOUNDS_PADDING) - 1e-4;
-		double within = LESSER(GREATER(place, 0.0), bounds->slot_count + BOUNDS_PADDING);
-		int32_t slot = (int32_t) within;
-		Floats places = floats_load(float_counts) * (float) step + (float) (within - slot);
-		const float *floors = bounds->floors + (slot - BOUNDS_PADDING);
-		const float *ceilings = bounds->ceilings + (slot - BOUNDS_PADDING);
-		Floats floor =
-			floats_look_up(floats_least(floats_load(floors), floats_load(floors + 1)), places);
-		Floats start = floats_of_doubles(h + PATCH_RIM + bit);
-
-		/* floats_most gives its second argument if either is void. */
-		over.along |=
-			floats_at_least(floats_most(floats_of_doubles(h + PATCH_FIRST + bit), start), floor)
-			<< bit;
-		if (targets)
-		{
-			Floats corner = floats_of_doubles(patch->tops.rows[row - 1] + PATCH_RIM + bit);
-			Floats target = floats_rounded(targets + PATCH_FIRST + bit, lift);
-			Floats ceiling = floats_look_up(
-				floats_most(floats_load(ceilings), floats_load(ceilings + 1)), places);
-
-			floats_store(patch->targets[row - 1] + bit, target);
-			over.back |= floats_at_least(floats_most(corner, start), floor) << bit;
-			over.targets |= floats_at_least(target, floor) << bit;
-			over.clear |= floats_above(target, ceiling) << bit;
-		}
-	}
-	return over;
-}
-
-/* Which way the two triangles of each of a row's squares face; neither, if a point is void. */
-typedef struct Facing
-{
-	uint32_t edge_covered; /* the cell is no lower than the near edge */
-	uint32_t edge_shades;
-	uint32_t corner_covered; /* the far edge is no lower than the corner */
-	uint32_t corner_shades;
-	uint32_t target_shaded;
-} Facing;
-
-/* Both sides of each comparison are multiplied by a layer, which saves dividing. */
-KERNEL inline Facing
-compare_with_row_before(const Patch *patch, int row, const double *targets, double lift)
-{
-	const double *far = patch->tops.rows[row];
-	const double *near = patch->tops.rows[row - 1];
-	double layer = patch->layer - 1 + row;
-	Facing facing = {0};
-
-	for (int bit = 0; bit < BLOCK_SIDE; bit += LANES)
-	{
-		int i = PATCH_FIRST + bit;
-		Lanes offset = lanes_load(patch_offsets + i) + (double) patch->offset;
-		Lanes rest = layer - offset;
-		Lanes cell = lanes_load(far + i);
-		Lanes corner = lanes_load(near + i - 1);
-		Lanes near_edge = lanes_load(near + i) * rest + corner * offset;
-		Lanes far_edge = lanes_load(far + i - 1) * rest + cell * (offset - 1);
-
-		facing.target_shaded |= lanes_at_least(near_edge, (lanes_load(targets + i) + lift) * layer)
-								<< bit;
-		cell *= layer;
-		corner *= layer - 1;
-		facing.edge_covered |= lanes_at_least(cell, near_edge) << bit;
-		facing.edge_shades |= lanes_above(near_edge, cell) << bit;
-		facing.corner_covered |= lanes_at_least(far_edge, corner) << bit;
-		facing.corner_shades |= lanes_above(corner, far_edge) << bit;
-	}
-	return facing;
-}
-
-KERNEL void
-classify(const HorizonBounds *restrict bounds, const View *restrict view, int first, int end,
-		 const Heights *targets, Patch *patch)
-{
-	uint32_t near_edges = compare_with_slots(bounds, patch, first - 1, NULL, 0).along;
-
-	for (int row = first; row < end; row++)
-	{
-		const double *own = targets->rows[row];
-		double lift = (view->target_height - CLEARANCE) * patch->per_layer[row];
-		OverFloors over = compare_with_slots(bounds, patch, row, own, lift);
-		Facing facing = compare_with_row_before(patch, row, own, lift);
-		uint32_t covered = facing.edge_covered & facing.corner_covered;
-		uint32_t shaded = facing.edge_shades & facing.corner_shades &
-						  bit_span(0, patch->layer + row - patch->offset);
-
-		if (view->model == MODEL_LAYERS)
-		{
-			covered &= facing.corner_covered >> 1;
-			shaded &= facing.edge_shades << 1;
-			over.back = 0;
-		}
-		patch->hopeful.rows[row - 1] = (uint16_t) (over.targets & ~facing.target_shaded);
-		patch->clear.rows[row - 1] = (uint16_t) over.clear;
-		patch->layer_edges.rows[row - 1] = (uint16_t) (near_edges & ~covered);
-		patch->radial_edges.rows[row - 1] =
-			(uint16_t) (over.back & ~(facing.corner_covered | facing.edge_shades << 1));
-		near_edges = over.along & ~shaded;
-	}
 }

@@ -13,6 +13,7 @@
  *		floats_if_above				a > b ? then : otherwise
  *		floats_look_up				table[place] for places below the number of lanes
  *		floats_of_lanes				two Lanes, rounded
+ *		floats_zip_low, _high		the first, or the second, halves of two, lane by lane in turn
  *		floats_lowest, _highest		of all lanes, none of which is NaN
  */
 #include <float.h>
@@ -62,10 +63,13 @@ floats_of(float value)
 	return value - (Floats){0};
 }
 
+static const double patch_offsets[PATCH_WIDTH] = {-8, -7, -6, -5, -4, -3, -2, -1, 0,  1,  2,  3,
+												  4,  5,  6,  7,  8,  9,  10, 11, 12, 13, 14, 15};
 static const float float_counts[BLOCK_SIDE] = {0, 1, 2,	 3,	 4,	 5,	 6,	 7,
 											   8, 9, 10, 11, 12, 13, 14, 15};
 
 #include "sweep/kernels/bounds_loops.h"
+#include "sweep/kernels/classify_loops.h"
 #include "sweep/kernels/page_loops.h"
 #include "sweep/kernels/patch_loops.h"
 
@@ -75,7 +79,7 @@ const Kernels KERNEL_TABLE = {
 	.load_block = load_block,
 	.project = project,
 	.classify = classify,
-	.raise_edges = raise_edges,
+	.sweep_layers = sweep_layers,
 	.sum_up_slots = sum_up_slots,
 	.thin_backlog = thin_backlog,
 	.least = least,
