@@ -4,6 +4,8 @@
  */
 #include "postgres.h"
 
+#include "optimizer/optimizer.h"
+
 #include "run/job.h"
 #include "run/unseen.h"
 #include "run/viewsheds.h"
@@ -232,6 +234,10 @@ viewsheds_run(Scene *scene, Collector *collector)
 	};
 	Merger merger = {{merge_record}, collector, scene->terrain->catalog, NULL};
 
+	/* Whatever the first moments suggest, this is over before a worker could help. */
+	if (parallel_setup_cost > 0 && viewpoints_are_few(scene) &&
+		cells_count(scene->window) <= PAGE_CELLS)
+		scene->budget.workers = 0;
 	if (plan.counts_once && request->observers.shapes > 0 && scene->budget.workers > 0)
 		merger.shapes = seen_sets_create(scene->spill, count, staging_memory_for_shapes());
 	job_run(scene,
