@@ -9,6 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "format/padding.h"
 #include "format/summary.h"
 #include "harness.h"
 #include "plain_pixels.h"
@@ -124,6 +125,17 @@ check_rewriting(RasterHeader header, const RasterBand *band, const void *nodata)
 	free(raster);
 }
 
+/* Nothing but zeroes is ever taken for padding. */
+static void
+check_padding(const RasterHeader *header, const RasterBand *band, const double *cells)
+{
+	CellBox data = padding_find_data(band, header->width, header->height);
+
+	for (int32_t y = 0; y < header->height; y++)
+		for (int32_t x = 0; x < header->width; x++)
+			REQUIRE(cells_contain(data, x, y) || cells[(size_t) y * header->width + x] == 0);
+}
+
 static void
 check_band(const char *raster, size_t size, const RasterHeader *header, const RasterBand *band)
 {
@@ -135,6 +147,7 @@ check_band(const char *raster, size_t size, const RasterHeader *header, const Ra
 	REQUIRE(start > RASTER_HEADER_SIZE && start % each == 0 && start + count * each <= size);
 	cells = convert(band, count);
 	check_summary(header, band, cells);
+	check_padding(header, band, cells);
 	if (count > 0)
 		check_rewriting(*header, band, raster + start - each);
 	free(cells);

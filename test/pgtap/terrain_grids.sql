@@ -3,6 +3,7 @@ BEGIN;
 SELECT no_plan();
 
 SET LOCAL client_min_messages = error;
+SET LOCAL viewshed.max_workers = 0;
 
 -- The elevation is SQL in "east" and "north", the coordinates of a cell's centre.
 CREATE FUNCTION tile(

@@ -3,6 +3,7 @@ BEGIN;
 SELECT no_plan();
 
 SET LOCAL client_min_messages = error;
+SET LOCAL viewshed.max_workers = 0;
 
 CREATE FUNCTION located(rast raster) RETURNS raster RETURN ST_SetSRID(
 	ST_SetUpperLeft(rast, ST_UpperLeftX(rast) + 499000, ST_UpperLeftY(rast) + 5e6), 32633);

@@ -3,6 +3,7 @@ BEGIN;
 SELECT no_plan();
 
 SET LOCAL client_min_messages = error;
+SET LOCAL viewshed.max_workers = 0;
 
 SELECT is(ST_Terrain('hills'), '{"ground": "public.hills"}', 'only what is set is written');
 SELECT is(ST_Terrain('hills', 'hill_tiles', 'scenes', 0, -1.5, -9999, 0.1, 1e-300, true, 2, 'r'),

@@ -48,10 +48,15 @@ def clean(cluster, database, other, tmp_path_factory):
     return found
 
 
+def warnings(session):
+    """All that was said, but for the lake."""
+    return [notice for notice in session.take_notices() if "wide void" not in notice]
+
+
 def assert_clean(session, clean, dem="dem"):
     for case, cells in results(session, dem).items():
         assert np.array_equal(cells, clean[case]), case
-    assert session.take_notices() == []
+    assert warnings(session) == []
 
 
 @pytest.mark.parametrize("options", [
@@ -99,7 +104,7 @@ def test_an_undeclared_sentinel_warns_once_and_its_remedy_works(caller, load, cl
     load(voided("i2", void, False).write(tmp_path / "dem.tif"), "dem", *TILED)
     use_workers(caller)
     caller.execute(digest("dem", observer=OBSERVER))
-    [warning] = caller.take_notices()
+    [warning] = warnings(caller)
     assert "WARNING" in warning and "ST_SetBandNoDataValue" in warning
     use_workers(caller, 0)
     caller.execute("UPDATE dem SET rast = ST_SetBandNoDataValue(rast, %s)", [void])
