@@ -298,3 +298,20 @@ def test_a_child_that_is_replaced_twice_while_a_call_waits(cluster, database, ca
                 other.execute("COMMIT")
                 second_change.result()
             assert answer.result() == AFTER
+
+
+@pytest.mark.parametrize("layer, columns, row", [
+    ("surface", "rast raster", wall()),
+    ("screens", "geom geometry, height float8",
+     f"ST_MakeLine('{points((14, 0))}'::geometry, '{points((14, 4))}'), 400")],
+    ids=["surface", "screens"])
+def test_a_surface_and_screens(caller, other, layer, columns, row):
+    other.execute(f"""CREATE TABLE dem AS SELECT {flat_tile(0, 0, 30, 5)} AS rast;
+                      CREATE TABLE {layer} ({columns}); INSERT INTO {layer} VALUES ({row})""")
+    refill = f"TRUNCATE {layer}; INSERT INTO {layer} VALUES ({row})"
+    terrain = f"ST_Terrain('dem', {layer} => '{layer}', sea_level => (SELECT 0))"
+    stored = caller.value(f"SELECT {terrain}")
+    for dem in (Sql(terrain), stored):
+        assert behind(other, refill, caller, needed(dem)) == BEFORE
+        assert behind(other, refill, caller, prepared(caller, needed(dem))) == BEFORE
+    assert behind(other, refill, caller, needed(Sql(f"(SELECT {literal(stored)})"))) == RETRY
