@@ -9,11 +9,28 @@ unexport DEM MOUNTAIN LIDAR KEEP
 quoted = '$(subst ','\'',$(value $(1)))'
 option = $(if $(value $(2)),$(1)=$(call quoted,$(2)))
 
-.PHONY: demo test test-integration map fuzz lint bench bench-scale deb dist
+.PHONY: demo sandbox samples manual pictures test test-integration map fuzz lint bench bench-scale deb dist
 
 demo:
 	@scripts/setup build demo
 	@scripts/python scripts/demo.py $(call option,--dem,DEM)
+
+sandbox:
+	@scripts/setup build demo
+	@scripts/python -m manual dem
+	@scripts/with-cluster --dem dem=build/demo/jacksboro.tif --file examples/sample_tables.sql
+
+samples:
+	@scripts/setup demo
+	@scripts/python -m manual samples
+
+manual:
+	@scripts/setup build demo
+	@scripts/python -m manual refresh $(ONLY)
+
+pictures:
+	@scripts/setup build demo
+	@scripts/python -m manual pictures
 
 test:
 	@scripts/setup build test

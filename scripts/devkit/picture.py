@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 from osgeo import gdal
 from PIL import Image, ImageDraw, ImageFont
 
@@ -22,7 +23,7 @@ MARKER = (214, 24, 40)
 
 def draw(dem: Path, viewshed: Grid, observer: tuple[float, float], caption: str,
          credit: str) -> Image.Image:
-    terrain = _terrain_under(viewshed, dem)
+    terrain = terrain_under(viewshed, dem, LONGER_SIDE)
     height, width = terrain.cells.shape
     seen = Image.fromarray((viewshed.cells == 1).astype(np.float32))
     cover = np.asarray(seen.resize((width, height), Image.BOX))
@@ -32,31 +33,35 @@ def draw(dem: Path, viewshed: Grid, observer: tuple[float, float], caption: str,
         cover, row = cover[::-1], height - 1 - row
 
     picture = Image.new("RGB", (max(width, LEAST_WIDTH), height + CAPTION_HEIGHT), "white")
-    picture.paste(Image.fromarray(_colours(hillshade(terrain), cover)))
+    picture.paste(Image.fromarray(tinted(hillshade(terrain), cover, VISIBLE)))
     pen = ImageDraw.Draw(picture)
-    font = str(matplotlib_data("fonts/ttf/DejaVuSans.ttf"))
     pen.ellipse((column - 8, row - 8, column + 8, row + 8), MARKER, "white", 3)
     pen.rectangle((10, height + 10, 24, height + 24), VISIBLE)
-    pen.text((32, height + 8), caption, "black", ImageFont.truetype(font, 15))
-    pen.text((10, height + 32), credit, "dimgray", ImageFont.truetype(font, 12))
+    pen.text((32, height + 8), caption, "black", font(15))
+    pen.text((10, height + 32), credit, "dimgray", font(12))
     return picture
 
 
-def _terrain_under(viewshed: Grid, dem: Path) -> Grid:
+def font(size: int) -> ImageFont.FreeTypeFont:
+    return ImageFont.truetype(str(matplotlib_data("fonts/ttf/DejaVuSans.ttf")), size)
+
+
+def terrain_under(viewshed: Grid, dem: Path, longer_side: int) -> Grid:
     """The DEM over the viewshed's extent, resampled to pixels that are square on the ground."""
     dataset = open_raster(dem)
     corner = Grid(np.empty((0, 0)), dataset.GetGeoTransform()).cell_at(*viewshed.position(0, 0))
     rows, columns = viewshed.cells.shape
     extent = np.multiply(ground.cell_size(viewshed), (columns, rows))
-    width, height = (max(1, round(side)) for side in extent * LONGER_SIDE / extent.max())
+    width, height = (max(1, round(side)) for side in extent * longer_side / extent.max())
     return grid_of(gdal.Translate(
         "", dataset, format="MEM", bandList=[1], srcWin=[*corner, columns, rows], width=width,
         height=height, outputType=gdal.GDT_Float32, resampleAlg="bilinear"))
 
 
-def _colours(shade: Grid, cover: Array) -> Array:
+def tinted(shade: Grid, cover: Array, tint: ArrayLike) -> Array:
+    """A hillshade in RGB, with one colour or a colour for each cell where cover is 1."""
     light = shade.cells[..., np.newaxis] / 255
     seen = cover[..., np.newaxis]
-    colours = (1 - seen) * (20 + 225 * light) + seen * (0.5 + 0.55 * light) * VISIBLE
+    colours = (1 - seen) * (20 + 225 * light) + seen * (0.5 + 0.55 * light) * np.asarray(tint)
     colours[~shade.valid()] = VOID
     return np.asarray(colours.clip(0, 255), np.uint8)

@@ -1,9 +1,10 @@
-"""Installed from each package of the last commit, the extension runs with its source gone."""
+"""Installed from each package of the last commit, the tutorial runs with the source gone."""
 
 import json
 import os
 import re
 import shutil
+import tempfile
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -16,8 +17,10 @@ from devkit import CHECKOUT
 from devkit.cluster import Cluster
 from devkit.commands import clean_environment, run
 from devkit.installation import pg_directory, pg_program, stage, staged
+from manual.pages import run_from_scratch
 
 AS_ROOT = () if os.geteuid() == 0 else ("sudo",)
+TUTORIAL = CHECKOUT / "docs" / "tutorial.md"
 
 
 @pytest.fixture
@@ -52,9 +55,10 @@ def installed_deb(clone: Path) -> Iterator[str]:
 
 
 def assert_works(cluster: Cluster) -> None:
-    with cluster, cluster.connect() as session:
+    with cluster, cluster.connect() as session, tempfile.TemporaryDirectory() as folder:
         assert version_of(session) == CURRENT
         assert_viewshed_runs(session)
+        assert run_from_scratch(cluster, TUTORIAL, Path(folder)) == TUTORIAL.read_text()
 
 
 def test_git_clone(clone: Path) -> None:
