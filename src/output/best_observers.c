@@ -79,7 +79,8 @@ add_target(VerdictSink *self, const Verdict *verdict)
 	uint8 block = (uint8) (member / BLOCK_CELLS % PAGE_BLOCKS);
 
 	if (verdict->sight == SIGHT_UNKNOWN)
-		voids_advise_of_target(&chooser->scene->request.targets, verdict->target_id);
+		voids_advise_of_target(chooser->scene->terrain, &chooser->scene->request.targets,
+							   verdict->target_id);
 	if (verdict->sight != SIGHT_VISIBLE)
 		return;
 	if (verdict->observer != chooser->owner || page != chooser->block.page ||

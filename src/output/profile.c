@@ -118,9 +118,9 @@ output_profile(Scene *scene)
 	profile.length = metric_distance(&profile.view.metric, end.dx, end.dy);
 	profile.target_relief = verdict_footing(lines.view, lines.elevations, &target) + target.height;
 	if (isnan(profile.target_relief))
-		voids_advise_of_target(&scene->request.targets, target.id);
+		voids_advise_of_target(scene->terrain, &scene->request.targets, target.id);
 	else if (voids_lie_under(scene->terrain, lines.view, end.dx, end.dy))
-		voids_advise();
+		voids_advise(scene->terrain);
 	add_point(&profile, &start, profile.view.eye);
 	if (Max(fabs(end.dx), fabs(end.dy)) <= MAX_LAYERS)
 		sight_line_to(&lines, target.cell[0], target.cell[1], &crest);

@@ -30,7 +30,8 @@ write_verdict(VerdictSink *self, const Verdict *verdict)
 	RowStream *stream = ((RowWriter *) self)->stream;
 
 	if (verdict->sight == SIGHT_UNKNOWN)
-		voids_advise_of_target(&stream->scene->request.targets, verdict->target_id);
+		voids_advise_of_target(stream->scene->terrain, &stream->scene->request.targets,
+							   verdict->target_id);
 	stash_append(stream->records, verdict, sizeof(*verdict));
 }
 
@@ -121,6 +122,6 @@ output_any_visible(Scene *scene, MemoryContext result_context UNUSED)
 	pairs_run(scene, PAIRS_UNTIL_VISIBLE, &answer.sink);
 	unknown = answer.any_unknown && !answer.any_visible;
 	if (unknown)
-		voids_advise_of_target(&scene->request.targets, answer.unknown_id);
+		voids_advise_of_target(scene->terrain, &scene->request.targets, answer.unknown_id);
 	return (NullableDatum){BoolGetDatum(answer.any_visible), unknown};
 }

@@ -31,7 +31,7 @@ look_towards(Scene *scene, const View *view, SweepHost *host, double azimuth)
 	SkylinePoint point = {.azimuth = azimuth, .found = crest.found};
 
 	if (crest.found && voids_lie_under(scene->terrain, view, crest.dx, crest.dy))
-		voids_advise();
+		voids_advise(scene->terrain);
 	point.distance = metric_distance(&view->metric, crest.dx, crest.dy);
 	point.pitch = view_pitch(view, crest.relief, point.distance);
 	scene_locate(scene, view, crest.dx, crest.dy, point.world);

@@ -15,6 +15,7 @@
 typedef struct PairCollector
 {
 	Collector collector;
+	const Terrain *terrain;
 	PairOrder order;
 	VerdictSink *sink;
 	Sorter sorter; /* begun when first needed */
@@ -27,7 +28,7 @@ collect_verdict(Collector *self, int32 tag UNUSED, const void *record, size_t si
 	const Verdict *verdict = record;
 
 	if (size == 0)
-		voids_advise();
+		voids_advise(pairs->terrain);
 	else if (verdict->of_points && pairs->order != PAIRS_BY_OBSERVER)
 		pairs->sink->accept(pairs->sink, verdict);
 	else
@@ -76,7 +77,8 @@ pairs_run(Scene *scene, PairOrder order, VerdictSink *sink)
 		.reports_all = request->study == STUDY_LINES,
 		.stops_at_first = order == PAIRS_UNTIL_VISIBLE,
 	};
-	PairCollector pairs = {.collector = {collect_verdict}, .order = order, .sink = sink};
+	PairCollector pairs = {
+		.collector = {collect_verdict}, .terrain = scene->terrain, .order = order, .sink = sink};
 
 	job_run(scene,
 			&(Job){&pair_work, &plan, sizeof(plan), (int64) scene->viewpoints.count * plan.slices},

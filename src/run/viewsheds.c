@@ -50,7 +50,7 @@ typedef struct Merger
 {
 	Collector collector;
 	Collector *next;
-	const Catalog *catalog;
+	const Terrain *terrain;
 	SeenSets *shapes; /* NULL if one process sees all of each */
 } Merger;
 
@@ -176,10 +176,10 @@ merge_record(Collector *self, int32 tag, const void *record, size_t size)
 	Merger *merger = (Merger *) self;
 
 	if (size == 0)
-		voids_advise();
+		voids_advise(merger->terrain);
 	else if (tag < 0 && merger->shapes)
 	{
-		SetBlock block = set_block_of(merger->catalog, record);
+		SetBlock block = set_block_of(merger->terrain->catalog, record);
 
 		seen_sets_add(merger->shapes, ~tag, &block);
 	}
@@ -191,8 +191,8 @@ merge_record(Collector *self, int32 tag, const void *record, size_t size)
 static void
 merge_shapes(Scene *scene, const Merger *merger)
 {
-	Unseen *unseen =
-		unseen_create(scene->terrain, merger->catalog->page_count, staging_memory_for_shapes());
+	Unseen *unseen = unseen_create(scene->terrain, merger->terrain->catalog->page_count,
+								   staging_memory_for_shapes());
 	Finding finding = {0};
 	SetBlock block;
 
@@ -203,7 +203,7 @@ merge_shapes(Scene *scene, const Merger *merger)
 		while (seen_sets_next(merger->shapes, &block))
 			if (unseen_take(unseen, &block))
 			{
-				CellBox box = set_block_box(merger->catalog, &block);
+				CellBox box = set_block_box(merger->terrain->catalog, &block);
 
 				finding.x = box.x0;
 				finding.y = box.y0;
@@ -232,7 +232,7 @@ viewsheds_run(Scene *scene, Collector *collector)
 		.slices = sliced ? SLICES : 1,
 		.counts_once = request->measure == MEASURE_SEEN && request->output != OUTPUT_NEAREST,
 	};
-	Merger merger = {{merge_record}, collector, scene->terrain->catalog, NULL};
+	Merger merger = {{merge_record}, collector, scene->terrain, NULL};
 
 	/* Whatever the first moments suggest, this is over before a worker could help. */
 	if (parallel_setup_cost > 0 && viewpoints_are_few(scene) &&

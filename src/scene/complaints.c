@@ -8,10 +8,7 @@
 
 #include "report/advice.h"
 #include "scene/complaints.h"
-#include "terrain/distances.h"
-
-#define SEA_HINT                                                                                   \
-	"If it is on the sea, give dem as ST_Terrain('name', sea_level => 0), or use void_elevation for another level."
+#include "scene/voids.h"
 
 static char *
 name_of(const Scene *scene, const Viewpoint *viewpoint)
@@ -57,7 +54,7 @@ complaints_of_left_out(const Scene *scene, const LeftOut *left_out)
 			errmsg_plural("%d %s is left out, being off the DEM or on NODATA: id %s",
 						  "%d %ss are left out, being off the DEM or on NODATA: ids %s",
 						  left_out->count, left_out->count, observers->noun, ids.data),
-			errhint("Check the coordinates and the SRID. " SEA_HINT));
+			errhint("Check the coordinates and the SRID. %s", voids_cure(scene->terrain)));
 }
 
 static NEVER_RETURNS void
@@ -80,7 +77,7 @@ refuse_outside(const Scene *scene, const Viewpoint *viewpoint, CellBox extent)
 				? "It has no SRID, so it was taken to be in the DEM's; ST_SetSRID gives it one."
 				: "Check its SRID too.",
 			scene->request.terrain.text
-				? SEA_HINT
+				? voids_cure(terrain)
 				: "If this raster is one tile of a table, pass the table's name instead of calling on each tile."));
 }
 
@@ -107,29 +104,16 @@ complaints_of_no_ground(const Scene *scene, const Viewpoint *viewpoint)
 								: errmsg("%s is on NODATA cells alone", name_of(scene, viewpoint)),
 			errdetail("The DEM has no elevation at (%.12g, %.12g).", viewpoint->world[0],
 					  viewpoint->world[1]),
-			errhint("Move it onto the terrain. " SEA_HINT));
+			errhint("Move it onto the terrain. %s", voids_cure(scene->terrain)));
 }
 
-/* Near a pole, lines that are straight in degrees are nothing like sight lines. */
 void
 complaints_of_pole(const Scene *scene, const Viewpoint *viewpoint)
 {
-	const Terrain *terrain = scene->terrain;
 	const View *view = &viewpoint->view;
-	CellBox offsets = view_offsets(view, view->window);
-	double quarter = terrain->grid.full_circle / 4;
-	double bounds[2][2];
-	bool beyond_fit = Max(-offsets.x0, offsets.x1 - 1) * view->metric.u_scale > 1 ||
-					  Max(-offsets.y0, offsets.y1 - 1) * view->metric.v_scale > 1 ||
-					  view->metric.u_scale == 0;
 
-	if (terrain->crs.facts.kind != CRS_GEOGRAPHIC)
-		return;
-	grid_world_bounds(&terrain->grid, view->window, bounds);
-	if (Max(-bounds[0][1], bounds[1][1]) >= quarter * (1 - 1e-9) ||
-		(viewpoint->checked_radius <
-			 PROMISED_RADIUS * terrain->crs.facts.semi_major / EARTH_SEMI_MAJOR &&
-		 beyond_fit))
+	if (scene_reaches_pole(scene, cells_square(view->x, view->y, 1), view->window, &view->metric,
+						   viewpoint->checked_radius))
 		ereport(
 			ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 			errmsg("the window around %s reaches a pole, where a DEM in degrees cannot be used",

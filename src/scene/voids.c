@@ -20,9 +20,6 @@
 /* For so many strides a geodesic is taken to be straight. */
 #define CHORD_STRIDES 16
 
-#define CURE                                                                                       \
-	"For the sea, give dem as ST_Terrain('name', sea_level => 0). For other gaps, and for land below the sea, give void_elevation."
-
 bool
 voids_lie_under(Terrain *terrain, const View *view, double dx, double dy)
 {
@@ -65,8 +62,21 @@ voids_lie_under(Terrain *terrain, const View *view, double dx, double dy)
 	return false;
 }
 
+char *
+voids_cure(const Terrain *terrain)
+{
+	TerrainDescription cured = terrain->description;
+	bool is_value = cured.ground == NULL;
+
+	cured.ground = is_value ? "that_table" : cured.ground;
+	cured.sea_level = 0;
+	return psprintf(
+		"If it is sea there, %sgive dem as %s. For another level, or with land below the sea, set void_elevation there instead.",
+		is_value ? "put the raster in a table and " : "", description_as_call(&cured));
+}
+
 void
-voids_advise(void)
+voids_advise(const Terrain *terrain)
 {
 	advise(
 		NOTICE,
@@ -74,16 +84,16 @@ voids_advise(void)
 			"sight lines pass freely over a wide void in the DEM; sea_level or void_elevation would make it block"),
 		errdetail(
 			"NODATA, gaps between tiles and all beyond the DEM's edge are voids, so too much may be visible."),
-		errhint(CURE));
+		errhint("%s", voids_cure(terrain)));
 }
 
 void
-voids_advise_of_target(const Sites *targets, int64 id)
+voids_advise_of_target(const Terrain *terrain, const Sites *targets, int64 id)
 {
 	advise(
 		NOTICE,
 		errmsg(
 			"%s is on NODATA or off the DEM, so whether it is visible is unknown; sea_level or void_elevation would give it ground",
 			sites_name(targets, id)),
-		errhint(CURE));
+		errhint("%s", voids_cure(terrain)));
 }

@@ -14,7 +14,10 @@
 /* Does the line to a place, in cells from the observer, pass over a wide void? */
 extern bool voids_lie_under(Terrain *terrain, const View *view, double dx, double dy);
 
-extern void voids_advise(void);
-extern void voids_advise_of_target(const Sites *targets, int64 id);
+/* What to write instead, for a hint. */
+extern char *voids_cure(const Terrain *terrain);
+
+extern void voids_advise(const Terrain *terrain);
+extern void voids_advise_of_target(const Terrain *terrain, const Sites *targets, int64 id);
 
 #endif

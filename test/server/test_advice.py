@@ -3,6 +3,8 @@
 import pytest
 from psycopg2 import errors
 
+from devkit.commands import run
+
 ROWS = "FROM generate_series(0, 2) AS i"
 SHORE, FAR_SHORE, OFFSHORE = (f"ST_Point({x} + i, -1050, 32631)" for x in (470950, 529050, 479950))
 
@@ -103,9 +105,53 @@ def test_the_sea_as_a_void(caller, strait, call, over_void, over_sea):
 def test_an_observer_at_sea(caller, strait, observer):
     with pytest.raises(errors.InvalidParameterValue) as refusal:
         said(caller, seen(observer))
-    assert "sea_level => 0" in refusal.value.diag.message_hint
+    assert "ST_Terrain('strait', sea_level => 0)" in refusal.value.diag.message_hint
     [count], notices = said(caller, seen(observer, dem=SEA))
     assert count > 0 and notices == []
+
+
+TILTED = "'SRID=32631;POLYGON Z ((470100 -900 1, 470400 -900 2, 470400 -600 1, 470100 -900 1))'"
+WHOLE_SEA = "ST_Buffer(ST_Point(500000, 0, 32631), 30000)"
+LARGE_ID = "ST_CumulativeViewshed('strait', ARRAY[ST_Observer({}{})], 0, 900, 'nearest')"
+
+
+@pytest.mark.parametrize("refused, cure, cured", [
+    (seen(options=", model => 'cells'"), "algorithm => 'radial_bands'",
+     seen(options=", model => 'cells', algorithm => 'radial_bands'")),
+    (seen(options=", model => 'layers', algorithm => 'centrifugal'"), "algorithm => 'horizon'",
+     seen(options=", model => 'layers', algorithm => 'horizon'")),
+    (seen(TILTED, ", observer_z => 'height'"), "ST_Force3D(ST_Force2D(geom), z)",
+     seen(f"ST_Force3D(ST_Force2D({TILTED}::geometry), 2)", ", observer_z => 'height'")),
+    (seen(TILTED, ", observer_z => 'height'"), "ST_Boundary",
+     seen(f"ST_Boundary({TILTED}::geometry)", ", observer_z => 'height'")),
+    (seen(WHOLE_SEA, dem=SEA), "ST_GeneratePoints",
+     f"ST_Width(ST_Viewshed({SEA}, ST_GeneratePoints({WHOLE_SEA}, 5, 1)))"),
+    (f"ST_Horizon('strait', ST_Buffer({NEAR}, 30))", "ST_PointOnSurface",
+     f"ST_Horizon('strait', ST_PointOnSurface(ST_Buffer({NEAR}, 30)), 2, 800)"),
+    (f"ST_Horizon({SEA}, {NEAR}, curvature => false, step => 90)", "max_distance",
+     f"ST_Horizon({SEA}, {NEAR}, curvature => false, step => 90, max_distance => 9000)"),
+    (LARGE_ID.format(NEAR, ", 2e18::bigint"), "Leave id out", LARGE_ID.format(NEAR, "")),
+], ids=lambda value: value if "strait" not in value else "")
+def test_refusals_and_their_cures(caller, strait, refused, cure, cured):
+    with pytest.raises((errors.InvalidParameterValue, errors.ProgramLimitExceeded)) as refusal:
+        said(caller, refused)
+    assert cure in refusal.value.diag.message_hint
+    values, _ = said(caller, cured)
+    assert values and None not in values
+
+
+def test_a_dem_at_the_pole_is_projected(caller, load, tmp_path):
+    degrees, polar = tmp_path / "degrees.tif", tmp_path / "polar.tif"
+    run("gdal_create", "-outsize", "360", "20", "-ot", "Int16", "-burn", "5", "-a_nodata", "-1",
+        "-a_srs", "EPSG:4326", "-a_ullr", "-180", "90", "180", "89.8", degrees)
+    query = "SELECT ST_ValueCount(ST_Viewshed(%s, ST_Point(10, 89.95, 4326), 30), 1.0)"
+    load(degrees, "degrees")
+    with pytest.raises(errors.FeatureNotSupported, match="pole") as refusal:
+        caller.execute(query, ["degrees"])
+    assert "gdalwarp" in refusal.value.diag.message_hint
+    run("gdalwarp", "-t_srs", "EPSG:3413", "-tr", "500", "500", degrees, polar)
+    load(polar, "polar")
+    assert caller.value(query, ["polar"]) > 1000
 
 
 def test_small_voids_and_those_with_nothing_behind_are_no_news(caller):

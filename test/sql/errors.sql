@@ -13,7 +13,7 @@ SELECT ST_Viewshed('dem', ST_Point(5199990, 500010, 32633));
 SELECT ST_Viewshed('dem', 'POINT(15 47)');
 SELECT ST_Viewshed(rast, ST_Point(500200, 5199990, 32633)) FROM dem;
 SELECT ST_Viewshed('dem', 'MULTIPOINT(500010 5199990, 500110 5199890)');
-SELECT ST_Viewshed('dem', 'LINESTRING(0 0, 1 1)');
+SELECT ST_ViewshedPoints('dem', 'LINESTRING(0 0, 1 1)');
 SELECT ST_Viewshed(ST_SetSRID(rast, 0), ST_Point(15, 47, 4326)) FROM dem;
 SELECT ST_Viewshed('dem', :here, observer_z => 'height');
 SELECT ST_Viewshed('dem', 'MULTIPOINT(500010 5199990, 500040 5199990)', output => 'pitch');

@@ -42,3 +42,15 @@ FROM (VALUES (6), (6.01)) AS target (mast);
 
 SELECT azimuth, round(pitch::numeric, 2) AS pitch, distance, ST_AsText(geom)
 FROM ST_Horizon('dem', :eye, step => 90);
+
+SELECT pg_temp.draw(ST_Viewshed('dem', 'LINESTRING(1005 25, 1005 5)', curvature => false));
+SELECT pg_temp.draw(ST_Viewshed(ST_Terrain('dem', sea_level => 3), :eye));
+
+CREATE TEMPORARY VIEW posts AS
+SELECT ARRAY[ST_Observer('POINT(1005 25)', 7, height => 2), ST_Observer('POINT(1055 15)', 8)] AS eyes;
+SELECT pg_temp.draw(ST_CumulativeViewshed('dem', eyes, output => 'nearest')) FROM posts;
+SELECT best.* FROM posts, ST_BestObservers('dem', eyes, 2) AS best;
+SELECT observer_id, visible, round(required_height::numeric, 2) AS required_height
+FROM posts, ST_Intervisibility('dem', eyes, ARRAY[ST_Target('POINT(1045 25)')]) ORDER BY observer_id;
+SELECT distance, top, sight_line, clearance
+FROM ST_SightProfile('dem', 'POINT(1005 25)', 'POINT(1045 25)', 2, 8, curvature => false);
