@@ -6,42 +6,54 @@ import numpy as np
 
 from bench import peers
 from bench.report import Table, figure, percent
-from bench.workbench import SUMMIT, Scene, Workbench
+from bench.workbench import SUMMIT, Scene, Terrain, Workbench
 from devkit import brute_force
-from devkit.grid import Array
+from devkit.grid import Array, Grid
 
 OBSERVERS = 4
 
 
 def accuracy(bench: Workbench) -> None:
-    table = Table(
-        "Cells that differ from brute force in the gridlines model, on the source DEMs, all with"
-        " the same curvature; percentages are of the visible count. The eye is 1.75 m up.",
-        "DEM", "observer", "visible", "gdal_viewshed: wrongly shown", "wrongly hidden", "wrong",
-        "ST_Viewshed: wrong")
-    for name in ("mountain", "lidar"):
-        terrain = bench.store(f"{name}_source", bench.source(name))
-        grid = terrain.grid
-        # Brute force and the peer measure on the map, and we on the ground: in SRID 0 they agree.
-        plane = bench.store(f"{name}_plane", replace(grid, crs=""))
-        rows, columns = grid.cells.shape
-        top_row, top_column = np.unravel_index(np.nanargmax(grid.elevations()), (rows, columns))
-        scattered = np.random.default_rng(1).integers((columns, rows), size=(OBSERVERS, 2))
-        groups = {"centre": [(columns // 2, rows // 2)],
-                  "highest cell": [(int(top_column), int(top_row))],
-                  f"{OBSERVERS} at random, summed": [(x, y) for x, y in scattered.tolist()]}
-        for label, cells in groups.items():
-            counts = []
-            for column, row in cells:
-                scene = Scene(terrain, *grid.position(column, row))
-                truth = brute_force.viewshed(grid, (column, row)) == 1
-                gdal = (peers.run_gdal(scene).result.cells == 1) & grid.valid()
-                ours = bench.fetch(scene.on_table(plane.table)).cells == 1
-                counts.append([mask.sum() for mask in
-                               (truth, gdal & ~truth, truth & ~gdal, ours != truth)])
-            visible, shown, hidden, wrong = np.sum(counts, axis=0)
-            table.row(name, label, f"{visible:,}", f"{shown:,}", f"{hidden:,}",
-                      percent(shown + hidden, visible), f"{wrong:,}")
+    with peers.gdals(bench.scratch) as gdals:
+        table = Table(
+            "Cells that differ from brute force in the gridlines model, on the source DEMs, all"
+            " with the same curvature; percentages are of the visible count. The eye is 1.75 m up.",
+            "DEM", "observer", "visible",
+            *(heading for gdal in gdals
+              for heading in (f"{gdal.name}: wrongly shown", "wrongly hidden", "wrong")),
+            "ST_Viewshed: wrong")
+        for name in ("mountain", "lidar"):
+            terrain = bench.store(f"{name}_source", bench.source(name))
+            # Brute force and the peer measure on the map, we on the ground: in SRID 0 they agree.
+            plane = bench.store(f"{name}_plane", replace(terrain.grid, crs=""))
+            for label, cells in _observers(terrain.grid).items():
+                visible, wrong, *theirs = np.sum(
+                    [_count_cells(bench, gdals, terrain, plane, cell) for cell in cells], axis=0)
+                table.row(name, label, f"{visible:,}",
+                          *(entry for shown, hidden in zip(theirs[::2], theirs[1::2]) for entry in
+                            (f"{shown:,}", f"{hidden:,}", percent(shown + hidden, visible))),
+                          f"{wrong:,}")
+
+
+def _observers(grid: Grid) -> dict[str, list[tuple[int, int]]]:
+    rows, columns = grid.cells.shape
+    top_row, top_column = np.unravel_index(np.nanargmax(grid.elevations()), (rows, columns))
+    scattered = np.random.default_rng(1).integers((columns, rows), size=(OBSERVERS, 2))
+    return {"centre": [(columns // 2, rows // 2)],
+            "highest cell": [(int(top_column), int(top_row))],
+            f"{OBSERVERS} at random, summed": [(x, y) for x, y in scattered.tolist()]}
+
+
+def _count_cells(bench: Workbench, gdals: list[peers.Gdal], terrain: Terrain, plane: Terrain,
+                 cell: tuple[int, int]) -> list[int]:
+    """The visible cells, our wrong ones, and those that each GDAL shows and hides wrongly."""
+    scene = Scene(terrain, *terrain.grid.position(*cell))
+    truth = brute_force.viewshed(terrain.grid, cell) == 1
+    masks = [truth, (bench.fetch(scene.on_table(plane.table)).cells == 1) != truth]
+    for gdal in gdals:
+        theirs = (gdal.viewshed(scene).cells == 1) & terrain.grid.valid()
+        masks += [theirs & ~truth, truth & ~theirs]
+    return [int(mask.sum()) for mask in masks]
 
 
 def outputs(bench: Workbench) -> None:

@@ -4,21 +4,34 @@ import functools
 
 from bench import peers
 from bench.measure import medians
-from bench.report import Table, against, duration, megabytes, percent
+from bench.report import Table, against, duration, figure, megabytes, percent
 from bench.workbench import Workbench, query, table_bytes
 from devkit import Failure
 from devkit.progress import run_reporting
 
-# Multiples of gdal_viewshed's speed: for one process without the summary, and with both.
-TARGETS = {"valley": (5, 20), "summit": (2, 6), "aircraft": (0.8, 3), "field": (2, 20),
-           "knoll": (1.2, 4), "mast": (0.8, 3), "summit-10km": ("-", 15)}
+# With the summary and workers, as multiples of the speed of gdal_viewshed 3.6.2.
+TARGETS = {"valley": 100, "summit": 14, "aircraft": 7, "field": 90, "knoll": 9, "mast": 6,
+           "summit-10km": 15}
+
+PRELOADED = "postgis-3,postgis_raster-3"
 
 
 def speed(bench: Workbench) -> None:
+    with peers.gdals(bench.scratch) as gdals:
+        _cases(bench, gdals)
+    _kinds_of_worker(bench, "In a server with default settings.")
+    bench.cluster.restart({"shared_preload_libraries": PRELOADED})
+    _kinds_of_worker(bench, f"With shared_preload_libraries = '{PRELOADED}'.")
+    bench.cluster.restart({"shared_preload_libraries": ""})
+    _tables(bench)
+
+
+def _cases(bench: Workbench, gdals: list[peers.Gdal]) -> None:
     table = Table(
-        f"Medians of {bench.repeats}; in brackets, how many times as fast as gdal_viewshed.",
-        "case", "visible", "gdal_viewshed", "one process", "workers", "summary",
-        "summary and workers", "targets (first, last)", "tiles read with the summary")
+        f"Medians of {bench.repeats}; in brackets, how many times as fast as {gdals[0].name}.",
+        "case", "visible", *(gdal.name for gdal in gdals), "one process", "workers", "summary",
+        "summary and workers", "target", "against the faster GDAL",
+        "gain from workers, without and with the summary", "tiles read with the summary")
     for case in bench.cases:
         plain = bench.scene(case)
         summarised = bench.summarised(plain)
@@ -28,16 +41,31 @@ def speed(bench: Workbench) -> None:
             if len({session.value(f"SELECT md5(ST_AsBinary({scene.call()}))")
                     for session, scene in ways}) != 1:
                 raise Failure(f"the summary or the workers changed the cells of {case.name}")
-            gdal, *ours = medians(
-                [functools.partial(peers.gdal_viewshed, plain),
-                 *(query(session, scene.whole()) for session, scene in ways)], bench.repeats)
+            times = medians([*(functools.partial(gdal.compute, plain) for gdal in gdals),
+                             *(query(session, scene.whole()) for session, scene in ways)],
+                            bench.repeats)
             _, report = run_reporting(alone, summarised.whole())
+        theirs, ours = times[:len(gdals)], times[len(gdals):]
         result = bench.fetch(summarised)
         table.row(case.name, percent((result.cells == 1).sum(), result.valid().sum()),
-                  duration(gdal), *(against(time, gdal) for time in ours),
-                  "{}, {}".format(*TARGETS[case.name]),
+                  *map(duration, theirs), *(against(time, theirs[0]) for time in ours),
+                  f"{TARGETS[case.name]}x", f"{figure(min(theirs) / ours[3])}x",
+                  f"{ours[0] / ours[1]:.2f}, {ours[2] / ours[3]:.2f}",
                   f"{report.tiles_read} of {report.tiles_read + report.tiles_skipped}")
-    _tables(bench)
+
+
+def _kinds_of_worker(bench: Workbench, caption: str) -> None:
+    table = Table(f"{caption} With the summary; in brackets, the gain over one process.",
+                  "case", "one process", "workers", "workers that take on the session")
+    with (bench.session(workers=0) as alone, bench.session() as helped,
+          bench.session() as in_session):
+        # Only the server's own workers can be held to this limit.
+        in_session.set("max_parallel_workers", 2)
+        for case in bench.cases:
+            sql = bench.summarised(bench.scene(case)).whole()
+            one, *others = medians([query(session, sql) for session in (alone, helped, in_session)],
+                                   bench.repeats)
+            table.row(case.name, duration(one), *(against(time, one) for time in others))
 
 
 def _tables(bench: Workbench) -> None:
