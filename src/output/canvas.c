@@ -16,6 +16,15 @@
 
 #define FLOAT_NODATA (-FLT_MAX)
 
+/* Counts are drawn so many findings late, when their cells have come from memory. */
+#define WAITING_BLOCKS 8
+
+typedef struct WaitingBlock
+{
+	char *first; /* cell, or NULL */
+	BlockMask cells;
+} WaitingBlock;
+
 struct Canvas
 {
 	Collector collector;
@@ -26,6 +35,9 @@ struct Canvas
 	char *pixels; /* of the whole window; else there are pages */
 	PageCache *pages;
 	bool *blank; /* for each page not in the cache: is it NODATA, rather than 0? */
+
+	WaitingBlock waiting[WAITING_BLOCKS];
+	size_t next_waiting;
 };
 
 /* Where the cells of one page are. */
@@ -114,7 +126,6 @@ add_bits_to_bytes(char *bytes, uint64 bits)
 	memcpy(bytes, &sum, sizeof(sum));
 }
 
-/* With no branch to mispredict, the processor fetches all the rows at once. */
 static void
 count_block(char *first, size_t row_size, const BlockMask *cells)
 {
@@ -123,6 +134,20 @@ count_block(char *first, size_t row_size, const BlockMask *cells)
 		add_bits_to_bytes(first, cells->rows[row] & 0xFF);
 		add_bits_to_bytes(first + 8, cells->rows[row] >> 8);
 	}
+}
+
+/* For a canvas that is one raster.  "first" may be NULL, to make the queue move on. */
+static void
+count_block_later(Canvas *canvas, char *first, const BlockMask *cells)
+{
+	WaitingBlock *oldest = &canvas->waiting[canvas->next_waiting++ % WAITING_BLOCKS];
+	size_t row_size = canvas->scene->window.x1 - canvas->scene->window.x0;
+
+	for (size_t row = 0; first && row < BLOCK_SIDE; row++)
+		__builtin_prefetch(first + row * row_size, 1, 2);
+	if (oldest->first)
+		count_block(oldest->first, row_size, &oldest->cells);
+	*oldest = (WaitingBlock){first, *cells};
 }
 
 static void
@@ -189,8 +214,12 @@ draw_finding(Collector *self, int32 tag UNUSED, const void *record, size_t size 
 	if (canvas->kind.stroke == STROKE_COUNT && canvas->kind.type == PIXEL_UINT8 &&
 		cells_count(cells_intersect(block, sheet.box)) == BLOCK_CELLS)
 	{
-		count_block(sheet_cell(canvas, &sheet, block.x0, block.y0), sheet.row_size,
-					&finding->cells);
+		char *first = sheet_cell(canvas, &sheet, block.x0, block.y0);
+
+		if (canvas->pixels)
+			count_block_later(canvas, first, &finding->cells);
+		else
+			count_block(first, sheet.row_size, &finding->cells);
 		return;
 	}
 	for (int row = 0; row < BLOCK_SIDE; row++)
@@ -303,6 +332,8 @@ canvas_mask(Canvas *canvas)
 	Scene *scene = canvas->scene;
 	Coverage *coverage;
 
+	for (int i = 0; i < WAITING_BLOCKS; i++)
+		count_block_later(canvas, NULL, &(BlockMask){{0}});
 	if (!canvas->kind.starts_at_zero)
 		return;
 	coverage = coverage_find(scene);

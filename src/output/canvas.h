@@ -37,7 +37,7 @@ extern PixelType canvas_type(const Canvas *canvas);
 /* Takes Findings of cells in the window that have ground. */
 extern Collector *canvas_collector(Canvas *canvas);
 
-/* Sets NODATA where the DEM has it, and where no observer has a cell in range. */
+/* Finishes the drawing.  Sets NODATA where the DEM has it, or no observer has a cell in range. */
 extern void canvas_mask(Canvas *canvas);
 
 /* Might a box of a paged canvas have cells that are not NODATA? */

@@ -15,6 +15,8 @@
  */
 #define SLAB_SIZE ((size_t) 8 * 1024 * 1024)
 
+#define CACHE_LINE 64
+
 typedef struct Frame
 {
 	dlist_node recency;
@@ -51,7 +53,7 @@ page_cache_create(Spill *spill, int32 page_count, size_t page_size, size_t memor
 	cache->context = context;
 	cache->spill = spill;
 	cache->page_size = page_size;
-	cache->frame_size = MAXALIGN(offsetof(Frame, data) + page_size);
+	cache->frame_size = TYPEALIGN(CACHE_LINE, offsetof(Frame, data) + page_size);
 	cache->frames_left = Min(Max(memory / cache->frame_size, 2), (size_t) page_count);
 	dlist_init(&cache->frames);
 	cache->frame_of = MemoryContextAllocZero(context, page_count * sizeof(void *));
@@ -99,8 +101,11 @@ new_frame(PageCache *cache)
 	if (cache->slab_frames_left == 0)
 	{
 		cache->slab_frames_left = Min(cache->frames_left, SLAB_SIZE / cache->frame_size);
-		cache->slab =
-			MemoryContextAlloc(cache->context, cache->slab_frames_left * cache->frame_size);
+		cache->slab = MemoryContextAlloc(cache->context,
+										 cache->slab_frames_left * cache->frame_size + CACHE_LINE);
+
+		/* Every page starts a cache line. */
+		cache->slab += -(uintptr_t) (cache->slab + offsetof(Frame, data)) % CACHE_LINE;
 	}
 	frame = (Frame *) cache->slab;
 	frame->number = NO_PAGE;

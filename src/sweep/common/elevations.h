@@ -18,6 +18,7 @@
 typedef struct ElevationPage
 {
 	bool wide;				  /* cells are doubles, because floats would round them */
+	char padding[63];		  /* in a page that starts a cache line, so do the blocks' rows */
 	float peaks[PAGE_BLOCKS]; /* no cell of the block is higher; -infinity if all void */
 	double storage[];		  /* PAGE_CELLS floats or doubles, row by row */
 } ElevationPage;

@@ -81,13 +81,14 @@ put_off_half(Sector *sector, Directions *directions, Waiting *waiting)
 }
 
 /*
- * Fits the horizon to the band that starts at this layer.  It gets a third of
- * the memory at most, because it grows during the band and is then copied.
+ * Fits the horizon to a band.  It gets a third of the memory at most,
+ * because it grows during the band and is then copied.
  */
 static void
-prepare_horizon(Sector *sector, Directions *directions, int32_t layer, Waiting *waiting)
+prepare_horizon(Sector *sector, Directions *directions, CellBox band, Waiting *waiting)
 {
 	Horizon *horizon = &sector->horizon;
+	int32_t layer = band.x0;
 	double resolution = resolution_for(layer);
 	double room = LESSER((double) sector->sweep->host->memory / 3,
 						 FIRST_ROOM + ROOM_FOR_A_PAGE * (double) sector->pages_met);
@@ -96,6 +97,9 @@ prepare_horizon(Sector *sector, Directions *directions, int32_t layer, Waiting *
 	/* Finer slots would not repay the copying in the few layers that are left. */
 	if (resolution == 2 * horizon->bounds.resolution && sector->octant.extent.x1 < 1.25 * layer)
 		resolution /= 2;
+	if (horizon->memory && resolution > horizon->bounds.resolution &&
+		horizon_hides_band(sector, band))
+		return;
 	while (horizon_forecast(horizon, directions->end - directions->start, resolution) > room &&
 		   (directions->end - directions->start) * resolution > 2)
 	{
@@ -196,7 +200,7 @@ sweep_directions(Sector *sector, Directions directions, Waiting *waiting)
 
 		note_answered(&directions, (CellBox){.x1 = layer, .y1 = INT32_MAX},
 					  (Answered){{layer}, {INT32_MAX}});
-		prepare_horizon(sector, &directions, layer, waiting);
+		prepare_horizon(sector, &directions, within, waiting);
 		sector->waiting_from = waiting->count ? waiting->items[waiting->count - 1].start : INFINITY;
 		if (!sector->horizon.envelope.overflowed)
 			sweep_band(sector, &directions,

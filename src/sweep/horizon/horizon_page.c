@@ -437,26 +437,50 @@ keep_rim(PageSweep *sweep)
 		rim->peaks[j] = peak_of(sweep, PAGE_SIDE_BLOCKS - 1, j);
 }
 
-bool
-horizon_sweep_page(Sector *sector, CellBox box)
+/* Also bounds the metric for the blocks of the box. */
+static bool
+may_matter(const Sector *sector, CellBox box, float top, MetricBounds *bounds)
 {
 	const View *view = sector->sweep->view;
 	CellBox grid = octant_to_grid(&sector->octant, with_rim(box));
-	float top = horizon_top(sector, box);
-	PageSweep sweep;
 	Span squared;
 
 	if (top == -INFINITY)
 		return false;
-	sweep.bounds = metric_bounds(&view->metric, view_offsets(view, cells_grow(grid, BLOCK_SIDE)));
-	squared = metric_squared_span(&sweep.bounds, view_offsets(view, grid));
-	if (view_needs_span(view, grid, squared) &&
-		!(view_relief_bound(view, top, squared) <= hidden_relief(sector, box)))
+	*bounds = metric_bounds(&view->metric, view_offsets(view, cells_grow(grid, BLOCK_SIDE)));
+	squared = metric_squared_span(bounds, view_offsets(view, grid));
+	return view_needs_span(view, grid, squared) &&
+		   !(view_relief_bound(view, top, squared) <= hidden_relief(sector, box));
+}
+
+bool
+horizon_hides_band(const Sector *sector, CellBox band)
+{
+	CellBox page = octant_square(&sector->octant, band.x0, band.y0, PAGE_SIDE);
+	MetricBounds bounds;
+
+	for (; page.y0 < band.y1; page = cells_shift(page, 0, PAGE_SIDE))
+	{
+		CellBox box = cells_intersect(page, band);
+
+		if (may_matter(sector, box, horizon_top(sector, box), &bounds))
+			return false;
+	}
+	return true;
+}
+
+bool
+horizon_sweep_page(Sector *sector, CellBox box)
+{
+	float top = horizon_top(sector, box);
+	PageSweep sweep;
+
+	if (may_matter(sector, box, top, &sweep.bounds))
 	{
 		start_page(&sweep, sector, box);
 		sweep_blocks(&sweep, box);
 		if (sweep.have_cells && box.x1 == sweep.page.x1)
 			keep_rim(&sweep);
 	}
-	return true;
+	return top > -INFINITY;
 }
