@@ -93,19 +93,17 @@ class Pool:
 
 
 @contextmanager
-def running(mapfile: Path, environment: Mapping[str, str], processes: int) -> Iterator[Pool]:
-    """Runs as the owner of the mapfile's directory, which must be private: sockets go there."""
-    configuration = mapfile.with_name("mapserver.conf")
-    # With no MAPS block, a request can name no other mapfile.
+def running(directory: Path, environment: Mapping[str, str], processes: int) -> Iterator[Pool]:
+    """Runs as the owner of the directory, which must be private: sockets go there."""
+    configuration = directory / "mapserver.conf"
+    # With no MAPS block, a request can name no other mapfile than its MS_MAPFILE.
     configuration.write_text('CONFIG ENV MS_MAP_NO_PATH "1" END END\n')
-    for path in (mapfile, configuration):
-        path.chmod(0o644)
-    environment = {**environment, "MAPSERVER_CONFIG_FILE": str(configuration),
-                   "MS_MAPFILE": str(mapfile)}
+    configuration.chmod(0o644)
+    environment = {**environment, "MAPSERVER_CONFIG_FILE": str(configuration)}
     servers: list[MapServer] = []
     try:
         for number in range(processes):
-            servers.append(MapServer(mapfile.with_name(f"{number}.socket"), environment))
+            servers.append(MapServer(directory / f"{number}.socket", environment))
         yield Pool(servers)
     finally:
         for server in servers:

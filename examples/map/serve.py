@@ -1,4 +1,4 @@
-"""Serves a map of viewsheds on loopback: a throwaway cluster, MapServer and one page."""
+"""Serves a map to explore the extension on loopback: a throwaway cluster, MapServer and a page."""
 
 import argparse
 import json
@@ -19,11 +19,12 @@ from devkit import Failure, demo_dem
 from devkit.cluster import DATABASE, Cluster
 from devkit.grid import open_raster
 from mapserver import Pool, Reply
-from publish import HERE, Publication, publish
+from publish import HERE, Publication, frame_of, georeferenced, publish
+from results import Results
+from studies import Refusal
 
 LEAFLET = Path("/usr/share/javascript/leaflet")
 
-# The page asks for the picture and the area at the same time.
 PROCESSES = 2
 LONGEST_QUERY = 8192
 CONTENT_POLICY = "default-src 'self'; img-src 'self' data:"
@@ -32,23 +33,42 @@ CONTENT_POLICY = "default-src 'self'; img-src 'self' data:"
 class Site(ThreadingHTTPServer):
     request_queue_size = 64
 
-    def __init__(self, port: int, files: Mapping[str, Reply], pool: Pool) -> None:
+    def __init__(self, port: int, files: Mapping[str, Reply], pool: Pool, results: Results,
+                 mapfiles: Path) -> None:
         try:
             super().__init__(("127.0.0.1", port), Handler)
         except (OSError, OverflowError) as error:
             raise Failure(f"cannot listen on port {port}: {error}") from None
         self.files = files
         self.pool = pool
+        self.results = results
+        self.mapfiles = mapfiles
 
-    def wms(self, query: str) -> Reply:
+    def get(self, path: str, query: str) -> Reply:
         if len(query) > LONGEST_QUERY:
             return Reply(414, "text/plain", b"The query is too long.")
+        try:
+            if path == "/wms":
+                return self._draw("viewshed.map", path, query)
+            if path == "/study.json":
+                return as_json(self.results.report(query))
+            if path == "/study.tif":
+                return Reply(200, "image/tiff", self.results.geotiff(query))
+            if path == "/study.wms":
+                return self._draw("study.map", path,
+                                  f"{query}&picture={self.results.picture(query)}")
+        except Refusal as refusal:
+            return Reply(400, "text/plain", str(refusal).encode())
+        return self.files.get(path, Reply(404, "text/plain", b"Not found."))
+
+    def _draw(self, mapfile: str, path: str, query: str) -> Reply:
         return self.pool.get({
-            "REQUEST_METHOD": "GET", "QUERY_STRING": query, "SCRIPT_NAME": "/wms",
-            "SERVER_NAME": "127.0.0.1", "SERVER_PORT": str(self.server_port)})
+            "MS_MAPFILE": str(self.mapfiles / mapfile), "REQUEST_METHOD": "GET",
+            "QUERY_STRING": query, "SCRIPT_NAME": path, "SERVER_NAME": "127.0.0.1",
+            "SERVER_PORT": str(self.server_port)})
 
     def handle_error(self, request: object, client_address: object) -> None:
-        # The page drops the requests that a newer click has overtaken.
+        # A browser drops the requests for tiles that have left the view.
         if not isinstance(sys.exc_info()[1], ConnectionError):
             sys.excepthook(*sys.exc_info())
 
@@ -61,19 +81,21 @@ class Handler(BaseHTTPRequestHandler):
 
     def do_GET(self) -> None:
         path, _, query = self.path.partition("?")
-        if path == "/wms":
-            reply = self.server.wms(query)
-        else:
-            reply = self.server.files.get(path, Reply(404, "text/plain", b"Not found."))
+        reply = self.server.get(path, query)
         self.send_response(reply.status)
         self.send_header("Content-Type", reply.content_type)
         self.send_header("Content-Length", str(len(reply.body)))
         self.send_header("Content-Security-Policy", CONTENT_POLICY)
+        self.send_header("X-Content-Type-Options", "nosniff")
         self.end_headers()
         self.wfile.write(reply.body)
 
     def log_request(self, code: object = None, size: object = None) -> None:
         pass
+
+
+def as_json(value: object) -> Reply:
+    return Reply(200, "application/json", json.dumps(value).encode())
 
 
 def static_files(publication: Publication) -> dict[str, Reply]:
@@ -85,7 +107,7 @@ def static_files(publication: Publication) -> dict[str, Reply]:
         for path in paths
     }
     files["/"] = files["/index.html"]
-    files["/dem.json"] = Reply(200, "application/json", json.dumps(asdict(publication)).encode())
+    files["/dem.json"] = as_json(asdict(publication))
     return files
 
 
@@ -99,7 +121,7 @@ def warm_up(site: Site, publication: Publication) -> None:
         "observer_x": f"{x:.9f}", "observer_y": f"{y:.9f}", "observer_height": 2,
         "max_distance": min(100, publication.longest_range)})
     for _ in range(PROCESSES):
-        reply = site.wms(query)
+        reply = site.get("/wms", query)
         if reply.content_type != "image/png":
             raise Failure(f"MapServer cannot draw the map:\n{reply.body.decode(errors='replace')}")
 
@@ -113,13 +135,16 @@ def serve(dem: Path | None, port: int) -> None:
         scratch = cluster.shared_directory("map")
         credit = dem.name if dem else demo_dem.SAMPLE_CREDIT
         print(f"Loading the DEM. {credit}.", flush=True)
-        publication = publish(cluster, dem or demo_dem.sample_dem().write(scratch / "sample.tif"),
-                              credit, scratch)
-        mapfile = scratch / "viewshed.map"
-        mapfile.write_text(publication.mapfile())
+        dem = georeferenced(dem or demo_dem.sample_dem().write(scratch / "sample.tif"), scratch)
+        publication = publish(cluster, dem, credit, scratch)
+        for name in ("viewshed.map", "study.map"):
+            (scratch / name).write_text(publication.mapfile(name))
+            (scratch / name).chmod(0o644)
+        results = Results(lambda: cluster.connect(user="map_reader"), publication, frame_of(dem),
+                          scratch)
         database = {"PGHOST": str(cluster.directory), "PGPORT": str(cluster.port)}
-        with (mapserver.running(mapfile, database, PROCESSES) as pool,
-              Site(port, static_files(publication), pool) as site):
+        with (mapserver.running(scratch, database, PROCESSES) as pool,
+              Site(port, static_files(publication), pool, results, scratch) as site):
             try:
                 warm_up(site, publication)
             except Failure as failure:

@@ -14,16 +14,18 @@ from typing import Any
 
 from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
-from selenium.webdriver.support.wait import WebDriverWait
+from selenium.webdriver.common.keys import Keys
 
 from devkit import Failure
 from devkit.cluster import DATABASE
 from devkit.session import Session
 
 PATIENCE_SECONDS = 60
+DRAG_STEPS = 5
+DESKTOP = (1280, 800)
 CHROMIUM_FLAGS = ("--headless", "--disable-gpu", "--disable-quic", "--no-first-run",
                   "--disable-background-networking", "--disable-component-update",
-                  "--disable-sync", "--no-proxy-server", "--window-size=1280,900",
+                  "--disable-sync", "--no-proxy-server", "--window-size=1400,1000",
                   "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1")
 
 
@@ -33,6 +35,7 @@ class Served:
     directory: Path  # of the cluster and its socket
     port: int
     process: "subprocess.Popen[str]"
+    psql: list[str]  # the command that it printed
 
     def connect(self, user: str = "map_reader") -> Session:
         return Session(host=str(self.directory), port=self.port, dbname=DATABASE, user=user)
@@ -48,8 +51,10 @@ def serving(dem: Path | None) -> Iterator[Served]:
             printed = ""
             for line in process.stdout or ():
                 printed += line
-                if ready := re.search(r"psql -h (.*) -p (\d+) .*\nOpen (\S+)", printed):
-                    yield Served(ready[3], Path(*shlex.split(ready[1])), int(ready[2]), process)
+                if ready := re.search(r"Database: (.*)\nOpen (\S+)", printed):
+                    psql = shlex.split(ready[1])
+                    directory, port = (psql[psql.index(option) + 1] for option in ("-h", "-p"))
+                    yield Served(ready[2], Path(directory), int(port), process, psql)
                     return
             raise Failure("the map did not start")
         finally:
@@ -70,6 +75,8 @@ class Visitor:
             options.add_argument("--no-sandbox")
         options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
         self.browser: Any = webdriver.Chrome(service=Service(programs[1]), options=options)
+        self.browser.set_script_timeout(PATIENCE_SECONDS)
+        self.resize(*DESKTOP)
 
     def __enter__(self) -> "Visitor":
         return self
@@ -81,27 +88,65 @@ class Visitor:
         self.browser.get(address)
         self._settle()
 
+    def resize(self, width: int, height: int) -> None:
+        """Sets the page's size, which can be narrower than any window."""
+        self.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", {
+            "width": width, "height": height, "deviceScaleFactor": 1, "mobile": False})
+
     def element(self, name: str) -> Any:
-        return self.browser.find_element("id", name)
+        """By its id, or a control by its name."""
+        return self.browser.find_element("css selector", f"#{name}, [name={name}]")
+
+    def pin(self, label: object) -> Any:
+        [pin] = (each for each in self.browser.find_elements("class name", "pin")
+                 if each.text == str(label))
+        return pin
+
+    def press(self, name: str) -> None:
+        self.element(name).click()
+        self._settle()
 
     def enter(self, name: str, value: object) -> None:
-        self.element(name).clear()
-        self.element(name).send_keys(str(value))
+        """Types over what a control holds."""
+        self.element(name).send_keys(Keys.CONTROL, "a", Keys.NULL, Keys.DELETE, str(value))
+        self._settle()
+
+    def slide(self, name: str, steps: int) -> None:
+        self.element(name).send_keys((Keys.RIGHT if steps > 0 else Keys.LEFT) * abs(steps))
         self._settle()
 
     def click(self, right: int, down: int) -> float:
         """Clicks so many pixels from the map's centre; returns the milliseconds to the picture."""
-        self.browser.execute_script("performance.clearMeasures()")
+        return self._time(
+            self._actions().move_to_element_with_offset(self.element("map"), right, down).click())
+
+    def drag(self, dragged: Any, right: int, down: int) -> float:
+        """Drags an element so far; returns the milliseconds from letting go to the picture."""
+        actions = self._actions().click_and_hold(dragged)
+        # The first step only tells Leaflet that this is a drag.
+        for _ in range(1 + DRAG_STEPS):
+            actions.move_by_offset(right // DRAG_STEPS, down // DRAG_STEPS)
+        actions.perform()
+        # Leaflet follows the pointer once a frame.
+        self.browser.execute_async_script("requestAnimationFrame(() => setTimeout(arguments[0]))")
+        return self._time(self._actions().release())
+
+    def _actions(self) -> Any:
         actions: Any = webdriver.ActionChains
-        actions(self.browser, duration=0).move_to_element_with_offset(
-            self.element("map"), right, down).click().perform()
-        # Waiting inside the page takes no processor time from the servers, as polling would.
-        return float(self.browser.execute_async_script("""
-            new PerformanceObserver((list) => arguments[0](list.getEntries()[0].duration))
-                .observe({type: "measure", buffered: true})"""))
+        return actions(self.browser, duration=0)
+
+    def _time(self, actions: Any) -> float:
+        actions.perform()
+        self._settle()
+        return float(self.browser.execute_script(
+            'return performance.getEntriesByName("update").at(-1).duration'))
 
     def _settle(self) -> None:
-        WebDriverWait(self.browser, PATIENCE_SECONDS, 0.05).until(
-            lambda browser: browser.execute_script("""
-                return document.querySelector("[aria-busy=false]")
-                    && !document.querySelector(".leaflet-tile:not(.leaflet-tile-loaded)")"""))
+        # Waiting inside the page takes less processor time from the servers than polling it.
+        self.browser.execute_async_script("""
+            const done = arguments[0];
+            (function check() {
+                const busy = document.querySelector(`[aria-busy=true], .leaflet-zoom-anim,
+                    .leaflet-pan-anim, .leaflet-tile:not(.leaflet-tile-loaded)`);
+                busy ? setTimeout(check, 20) : done();
+            })()""")

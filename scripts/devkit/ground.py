@@ -26,8 +26,14 @@ def cell_size(grid: Grid) -> tuple[float, float]:
 
 def area(grid: Grid, selected: Array) -> float:
     """The square metres under the selected cells, each taken as large as its row's middle one."""
+    return float(cell_areas(grid) @ selected.sum(axis=1))
+
+
+def cell_areas(grid: Grid) -> Array:
+    """The square metres under the middle cell of each row."""
     across, down = _steps(grid, np.arange(grid.cells.shape[0]))
-    return float(np.linalg.norm(np.cross(across, down), axis=1) @ selected.sum(axis=1))
+    areas: Array = np.linalg.norm(np.cross(across, down), axis=1)
+    return areas
 
 
 def _steps(grid: Grid, rows: Array) -> tuple[Array, Array]:

@@ -1,5 +1,7 @@
 """Generated terrain, and comparisons of rasters."""
 
+from dataclasses import replace
+
 import numpy as np
 from osgeo import osr
 
@@ -56,6 +58,16 @@ def pixel_centres(box, width, height):
     west, south, east, north = box
     frame = Grid(None, (west, (east - west) / width, 0, north, 0, (south - north) / height))
     return frame.position(*np.meshgrid(np.arange(width), np.arange(height)))
+
+
+def mosaic(tiles, frame):
+    """Aligned tiles laid on a grid, with NaN where they have no value."""
+    cells = np.full(frame.cells.shape, np.nan)
+    for tile in tiles:
+        column, row = frame.cell_at(*tile.position(0, 0))
+        height, width = tile.cells.shape
+        cells[row:row + height, column:column + width] = tile.elevations()
+    return replace(frame, cells=cells, nodata=None)
 
 
 def overlap(one, other):

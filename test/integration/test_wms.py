@@ -1,13 +1,12 @@
 """The map example's WMS, as any client of MapServer meets it."""
 
-import http.client
 import io
 import json
 import os
 import signal
-from contextlib import closing
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from urllib.parse import urlencode, urlsplit
+from urllib.parse import urlencode
 from xml.etree import ElementTree
 
 import numpy as np
@@ -15,6 +14,7 @@ import psycopg2
 import pytest
 from PIL import Image
 
+from clients import get
 from devkit import ground
 from devkit.grid import fetch_grid
 from devkit.hillshade import hillshade
@@ -25,13 +25,6 @@ DEM = hills()
 EXTENT = (400_000, 3_791_000, 412_000, 3_800_000)
 X, Y = DEM.position(190, 150)
 OBSERVER = {"observer_x": X, "observer_y": Y, "observer_height": 30, "max_distance": 4000}
-
-
-def get(served, path):
-    with closing(http.client.HTTPConnection(urlsplit(served.address).netloc, timeout=60)) as client:
-        client.request("GET", path)
-        response = client.getresponse()
-        return response.status, response.getheader("Content-Type"), response.read()
 
 
 def wms(served, box=EXTENT, **changes):
@@ -173,6 +166,11 @@ def test_the_reader_cannot_write(reader):
 
 def test_a_request_that_hangs_is_timed_out(served, owner):
     owner.execute("BEGIN; LOCK dem")
-    assert "took too long" in report(served)["problem"]
+    study = f"/study.json?view=viewshed&observer={X},{Y},31,4000,0,360&target_height=0"
+    with ThreadPoolExecutor() as meanwhile:
+        page = meanwhile.submit(get, served, study)
+        assert "took too long" in report(served)["problem"]
+        assert b"took too long" in page.result()[2]
     owner.execute("ROLLBACK")
     assert report(served)["area"] > 0
+    assert b"problem" not in get(served, study)[2]
