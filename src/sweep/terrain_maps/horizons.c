@@ -45,6 +45,11 @@ map_visible_area(Mapper *mapper)
 	{
 		Ray ray = mapper_ray(mapper, (i + 0.5) * 360 / directions);
 
+		/*
+		 * A place between two grid points is lower than a crest's own, so rays see up to 1% too
+		 * little.  Over the layers alone they see about as much too much, so they take turns.
+		 */
+		ray.layers_only |= i % 2 == 1;
 		ray_widen(&ray, 2 * M_PI / directions);
 		FOR_EACH_CELL (walker, column, row, cell)
 		{

@@ -86,7 +86,7 @@ scale_towards(const Zone *zone, double azimuth, const double step[2])
 Ray
 ray_towards(const Sight *sight, const Zone *zone, double azimuth, CellBox limits)
 {
-	Ray ray = {.sight = sight, .zone = zone};
+	Ray ray = {.sight = sight, .zone = zone, .layers_only = sight->layers_only};
 	double step[2];
 	int32_t most;
 
@@ -241,7 +241,7 @@ plan_step(const Ray *ray, int32_t layer, int32_t row_size, Step *step)
 		weigh_target(ray, layer, distance, offset - whole, step);
 
 	step->has_line =
-		!ray->sight->layers_only && whole < offset && whole > offset_at(ray, layer - 1);
+		!ray->layers_only && whole < offset && whole > offset_at(ray, layer - 1);
 	if (step->has_line)
 	{
 		double along = whole * ray->run / ray->rise;
