@@ -76,13 +76,6 @@ edge_next_cell(EdgeWalk *walk, double xy[2], double *share)
 	return false;
 }
 
-/* The first column or row whose centre is not before a coordinate. */
-static int32_t
-first_centre_from(double coordinate)
-{
-	return (int32_t) ceil(coordinate - 0.5 - EDGE_TOLERANCE);
-}
-
 static int
 compare_tops(const void *first, const void *second)
 {

@@ -29,6 +29,13 @@ cell_holding(double coordinate)
 	return (int32_t) floor(coordinate + EDGE_TOLERANCE);
 }
 
+/* The first column or row whose centre is not before a coordinate. */
+static inline int32_t
+first_centre_from(double coordinate)
+{
+	return (int32_t) ceil(coordinate - 0.5 - EDGE_TOLERANCE);
+}
+
 /* Goes through the cells that an edge passes through, and not those that it only touches. */
 typedef struct EdgeWalk
 {

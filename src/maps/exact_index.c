@@ -16,6 +16,7 @@
 #include "run/job.h"
 #include "run/workers.h"
 #include "terrain/cell_areas.h"
+#include "terrain/datum.h"
 #include "terrain/distances.h"
 
 /* Areas are added as whole parts of the observer's own cell, so that their order cannot matter. */
@@ -35,6 +36,7 @@ typedef struct IndexPlan
 	View view; /* all that does not depend on the cell; its window is the terrain's */
 	int algorithm;
 	double observer_height;
+	bool voids_filled;
 	int64 tasks;
 	double areas[FLEXIBLE_ARRAY_MEMBER]; /* a CellAreas */
 } IndexPlan;
@@ -43,6 +45,7 @@ typedef struct Planner
 {
 	SquareVisitor visitor;
 	Scene *scene;
+	Crs crs; /* in which views are measured */
 	IndexPlan *plan;
 	TaskList tasks;
 	size_t memory; /* that the most demanding sweep needs */
@@ -67,6 +70,12 @@ view_from(const IndexPlan *plan, int32 x, int32 y, const Metric *metric)
 	view_limit(&view, plan->view.limits);
 	view.window = view.targets = cells_intersect(
 		view.window, cells_shift(metric_reach(metric, view.limits.max_distance), x, y));
+	if (view.model == MODEL_GEODESIC)
+	{
+		view.window = view_obstacle_cells(&view, view.targets);
+		if (!plan->voids_filled)
+			view.window = cells_intersect(view.window, plan->view.window);
+	}
 	return view;
 }
 
@@ -76,15 +85,28 @@ measure_cell(Planner *planner, int32 x, int32 y, Metric *metric)
 {
 	const Terrain *terrain = planner->scene->terrain;
 	double centre[2];
-	double checked_radius;
+	bool geodesic = planner->plan->view.model == MODEL_GEODESIC;
+	double checked_radius = 0;
 	View view;
 
 	grid_to_world(&terrain->grid, x + 0.5, y + 0.5, centre);
-	checked_radius = distances_fit(&terrain->crs, &terrain->grid.place, centre, metric);
+	if (geodesic)
+		checked_radius =
+			distances_fit_geodesics(&planner->crs, &terrain->grid.place, centre, metric);
+	if (checked_radius == 0)
+		checked_radius = distances_fit(&planner->crs, &terrain->grid.place, centre, metric);
 	if (checked_radius == 0)
 		return false;
-	map_check_pole(planner->scene, cells_square(x, y, 1), metric, checked_radius);
 	view = view_from(planner->plan, x, y, metric);
+	if (!geodesic)
+		map_check_pole(planner->scene, cells_square(x, y, 1), metric, checked_radius);
+	else if (!view_places_lines(&view))
+		ereport(
+			ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+			errmsg("model 'geodesic' cannot follow sight lines so far from (%.12g, %.12g)",
+				   centre[0], centre[1]),
+			errhint(
+				"Reduce max_distance, or project the DEM's file with gdalwarp to a system made for that place."));
 	planner->memory =
 		Max(planner->memory, algorithms[planner->plan->algorithm]->least_memory(&view));
 	return true;
@@ -213,7 +235,12 @@ exact_index_run(Scene *scene, Collector *collector)
 	CellAreas *areas = cell_areas_create(scene->terrain, map->bounds);
 	size_t plan_size = offsetof(IndexPlan, areas) + cell_areas_size(areas);
 	IndexPlan *plan = palloc0(plan_size);
-	Planner planner = {{divide_square}, scene, plan, task_list_start(scene, sizeof(RowTask)), 0};
+	Planner planner = {{divide_square},
+					   scene,
+					   scene->terrain->crs,
+					   plan,
+					   task_list_start(scene, sizeof(RowTask)),
+					   0};
 
 	memcpy(plan->areas, areas, cell_areas_size(areas));
 	pfree(areas);
@@ -225,6 +252,11 @@ exact_index_run(Scene *scene, Collector *collector)
 						.target_height = map->sight.target_height,
 						.model = request->model,
 						.limits = request->limits};
+	plan->voids_filled = !isnan(map->void_elevation);
+	if (request->model == MODEL_GEODESIC && planner.crs.facts.kind == CRS_PLANE)
+		plan->view.model = MODEL_GRIDLINES;
+	if (plan->view.model == MODEL_GEODESIC)
+		planner.crs = datum_keep_own(&planner.crs);
 
 	squares_visit(scene, "placing observers", &planner.visitor);
 	plan->tasks = task_list_finish(&planner.tasks, scene);

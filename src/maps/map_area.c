@@ -6,6 +6,7 @@
 
 #include "miscadmin.h"
 
+#include "database/simple_wkb.h"
 #include "maps/map_area.h"
 
 #define TRANSFORM_BATCH 1024
@@ -19,28 +20,24 @@ is_ring(const WkbPath *path)
 MapArea *
 area_read(Postgis *postgis, Datum geometry)
 {
-	bytea *wkb = SendFunctionCall(&postgis->geometry_to_wkb, geometry);
 	MapArea *area = palloc0(sizeof(MapArea));
+	bytea *wkb = simple_wkb_of(postgis, geometry, &area->srid);
 	WkbWalk walk = wkb_walk(VARDATA(wkb), VARSIZE(wkb) - VARHDRSZ);
-	WkbReader header = postgis_open_wkb(postgis, geometry);
 	WkbPath path;
 
 	if (postgis_is_empty(postgis, geometry))
 		return NULL;
-	*area = (MapArea){.geometry = geometry, .paths = walk, .srid = header.srid};
+	area->geometry = geometry;
+	area->paths = walk;
 	while (wkb_next_path(&walk, &path))
 	{
 		area->polygon_count += path.kind == PATH_SHELL;
 		area->edge_count += is_ring(&path) ? path.count : 0;
 	}
-	if (walk.fault != WKB_SOUND)
+	if (walk.fault != WKB_SOUND || area->polygon_count == 0)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-				errmsg("area has curves or surfaces, which must first be made polygons"),
-				errhint("Pass ST_ForceSFS(area)."));
-	if (area->polygon_count == 0)
-		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-				errmsg("area must have a polygon; it is a %s", wkb_type_name(header.type)),
-				errhint("ST_Buffer or ST_Expand makes a polygon around it."));
+				errmsg("area must be a polygon, or a collection that has one"),
+				errhint("ST_Buffer or ST_Expand makes a polygon around a point or a line."));
 	return area;
 }
 
@@ -94,13 +91,6 @@ turn_towards(const Grid *grid, int32 column, double (*places)[2], uint32 count)
 	return grid->full_circle * round((near[0] - (least + most) / 2) / grid->full_circle);
 }
 
-/* The first column or row whose centre is not before a coordinate. */
-static int32
-first_centre(double coordinate)
-{
-	return -cell_holding(0.5 - coordinate);
-}
-
 static void
 add_ring(MapArea *area, AreaPolygon *polygon, double (*places)[2], uint32 count, bool is_shell)
 {
@@ -122,9 +112,9 @@ add_ring(MapArea *area, AreaPolygon *polygon, double (*places)[2], uint32 count,
 		}
 	}
 	polygon->edge_count += count;
-	polygon->box = cells_enclose(polygon->box,
-								 (CellBox){first_centre(bounds[0][0]), first_centre(bounds[0][1]),
-										   first_centre(bounds[1][0]), first_centre(bounds[1][1])});
+	polygon->box = cells_enclose(
+		polygon->box, (CellBox){first_centre_from(bounds[0][0]), first_centre_from(bounds[0][1]),
+								first_centre_from(bounds[1][0]), first_centre_from(bounds[1][1])});
 	area->box = cells_enclose(area->box, polygon->box);
 	area->cell_count += fabs(twice_area) / (is_shell ? 2 : -2);
 }

@@ -171,6 +171,10 @@ describe_terrain(const MapListing *listing, TerrainMap *map)
 	if (region_is_everything(listing->listing.region) &&
 		bounds.x1 - bounds.x0 > terrain->grid.wrap - Min(map->reach, terrain->grid.wrap / 2))
 		map->wrap = terrain->grid.wrap;
+	if (!isnan(map->void_elevation) && isinf(map->sight.max_distance) && map->sight.sag < 0)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("with this refraction, the level ground beyond the DEM rises without end"),
+				errhint("Set max_distance."));
 	if (map->wrap && request->map->exact)
 		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 				errmsg("exact needs an area on a DEM that goes round the planet"),
@@ -218,15 +222,12 @@ map_open_scene(const Request *request)
 	return scene;
 }
 
-/* Near a pole, lines that are straight in degrees are nothing like sight lines. */
 void
 map_check_pole(const Scene *scene, CellBox cells, const Metric *metric, double checked_radius)
 {
 	const Terrain *terrain = scene->terrain;
 	double range = scene->request.limits.max_distance;
 	CellBox read = terrain->catalog->bounds;
-	double bounds[2][2];
-	bool beyond_fit;
 
 	if (terrain->crs.facts.kind != CRS_GEOGRAPHIC)
 		return;
@@ -237,13 +238,7 @@ map_check_pole(const Scene *scene, CellBox cells, const Metric *metric, double c
 		read = cells_intersect(read, (CellBox){cells.x0 + reach.x0, cells.y0 + reach.y0,
 											   cells.x1 + reach.x1 - 1, cells.y1 + reach.y1 - 1});
 	}
-	beyond_fit = Max(cells.x0 - read.x0, read.x1 - cells.x1) * metric->u_scale > 1 ||
-				 Max(cells.y0 - read.y0, read.y1 - cells.y1) * metric->v_scale > 1 ||
-				 metric->u_scale == 0;
-	grid_world_bounds(&terrain->grid, read, bounds);
-	if (Max(-bounds[0][1], bounds[1][1]) >= terrain->grid.full_circle / 4 * (1 - 1e-9) ||
-		(checked_radius < PROMISED_RADIUS * terrain->crs.facts.semi_major / EARTH_SEMI_MAJOR &&
-		 beyond_fit))
+	if (scene_reaches_pole(scene, cells, read, metric, checked_radius))
 		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 				errmsg("the map's range reaches a pole, where a DEM in degrees cannot be used"),
 				errhint("Project the DEM to a polar system with gdalwarp, or keep away from the "

@@ -15,7 +15,7 @@ SELECT never($$
 		unnest(ARRAY[NULL, 5 * ST_PixelWidth(dem)]) range,
 		ST_HorizonAngle(dem, bearing, range, observer_height, curvature => curvature,
 						refraction => refraction) tile,
-		LATERAL (SELECT * FROM map_of(tile) WHERE noise(x, y, 7) = 0 OFFSET 0) AS cell,
+		LATERAL (SELECT * FROM map_of(tile) WHERE noise(x, y, 13) = 0 OFFSET 0) AS cell,
 		ST_Horizon(dem, centre(dem, x, y), observer_height, range, bearing, bearing + 1,
 				   curvature => curvature, refraction => refraction)
 	WHERE abs(value - coalesce(pitch, -90)) > 1e-4$$,
@@ -39,7 +39,7 @@ SELECT system, placed(rast, srid, x, y, width, height) AS dem, range FROM waves,
 	('across the antimeridian', 4326, 179.95, -17, 1 / 1200.0, 1 / 1200.0, NULL),
 	('Web Mercator', 3857, 1e6, 9e6, 150, 150, 700),
 	('feet', 2227, 6e6, 2e6, 90, 90, NULL),
-	('polar', 3031, 300e3, 200e3, 60, 60, 2000)
+	('polar', 3031, 900e3, 600e3, 60, 60, 2000)
 ) AS system (system, srid, x, y, width, height, range);
 CREATE TABLE angles AS
 SELECT system, bearing, x, y, z[y][x] AS value, centre(dem, x, y) AS eye
@@ -120,13 +120,13 @@ SELECT never($$
 	WHERE value <> 900 * seen$$,
 	'the exact index is the area of the viewshed, in each model');
 SELECT never($$
-	SELECT system, value, reference
-	FROM systems, centre(dem, 70, 80) eye,
-		ST_VisibilityIndex(dem, coalesce(range, 999), 50, exact => true,
+	SELECT system, model, value, reference
+	FROM systems, centre(dem, 70, 80) eye, unnest('{gridlines, geodesic}'::text[]) model,
+		ST_VisibilityIndex(dem, coalesce(range, 999), 50, exact => true, model => model,
 						   area => ST_Expand(eye, ST_PixelHeight(dem) / 4)) tile,
 		ST_Value(tile, 1, 1) value,
-		ST_Area(ST_Transform(ST_Segmentize(ST_ViewshedPolygon(dem, eye, 50, 0, coalesce(range, 999)),
-										   ST_PixelHeight(dem)), 4326)::geography) reference
+		ST_ViewshedPolygon(dem, eye, 50, 0, coalesce(range, 999), model => model) seen,
+		ST_Area(ST_Transform(ST_Segmentize(seen, ST_PixelHeight(dem)), 4326)::geography) reference
 	WHERE abs(value / reference - 1) > 1e-4$$,
 	'in square metres of ground, whatever the system');
 SELECT never($$

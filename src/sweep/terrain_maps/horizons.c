@@ -96,7 +96,7 @@ map_horizon(Mapper *mapper)
 	FOR_EACH_CELL (walker, column, row, cell)
 		horizon[cell] = -INFINITY;
 	walker_follow(walker, &ray, GOAL_HORIZON);
-	if (!isnan(map->void_elevation) && isinf(map->sight.max_distance) && map->sight.sag >= 0)
+	if (!isnan(map->void_elevation) && isinf(map->sight.max_distance))
 		look_beyond(mapper, &ray);
 
 	FOR_EACH_CELL (walker, column, row, cell)

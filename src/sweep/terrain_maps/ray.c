@@ -240,8 +240,7 @@ plan_step(const Ray *ray, int32_t layer, int32_t row_size, Step *step)
 	if (ray->sector > 0)
 		weigh_target(ray, layer, distance, offset - whole, step);
 
-	step->has_line =
-		!ray->layers_only && whole < offset && whole > offset_at(ray, layer - 1);
+	step->has_line = !ray->layers_only && whole < offset && whole > offset_at(ray, layer - 1);
 	if (step->has_line)
 	{
 		double along = whole * ray->run / ray->rise;

@@ -44,7 +44,7 @@ typedef struct Ray
 	double rise;
 	int32_t last_layer;
 	bool layers_only; /* it passes over the lines of the other axis */
-	Ramp scale; /* a cell's distances over the zone's */
+	Ramp scale;		  /* a cell's distances over the zone's */
 
 	/* If the ray stands for a sector of so many radians, its last layer's piece ends here. */
 	double sector;
