@@ -1,15 +1,18 @@
 """examples/several-servers on three clusters: a coordinator, "west" and "east"."""
 
+import json
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 
+import numpy as np
 import psycopg2
 import pytest
 
 from devkit import CHECKOUT
 from devkit.cluster import DATABASE, Cluster
 from devkit.commands import run
-from devkit.grid import fetch_grid
+from devkit.grid import decode_raster, fetch_grid, placed_on
 from processes import eventually
 from scenery import UTM, assert_same_raster, hills, point
 
@@ -154,6 +157,84 @@ def test_counts_may_outgrow_the_pixel_type_of_a_batch(session):
     assert_same_raster(fetch_grid(session, f"viewshed_in_batches({crowd}, 200, 900)"), expected)
 
 
+def mosaic(session, call):
+    """The cells of a call's tiles, NaN for none, and their pixel types. No cell may come twice."""
+    cells, types = np.full(DEM.cells.shape, np.nan), set()
+    for wkb, in session.rows(f"SELECT ST_AsBinary(tile) FROM {call} AS tile"):
+        tile = decode_raster(wkb)
+        part = placed_on(DEM, replace(tile, cells=tile.elevations(), nodata=None), np.nan)
+        assert not (np.isfinite(cells) & np.isfinite(part)).any()
+        cells = np.fmax(cells, part)
+        types.add(tile.cells.dtype)
+    return cells, types
+
+
+def assert_same_tiles(session, spread, local):
+    (cells, types), (expected, expected_types) = mosaic(session, spread), mosaic(session, local)
+    assert np.nanmax(expected) > np.nanmin(expected), "a uniform map would prove little"
+    np.testing.assert_array_equal(cells, expected)
+    assert types == expected_types
+    assert session.value("SELECT count(*) FROM spread.job") == 0
+
+
+def named(options):
+    return "".join(f", \"{name}\" => '{value}'" for name, value in options.items())
+
+
+@pytest.mark.parametrize("function, options, area, terrain", [
+    ("ST_SkyView", {"directions": 6, "method": "radiative", "tile_size": 70}, "NULL", {}),
+    ("ST_HorizonAngle", {"azimuth": 10, "curvature": False}, "NULL", {"void_elevation": 520}),
+    ("ST_Shadow", {"at": "2024-12-21 15:30Z"}, f"ST_Buffer({CENTRE}, 2500)", {"z_factor": 3}),
+    ("ST_Shadow", {"sun_azimuth": 0, "sun_altitude": 3}, f"ST_Expand({CENTRE}, 9e4)", {}),
+    ("ST_SunHours", {"day": "2024-12-21", "step": "1 hour"},
+     f"ST_Transform(ST_Expand({CENTRE}, 3000), 4326)", {}),
+    ("ST_VisibilityIndex", {"max_distance": 900, "exact": True, "model": "layers"},
+     f"ST_Buffer({CENTRE}, 200)", {})])
+def test_any_map_is_shared_by_area(session, function, options, area, terrain):
+    assert_same_tiles(
+        session,
+        f"spread_map('{function}', '{json.dumps(options)}', {area}, '{json.dumps(terrain)}')",
+        f"{function}(ST_Terrain('dem'{named(terrain)}){named(options)}, area => {area})")
+
+
+# Ids by position, a gap, a line, another SRID, a sector, and ranges of their own.
+OBSERVERS = f"""ARRAY[
+    ST_Observer({point(DEM, 380, 280)}, height => 30, weight => 2.5), NULL,
+    ST_Observer({point(DEM, 120, 200)}, 77, max_distance => 3000, end_azimuth => 100),
+    ST_Observer(ST_MakeLine({CENTRE}, {point(DEM, 195, 146)}), height => 9),
+    ST_Observer(ST_Transform({point(DEM, 210, 120)}, 4326), elevation => 900),
+    ST_Observer({point(DEM, 130, 60)}, height => 50, weight => 0.25)]"""
+
+
+@pytest.mark.parametrize("output, share_by", [
+    ("visible", "observers"), ("visible", "area"), ("height", "observers"), ("weight", None),
+    ("elevation", "area"), ("nearest", None)])
+def test_any_cumulative_viewshed_is_shared(session, output, share_by):
+    options = {"output": output, "max_distance": 2000, "target_height": 3, "tile_size": 48}
+    way = f", '{share_by}'" if share_by else ""
+    assert_same_tiles(session, f"spread_viewshed({OBSERVERS}, '{json.dumps(options)}'{way})",
+                      f"ST_CumulativeViewshedTiles('dem', {OBSERVERS}{named(options)})")
+
+
+@pytest.mark.parametrize("share_by", ["observers", "area"])
+@pytest.mark.parametrize("count, options", [(1, {}), (300, {"max_distance": 900})])
+def test_few_or_many_observers(session, count, options, share_by):
+    crowd = f"""ARRAY(SELECT ST_Observer(ST_Translate({CENTRE}, i / 20 * 30, mod(i, 20) * 30),
+                                         height => 200) FROM generate_series(1, {count}) AS i)"""
+    assert_same_tiles(session, f"spread_viewshed({crowd}, '{json.dumps(options)}', '{share_by}')",
+                      f"ST_CumulativeViewshedTiles('dem', {crowd}{named(options)})")
+
+
+@pytest.mark.parametrize("call, message", [
+    ("spread_map('pg_sleep')", "cannot be shared"),
+    ("""spread_map('ST_SkyView', '{"directions => 1), version(": 1}')""", "does not exist"),
+    ("""spread_map('ST_SkyView', '{"method": "a''), version(''"}')""", "is not valid"),
+    (f"""spread_viewshed({OBSERVERS}, '{{"output": "nearest"}}', 'observers')""", "cannot be")])
+def test_names_and_options_stay_text(session, call, message):
+    with pytest.raises(psycopg2.Error, match=message):
+        session.execute(f"SELECT {call}")
+
+
 def test_sectors_refuse_several_observers(session):
     with pytest.raises(psycopg2.errors.InvalidParameterValue, match="one point"):
         session.execute(f"SELECT viewshed_in_sectors(ST_Collect(ARRAY[{FIVE}]))")
@@ -166,7 +247,7 @@ def test_a_workers_error_reaches_the_caller(session):
 
 
 def is_held_up(gate):
-    """Only ST_Viewshed opens a worker's DEM, so whoever waits for it is inside that call."""
+    """Only a job opens a worker's DEM, so whoever waits for it is inside that call."""
     return gate.value("SELECT count(*) > 0 FROM pg_locks"
                       " WHERE relation = 'dem'::regclass AND NOT granted")
 
@@ -181,7 +262,11 @@ def behind_gates(servers, session, call):
         yield gates, thread.submit(fetch_grid, session, call)
 
 
-@pytest.mark.parametrize("call", SPREAD_CALLS, ids=["batches", "sectors"])
+@pytest.mark.parametrize("call", [
+    *SPREAD_CALLS,
+    "(SELECT ST_Union(tile) FROM spread_map('ST_HorizonAngle', '{\"azimuth\": 0}') AS tile)",
+    f"(SELECT ST_Union(tile) FROM spread_viewshed({OBSERVERS}) AS tile)",
+], ids=["batches", "sectors", "map", "tiles"])
 def test_the_servers_work_at_the_same_time(servers, session, call):
     with behind_gates(servers, session, call) as (gates, result):
         # Neither can finish, so both can only get this far if neither waits for the other.
@@ -201,7 +286,7 @@ def test_without_asynchronous_scans_they_take_turns(servers, session):
 
 def test_sessions_do_not_see_each_others_jobs(coordinator, session):
     with coordinator.connect() as other:
-        other.execute(f"BEGIN; INSERT INTO spread.job VALUES (0, {CENTRE}, 500, NULL, 0, 360)")
+        other.execute("BEGIN; INSERT INTO spread.job VALUES (0, 2, 'ST_SkyView', '{}', '{}')")
         assert_same_raster(fetch_grid(session, f"viewshed_in_batches({CENTRE})"),
                            fetch_grid(session, f"ST_Viewshed('dem', {CENTRE})"))
 
