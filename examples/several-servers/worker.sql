@@ -68,14 +68,17 @@ DECLARE
 	area geometry := viewshed_in_srid((job.options ->> 'area')::geometry, ST_SRID(dem.frame));
 	first bigint := 0;
 	rows bigint := dem.height;
+	margin float8 := 0;
 	strip geometry;
 BEGIN
 	IF area IS NOT NULL THEN
+		-- An area may give its longitudes the other way round the planet.
+		margin := 1e8;
 		SELECT greatest(min(y), 0), least(max(y) + 1, dem.height) - greatest(min(y), 0)
 		INTO first, rows FROM ST_DumpPoints(area), viewshed_row(dem.frame, geom) y;
 	END IF;
-	strip := viewshed_box(dem.frame, 0, first + rows * job.worker / job.workers,
-						  dem.width, first + rows * (job.worker + 1) / job.workers);
+	strip := viewshed_box(dem.frame, -margin, first + rows * job.worker / job.workers,
+						  dem.width + margin, first + rows * (job.worker + 1) / job.workers);
 	RETURN CASE WHEN area IS NULL THEN strip ELSE ST_CollectionExtract(
 		ST_Intersection(ST_MakeValid(area, 'method=structure'), strip), 3) END;
 END $$;

@@ -57,7 +57,7 @@ advise_of_voids(Scene *scene)
 			if (void_lies_around(scene, (x + Min(x + steps[0], window.x1)) / 2,
 								 (y + Min(y + steps[1], window.y1)) / 2))
 			{
-				voids_advise();
+				voids_advise(scene->terrain);
 				return;
 			}
 }

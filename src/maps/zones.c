@@ -54,10 +54,12 @@ measure_plane(const Division *division, int32 x, int32 y, Metric *metric)
 static double
 measure_drift(const Division *division, Zone *zone, int axis)
 {
+	const TerrainMap *map = &division->scene->request.map->map;
 	const Metric *own = &zone->metric;
 	int32 steps = axis ? zone->y - zone->box.y0 : zone->x - zone->box.x0;
 	double change[2][2]; /* metres east and north, for a metre east and north */
 	double shear;
+	double turn;
 	double share;
 	Metric edge;
 
@@ -82,9 +84,12 @@ measure_drift(const Division *division, Zone *zone, int axis)
 		change[1][compass] = (north[0] * step[0] + north[1] * step[1]) * steps;
 	}
 	shear = hypot(change[0][0] - change[1][1], change[0][1] + change[1][0]) / 2;
-	share = fmax((fabs(change[0][1] - change[1][0]) / 2 + shear) / MOST_TURN,
+
+	/* The area that is seen is the same wherever north lies. */
+	turn = map->kind == MAP_VISIBLE_AREA ? 0 : fabs(change[0][1] - change[1][0]) / 2;
+	share = fmax((turn + shear) / MOST_TURN,
 				 (fabs(change[0][0] + change[1][1]) / 2 + shear) / MOST_STRETCH);
-	if (map_takes_time(&division->scene->request.map->map))
+	if (map_takes_time(map))
 		share = fmax(share, steps * hypot(own->east[axis], own->north[axis]) / MOST_SUN_DISTANCE);
 	return isnan(share) ? INFINITY : share;
 }

@@ -13,6 +13,7 @@ from devkit import CHECKOUT
 from devkit.cluster import DATABASE, Cluster
 from devkit.commands import run
 from devkit.grid import decode_raster, fetch_grid, placed_on
+from manual.examples import with_outputs
 from processes import eventually
 from scenery import UTM, assert_same_raster, hills, point
 
@@ -106,23 +107,23 @@ def test_only_tiles_in_range_travel(servers, session, column, in_range):
     arguments = f"{point(DEM, column, 150)}, 1, max_distance => 750"
     raster, sent = tiles_sent(servers, session, f"ST_Viewshed('whole_dem', {arguments})")
     assert_same_raster(raster, fetch_grid(session, f"ST_Viewshed('dem', {arguments})"))
-    # The observer's tile travels once more, to tell how the grid lies.
+    # The observer's tile travels twice more, to tell the SRID and how the grid lies.
     home = "west" if column < SEAM else "east"
-    assert sent == in_range | {home: in_range[home] + 1}
+    assert sent == in_range | {home: in_range[home] + 2}
 
 
 def test_tiles_between_far_observers_stay(servers, session):
     arguments = f"ST_Collect({point(DEM, 30, 250)}, {point(DEM, 370, 50)}), 1, max_distance => 750"
     raster, sent = tiles_sent(servers, session, f"ST_Viewshed('whole_dem', {arguments})")
     assert_same_raster(raster, fetch_grid(session, f"ST_Viewshed('dem', {arguments})"))
-    assert sent == {"west": 9 + 1, "east": 9}
+    assert sent == {"west": 9 + 2, "east": 9}
 
 
 def test_an_observer_in_another_srid_costs_one_more_batch_a_server(servers, session):
     arguments = f"ST_Transform({CENTRE}, 4326), 1, max_distance => 750"
     raster, sent = tiles_sent(servers, session, f"ST_Viewshed('whole_dem', {arguments})")
     assert_same_raster(raster, fetch_grid(session, f"ST_Viewshed('dem', {arguments})"))
-    assert 6 <= sent["west"] <= 6 + FETCH_SIZE and 3 <= sent["east"] <= 3 + FETCH_SIZE
+    assert 6 <= sent["west"] <= 6 + 1 + FETCH_SIZE and 3 <= sent["east"] <= 3 + FETCH_SIZE
 
 
 def test_every_tile_travels_without_the_extensions_option(servers, session):
@@ -233,6 +234,11 @@ def test_few_or_many_observers(session, count, options, share_by):
 def test_names_and_options_stay_text(session, call, message):
     with pytest.raises(psycopg2.Error, match=message):
         session.execute(f"SELECT {call}")
+
+
+def test_the_manual(coordinator, tmp_path):
+    text = (CHECKOUT / "docs" / "several-servers.md").read_text()
+    assert with_outputs(text, tmp_path, coordinator.environment()) == text
 
 
 def test_sectors_refuse_several_observers(session):
