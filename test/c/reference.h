@@ -8,6 +8,7 @@
 #ifndef VIEWSHED_REFERENCE_H
 #define VIEWSHED_REFERENCE_H
 
+#include <math.h>
 #include <stdbool.h>
 
 typedef enum ReferenceModel
@@ -58,5 +59,13 @@ extern ReferenceScene reference_scene(const double *cells, int width, int height
 extern double reference_ground(const ReferenceScene *scene, int x, int y);
 
 extern ReferenceAnswer reference_answer(const ReferenceScene *scene, int x, int y);
+
+/* Equal but for rounding, or both void. */
+static inline bool
+is_close(double found, double expected)
+{
+	return found == expected || fabs(found - expected) <= 1e-9 * (1 + fabs(expected)) ||
+		   (isnan(found) && isnan(expected));
+}
 
 #endif

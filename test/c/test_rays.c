@@ -22,13 +22,6 @@ typedef struct Profile
 	double horizon;
 } Profile;
 
-static bool
-is_close(double found, double expected)
-{
-	return found == expected || fabs(found - expected) <= 1e-9 * (1 + fabs(expected)) ||
-		   (isnan(found) && isnan(expected));
-}
-
 static SightLines
 lines_over(Scene *scene, View *view, TestHost *host)
 {
