@@ -17,6 +17,7 @@ from osgeo import gdal
 from devkit import brute_force, ground
 from devkit.brute_force import NODATA
 from devkit.cluster import Cluster
+from devkit.geodesics import BruteForce, geodesics
 from devkit.grid import Array, Grid, fetch_grid, grid_of, placed_on
 from devkit.session import Session
 
@@ -28,6 +29,7 @@ MOUNTAIN = ("bigtujunga.tif",)
 NEIGHBOURS = ("N41E001.hgt.zip", "N42E001.hgt.zip")  # they share a row of cells
 TERRAINS = sorted({MOUNTAIN, NEIGHBOURS} | {
     (file.name,) for file in DEM_DIR.iterdir() if file.suffix in (".tif", ".zip", ".hgt")})
+SRTM = [files for files in TERRAINS if ".hgt" in files[0]]
 
 EXACT_ALGORITHMS = {
     "gridlines": ("horizon", "horizon_dac"),
@@ -116,6 +118,27 @@ def test_exact_algorithms_equal_brute_force(terrain: Terrain, seed: int, table: 
     np.testing.assert_array_equal(first != NODATA, valid)
     np.testing.assert_array_equal(first[checked], expected[checked])
     np.testing.assert_array_equal(second, first)
+
+
+@pytest.mark.parametrize("terrain", SRTM, ids="+".join, indirect=True)
+def test_geodesics_equal_brute_force_where_gridlines_differ(terrain: Terrain) -> None:
+    dem = terrain.native
+    row, column = map(int, np.unravel_index(np.nanargmax(dem.elevations()), dem.cells.shape))
+    straight, curved = (
+        placed_on(dem, fetch_grid(terrain.session, """ST_Viewshed('native', ST_Point(%s, %s), %s,
+                                  model => %s)""", [*dem.position(column, row), HEIGHT, model]),
+                  NODATA) == 1
+        for model in ("gridlines", "geodesic"))
+    changed = np.argwhere(straight != curved)
+    print(f"geodesics change {len(changed)} cells, {len(changed) / straight.sum():.1%} as many as"
+          " are visible")
+    cells = [(int(x), int(y)) for y, x in np.random.default_rng(1).permutation(changed)[:150]]
+    along_geodesics = BruteForce(dem, float(dem.cells[row, column]) + HEIGHT)
+
+    assert cells
+    for line in geodesics(terrain.session, dem, 4326, (column, row), cells):
+        least, most = along_geodesics.required_heights(line)
+        assert curved[line.end[::-1]] in (least < 0, most < 0), line.end
 
 
 def test_gridlines_visible_implies_layers_visible(terrain: Terrain) -> None:
