@@ -50,7 +50,7 @@ PLACES = {
     "equator": Place(4326, 10, 0, 0.0125, 0.0125),
     "latitude 45": Place(4326, 10, 45, 0.018, 0.0125),
     "latitude -75": Place(4326, 10, -75, 0.05, 0.0125),
-    "antimeridian": Place(4326, 179.5, 62, 0.028, 0.0125),
+    "antimeridian": Place(4326, 179.5, 62, 0.03, 0.0125),
     "Web Mercator": Place(3857, 1e6, 9e6, 3000, 3000),
     "edge of a datum": Place(27700, 630e3, 320e3, 1400, 1400, 4277),
 }
@@ -182,6 +182,32 @@ def test_limits_memory_workers_and_the_summary_change_no_cell(caller, lay):
     edge = (inside ^ np.roll(inside, 1, 0)) | (inside ^ np.roll(inside, -1, 0))
     for line in geodesics(caller, grid, 4326, MIDDLE, some_cells(edge & grid.valid(), 150)):
         assert inside[line.end[::-1]] == (line.length <= 150e3 and 60 <= line.azimuth < 90)
+
+
+def test_tiles_may_be_stored_on_both_sides_of_the_antimeridian(caller, lay):
+    grid = lay(NORTH, rough_cells(), "43x43")
+    whole = viewshed(caller, grid, NORTH)
+    caller.execute("""UPDATE dem SET rast = ST_SetUpperLeft(rast, ST_UpperLeftX(rast) - 360,
+                          ST_UpperLeftY(rast)) WHERE ST_UpperLeftX(rast) > 180""")
+    result = fetch_grid(caller, f"ST_Viewshed('dem', {NORTH.point}, {OPTIONS})")
+    np.testing.assert_array_equal(result.cells, whole)
+
+
+def test_observers_from_a_table_and_along_a_line_add_up(caller, lay):
+    grid = lay(NORTH, np.nan_to_num(NORTH.grid(rough_cells()).elevations()).astype("f4"))
+    observers = points(grid, NORTH, [(100, 140), (101, 140), (102, 140)])
+    options = "max_distance => 12e4, model => 'geodesic'"
+
+    def seen(call, arguments):
+        return placed_on(grid, fetch_grid(caller, call, arguments), 255) % 255
+
+    counts = sum(seen(f"ST_Viewshed('dem', %s::geometry, 900, {options})", [observer])
+                 for observer in observers)
+    np.testing.assert_array_equal(counts, seen(f"""ST_CumulativeViewshed('dem',
+        ARRAY(SELECT ST_Observer(geom, height => 900) FROM unnest(%s::geometry[]) AS geom),
+        {options})""", [observers]))
+    np.testing.assert_array_equal(counts > 0, seen(
+        f"ST_Viewshed('dem', ST_MakeLine(%s::geometry[]), 900, {options})", [observers]))
 
 
 @pytest.mark.parametrize("pairs", [1, 5000])
