@@ -56,15 +56,33 @@ SELECT never($$
 	'and in any system, with the ray turned by no more than 0.03 degrees');
 
 CREATE TABLE woods AS SELECT grid(23, 17, 'CASE WHEN noise(x, y, 9) = 0 THEN 95 END') AS rast;
+CREATE TABLE hedges AS SELECT ST_MakeLine(centre(3, 2), centre(20, 14)) AS geom, 4.1 AS height;
 CREATE TABLE terrains AS SELECT unnest(ARRAY[
 	ST_Terrain('hill_tiles', sea_level => 58),
-	ST_Terrain('hill_tiles', z_factor => 0.3, z_offset => 1000.1)]) AS dem;
+	ST_Terrain('hill_tiles', void_elevation => 70),
+	ST_Terrain('hill_tiles', 'woods'),
+	ST_Terrain('hill_tiles', 'woods', 'hedges', z_factor => 0.3, z_offset => 1000.1)]) AS dem;
 SELECT never($$
 	SELECT dem, x, y, value, pitch
-	FROM terrains, ST_HorizonAngle(dem, 250, 100, 1) tile, map_of(tile),
-		ST_Horizon(dem, centre(x, y), 1, 100, 250, 251)
-	WHERE x > 5 AND y < 15 AND abs(value - coalesce(pitch, -90)) > 1e-4$$,
+	FROM terrains, ST_HorizonAngle(dem, 250, 200, 1) tile,
+		LATERAL (SELECT * FROM map_of(tile) WHERE noise(x, y, 7) = 0 OFFSET 0) AS cell,
+		ST_Horizon(dem, centre(x, y), 1, 200, 250, 251)
+	WHERE abs(value - coalesce(pitch, -90)) > 1e-4$$,
 	'and over what ST_Terrain describes');
+SELECT never($$
+	SELECT dem, x, y, value, seen
+	FROM terrains, ST_VisibilityIndex(dem, 250, 9, exact => true) tile,
+		LATERAL (SELECT * FROM map_of(tile) WHERE noise(x, y, 19) = 0 OFFSET 0) AS cell,
+		ST_ValueCount(ST_Viewshed(dem, centre(x, y), 9, 0, 250), 1, true, 1) seen
+	WHERE value <> 900 * seen$$,
+	'as the exact index is the area of the viewshed there');
+SELECT never($$
+	SELECT dem, guess, exact FROM terrains,
+		LATERAL (SELECT (ST_SummaryStats(tile)).sum FROM ST_VisibilityIndex(dem, 400, 20) tile) g (guess),
+		LATERAL (SELECT (ST_SummaryStats(tile)).sum
+				 FROM ST_VisibilityIndex(dem, 400, 20, exact => true) tile) e (exact)
+	WHERE abs(guess / exact - 1) > 0.1$$,
+	'and the estimate is near it');
 SELECT ok(abs(map_value($$ST_HorizonAngle(ST_Terrain('hill_tiles', void_elevation => 0), 270,
 						  observer_height => 500, refraction => 0, %s)$$, centre(1, 9))
 			  + atand(sqrt(2 * (500 + ST_Value(rast, 1, 9)) / 6378137))) < 1e-5,

@@ -19,15 +19,16 @@ tame_slope(float slope)
 static inline float
 angle_of(float slope)
 {
-	/* Halving the angle twice leaves so little that the series soon ends. */
-	float half = slope / (1 + sqrtf(1 + slope * slope));
-	float quarter = half / (1 + sqrtf(1 + half * half));
-	float square = quarter * quarter;
+	/* Counted from the nearest of 0, 45 and 90 degrees, so little is left that the series ends. */
+	float size = fabsf(slope);
+	float start_sine = size > (float) (M_SQRT2 - 1) ? 1.0F : 0.0F;
+	float start_cosine = size < (float) (M_SQRT2 + 1) ? 1.0F : 0.0F;
+	float left = (size * start_cosine - start_sine) / (start_cosine + size * start_sine);
 	float sum = 0;
 
-	for (int odd = 17; odd > 0; odd -= 2)
-		sum = 1 / (float) odd - square * sum;
-	return 4 * quarter * sum;
+	for (int odd = 15; odd > 0; odd -= 2)
+		sum = 1 / (float) odd - left * left * sum;
+	return copysignf((float) M_PI_4 * (1 + start_sine - start_cosine) + left * sum, slope);
 }
 
 void
