@@ -49,3 +49,18 @@ elevations_at(Elevations *elevations, int32_t x, int32_t y)
 
 	return page ? elevation_in_page(page, cell_in_page(x, y)) : NAN;
 }
+
+float
+elevations_top(Elevations *elevations, CellBox box)
+{
+	float top = -INFINITY;
+
+	for (int32_t y = page_start(box.y0); y < box.y1; y += PAGE_SIDE)
+		for (int32_t x = page_start(box.x0); x < box.x1; x += PAGE_SIDE)
+		{
+			float page_top = elevations->top(elevations, x, y);
+
+			top = GREATER(top, page_top);
+		}
+	return top;
+}

@@ -77,4 +77,7 @@ extern void elevation_page_clear(ElevationPage *page);
 extern void elevations_read(Elevations *elevations, CellBox box, double *out, size_t stride);
 extern double elevations_at(Elevations *elevations, int32_t x, int32_t y);
 
+/* The highest top of the pages under a box. */
+extern float elevations_top(Elevations *elevations, CellBox box);
+
 #endif

@@ -18,8 +18,7 @@
 
 #define WEDGE_WIDTH 256
 #define MOST_WEDGE_PIECES 1536
-#define LEAST_POOL_PIECES 6144
-#define MOST_POOL_PIECES 32768
+#define LEAST_ENVELOPE_MEMORY ((size_t) 208 * 1024)
 
 /* Every split halves a wedge. */
 #define MOST_WAITING 64
@@ -35,8 +34,9 @@ typedef struct Bands
 	int32_t last_layer;
 	int32_t released_to; /* pages of the band before are let go below this offset */
 
-	size_t spare;
-	Spool input; /* the horizon before the band, by rising t */
+	size_t envelope_memory;
+	size_t spare; /* for the spools */
+	Spool input;  /* the horizon before the band, by rising t */
 	Spool output;
 	Piece unread; /* the next of the input */
 	Line written; /* the last of the output */
@@ -79,21 +79,6 @@ write_pieces(Bands *bands, const Piece *pieces, size_t count)
 		}
 }
 
-static float
-top_under(Elevations *elevations, CellBox grid)
-{
-	float top = -INFINITY;
-
-	for (int32_t y = page_start(grid.y0); y < grid.y1; y += PAGE_SIDE)
-		for (int32_t x = page_start(grid.x0); x < grid.x1; x += PAGE_SIDE)
-		{
-			float page_top = elevations->top(elevations, x, y);
-
-			top = GREATER(top, page_top);
-		}
-	return top;
-}
-
 static void
 span_box(const Chart *chart, CellBox box, Span *far, Span *t)
 {
@@ -109,8 +94,7 @@ band_is_hidden(Bands *bands, CellBox cells, double end)
 	Wedge *wedge = &bands->wedge;
 	const View *view = wedge->sweep->view;
 	CellBox grid = octant_to_grid(&wedge->chart.octant, cells);
-	float top = cells_empty(cells) ? -INFINITY : top_under(wedge->sweep->elevations, grid);
-	double floor = INFINITY;
+	float top = cells_empty(cells) ? -INFINITY : elevations_top(wedge->sweep->elevations, grid);
 	Span far;
 	Span t;
 
@@ -119,14 +103,10 @@ band_is_hidden(Bands *bands, CellBox cells, double end)
 	wedge->bounds = metric_bounds(&view->metric, view_offsets(view, cells_grow(grid, BLOCK_SIDE)));
 	if (!sweep_may_skip_hidden(wedge->sweep, grid))
 		return false;
-	for (const Piece *piece = bands->pieces + bands->piece_count; piece-- > bands->pieces;)
-	{
-		floor = fmin(floor, fmin(line_at(&piece->line, piece->start), line_at(&piece->line, end)));
-		end = piece->start;
-	}
 	span_box(&wedge->chart, cells, &far, &t);
 	return wedge_hides(wedge, top, far,
-					   metric_squared_span(&wedge->bounds, view_offsets(view, grid)), floor);
+					   metric_squared_span(&wedge->bounds, view_offsets(view, grid)),
+					   pieces_span(bands->pieces, bands->piece_count, end).least);
 }
 
 /* How much t grows with the offset, where a direction enters the band. */
@@ -146,21 +126,25 @@ static int32_t
 sweep_strips(Bands *bands, double start, double end, int32_t report_from)
 {
 	Wedge *wedge = &bands->wedge;
-	WedgeEnvelope *envelope = &wedge->envelope;
-	int32_t last;
+	Envelope *exact = &wedge->envelope.exact;
+	int32_t first = bands->first_layer;
 
-	wedge_envelope_load(envelope, bands->pieces, bands->piece_count, start, end,
+	envelope_init(exact, wedge->sweep->host, bands->envelope_memory);
+	wedge_envelope_load(&wedge->envelope, bands->pieces, bands->piece_count, start, end,
 						1.01 * fmax(step_in_t(bands, start), step_in_t(bands, end)));
-	for (int32_t first = bands->first_layer; first <= bands->last_layer; first = last + 1)
+	while (first <= bands->last_layer && !exact->overflowed)
 	{
-		last = LESSER(octant_square(&wedge->chart.octant, first, 0, BLOCK_SIDE).x1 - 1,
-					  bands->last_layer);
-		if (envelope->overflowed || !wedge_sweep_strip(wedge, first, last, first >= report_from))
-			return first;
+		int32_t last = LESSER(octant_square(&wedge->chart.octant, first, 0, BLOCK_SIDE).x1 - 1,
+							  bands->last_layer);
+
+		if (!wedge_sweep_strip(wedge, first, last, first >= report_from))
+			break;
+		first = last + 1;
 	}
-	for (int32_t i = 0; i < envelope->slot_count; i++)
-		write_pieces(bands, envelope->slots[i].pieces, envelope->slots[i].count);
-	return 0;
+	for (int32_t i = 0; i < exact->slot_count && first > bands->last_layer; i++)
+		write_pieces(bands, exact->slots[i].pieces, exact->slots[i].count);
+	envelope_free(exact);
+	return first > bands->last_layer ? 0 : first;
 }
 
 static void
@@ -252,19 +236,18 @@ sweep_band(Bands *bands, bool last_band)
 	bool new_pages = octant_square(&chart->octant, first, 0, PAGE_SIDE).x0 == first;
 	int32_t behind = bands->released_to;
 	int32_t own = band.y0;
-	double end;
+	double start = bands->start;
 
 	if (cells_empty(band))
 		return;
 	bands->written = (Line){NAN, NAN, NAN};
 	bands->written_count = 0;
 	read_piece(bands);
-	for (double start = bands->start; start < bands->end; start = end)
+	while (start < bands->end)
 	{
-		CellBox cells;
+		double end = read_pieces(bands, start, wedge_end(bands, start, band));
+		CellBox cells = wedge_cells(chart, start, end, first, last);
 
-		end = read_pieces(bands, start, wedge_end(bands, start, band));
-		cells = wedge_cells(chart, start, end, first, last);
 		if (new_pages && !cells_empty(cells))
 			release_pages(bands, first - 1, &behind, cells.y0 - BLOCK_SIDE);
 		if (last_band && !cells_empty(cells))
@@ -273,6 +256,7 @@ sweep_band(Bands *bands, bool last_band)
 			write_pieces(bands, bands->pieces, bands->piece_count);
 		else
 			sweep_wedge(bands, start, end);
+		start = end;
 	}
 	if (new_pages)
 		release_pages(bands, first - 1, &behind, band.y1 + PAGE_SIDE);
@@ -337,7 +321,7 @@ take_slice(Bands *bands)
 size_t
 geodesic_least_memory(void)
 {
-	return sizeof(Bands) + _Alignof(Bands) + LEAST_POOL_PIECES * sizeof(Piece) + 2 * SPOOL_MEMORY;
+	return sizeof(Bands) + _Alignof(Bands) + LEAST_ENVELOPE_MEMORY + 2 * SPOOL_MEMORY;
 }
 
 void
@@ -345,18 +329,15 @@ geodesic_sweep_octant(Sweep *sweep, int number)
 {
 	SweepHost *host = sweep->host;
 	size_t spare = host->memory - geodesic_least_memory();
-	size_t extra = LESSER(spare / 2 / sizeof(Piece), MOST_POOL_PIECES - LEAST_POOL_PIECES);
 	char *memory = host->alloc(host, sizeof(Bands) + _Alignof(Bands));
 	Bands *bands = (Bands *) (memory + -(uintptr_t) memory % _Alignof(Bands));
 	Wedge *wedge = &bands->wedge;
 
 	wedge->sweep = sweep;
 	chart_init(&wedge->chart, sweep->view, octant_of(sweep->view, number));
-	wedge->envelope.pool_size = LEAST_POOL_PIECES + extra;
-	wedge->envelope.pool = host->alloc(host, wedge->envelope.pool_size * sizeof(Piece));
 	wedge->run.view = sweep->view;
 	wedge->run.chart = &wedge->chart;
-	wedge->run.envelope = &wedge->envelope;
+	wedge->run.bounds = &wedge->envelope.bounds;
 	chart_squared_distance(&wedge->chart, &sweep->view->metric, wedge->run.squared);
 	for (int i = 0; i < 8; i++)
 		wedge->peaks[i / 4][i % 4].page = (CellBox){0, 0, 0, 0};
@@ -364,9 +345,9 @@ geodesic_sweep_octant(Sweep *sweep, int number)
 	take_slice(bands);
 	bands->released_to = 0;
 	bands->written_count = 0;
-	bands->spare = spare - extra * sizeof(Piece);
+	bands->envelope_memory = LEAST_ENVELOPE_MEMORY + spare / 2;
+	bands->spare = spare / 2;
 	bands->input = bands->output = spool_empty(host, &bands->spare);
 	sweep_bands(bands);
-	host->free(host, wedge->envelope.pool);
 	host->free(host, memory);
 }

@@ -18,6 +18,7 @@
  * decide the cells that a line reaches over the layer edge of their own square.
  */
 #include "sweep/geodesic/geodesic_layer.h"
+#include "sweep/kernels/kernels.h"
 
 /* The edges that a layer has to merge. */
 typedef struct LayerWork
@@ -76,7 +77,7 @@ static inline double
 horizon_at(const WedgeEnvelope *envelope, const RunLayer *near, const RunLayer *points, int i)
 {
 	double t = points->t[i];
-	double merged = wedge_envelope_at(envelope, t);
+	double merged = envelope_at(&envelope->exact, t);
 	double last;
 
 	if (t < near->t[i])
@@ -127,16 +128,14 @@ choose_edges(Run *run, const RunFacts *facts, int words, LayerWork *work)
 void
 run_start(Run *run, int32_t layer, const double *stored)
 {
-	run_loops()->project(run, layer, stored, &run->layers[layer & 1]);
+	kernels->project_run(run, layer, stored, &run->layers[layer & 1]);
 	memset(run->shaded, 0, sizeof(run->shaded));
 }
 
 void
-run_sweep_layer(Run *run, int32_t layer, const double *stored, const RunMask wanted, RunMask found,
-				double *horizons)
+run_sweep_layer(Run *run, WedgeEnvelope *envelope, int32_t layer, const double *stored,
+				const RunMask wanted, RunMask found, double *horizons)
 {
-	const RunLoops *loops = run_loops();
-	WedgeEnvelope *envelope = run->envelope;
 	const RunLayer *near = &run->layers[(layer - 1) & 1];
 	RunLayer *points = &run->layers[layer & 1];
 	double lift = run->view->target_height - CLEARANCE;
@@ -144,8 +143,8 @@ run_sweep_layer(Run *run, int32_t layer, const double *stored, const RunMask wan
 	RunFacts facts[RUN_WORDS];
 	LayerWork work;
 
-	loops->project(run, layer, stored, points);
-	loops->classify(run, near, points, facts);
+	kernels->project_run(run, layer, stored, points);
+	kernels->classify_run(run, near, points, facts);
 	choose_edges(run, facts, words, &work);
 	for (int k = 0; k < words; k++)
 	{

@@ -101,8 +101,8 @@ judge_block(Strip *strip, int number)
 		return;
 	wants_hidden = !sweep_may_skip_hidden(wedge->sweep, octant_to_grid(strip->octant, box));
 	chart_spans(&wedge->chart, strip->ends, box.x1 - box.x0, rimmed.y0, rimmed.y1 - 1, &far, &t);
-	if ((wants_hidden || !wedge_hides(wedge, peak, far, squared,
-									  wedge_envelope_floor(&wedge->envelope, t.least, t.most))) &&
+	if ((wants_hidden ||
+		 !wedge_hides(wedge, peak, far, squared, wedge_envelope_floor(&wedge->envelope, t))) &&
 		view_needs_span(view, grid, squared))
 	{
 		strip->active |= 1U << number;
@@ -245,7 +245,8 @@ sweep_run_of_blocks(const Strip *strip, int first, int count)
 		int row = layer - strip->first_block.x0;
 		RunMask found;
 
-		run_sweep_layer(run, layer, wedge->stored[1 + layer - strip->cells.x0], wanted, found,
+		run_sweep_layer(run, &wedge->envelope, layer, wedge->stored[1 + layer - strip->cells.x0],
+						wanted, found,
 						wants_horizons ? &wedge->horizons[row][(size_t) first * BLOCK_SIDE] : NULL);
 		keep_own_cells(wedge, layer, found);
 		for (int i = 0; i < count; i++)
@@ -276,8 +277,8 @@ wedge_sweep_strip(Wedge *wedge, int32_t first_layer, int32_t last_layer, bool re
 	Strip strip = {.wedge = wedge, .octant = &chart->octant};
 	int blocks;
 
-	strip.cells =
-		wedge_cells(chart, wedge->envelope.start, wedge->envelope.end, first_layer, last_layer);
+	strip.cells = wedge_cells(chart, wedge->envelope.exact.start, wedge->envelope.exact.end,
+							  first_layer, last_layer);
 	strip.cells.x0 = first_layer;
 	if (cells_empty(strip.cells))
 		return true;
@@ -299,7 +300,7 @@ wedge_sweep_strip(Wedge *wedge, int32_t first_layer, int32_t last_layer, bool re
 		sweep_run_of_blocks(&strip, first, count);
 		left &= left + (1U << first);
 	}
-	if (wedge->envelope.overflowed)
+	if (wedge->envelope.exact.overflowed)
 		return false;
 	for (uint32_t left = reporting ? strip.active : 0; left;)
 		report_block(&strip, take_lowest_bit(&left));

@@ -10,9 +10,6 @@
 #define LEAST_SIZE_CLASS 2
 #define TYPICAL_SLOT_SIZE (sizeof(Slot) + 5 * sizeof(Piece))
 
-/* Slots with more pieces than this are rare, and merged through the pool. */
-#define SMALL_MERGE 96
-
 static void *
 take_memory(Envelope *envelope, size_t size)
 {
@@ -83,23 +80,35 @@ slot_start(const Envelope *envelope, int32_t index)
 	return GREATER((envelope->first_slot + index) * envelope->slot_width, envelope->start);
 }
 
+/* Gives a slot room for so many pieces, and keeps those that it has; false if memory lacks. */
+static inline bool
+enlarge_slot(Envelope *envelope, Slot *slot, uint32_t count)
+{
+	Piece *room;
+
+	if (slot->pieces && count <= 1U << slot->size_class)
+		return true;
+	room = take_pieces(envelope, size_class_for(count));
+	if (room == NULL)
+		return false;
+	if (slot->pieces)
+	{
+		memcpy(room, slot->pieces, slot->count * sizeof(Piece));
+		push(&envelope->unused[slot->size_class], slot->pieces);
+	}
+	slot->size_class = size_class_for(count);
+	slot->pieces = room;
+	return true;
+}
+
 /* Makes a copy of the pieces the slot's own. */
 static inline void
 fill_slot(Envelope *envelope, int32_t index, const Piece *pieces, uint32_t count)
 {
 	Slot *slot = &envelope->slots[index];
 
-	if (slot->pieces == NULL || count > (1U << slot->size_class))
-	{
-		Piece *room = take_pieces(envelope, size_class_for(count));
-
-		if (room == NULL)
-			return;
-		if (slot->pieces)
-			push(&envelope->unused[slot->size_class], slot->pieces);
-		slot->size_class = size_class_for(count);
-		slot->pieces = room;
-	}
+	if (!enlarge_slot(envelope, slot, count))
+		return;
 	slot->count = count;
 	for (uint32_t i = 0; i < count; i++)
 		slot->pieces[i] = pieces[i];
@@ -179,82 +188,81 @@ envelope_forecast(const Envelope *envelope, double width, double resolution)
 	return GREATER(slots * TYPICAL_SLOT_SIZE, share * (double) envelope->held);
 }
 
-/* Collects a slot's new pieces, extending the last where the line goes on. */
-typedef struct Merge
+/* Where a line is above a slot's pieces, without a break. */
+typedef struct Lead
 {
-	Piece *next;
-	bool on_line; /* the last piece is the new line's */
-} Merge;
+	double from;
+	double to;
+	uint32_t first; /* the pieces that these lie in */
+	uint32_t last;
+} Lead;
 
-static inline void
-follow_line(Merge *merge, const Line *line, double start)
-{
-	*merge->next = (Piece){start, *line};
-	merge->next += !merge->on_line;
-	merge->on_line = true;
-}
-
-static inline void
-keep_piece(Merge *merge, const Piece *piece, double start)
-{
-	*merge->next++ = (Piece){start, piece->line};
-	merge->on_line = false;
-}
-
-/*
- * Merges the line, which covers [from, to), with a piece that it overlaps and
- * that ends at "end".  Returns whether the line shows.
- */
+/* Finds the line's first lead in [*from, to), and moves "from" past what it has looked at. */
 static inline bool
-merge_piece(Merge *merge, const Piece *piece, double end, const Line *line, double from, double to)
-{
-	double left = GREATER(from, piece->start);
-	double right = LESSER(to, end);
-	double left_gap = line_at(line, left) - line_at(&piece->line, left);
-	double right_gap = line_at(line, right) - line_at(&piece->line, right);
-
-	if ((left_gap > 0) != (right_gap > 0))
-	{
-		double crossing = lines_cross(left, right, left_gap, right_gap);
-
-		if (left_gap > 0)
-			right = crossing;
-		else
-			left = crossing;
-	}
-	if (!(left_gap > 0 || right_gap > 0) || left >= right)
-	{
-		keep_piece(merge, piece, piece->start);
-		return false;
-	}
-	if (left > piece->start)
-		keep_piece(merge, piece, piece->start);
-	follow_line(merge, line, left);
-	if (right < end)
-		keep_piece(merge, piece, right);
-	return true;
-}
-
-static inline void
-merge_into_slot(Envelope *envelope, int32_t index, const Line *line, double from, double to,
-				Piece *room)
+find_lead(const Envelope *envelope, int32_t index, const Line *line, double *from, double to,
+		  Lead *lead)
 {
 	const Slot *slot = &envelope->slots[index];
-	Merge merge = {room, false};
-	bool shows = false;
+	bool found = false;
+	uint32_t i = 0;
 
-	for (uint32_t i = 0; i < slot->count; i++)
+	for (uint32_t k = 1; k < slot->count; k++)
+		i += slot->pieces[k].start <= *from;
+	for (; *from < to; i++)
 	{
-		const Piece *piece = &slot->pieces[i];
-		double end = envelope_piece_end(envelope, index, i);
+		double left = *from;
+		double right = LESSER(envelope_piece_end(envelope, index, i), to);
+		double left_gap = line_at(line, left) - line_at(&slot->pieces[i].line, left);
+		double right_gap = line_at(line, right) - line_at(&slot->pieces[i].line, right);
 
-		if (end <= from || piece->start >= to)
-			keep_piece(&merge, piece, piece->start);
-		else
-			shows |= merge_piece(&merge, piece, end, line, from, to);
+		if (found && !(left_gap > 0))
+			break;
+		*from = right;
+		if (right_gap > 0 && !(left_gap > 0))
+			left = lines_cross(left, right, left_gap, right_gap);
+		else if (left_gap > 0 && !(right_gap > 0))
+			right = lines_cross(left, right, left_gap, right_gap);
+		if (!(left_gap > 0 || right_gap > 0) || left >= right)
+			continue;
+		*lead = (Lead){found ? lead->from : left, right, found ? lead->first : i, i};
+		found = true;
+		if (!(right_gap > 0))
+			break;
 	}
-	if (shows)
-		fill_slot(envelope, index, room, (uint32_t) (merge.next - room));
+	return found;
+}
+
+static inline void
+splice_lead(Envelope *envelope, int32_t index, const Line *line, const Lead *lead)
+{
+	Slot *slot = &envelope->slots[index];
+	bool cuts_last = lead->to < envelope_piece_end(envelope, index, lead->last);
+	uint32_t place = lead->first + (lead->from > slot->pieces[lead->first].start);
+	uint32_t kept = lead->last + !cuts_last;
+	uint32_t after = slot->count - kept;
+
+	if (!enlarge_slot(envelope, slot, place + 1 + after))
+		return;
+	if (kept != place + 1)
+		memmove(slot->pieces + place + 1, slot->pieces + kept, after * sizeof(Piece));
+	if (cuts_last)
+		slot->pieces[place + 1].start = lead->to;
+	slot->pieces[place] = (Piece){lead->from, *line};
+	slot->count = place + 1 + after;
+}
+
+bool
+envelope_raise_slot(Envelope *envelope, int32_t index, const Line *line, double from, double to)
+{
+	bool shows = false;
+	Lead lead = {0};
+
+	while (from < to && find_lead(envelope, index, line, &from, to, &lead))
+	{
+		splice_lead(envelope, index, line, &lead);
+		shows = true;
+	}
+	return shows;
 }
 
 void
@@ -266,15 +274,8 @@ envelope_raise(Envelope *envelope, const Line *line, double end)
 	for (int32_t index = envelope_slot(envelope, from); from < end; index++)
 	{
 		double to = LESSER(end, envelope_slot_end(envelope, index));
-		size_t most = 3 * (size_t) envelope->slots[index].count + 1;
-		Piece small[SMALL_MERGE];
-		Piece *room = most <= SMALL_MERGE ? small : take_pieces(envelope, size_class_for(most));
 
-		if (room == NULL)
-			return;
-		merge_into_slot(envelope, index, line, from, to, room);
-		if (room != small)
-			push(&envelope->unused[size_class_for(most)], room);
+		envelope_raise_slot(envelope, index, line, from, to);
 		from = to;
 	}
 }

@@ -89,6 +89,10 @@ extern double envelope_forecast(const Envelope *envelope, double width, double r
 /* Raises the envelope to the line, from the line's anchor to before "end". */
 extern void envelope_raise(Envelope *envelope, const Line *line, double end);
 
+/* The same over [from, to) within one slot.  Returns whether the line shows. */
+extern bool envelope_raise_slot(Envelope *envelope, int32_t index, const Line *line, double from,
+								double to);
+
 extern int64_t envelope_piece_count(const Envelope *envelope);
 
 #endif

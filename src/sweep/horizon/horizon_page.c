@@ -360,18 +360,8 @@ sweep_block(PageSweep *sweep, int l, int j)
 float
 horizon_top(const Sector *sector, CellBox box)
 {
-	Elevations *elevations = sector->sweep->elevations;
-	CellBox grid = octant_to_grid(&sector->octant, with_rim(box));
-	float top = -INFINITY;
-
-	for (int32_t y = page_start(grid.y0); y < grid.y1; y += PAGE_SIDE)
-		for (int32_t x = page_start(grid.x0); x < grid.x1; x += PAGE_SIDE)
-		{
-			float page_top = elevations->top(elevations, x, y);
-
-			top = GREATER(top, page_top);
-		}
-	return top;
+	return elevations_top(sector->sweep->elevations,
+						  octant_to_grid(&sector->octant, with_rim(box)));
 }
 
 static void

@@ -19,6 +19,7 @@ typedef __m256 Floats;
 #define lanes_most _mm256_max_pd
 #define lanes_above(a, b) ((uint32_t) _mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_GT_OQ)))
 #define lanes_at_least(a, b) ((uint32_t) _mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_GE_OQ)))
+#define lanes_gather(table, places) _mm256_i32gather_pd(table, _mm256_cvttpd_epi32(places), 8)
 
 #define floats_least _mm256_min_ps
 #define floats_most _mm256_max_ps

@@ -19,6 +19,7 @@ typedef __m512 Floats;
 #define lanes_most _mm512_max_pd
 #define lanes_above(a, b) ((uint32_t) _mm512_cmp_pd_mask(a, b, _CMP_GT_OQ))
 #define lanes_at_least(a, b) ((uint32_t) _mm512_cmp_pd_mask(a, b, _CMP_GE_OQ))
+#define lanes_gather(table, places) _mm512_i32gather_pd(_mm512_cvttpd_epi32(places), table, 8)
 
 #define floats_least _mm512_min_ps
 #define floats_most _mm512_max_ps

@@ -39,6 +39,9 @@ lanes_at_least(Lanes a, Lanes b)
 	return (a[0] >= b[0]) | (a[1] >= b[1]) << 1;
 }
 
+#define lanes_gather(table, places)                                                                \
+	((Lanes){(table)[(int) (places)[0]], (table)[(int) (places)[1]]})
+
 static inline Floats
 floats_if_above(Floats a, Floats b, Floats then, Floats otherwise)
 {

@@ -12,6 +12,7 @@
 
 #include "sweep/common/octant.h"
 #include "sweep/common/pixels.h"
+#include "sweep/kernels/geodesic_data.h"
 #include "sweep/kernels/horizon_data.h"
 
 #if defined(__x86_64__) && defined(__GNUC__)
@@ -70,6 +71,11 @@ typedef struct Kernels
 	void (*thin_backlog)(const HorizonBounds *bounds, Backlog *backlog);
 
 	float (*least)(const float *values, int32_t count);
+
+	/* Places a layer of a geodesic run.  Takes stored elevations, in whole vectors around it. */
+	void (*project_run)(const Run *run, int32_t layer, const double *stored, RunLayer *points);
+	void (*classify_run)(const Run *run, const RunLayer *near, const RunLayer *points,
+						 RunFacts facts[RUN_WORDS]);
 } Kernels;
 
 /* The version in use: the portable one until another is chosen. */

@@ -8,7 +8,8 @@
  *		lanes_least, lanes_most		a < b ? a : b, and its reverse
  *		lanes_above, lanes_at_least	a bit for each lane; clear where either is NaN
  *
- * and the same named floats_...  On Floats also:
+ * and the same named floats_...  On Lanes also lanes_gather, which is table[place] for
+ * places rounded down, and on Floats:
  *
  *		floats_if_above				a > b ? then : otherwise
  *		floats_look_up				table[place] for places below the number of lanes
@@ -70,6 +71,7 @@ static const float float_counts[BLOCK_SIDE] = {0, 1, 2,	 3,	 4,	 5,	 6,	 7,
 
 #include "sweep/kernels/bounds_loops.h"
 #include "sweep/kernels/classify_loops.h"
+#include "sweep/kernels/geodesic_loops.h"
 #include "sweep/kernels/page_loops.h"
 #include "sweep/kernels/patch_loops.h"
 
@@ -83,4 +85,6 @@ const Kernels KERNEL_TABLE = {
 	.sum_up_slots = sum_up_slots,
 	.thin_backlog = thin_backlog,
 	.least = least,
+	.project_run = project_run,
+	.classify_run = classify_run,
 };

@@ -28,22 +28,6 @@ typedef struct Search
 	int64_t pages;
 } Search;
 
-static float
-top_under(const Search *search, CellBox box)
-{
-	Elevations *elevations = search->walk->lines->elevations;
-	float top = -INFINITY;
-
-	for (int32_t y = page_start(box.y0); y < box.y1; y += PAGE_SIDE)
-		for (int32_t x = page_start(box.x0); x < box.x1; x += PAGE_SIDE)
-		{
-			float page_top = elevations->top(elevations, x, y);
-
-			top = GREATER(top, page_top);
-		}
-	return top;
-}
-
 static void
 fetch_peaks(Search *search, Peaks *peaks, int32_t x, int32_t y)
 {
@@ -102,8 +86,8 @@ cut_stretch(Search *search, Stretch *stretch, int32_t first, int32_t last, int32
 	stretch->first = first;
 	stretch->last = LESSER(octant_square(&walk->octant, first, 0, side).x1 - 1, last);
 	stretch->cells = octant_to_grid(&walk->octant, walk->course->cover(walk, stretch));
-	peak =
-		side == PAGE_SIDE ? top_under(search, stretch->cells) : peak_under(search, stretch->cells);
+	peak = side == PAGE_SIDE ? elevations_top(walk->lines->elevations, stretch->cells)
+							 : peak_under(search, stretch->cells);
 	stretch->steepest = -INFINITY;
 	if (peak == -INFINITY || cells_empty(stretch->cells))
 		return;

@@ -35,8 +35,8 @@ typedef struct Candidate
 	double steepest; /* it is no steeper */
 } Candidate;
 
-/* A layer brings its own crossing and those of the rows on the way to it. */
-#define MOST_CANDIDATES (BLOCK_SIDE * 8)
+/* Each of a block's layers brings its own crossing and those of the rows on the way to it. */
+#define MOST_CANDIDATES 128
 
 /* The layers from first to last, and what is known of the obstacles that they bring. */
 typedef struct Stretch

@@ -1,56 +1,31 @@
 /*
  * geodesic_loops.h
- *		The loops over a run's points, compiled once for each instruction set.
- *
- * The including file defines NAMED(), which sets the versions apart, the storage class
- * KERNEL, the type Lanes of LANES doubles, and on it:
- *
- *		lanes_least, lanes_most		a < b ? a : b, and its reverse
- *		lanes_above, lanes_at_least	a bit for each lane; clear where either is NaN
- *		lanes_gather				table[place], the places rounded down
+ *		Kernels of the geodesic sweep, which geodesic/geodesic_layer.c explains.
  */
 
-#define lanes_of(value) ((double) (value) - (Lanes){0})
-#define lanes_load NAMED(load)
-#define lanes_store NAMED(store)
-
+/* The entry of the slot that holds t, or of the nearest. */
 KERNEL inline Lanes
-lanes_load(const double *values)
+slot_entries(const WedgeBounds *bounds, const double *table, Lanes t)
 {
-	Lanes lanes;
+	Lanes places = t * bounds->resolution - (double) bounds->first_slot;
 
-	memcpy(&lanes, values, sizeof(lanes));
-	return lanes;
-}
-
-KERNEL inline void
-lanes_store(double *values, Lanes lanes)
-{
-	memcpy(values, &lanes, sizeof(lanes));
-}
-
-/* As wedge_slot_holding(). */
-KERNEL inline Lanes
-NAMED(look_up)(const WedgeEnvelope *envelope, const double *table, Lanes t)
-{
-	Lanes places = t * envelope->resolution - (double) envelope->first_slot;
-
-	return lanes_gather(
-		table, lanes_least(lanes_most(places, lanes_of(0)), lanes_of(envelope->slot_count - 1)));
+	places = lanes_least(lanes_most(places, lanes_of(0)), lanes_of(bounds->slot_count - 1));
+	return lanes_gather(table, places);
 }
 
 KERNEL void
-NAMED(project)(const Run *restrict run, int32_t layer, const double *restrict stored,
-			   RunLayer *restrict points)
+project_run(const Run *restrict run, int32_t layer, const double *restrict stored,
+			RunLayer *restrict points)
 {
 	static const double steps[] = {0, 1, 2, 3, 4, 5, 6, 7};
 	ChartLayer terms = chart_layer(run->chart, layer);
 	double squared[CHART_TERMS];
-	Lanes offset = lanes_load(steps) + (double) (run->offset - LANES);
 
 	chart_fix_layer(run->squared, layer, squared);
-	for (int i = RUN_FIRST - LANES; i <= RUN_FIRST + run->count; i += LANES, offset += LANES)
+	for (int i = RUN_FIRST - LANES; i <= RUN_FIRST + run->count; i += LANES)
 	{
+		Lanes offset = lanes_load(steps) + (double) (run->offset + i - RUN_FIRST);
+
 		/* As chart_point(). */
 		Lanes far = lanes_most(CHART_POLYNOMIAL(terms.far, offset), lanes_of(CHART_LEAST_FAR));
 		Lanes t = CHART_POLYNOMIAL(terms.side, offset) / far + 0.0;
@@ -63,16 +38,16 @@ NAMED(project)(const Run *restrict run, int32_t layer, const double *restrict st
 		lanes_store(points->shrink + i, shrink);
 	}
 	for (int i = RUN_FIRST - LANES; i <= RUN_FIRST + run->count; i += LANES)
-		lanes_store(points->floor + i, NAMED(look_up)(run->envelope, run->envelope->floors,
-													  lanes_load(points->t + i)));
+		lanes_store(points->floor + i,
+					slot_entries(run->bounds, run->bounds->floors, lanes_load(points->t + i)));
 }
 
 KERNEL inline __attribute__((always_inline)) void
-NAMED(classify_lanes)(const Run *run, const RunLayer *near, const RunLayer *points, int i, int bit,
-					  RunFacts *facts)
+classify_run_lanes(const Run *run, const RunLayer *near, const RunLayer *points, int i, int bit,
+				   RunFacts *facts)
 {
-	const WedgeEnvelope *envelope = run->envelope;
-	Lanes slot_width = lanes_of(envelope->slot_width);
+	const WedgeBounds *bounds = run->bounds;
+	Lanes slot_width = lanes_of(bounds->slot_width);
 	Lanes t = lanes_load(points->t + i);
 	Lanes cell = lanes_load(points->h + i);
 	Lanes cell_floor = lanes_load(points->floor + i);
@@ -100,10 +75,10 @@ NAMED(classify_lanes)(const Run *run, const RunLayer *near, const RunLayer *poin
 	uint64_t seen = hopeful & usual & lanes_above(target_by_before, near_edge);
 
 	if (seen)
-		seen &= lanes_above(target, NAMED(look_up)(envelope, envelope->ceilings, t));
+		seen &= lanes_above(target, slot_entries(bounds, bounds->ceilings, t));
 	facts->target |=
-		(uint64_t) (lanes_at_least(cell, cell) & lanes_at_least(t, lanes_of(envelope->start)) &
-					lanes_above(lanes_of(envelope->end), t))
+		(uint64_t) (lanes_at_least(cell, cell) & lanes_at_least(t, lanes_of(bounds->start)) &
+					lanes_above(lanes_of(bounds->end), t))
 		<< bit;
 	facts->seen |= seen << bit;
 	facts->unsure |= (hopeful & ~seen) << bit;
@@ -127,30 +102,15 @@ NAMED(classify_lanes)(const Run *run, const RunLayer *near, const RunLayer *poin
 }
 
 KERNEL void
-NAMED(classify)(const Run *run, const RunLayer *near, const RunLayer *points,
-				RunFacts facts[RUN_WORDS])
+classify_run(const Run *run, const RunLayer *near, const RunLayer *points,
+			 RunFacts facts[RUN_WORDS])
 {
 	for (int first = 0; first <= run->count; first += 64)
 	{
 		RunFacts word = {0};
 
 		for (int bit = 0; bit < 64 && first + bit <= run->count; bit += LANES)
-			NAMED(classify_lanes)(run, near, points, RUN_FIRST + first + bit, bit, &word);
+			classify_run_lanes(run, near, points, RUN_FIRST + first + bit, bit, &word);
 		facts[first / 64] = word;
 	}
 }
-
-static const RunLoops NAMED(loops) = {NAMED(project), NAMED(classify)};
-
-#undef NAMED
-#undef KERNEL
-#undef LANES
-#undef Lanes
-#undef lanes_least
-#undef lanes_most
-#undef lanes_above
-#undef lanes_at_least
-#undef lanes_gather
-#undef lanes_of
-#undef lanes_load
-#undef lanes_store
