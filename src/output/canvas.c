@@ -13,6 +13,7 @@
 #include "output/canvas.h"
 #include "output/coverage.h"
 #include "output/zeroes.h"
+#include "sweep/common/pixels.h"
 
 #define FLOAT_NODATA (-FLT_MAX)
 
@@ -166,27 +167,16 @@ count_row(const Canvas *canvas, const Sheet *sheet, int32 x, int32 y, uint32 bit
 	}
 }
 
-/* nextafterf() for a finite value, without the call. */
-static inline float
-float_after(float value)
-{
-	int32 bits;
-
-	memcpy(&bits, &value, sizeof(bits));
-	bits = value == 0 ? 1 : bits + (bits < 0 ? -1 : 1);
-	memcpy(&value, &bits, sizeof(bits));
-	return value;
-}
-
 static inline void
 put_float(const Canvas *canvas, float *cell, double exact)
 {
 	/* The lowest float is NODATA. */
-	float value = (float) Min(Max(exact, -FLT_MAX / 2), FLT_MAX);
+	double within = Min(Max(exact, -FLT_MAX / 2), FLT_MAX);
 	bool keeps_least = canvas->kind.stroke == STROKE_LEAST;
 
 	/* Rounding up leaves a target just above a stored height still visible. */
-	value = keeps_least & (value < exact) & (value < FLT_MAX) ? float_after(value) : value;
+	float value = keeps_least ? float_at_least(within) : (float) within;
+
 	if (!keeps_least || *cell == FLOAT_NODATA || value < *cell)
 		*cell = value;
 }

@@ -346,7 +346,15 @@ sweep_parts(Scene *scene, const Algorithm *algorithm, Outcome *outcome)
 
 	for (int part = 0; part < algorithm->parts; part++)
 	{
-		sweep_run(algorithm, &sweep, part);
+		static const Span slices[] = {{0, 0.125}, {0.125, 0.5}, {0.5, 1}};
+
+		for (int i = 0; i < 3 && scene->sliced && algorithm->slices; i++)
+		{
+			sweep.slice = slices[i];
+			sweep_run(algorithm, &sweep, part);
+		}
+		if (!scene->sliced || !algorithm->slices)
+			sweep_run(algorithm, &sweep, part);
 		CHECK(outcome->host.held == 0, "part %d keeps %zu bytes", part, outcome->host.held);
 	}
 	outcome->largest_horizon = sweep.largest_horizon;

@@ -30,6 +30,8 @@ typedef struct Scene
 
 	const Metric *geodesics; /* a bent metric, for that model; else NULL */
 
+	bool sliced; /* each part is swept in three slices, if the algorithm can */
+
 	/* Set by scene_place(). */
 	TestTerrain terrain;
 	TestTerrain ground; /* if there are tops */

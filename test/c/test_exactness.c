@@ -87,11 +87,13 @@ judge_measure(Scene *scene, const Algorithm *algorithm, Measure measure,
 	outcomes_must_match(ample, other);
 	outcome_free(other);
 
-	/* Only the default has vector code. */
+	/* Only the default has vector code and slices. */
 	for (int level = VECTOR_PORTABLE; algorithm == algorithms[0] && level < (int) best; level++)
 	{
 		kernels_choose((VectorLevel) level);
+		scene->sliced = level == VECTOR_PORTABLE;
 		other = scene_sweep(scene, algorithm, measure, AMPLE_MEMORY);
+		scene->sliced = false;
 		outcomes_must_match(ample, other);
 		outcome_free(other);
 	}

@@ -5,6 +5,8 @@
 #ifndef VIEWSHED_PIXELS_H
 #define VIEWSHED_PIXELS_H
 
+#include <string.h>
+
 #include "sweep/common/cells.h"
 
 typedef enum PixelType
@@ -40,6 +42,20 @@ static inline bool
 pixel_is_wide(PixelType type)
 {
 	return type == PIXEL_INT32 || type == PIXEL_UINT32 || type == PIXEL_FLOAT64;
+}
+
+/* Rounds up a value that is no larger than FLT_MAX. */
+static inline float
+float_at_least(double value)
+{
+	float nearest = (float) value;
+	int32_t bits;
+
+	/* Unlike nextafterf(), this vectorises. */
+	memcpy(&bits, &nearest, sizeof(bits));
+	bits += nearest < value ? (bits < 0 ? -1 : 1) : 0;
+	memcpy(&nearest, &bits, sizeof(bits));
+	return nearest;
 }
 
 #endif

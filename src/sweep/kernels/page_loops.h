@@ -106,15 +106,6 @@ convert(const PixelFormat *format, const void *pixels, size_t count, bool wide, 
 		convert_pixels(format, pixels, count, wide, false, cells);
 }
 
-/* Rounds up, so that the peak of a wide page still bounds its cells. */
-static inline float
-float_at_least(double value)
-{
-	float nearest = (float) value;
-
-	return nearest < value ? nextafterf(nearest, INFINITY) : nearest;
-}
-
 /* The highest cell in each column of a row of blocks, and the page's other facts. */
 KERNEL inline void
 scan_block_row(const ElevationPage *page, int first, float *restrict highest,
