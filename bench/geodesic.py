@@ -1,5 +1,6 @@
 """What model => 'geodesic' costs beside 'gridlines', and how many cells it changes."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from osgeo import osr
@@ -62,7 +63,7 @@ def _other_calls(bench: Workbench, scene: Scene) -> None:
 
     dem = f"'{scene.terrain.table}'"
     near = replace(scene, max_distance=30_000)
-    calls = {
+    calls: dict[str, Callable[[str], str]] = {
         "heights to 30 km": lambda model: near.whole(model=model, output="height"),
         "a skyline in steps of 0.1 degrees": lambda model: (
             f"SELECT count(*) FROM {scene.call('ST_Horizon', model=model, step=0.1)}"),

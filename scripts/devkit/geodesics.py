@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.polynomial import chebyshev
 from osgeo import gdal
 
 from devkit import ground
@@ -38,11 +37,11 @@ class Geodesic:
     end: tuple[int, int]
     length: float
     azimuth: float  # in degrees
-    series: Array
+    coefficients: Array  # of that polynomial, for columns and for rows
 
     def at(self, shares: Array) -> Array:
         """The columns and the rows so far along it."""
-        places: Array = chebyshev.chebval(2 * shares - 1, self.series)
+        places: Array = (np.vander(2 * shares - 1, len(NODES)) @ self.coefficients).T
         return places
 
 
@@ -59,7 +58,7 @@ def geodesics(session: Session, grid: Grid, srid: int, start: tuple[int, int],
     inverse = np.reshape(gdal.InvGeoTransform(grid.transform), (2, 3))
     places = rows[..., 2:] @ inverse[:, 1:].T + inverse[:, 0] - 0.5
     return [Geodesic(start, end, line[0, 0], np.degrees(line[0, 1]),
-                     chebyshev.chebfit(NODES, points, len(NODES) - 1))
+                     np.linalg.solve(np.vander(NODES), points))
             for end, line, points in zip(ends, rows, places)]
 
 
@@ -82,7 +81,7 @@ class BruteForce:
         horizons = [max(self._horizon(line, shares, places + shift * sideways, axis)
                         for axis in (0, 1))
                     for shift in np.linspace(-PROMISED_SHIFT, PROMISED_SHIFT, 5)]
-        target = self._relief(*line.end) - SAG * line.length**2
+        target = float(self._relief(*line.end)) - SAG * line.length**2
         return min(horizons) - target + CLEARANCE, max(horizons) - target + CLEARANCE
 
     def _relief(self, column: Array | int, row: Array | int) -> Array:

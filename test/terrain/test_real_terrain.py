@@ -130,8 +130,14 @@ def test_geodesics_equal_brute_force_where_gridlines_differ(terrain: Terrain) ->
                   NODATA) == 1
         for model in ("gridlines", "geodesic"))
     changed = np.argwhere(straight != curved)
-    print(f"geodesics change {len(changed)} cells, {len(changed) / straight.sum():.1%} as many as"
-          " are visible")
+    rows, columns = np.indices(dem.cells.shape)
+    width, height = ground.cell_size(dem)
+    distances = np.hypot((columns - column) * width, (rows - row) * height)
+    for reach in (10e3, 30e3, np.inf):
+        within = distances <= reach
+        print(f"within {reach / 1000:g} km geodesics change"
+              f" {(straight != curved)[within].sum() / straight[within].sum():.2%}"
+              " as many cells as are visible")
     cells = [(int(x), int(y)) for y, x in np.random.default_rng(1).permutation(changed)[:150]]
     along_geodesics = BruteForce(dem, float(dem.cells[row, column]) + HEIGHT)
 
