@@ -14,9 +14,12 @@
 AreaQuery
 area_query(Postgis *postgis, const DemRelation *relation, const char *columns, const char *geometry)
 {
-	return (AreaQuery){postgis, psprintf("SELECT %s FROM %s", columns, relation->quoted_name),
+	return (AreaQuery){postgis,
+					   psprintf("SELECT %s FROM %s", columns, relation->quoted_name),
 					   psprintf("%s OPERATOR(%s.&&)", geometry, postgis->quoted_schema),
-					   relation->kind == RELKIND_VIEW, relation_is_remote(relation)};
+					   false,
+					   relation->kind == RELKIND_VIEW,
+					   relation_is_remote(relation)};
 }
 
 /* Only bounding boxes are compared, so two corners will do. */
@@ -49,13 +52,14 @@ areas_to_array(const AreaQuery *rows, Areas areas)
  * An array tests all areas on one hull, but postgres_fdw does not send arrays of
  * geometries.  So a foreign server gets a few areas one by one, and a view, which
  * may hide one but may also compute its rows for each test, gets their bounds.
+ * An array also has many rows fetched in the order of the table, rather than of the index.
  */
 static int
 count_single_areas(const AreaQuery *rows, Areas areas)
 {
 	if (rows->remote)
 		return Min(areas.count, MOST_PARAMETERS - 1);
-	return areas.count == 1 || rows->is_view ? Min(areas.count, 1) : 0;
+	return (areas.count == 1 && !rows->has_many_rows) || rows->is_view ? Min(areas.count, 1) : 0;
 }
 
 static ReadQuery

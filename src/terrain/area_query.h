@@ -27,6 +27,7 @@ typedef struct AreaQuery
 	Postgis *postgis;
 	const char *all_rows;
 	const char *overlaps; /* a condition, without its right side */
+	bool has_many_rows;	  /* in any area; the caller may set it */
 	bool is_view;
 	bool remote; /* some of its rows are on foreign servers */
 } AreaQuery;

@@ -83,7 +83,7 @@ grid_from_world(const Grid *grid, const double world[2], double xy[2])
 
 	/* These also turn NaN, from an overflow, into a place far away. */
 	for (int i = 0; i < 2; i++)
-		xy[i] = fmax(fmin(xy[i] + grid->origin_cell[i], GRID_LIMIT), -GRID_LIMIT);
+		xy[i] = GREATER(LESSER(xy[i] + grid->origin_cell[i], GRID_LIMIT), -GRID_LIMIT);
 }
 
 void

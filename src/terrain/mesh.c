@@ -6,14 +6,10 @@
 
 #include <math.h>
 
+#include "terrain/cubic.h"
 #include "terrain/mesh.h"
 
-#define SIDE_NODES 4
-#define NODES 16
-#define NODE_SPACING ((MESH_SIDE - 1.0) / (SIDE_NODES - 1))
-
-/* In cells.  Across a pole, a cut or the edge of a projection, the cubic errs by more. */
-#define TOLERANCE 1e-3
+#define TOLERANCE 1e-3 /* cells */
 
 int32
 mesh_start(const Mesh *mesh, int axis, int32 coordinate)
@@ -66,60 +62,6 @@ count_from_first(const Mesh *mesh, double (*places)[2], int count, int32 base[2]
 }
 
 static void
-weigh_nodes(double offset, double weights[SIDE_NODES])
-{
-	double t = offset / NODE_SPACING;
-
-	weights[0] = (1 - t) * (t - 2) * (t - 3) / 6;
-	weights[1] = t * (t - 2) * (t - 3) / 2;
-	weights[2] = t * (1 - t) * (t - 3) / 2;
-	weights[3] = t * (t - 1) * (t - 2) / 6;
-}
-
-static inline void
-blend(double (*nodes)[2], size_t stride, const double weights[SIDE_NODES], double place[2])
-{
-	for (int axis = 0; axis < 2; axis++)
-		place[axis] = nodes[0][axis] * weights[0] + nodes[stride][axis] * weights[1] +
-					  nodes[2 * stride][axis] * weights[2] + nodes[3 * stride][axis] * weights[3];
-}
-
-/* The nodes of one row of cells. */
-static void
-blend_row(double (*nodes)[2], double offset, double row[SIDE_NODES][2])
-{
-	double weights[SIDE_NODES];
-
-	weigh_nodes(offset, weights);
-	for (int i = 0; i < SIDE_NODES; i++)
-		blend(nodes + i, SIDE_NODES, weights, row[i]);
-}
-
-/* The last of the nodes lies between the others, as a check. */
-static bool
-fit_nodes(const Mesh *mesh, int32 x, int32 y, int32 base[2], double nodes[NODES + 1][2])
-{
-	double middle = (MESH_SIDE - 1) / 2.0;
-	double weights[SIDE_NODES];
-	double row[SIDE_NODES][2];
-	double guess[2];
-
-	for (int i = 0; i <= NODES; i++)
-	{
-		int line = i / SIDE_NODES;
-
-		nodes[i][0] = x + (i < NODES ? i % SIDE_NODES * NODE_SPACING : middle);
-		nodes[i][1] = y + (i < NODES ? line * NODE_SPACING : middle);
-	}
-	transform(mesh, nodes, NODES + 1);
-	count_from_first(mesh, nodes, NODES + 1, base);
-	blend_row(nodes, middle, row);
-	weigh_nodes(middle, weights);
-	blend(row, 1, weights, guess);
-	return hypot(guess[0] - nodes[NODES][0], guess[1] - nodes[NODES][1]) <= TOLERANCE;
-}
-
-static void
 place_each(const Mesh *mesh, CellBox part, int32 base[2], double places[MESH_CELLS][2])
 {
 	int width = part.x1 - part.x0;
@@ -142,23 +84,25 @@ mesh_place(const Mesh *mesh, CellBox part, int32 base[2], double places[MESH_CEL
 {
 	int32 x0 = mesh_start(mesh, 0, part.x0);
 	int32 y0 = mesh_start(mesh, 1, part.y0);
-	double nodes[NODES + 1][2];
-	double weights[MESH_SIDE][SIDE_NODES];
+	Cubic cubic = cubic_over(x0, y0, MESH_SIDE - 1);
+	double weights[MESH_SIDE][CUBIC_SIDE];
 	int count = 0;
 
-	if (!fit_nodes(mesh, x0, y0, base, nodes))
+	transform(mesh, cubic.places, CUBIC_PLACES);
+	count_from_first(mesh, cubic.places, CUBIC_PLACES, base);
+	if (!cubic_holds(&cubic, TOLERANCE))
 	{
 		place_each(mesh, part, base, places);
 		return;
 	}
 	for (int i = 0; i < MESH_SIDE; i++)
-		weigh_nodes(i, weights[i]);
+		cubic_weigh(i / (MESH_SIDE - 1.0), weights[i]);
 	for (int32 y = part.y0; y < part.y1; y++)
 	{
-		double row[SIDE_NODES][2];
+		double row[CUBIC_SIDE][2];
 
-		blend_row(nodes, y - y0, row);
+		cubic_row(&cubic, (y - y0) / (MESH_SIDE - 1.0), row);
 		for (int32 x = part.x0; x < part.x1; x++)
-			blend(row, 1, weights[x - x0], places[count++]);
+			cubic_blend(row, 1, weights[x - x0], places[count++]);
 	}
 }

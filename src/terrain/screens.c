@@ -95,6 +95,7 @@ screens_open(Postgis *postgis, const char *name)
 	geometry = psprintf("%s::%s.geometry", geometry, schema);
 	table->query = area_query(postgis, &table->relation,
 							  psprintf("%s, height::pg_catalog.float8", geometry), geometry);
+	table->query.has_many_rows = true;
 	table->srids = (SridColumn){&table->relation, relation_dependence_since(mark),
 								psprintf("%s.st_srid(%s)", schema, geometry), NULL};
 	table->declared_srid = DatumGetInt32(OidFunctionCall1(
@@ -199,7 +200,7 @@ screens_survey(const ScreenTable *table, const Catalog *ground, const Region *re
 	grid_to_world(grid, focus_column, 0, focus);
 	tracer->table = table;
 	tracer->shapes =
-		(ShapeTracer){add_run, table->relation.quoted_name, grid, region->bounds, focus[0], {0}};
+		(ShapeTracer){add_run, table->relation.quoted_name, grid, region->bounds, focus[0], NULL};
 	tracer->progress = progress;
 	tracer->writer.catalog = catalog;
 	tracer->writer.region = region;
@@ -211,10 +212,10 @@ screens_survey(const ScreenTable *table, const Catalog *ground, const Region *re
 			reprojection_open(table->postgis, grid->srid, crs.srid, crs_full_circle(&crs));
 		Areas areas;
 
-		tracer->shapes.to_grid =
-			reprojection_open(table->postgis, crs.srid, grid->srid, grid->full_circle);
+		tracer->shapes.to_grid = bulk_transform_create(&crs, grid);
 		if (reprojection_of_region(&from_grid, grid, region, &areas))
 			area_query_run(&table->query, areas, visit_row, tracer);
+		pfree(tracer->shapes.to_grid);
 	}
 	screen_runs_finish(catalog);
 	if (tracer->without_height > 0)

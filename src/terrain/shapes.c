@@ -12,9 +12,6 @@
 #include "format/shape_cells.h"
 #include "terrain/shapes.h"
 
-/* So many vertices are transformed at a time. */
-#define VERTEX_BATCH 4096
-
 /* A point, a line, or all the rings of a polygon. */
 typedef struct Shape
 {
@@ -51,8 +48,9 @@ find_edges(const ShapeTracer *tracer, const Shape *shape, double turn)
 			grid_from_world(tracer->grid,
 							(double[2]){shape->vertices[i][0] + turn, shape->vertices[i][1]},
 							edges[i].from);
-			memcpy(edges[i > first ? i - 1 : end - 1].to, edges[i].from, sizeof(edges[i].from));
 		}
+		for (size_t i = first; i < end; i++)
+			memcpy(edges[i > first ? i - 1 : end - 1].to, edges[i].from, sizeof(edges[i].from));
 		first = end;
 	}
 	return edges;
@@ -105,8 +103,6 @@ refuse_vertex(const ShapeTracer *tracer, const char *problem)
 static bool
 load_vertices(const ShapeTracer *tracer, Shape *shape)
 {
-	const Reprojection *to_grid = &tracer->to_grid;
-	double circle = to_grid->changes_nothing ? 0 : to_grid->full_circle;
 	double(*vertices)[2] =
 		MemoryContextAllocHuge(CurrentMemoryContext, shape->count * sizeof(*vertices));
 	size_t count = 0;
@@ -120,16 +116,12 @@ load_vertices(const ShapeTracer *tracer, Shape *shape)
 
 			if (!isfinite(vertex.xy[0]) || !isfinite(vertex.xy[1]))
 				refuse_vertex(tracer, "is not finite");
-			memcpy(vertices[count], vertex.xy, sizeof(vertex.xy));
+			vertices[count][0] = vertex.xy[0];
+			vertices[count][1] = vertex.xy[1];
 		}
-	for (size_t i = 0; i < count; i += VERTEX_BATCH)
-		reprojection_apply(to_grid, vertices + i, (int) Min(count - i, VERTEX_BATCH));
+	bulk_transform_apply(tracer->to_grid, vertices, count);
 	for (size_t i = 0; i < count; i++)
-	{
 		lost += isnan(vertices[i][0]) != 0;
-		if (circle > 0 && i > 0 && lost == 0)
-			vertices[i][0] += circle * round((vertices[i - 1][0] - vertices[i][0]) / circle);
-	}
 	if (lost > 0 && lost < count)
 		refuse_vertex(tracer, "cannot be transformed to the DEM's SRID");
 	shape->vertices = vertices;

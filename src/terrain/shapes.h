@@ -9,7 +9,7 @@
 #ifndef VIEWSHED_SHAPES_H
 #define VIEWSHED_SHAPES_H
 
-#include "terrain/reprojection.h"
+#include "terrain/bulk_transform.h"
 
 typedef struct ShapeTracer ShapeTracer;
 
@@ -22,7 +22,7 @@ struct ShapeTracer
 	const Grid *grid;
 	CellBox clip;
 	double focus_longitude;
-	Reprojection to_grid;
+	BulkTransform *to_grid;
 };
 
 /* The geometry has no curves.  Its vertices are transformed, and its edges stay straight. */
