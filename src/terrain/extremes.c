@@ -36,16 +36,20 @@ is_customary(double value)
 	return fabs(value) > 1e9;
 }
 
-/* Such as 0, -99, 255 or 999. */
+/* Such as -99, 255 or 999. */
+static bool
+fills_its_digits(double stored)
+{
+	double next = round(fabs(stored) + 1);
+
+	return fabs(fabs(stored) + 1 - next) < 1e-3 && next >= 100 &&
+		   (next == exp2(round(log2(next))) || next == pow(10, round(log10(next))));
+}
+
 static bool
 looks_like_marker(ValueEnd end, double stored)
 {
-	double next = round(stored + 1);
-
-	if (end == END_LOW)
-		return stored <= 0;
-	return fabs(stored + 1 - next) < 1e-3 && next >= 100 &&
-		   (next == exp2(round(log2(next))) || next == pow(10, round(log10(next))));
+	return end == END_LOW ? stored <= 0 : stored > 0 && fills_its_digits(stored);
 }
 
 static double
@@ -101,7 +105,7 @@ scan_cells(ValueEnd end, ValueScale scale, const ElevationPage *page, CellBox bo
 			}
 		}
 	extreme->repeated = repeats >= LEAST_REPEATS;
-	extreme->amid_terrain = extreme->repeated && variety >= LEAST_VARIETY;
+	extreme->varied = variety >= LEAST_VARIETY;
 }
 
 Extreme
@@ -125,7 +129,7 @@ extreme_merge(Extreme *known, Extreme other)
 	if (first.depth == second.depth)
 	{
 		first.repeated |= second.repeated;
-		first.amid_terrain |= second.amid_terrain;
+		first.varied |= second.varied;
 	}
 	first.next_depth =
 		Max(first.next_depth, first.depth == second.depth ? second.next_depth : second.depth);
@@ -142,15 +146,15 @@ Diagnosis
 extreme_judge(ValueEnd end, const Extreme *extreme, double least_gap, bool on_earth)
 {
 	bool unearthly = on_earth && extreme->depth > (end == END_LOW ? DEEPEST_SEA : HIGHEST_LAND);
-	bool apart = isfinite(extreme->next_depth) && extreme_stands_apart(end, extreme, least_gap);
+	double last_land = end == END_LOW ? DEEPEST_LAND : HIGHEST_LAND;
 
-	/* A level floor below any land, with nothing between it and the land, is not a sea bed. */
-	bool sunken = on_earth && end == END_LOW && extreme->depth > DEEPEST_LAND &&
-				  extreme->next_depth < DEEPEST_LAND && extreme->repeated;
+	/* With nothing between it and the land, it is no sea bed and no wrong scale. */
+	bool off_land = on_earth && extreme->depth > last_land && extreme->next_depth <= last_land;
+	int signs = extreme->repeated + extreme->varied + off_land + (off_land && unearthly) +
+				(extreme->varied && fills_its_digits(extreme->stored));
 
-	if (isinf(extreme->depth))
-		return LOOKS_LIKE_TERRAIN;
-	if (is_customary(extreme->stored) || (apart && (extreme->amid_terrain || sunken)))
+	if (is_customary(extreme->stored) || (signs >= 2 && isfinite(extreme->next_depth) &&
+										  extreme_stands_apart(end, extreme, least_gap)))
 		return LOOKS_LIKE_NODATA;
 	return unearthly ? LOOKS_UNEARTHLY : LOOKS_LIKE_TERRAIN;
 }

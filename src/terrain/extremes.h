@@ -34,7 +34,7 @@ typedef struct Extreme
 	double depth;	   /* -infinity if there is no value */
 	double next_depth; /* of another value: the nearest, or else one so near that it is no gap */
 	bool repeated;
-	bool amid_terrain; /* it is repeated, beside many different values */
+	bool varied; /* many different values lie around it */
 } Extreme;
 
 #define NO_EXTREME ((Extreme){0, -INFINITY, -INFINITY, false, false})

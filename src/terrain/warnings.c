@@ -53,7 +53,7 @@ consider(Suspect *suspect, Extreme extreme, int32 page)
 {
 	if (extreme.depth > suspect->extreme.depth ||
 		(extreme.depth == suspect->extreme.depth &&
-		 (suspect->page == NO_PAGE || extreme.amid_terrain > suspect->extreme.amid_terrain)))
+		 (suspect->page == NO_PAGE || extreme.varied > suspect->extreme.varied)))
 		suspect->page = page;
 	extreme_merge(&suspect->extreme, extreme);
 }

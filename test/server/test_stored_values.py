@@ -67,6 +67,17 @@ def test_clean_terrain_costs_no_tile_and_a_suspicion_few(caller, load, tmp_path)
     assert skipped[1] == skipped[0] - 1 > 0
 
 
+@pytest.mark.parametrize("value, side, level", [(-500, 1, False), (-99, 1, False), (9999, 1, True),
+                                                (-1000, 3, True)])
+def test_few_cells_or_level_ground(caller, load, tmp_path, value, side, level):
+    grid = hills(100, 100)
+    grid.cells[:] = 10 if level else grid.cells
+    grid.cells[50:50 + side, 50:50 + side] = value
+    load(grid.write(tmp_path / "dem.tif"), "dem")
+    _, [warning] = said(caller, "dem")
+    assert f"{value}, which looks like undeclared NODATA" in warning
+
+
 def test_a_warning_comes_once_a_statement(caller, load, tmp_path):
     load(with_hole("i2", -999).write(tmp_path / "dem.tif"), "dem")
     for _ in range(2):
