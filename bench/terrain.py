@@ -36,8 +36,8 @@ def terrain(bench: Workbench) -> None:
             ANALYZE woods""", [list(map(float, axis)) for axis in zip(*woods)])
 
         table = Table(
-            f"Turbines of 150 m on the mountain as published, with a range of 35 km. The screens are"
-            f" {POLYGONS:,} polygons of 17 vertices. Target: 3 times the bare call.",
+            f"Turbines of 150 m on the mountain as published, with a range of 35 km. The screens"
+            f" are {POLYGONS:,} polygons of 17 vertices. Target: 3 times the bare call.",
             "terrain", f"{TURBINES} turbines", "times bare", "one turbine", "times bare")
         cases = {"bare": "resample => false",
                  "screens": "screens => 'woods'",
@@ -49,7 +49,7 @@ def terrain(bench: Workbench) -> None:
         farm, single = (
             medians([query(session, f"""
                 SELECT ST_Width(ST_Viewshed(ST_Terrain('published', {options}),
-                                            'MULTIPOINT({", ".join(places)})', 150, 1.75, 35000))""")
+                    'MULTIPOINT({", ".join(places)})', 150, 1.75, 35000))""")
                      for options in cases.values()], bench.repeats)
             for places in (turbines, turbines[:1]))
         for name, many, one in zip(cases, farm, single):

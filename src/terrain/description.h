@@ -37,8 +37,8 @@ extern char *description_write(const TerrainDescription *description);
 extern char *description_as_call(const TerrainDescription *description);
 
 /* These raise an error if the key is unknown, of another type, or out of range. */
-extern void description_set_number(TerrainDescription *description, const char *key, double value);
-extern void description_set_text(TerrainDescription *description, const char *key,
+extern void description_set_number(TerrainDescription *description, const char *name, double value);
+extern void description_set_text(TerrainDescription *description, const char *name,
 								 const char *value);
 
 #endif

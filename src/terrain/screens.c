@@ -187,6 +187,24 @@ srids_to_seek(const Tracer *tracer)
 	return srids;
 }
 
+static void
+name_the_table(void *table)
+{
+	errcontext("looking up the SRID of screens %s", ((ScreenTable *) table)->relation.quoted_name);
+}
+
+static Crs
+look_up_system(const ScreenTable *table, int32 srid)
+{
+	ErrorContextCallback context = {error_context_stack, name_the_table, (void *) table};
+	Crs crs;
+
+	error_context_stack = &context;
+	crs = crs_look_up(table->postgis, srid);
+	error_context_stack = context.previous;
+	return crs;
+}
+
 Catalog *
 screens_survey(const ScreenTable *table, const Catalog *ground, const Region *region,
 			   int32 focus_column, size_t memory, Progress *progress)
@@ -207,7 +225,7 @@ screens_survey(const ScreenTable *table, const Catalog *ground, const Region *re
 	tracer->writer.memory = memory;
 	foreach (cell, region->count > 0 ? srids_to_seek(tracer) : NIL)
 	{
-		Crs crs = crs_look_up(table->postgis, tracer->srid = lfirst_int(cell));
+		Crs crs = look_up_system(table, tracer->srid = lfirst_int(cell));
 		Reprojection from_grid =
 			reprojection_open(table->postgis, grid->srid, crs.srid, crs_full_circle(&crs));
 		Areas areas;

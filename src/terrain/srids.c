@@ -72,7 +72,9 @@ describe_sight(const SridColumn *column, Sight *sight)
 	sight->own = GetTopTransactionIdIfAny();
 	sight->subtransaction = TransactionIdIsValid(sight->own) ? GetCurrentSubTransactionId() : 0;
 	sight->alterations = alterations;
-	if (column->dependence != DEPENDS_ON_SNAPSHOT)
+
+	/* A serializable transaction has to read for itself, so that a conflict is noticed. */
+	if (column->dependence != DEPENDS_ON_SNAPSHOT || IsolationIsSerializable())
 		sight->statement = GetCurrentStatementStartTimestamp();
 }
 

@@ -84,7 +84,8 @@ INSERT INTO growing SELECT * FROM zones WHERE ST_SRID(column1) = 26912;
 SELECT matches(complaint(:'call'), 'mixed SRIDs', 'and then two');
 UPDATE growing SET column1 = ST_SetSRID(ST_SetUpperLeft(column1, 740530, 4877750), 0)
 WHERE ST_SRID(column1) = 26912;
-SELECT matches(complaint(replace(:'call', '''growing''', 'ST_Terrain(''growing'', resample => true)')),
+SELECT matches(complaint(replace(:'call', '''growing''',
+								 'ST_Terrain(''growing'', resample => true)')),
 			   '^22000 .*mixed SRIDs.*ST_SetSRID', 'a tile without an SRID cannot be resampled');
 UPDATE growing SET column1 = ST_SetSRID(column1, 26911) WHERE ST_SRID(column1) = 0;
 SELECT is(complaint(:'call'), 'none', 'until it has one');
@@ -120,7 +121,8 @@ SELECT ST_SetGeoReference(grid(170, 40, 'nullif(noise(x, y, 40), 7)', '16BSI'),
 						  -3.25, 901.5, 17, -23, 0, 0) AS rast;
 CREATE TABLE coarse_cells AS SELECT cell.* FROM coarse, cells(rast, rast) cell;
 CREATE TABLE fine AS
-SELECT ST_SetGeoReference(grid(9, 9, 'CASE WHEN x <> 2 THEN -5 END'), 1000, 500, 10, -10, 0, 0) rast;
+SELECT ST_SetGeoReference(grid(9, 9, 'CASE WHEN x <> 2 THEN -5 END'), 1000, 500, 10, -10, 0, 0)
+	rast;
 CREATE VIEW untiled AS TABLE coarse UNION ALL TABLE fine;
 CREATE TABLE retiled AS
 SELECT t FROM untiled, ST_Tile(rast, 13, 7) t ORDER BY digest(t);
@@ -184,7 +186,8 @@ BEGIN
 	EXECUTE format(
 		'SELECT max(abs(elevation - $3 * %s)), (SELECT count(*) FROM ground($4, $2, 800)) - count(*)
 		 FROM ground($1, $2, 800), ST_Transform(geom, %s) at, ST_Y(at) north,
-			LATERAL (SELECT ST_X(at) + 360 * (ST_X(at) < 0 AND ST_SRID(at) = 4326)::integer) e (east)',
+			LATERAL (SELECT ST_X(at) + 360 * (ST_X(at) < 0 AND ST_SRID(at) = 4326)::integer)
+				e (east)',
 		plane, ST_SRID(p.other))
 	INTO error, missing USING ST_Terrain('pair', resample => true), p.place, p.unit,
 		ST_Terrain('pair', resample => true, void_elevation => 0);

@@ -29,7 +29,8 @@ INSERT INTO woods SELECT drawn(wkt), height FROM (VALUES
 	('CURVEPOLYGON(CIRCULARSTRING(18.2 14, 21.8 14, 18.2 14))', 6),
 	('LINESTRING Z(13.1 16.2 5, 16.3 9.1 5, 40 7.9 5)', 8),
 	('GEOMETRYCOLLECTION(POINT(10.4 6.4), POINT EMPTY, POINT(-5 -5))', 15),
-	('POINT(12 10)', 0), ('POINT(12 11)', NULL), ('POLYGON EMPTY', 5), (NULL, 5)) AS wood (wkt, height);
+	('POINT(12 10)', 0), ('POINT(12 11)', NULL), ('POLYGON EMPTY', 5), (NULL, 5))
+		AS wood (wkt, height);
 
 CREATE TABLE screened AS
 SELECT x, y, max(height)::float8 AS height
@@ -47,8 +48,8 @@ SELECT dem, x, y, ground,
 FROM (VALUES
 	(ST_Terrain('hill_tiles', screens => 'woods'), false, true, 1, 0, NULL::float8),
 	(ST_Terrain('hill_tiles', surface => 'canopy'), true, false, 1, 0, NULL),
-	(ST_Terrain('hill_tiles', 'canopy', 'woods', 45.1, z_factor => 1.1, z_offset => -20), true, true,
-		1.1::float8, -20, 45.1)) AS terrain (dem, has_surface, has_screens, factor, shift, sea)
+	(ST_Terrain('hill_tiles', 'canopy', 'woods', 45.1, z_factor => 1.1, z_offset => -20),
+		true, true, 1.1::float8, -20, 45.1)) AS terrain (dem, has_surface, has_screens, factor, shift, sea)
 	CROSS JOIN generate_series(1, 23) x CROSS JOIN generate_series(1, 17) y
 	LEFT JOIN (SELECT cell.* FROM hills, cells(rast) cell) AS bare USING (x, y)
 	LEFT JOIN (SELECT cell.* FROM canopy, cells(rast) cell) AS surface USING (x, y)
@@ -88,7 +89,8 @@ CREATE TABLE land AS SELECT located(rast) AS rast FROM hills;
 CREATE TABLE same_srid AS
 SELECT located(ST_ForceSFS(geom)) AS geom, height FROM woods WHERE height > 0;
 CREATE TABLE typed AS
-SELECT ST_Transform(ST_Force2D(geom), 4326)::geometry(Geometry, 4326) AS geom, height FROM same_srid;
+SELECT ST_Transform(ST_Force2D(geom), 4326)::geometry(Geometry, 4326) AS geom, height
+FROM same_srid;
 CREATE TABLE assorted AS
 SELECT CASE height::integer % 3 WHEN 0 THEN ST_SetSRID(geom, 0)
 	ELSE ST_Transform(geom, (ARRAY[3857, 32634])[height::integer % 3]) END AS "Shape", height::real
@@ -118,17 +120,20 @@ FROM (VALUES (-179.9965, true), (-179.9925, false), (179.6, true), (179.4, false
 CREATE TABLE coarse_canopy AS
 SELECT ST_SetGeoReference(grid(9, 9, '500'), 1400, 50000, 45, -45, 0, 0) AS rast;
 SELECT matches(outcome($$SELECT ST_Viewshed(ST_Terrain('hills', 'coarse_canopy'), centre(11, 9))$$),
-			   '^ERROR 22000: the surface is on another grid.*resample', 'a surface on another grid');
+			   '^ERROR 22000: the surface is on another grid.*resample',
+				'a surface on another grid');
 SELECT is(ST_IsVisible(ST_Terrain('hills', 'coarse_canopy', resample => true), centre(11, 9),
 					   centre(x, 9), 200), x < 14, 'blocks with resample, at column ' || x)
 FROM unnest('{12, 20}'::integer[]) x;
-SELECT lives_ok($$SELECT ST_Viewshed(ST_Terrain('hills', 'coarse_canopy'), centre(3, 9), 2, 0, 90)$$,
-				'and does not matter out of range');
+SELECT lives_ok(
+	$$SELECT ST_Viewshed(ST_Terrain('hills', 'coarse_canopy'), centre(3, 9), 2, 0, 90)$$,
+	'and does not matter out of range');
 
 CREATE TABLE second_band AS
 SELECT ST_AddBand(ST_AddBand(ST_MakeEmptyRaster(rast), '8BUI'::text), rast) AS heights FROM hills;
 SELECT is(answers(ST_Terrain('second_band', 'canopy', band => 2, rast_column => 'heights'),
-				  centre(11, 9), 23, 17), answers(ST_Terrain('hills', 'canopy'), centre(11, 9), 23, 17),
+				  centre(11, 9), 23, 17),
+		  answers(ST_Terrain('hills', 'canopy'), centre(11, 9), 23, 17),
 		  'a surface with one band and one column needs neither named');
 
 CREATE VIEW no_screens AS SELECT * FROM woods WHERE false;
@@ -140,7 +145,7 @@ CREATE FUNCTION refusal(screens text) RETURNS text LANGUAGE plpgsql AS $$
 BEGIN
 	DROP VIEW IF EXISTS faulty;
 	EXECUTE 'CREATE VIEW faulty AS SELECT ' || screens;
-	RETURN outcome('SELECT ST_Viewshed(ST_Terrain(''hills'', screens => ''faulty''), centre(11, 9))');
+	RETURN outcome($q$SELECT ST_Viewshed(ST_Terrain('hills', NULL, 'faulty'), centre(11, 9))$q$);
 END $$;
 SELECT matches(refusal(screens), pattern, screens) FROM (VALUES
 	('centre(2, 2), -1 AS height', '^ERROR 22023: the height .* out of range: -1'),
@@ -148,11 +153,13 @@ SELECT matches(refusal(screens), pattern, screens) FROM (VALUES
 	('centre(2, 2), 1 AS tallness', '^ERROR 42703: .*no column "height"'),
 	('1 AS height', '^ERROR 42703: .*no geometry column'),
 	('centre(2, 2) a, centre(2, 2) b, 1 AS height', '^ERROR 42702: .*several geometry columns'),
-	('ST_MakeLine(centre(2, 2), ST_Point(''Infinity'', 0)), 1 AS height', '^ERROR 22023: .*not finite'),
+	('ST_MakeLine(centre(2, 2), ST_Point(''Infinity'', 0)), 1 AS height',
+		'^ERROR 22023: .*not finite'),
 	('located(centre(2, 2)), 1 AS height', '^ERROR 22023: .*SRID 32633, but the DEM has none')
 ) AS bad (screens, pattern);
 
-SELECT doesnt_match(refusal('centre(900, 900), -1 AS height'), '^ERROR', 'out of range, none matters');
+SELECT doesnt_match(refusal('centre(900, 900), -1 AS height'), '^ERROR',
+	'out of range, none matters');
 
 SELECT * FROM finish();
 ROLLBACK;

@@ -56,7 +56,8 @@ SELECT is(answers(ST_Terrain('hills', sea_level => 0), centre(11, 9), 23, 17, z_
 
 -- 300 x 270 cells, in tiles of which the void ones are missing.
 CREATE TABLE coast AS
-SELECT grid(300, 270, 'CASE WHEN x < 257 OR y > 256 THEN mountain(x + 130, y) END', '16BSI') AS rast;
+SELECT grid(300, 270, 'CASE WHEN x < 257 OR y > 256 THEN mountain(x + 130, y) END', '16BSI')
+	AS rast;
 CREATE TABLE coast_tiles AS
 SELECT tile AS rast FROM coast, ST_Tile(rast, 64, 64) tile WHERE ST_Count(tile) > 0;
 CREATE TABLE coast_summarised AS TABLE coast_tiles;
@@ -103,7 +104,8 @@ FROM samples WHERE sample = 'hills';
 -- Shores 2 m high and 58 km apart, on cells of 100 m.
 CREATE TABLE strait AS
 SELECT ST_Tile(ST_SetGeoReference(
-	grid(600, 20, 'CASE WHEN x <= 10 OR x > 590 THEN 2 END'), 0, 2000, 100, -100, 0, 0), 50, 20) rast;
+	grid(600, 20, 'CASE WHEN x <= 10 OR x > 590 THEN 2 END'), 0, 2000, 100, -100, 0, 0),
+	50, 20) AS rast;
 CREATE TABLE sounded AS SELECT ST_Reclass(ST_SetBandNoDataValue(rast, NULL), 1,
 	'[-9999--9999]:-200, [2-2]:2', '16BSI', -32768) AS rast FROM strait;
 SELECT results_eq(format($$

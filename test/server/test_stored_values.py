@@ -137,7 +137,8 @@ def test_rgb_coded_terrain(caller, load, tmp_path):
     caller.execute("SELECT AddViewshedSummary('dem')")
     _, [warning] = said(caller, "dem")
     assert "RGB" in warning
-    caller.execute(f"CREATE TABLE decoded AS SELECT {re.search(r'ST_Map.*[)]', warning)[0]} FROM dem")
+    decoding = re.search(r"ST_Map.*\)", warning)[0]
+    caller.execute(f"CREATE TABLE decoded AS SELECT {decoding} FROM dem")
     assert said(caller, "decoded") == said(caller, "clean")
 
 
@@ -146,7 +147,8 @@ def test_rgb_coded_terrain(caller, load, tmp_path):
     ("a straight shore", np.s_[:], np.s_[:70], 2, 0),
     ("a tower on hills", np.s_[40:44], np.s_[40:44], 1600, None),
     ("a pit in a plain", np.s_[40:50], np.s_[40:50], -200, 2)])
-def test_made_up_terrain_is_no_oddity(caller, load, tmp_path, name, rows, columns, elevation, ground):
+def test_made_up_terrain_is_no_oddity(caller, load, tmp_path, name, rows, columns, elevation,
+                                      ground):
     grid = hills(128, 128)
     if ground is not None:
         grid.cells[:] = ground

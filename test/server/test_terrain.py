@@ -20,11 +20,12 @@ def layers(other):
     other.execute(f"""
         CREATE TABLE public.woods AS {SCREENS.format(20_000)};
         CREATE INDEX ON woods USING gist (geom);
-        CREATE TABLE public.canopy AS SELECT ST_SetUpperLeft(rast, ST_UpperLeftX(rast) + {CELL},
-                                                             ST_UpperLeftY(rast)) AS rast FROM range;
+        CREATE TABLE public.canopy AS
+            SELECT ST_SetUpperLeft(rast, ST_UpperLeftX(rast) + {CELL}, ST_UpperLeftY(rast))
+            FROM range;
         CREATE TABLE public.zones AS
             SELECT CASE WHEN rid % 8 BETWEEN 1 AND 5 THEN rast
-                   ELSE ST_SetSRID(ST_SetUpperLeft(rast, ST_X(corner), ST_Y(corner)), {SRID + 1}) END
+                ELSE ST_SetSRID(ST_SetUpperLeft(rast, ST_X(corner), ST_Y(corner)), {SRID + 1}) END
             FROM range, ST_Transform(ST_Point(ST_UpperLeftX(rast), ST_UpperLeftY(rast), {SRID}),
                                      {SRID + 1}) AS corner;
         CREATE TABLE public.canopy_summarised AS TABLE canopy;
@@ -34,14 +35,16 @@ def layers(other):
 
 
 TERRAINS = [
-    "ST_Terrain('range{0}', sea_level => 300.1, void_elevation => 5000, nodata => 20, z_offset => 1)",
+    "ST_Terrain('range{0}', sea_level => 300.1, void_elevation => 5000, nodata => 20,"
+    " z_offset => 1)",
     "ST_Terrain('range{0}', 'canopy{0}', 'woods')",
     "ST_Terrain('zones{0}', resample => true)"]
 
 
 @pytest.mark.parametrize("terrain", TERRAINS)
 def test_the_summary_skips_tiles_and_changes_no_cell(caller, layers, terrain):
-    plain, summarised = (digest(Sql(terrain.format(name)), **SHUT_IN) for name in ("", "_summarised"))
+    plain, summarised = (digest(Sql(terrain.format(name)), **SHUT_IN)
+                         for name in ("", "_summarised"))
     cells, report = reported(caller, summarised)
     assert cells == caller.value(plain)
     assert report.tiles_skipped > report.tiles_read

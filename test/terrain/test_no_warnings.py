@@ -28,7 +28,8 @@ def test_clean_terrain(cluster: Cluster, tmp_path: Path, file: Path) -> None:
     chosen = cells[np.random.default_rng(1).integers(len(cells), size=PLACES)]
     places = [list(map(float, axis)) for axis in zip(*(grid.position(x, y) for y, x in chosen))]
     for side in (32, 128):
-        cluster.load_dem(grid.write(tmp_path / "clean.tif"), "clean", ("-t", f"{side}x{side}", "-I"))
+        cluster.load_dem(grid.write(tmp_path / "clean.tif"), "clean",
+                         ("-t", f"{side}x{side}", "-I"))
         with cluster.connect() as session:
             session.execute("""
                 UPDATE clean SET rast = ST_SetBandNoDataValue(rast, NULL)
