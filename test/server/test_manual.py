@@ -62,6 +62,11 @@ def test_the_reference_shows_every_function_at_work(manual):
                    for example in examples_in(section)), function.name
 
 
+def test_the_readme_has_the_load_command_that_is_run():
+    load = examples_in((CHECKOUT / "docs" / "loading.md").read_text())[0]
+    assert "raster2pgsql" in load.code and load.code in (CHECKOUT / "README.md").read_text()
+
+
 def test_a_changed_default_is_noticed(manual):
     for right, wrong in ("float8 = 1.75", "float8 = 1.8"), ("| `1.75` |", "| `1.8` |"):
         assert right in REFERENCE
