@@ -217,6 +217,7 @@ catalog_list_tiles(Catalog *catalog, const Survey *survey, size_t memory)
 	catalog->decoded_count = survey->decoded_count;
 	catalog->may_have_files = survey->may_have_files;
 	catalog->resamples = survey->resamples;
+	catalog->needs_doubles = survey->resamples || values_need_doubles(&catalog->values);
 	for (int64 offset = survey->last_tile; offset != NOWHERE; offset = tile.previous)
 	{
 		CHECK_FOR_INTERRUPTS();

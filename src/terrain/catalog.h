@@ -48,6 +48,7 @@ typedef struct Catalog
 	int32 decoded_count;
 	bool may_have_files;
 	bool resamples;
+	bool needs_doubles; /* known before any page is made */
 
 	/* Each process has its own pointers. */
 	Stash *stash;

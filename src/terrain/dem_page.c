@@ -76,7 +76,7 @@ dem_page_assemble(const PageReader *reader, Catalog *catalog, int32 number, Elev
 	bool resampled = number != NO_PAGE && catalog->pages[number].resampled;
 	PageFacts facts;
 
-	if ((resampled && !page->wide) || !paint_tiles(catalog, number, reader->tile_context, page))
+	if (!paint_tiles(catalog, number, reader->tile_context, page))
 		return false;
 	facts = kernels->find_peaks(page);
 	if (number != NO_PAGE)
@@ -85,14 +85,12 @@ dem_page_assemble(const PageReader *reader, Catalog *catalog, int32 number, Elev
 
 	if (resampled || values_are_scaled(rules) ||
 		(values_are_levelled(rules) &&
-		 (facts.valid_cells < PAGE_CELLS || facts.lowest <= values_ceiling(rules->sea_level))))
+		 (facts.valid_cells < PAGE_CELLS || facts.lowest <= float_at_least(rules->sea_level))))
 	{
-		if (!values_scale(rules, page))
-			return false;
+		values_scale(rules, page);
 		if (resampled && facts.valid_cells < PAGE_CELLS)
 			resample_page(reader->resampler, catalog, number, page);
-		if (!values_level(rules, page))
-			return false;
+		values_level(rules, page);
 		facts = kernels->find_peaks(page);
 	}
 	if (number != NO_PAGE)
@@ -105,7 +103,7 @@ static void
 bound_voids(const Catalog *catalog, int32 number, float peaks[PAGE_BLOCKS])
 {
 	CellBox page = catalog_page_box(catalog, number);
-	float filling = values_ceiling(catalog->values.void_elevation);
+	float filling = float_at_least(catalog->values.void_elevation);
 	int64 link = catalog->pages[number].chain;
 	PageMask valid = {0};
 	BlockMask whole;

@@ -18,7 +18,8 @@ typedef struct PageReader
 
 /*
  * Makes the cells and peaks of a page, and notes in the catalog what they show.  Returns
- * false if they need a wide page.  With NO_PAGE it makes one that has no tiles.
+ * false if a tile needs a wide page; it must be one already if the catalog says so.  With NO_PAGE
+ * it makes one that has no tiles.
  */
 extern bool dem_page_assemble(const PageReader *reader, Catalog *catalog, int32 number,
 							  ElevationPage *page);

@@ -191,7 +191,7 @@ raised_top(Elevations *self, int32 x, int32 y)
 	float top = ground_top(self->ground, x, y);
 
 	if (mosaic->last_screens != NO_PAGE)
-		top = values_ceiling((double) top + mosaic->screens->pages[mosaic->last_screens].top);
+		top = float_at_least((double) top + mosaic->screens->pages[mosaic->last_screens].top);
 	if (mosaic->last_surface != NO_PAGE)
 		top = Max(top, mosaic->surface->pages[mosaic->last_surface].top);
 	return top;
@@ -312,9 +312,11 @@ mosaic_create(Catalog *const catalogs[CATALOG_COUNT], Spill *spill, size_t memor
 		.spill = spill,
 		.memory = memory,
 		.keep_pages = keep_pages,
-		.wide = resamples || values_are_scaled(&catalog->values),
 		.top_without_tiles = values_void_bound(&catalog->values),
 	};
+
+	for (CatalogRole role = 0; role < CATALOG_COUNT; role++)
+		mosaic->wide |= catalogs[role] && catalogs[role]->needs_doubles;
 
 	/* Unlike the usual context, this kind keeps its first block for large allocations too. */
 	mosaic->reader.tile_context = GenerationContextCreate(spill->context, "viewshed tile", 0,

@@ -106,7 +106,7 @@ note_window(const Resampler *resampler, CellBox window)
 		}
 	rules.factor = resampler->factor;
 	oddities_note_cells(resampler->catalog->oddities, &rules, resampler->window, window,
-						values_ceiling(lowest), values_ceiling(highest));
+						float_at_least(lowest), float_at_least(highest));
 }
 
 static void

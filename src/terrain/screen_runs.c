@@ -60,9 +60,10 @@ write_page(const RunWriter *writer, CellBox box)
 	page = catalog_list_page(catalog, box.x0, box.y0);
 	batch.next = page->chain;
 	batch.height = writer->height;
+	catalog->needs_doubles |= (float) writer->height != writer->height;
 	page->chain =
 		stash_append(catalog->stash, &batch, BATCH_HEADER_SIZE + batch.count * sizeof(Run));
-	page->top = Max(page->top, values_ceiling(writer->height));
+	page->top = Max(page->top, float_at_least(writer->height));
 	if (catalog_listing_memory(catalog) > writer->memory)
 		budget_refuse(2 * budget_for_processes());
 }
@@ -112,7 +113,7 @@ screen_runs_finish(Catalog *catalog)
 		RunBatch batch;
 
 		for (int64 at = page.batches; next_header(catalog, at, &batch); at = batch.next)
-			values_raise_blocks(batch.bounds, values_ceiling(batch.height), page.heights);
+			values_raise_blocks(batch.bounds, float_at_least(batch.height), page.heights);
 		catalog->pages[i].chain = stash_append(catalog->stash, &page, sizeof(page));
 	}
 }
@@ -125,7 +126,7 @@ screen_runs_bound(const Catalog *catalog, int32 number, float peaks[PAGE_BLOCKS]
 	stash_read(catalog->stash, catalog->pages[number].chain, &page, sizeof(page));
 	for (int i = 0; i < PAGE_BLOCKS; i++)
 		if (page.heights[i] > 0)
-			peaks[i] = values_ceiling((double) peaks[i] + page.heights[i]);
+			peaks[i] = float_at_least((double) peaks[i] + page.heights[i]);
 }
 
 /* A void's NaN is never the greater. */

@@ -30,6 +30,14 @@ values_are_levelled(const ValueRules *rules)
 	return !isnan(rules->void_elevation);
 }
 
+bool
+values_need_doubles(const ValueRules *rules)
+{
+	return values_are_scaled(rules) ||
+		   (values_are_levelled(rules) && ((float) rules->void_elevation != rules->void_elevation ||
+										   (float) rules->sea_level != rules->sea_level));
+}
+
 double
 values_elevation(const ValueRules *rules, double stored)
 {
@@ -37,40 +45,29 @@ values_elevation(const ValueRules *rules, double stored)
 }
 
 float
-values_ceiling(double value)
-{
-	float nearest = (float) value;
-
-	return nearest < value ? nextafterf(nearest, INFINITY) : nearest;
-}
-
-float
 values_bound(const ValueRules *rules, float peak)
 {
 	if (!rules->in_metres || isinf(peak))
 		return peak;
-	return values_ceiling(Max(values_elevation(rules, peak), rules->sea_level));
+	return float_at_least(Max(values_elevation(rules, peak), rules->sea_level));
 }
 
 float
 values_void_bound(const ValueRules *rules)
 {
-	return values_are_levelled(rules) ? values_ceiling(rules->void_elevation) : -INFINITY;
+	return values_are_levelled(rules) ? float_at_least(rules->void_elevation) : -INFINITY;
 }
 
-bool
+void
 values_scale(const ValueRules *rules, ElevationPage *page)
 {
 	double factor = rules->factor;
 	double offset = rules->offset;
 
 	if (!values_are_scaled(rules))
-		return true;
-	if (!page->wide)
-		return false;
+		return;
 	for (int i = 0; i < PAGE_CELLS; i++)
 		page->storage[i] = scale(page->storage[i], factor, offset);
-	return true;
 }
 
 #define LEVEL_CELLS(Cell)                                                                          \
@@ -80,22 +77,19 @@ values_scale(const ValueRules *rules, ElevationPage *page)
 		Value filling = (Value) rules->void_elevation;                                             \
 		Value sea = (Value) rules->sea_level;                                                      \
                                                                                                    \
-		if (filling != rules->void_elevation || sea != rules->sea_level)                           \
-			return false;                                                                          \
 		for (int i = 0; i < PAGE_CELLS; i++)                                                       \
 			cells[i] = isnan(cells[i]) ? filling : GREATER(cells[i], sea);                         \
 	}
 
-bool
+void
 values_level(const ValueRules *rules, ElevationPage *page)
 {
 	if (!values_are_levelled(rules))
-		return true;
+		return;
 	if (page->wide)
 		LEVEL_CELLS(double)
 	else
 		LEVEL_CELLS(float)
-	return true;
 }
 
 void

@@ -2,14 +2,13 @@
  * values.h
  *		From stored values to elevations: scale, offset, voids and the sea.
  *
- * Nothing is rounded that a double would keep.  A function that is given a page of
- * floats that cannot hold its results returns false, and its caller starts again
- * with a wide one.
+ * Nothing is rounded that a double would keep.
  */
 #ifndef VIEWSHED_VALUES_H
 #define VIEWSHED_VALUES_H
 
 #include "sweep/common/elevations.h"
+#include "sweep/common/pixels.h"
 
 typedef struct ValueRules
 {
@@ -30,15 +29,15 @@ extern float values_bound(const ValueRules *rules, float peak);
 /* Bounds what a void becomes: -infinity if it stays one. */
 extern float values_void_bound(const ValueRules *rules);
 
-/* The least float that is not lower. */
-extern float values_ceiling(double value);
-
 extern bool values_are_scaled(const ValueRules *rules);
 extern bool values_are_levelled(const ValueRules *rules);
 
+/* Would floats round what they make of a page?  Then it has to be wide. */
+extern bool values_need_doubles(const ValueRules *rules);
+
 /* The first applies the factor and offset, and the second fills voids and raises the sea. */
-extern bool values_scale(const ValueRules *rules, ElevationPage *page);
-extern bool values_level(const ValueRules *rules, ElevationPage *page);
+extern void values_scale(const ValueRules *rules, ElevationPage *page);
+extern void values_level(const ValueRules *rules, ElevationPage *page);
 
 /* Raises the peaks of the blocks under a box, which lies in their page. */
 extern void values_raise_blocks(CellBox box, float peak, float peaks[PAGE_BLOCKS]);
