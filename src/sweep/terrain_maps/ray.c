@@ -202,6 +202,8 @@ weigh_target(const Ray *ray, int32_t layer, double distance, double share, Step 
 	double inner = ray_distance(ray, layer - 0.5);
 	double outer = layer < ray->last_layer ? ray_distance(ray, layer + 0.5) : ray->sector_end;
 
+	step->second_is_nearer = share > 0.5;
+	step->whole_weight = step->layer.weights[0] + step->layer.weights[1];
 	step->area = (float) (ray->sector / 2 * (outer * outer - inner * inner));
 	step->target_drop =
 		cross(ray, distance, !ray->axis, share, ray->sight->observer_height - target_height_of(ray))

@@ -64,6 +64,10 @@ typedef struct Step
 	Crossing layer;
 	bool has_line; /* between the step before's second point and this one's first */
 	Crossing line;
+
+	/* For a ray that stands for a sector. */
+	bool second_is_nearer;
+	float whole_weight;
 	float target_drop;
 	float area;
 } Step;

@@ -164,6 +164,16 @@ weigh(const Crossing *crossing, Lanes first, Lanes second)
 	return first * crossing->weights[0] + second * crossing->weights[1];
 }
 
+/* Beside a void, a place is still in the cell of the nearer point. */
+INLINE_KERNEL Lanes
+weigh_target(const Step *step, Lanes first, Lanes second)
+{
+	Lanes between = weigh(&step->layer, first, second);
+	Lanes nearer = (step->second_is_nearer ? second : first) * step->whole_weight;
+
+	return lanes_if_above(between, all_lanes(-INFINITY), between, nearer);
+}
+
 INLINE_KERNEL void
 meet(Walking *bundle, const Leg *leg, const Crossing *crossing, Lanes weighed, Manner manner)
 {
@@ -186,11 +196,12 @@ take_step(Walking *bundle, const Relief *relief, const Leg *leg, const Step *ste
 	/* A line to a cell's centre crosses nothing after the layer before, so neither does this. */
 	if (manner.goal == GOAL_AREA)
 	{
-		Lanes target = weighed;
+		Lanes target =
+			manner.raised
+				? weigh_target(step, height_at(bundle, relief->ground, step->points[0], manner),
+							   height_at(bundle, relief->ground, step->points[1], manner))
+				: weigh_target(step, first, second);
 
-		if (manner.raised)
-			target = weigh(&step->layer, height_at(bundle, relief->ground, step->points[0], manner),
-						   height_at(bundle, relief->ground, step->points[1], manner));
 		bundle->area = lanes_if_above(target - step->target_drop, bundle->horizon,
 									  bundle->area + step->area, bundle->area);
 	}
