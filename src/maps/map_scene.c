@@ -78,7 +78,9 @@ is_in_range(Listing *self, CellBox box)
 	const Terrain *terrain = listing->scene->terrain;
 	CellBox cells = listing->cells;
 	View view = {.x = clamp(box.x0, cells.x0, cells.x1), .y = clamp(box.y0, cells.y0, cells.y1)};
+	double range = listing->scene->request.limits.max_distance;
 	double centre[2];
+	MetricBounds bounds;
 
 	grid_to_world(&terrain->grid, view.x + 0.5, view.y + 0.5, centre);
 	if (distances_fit(&terrain->crs, &terrain->grid.place, centre, &view.metric) == 0)
@@ -91,8 +93,8 @@ is_in_range(Listing *self, CellBox box)
 									 1));
 	if (cells_empty(box))
 		return false;
-	return metric_distance(&view.metric, clamp(0, box.x0, box.x1), clamp(0, box.y0, box.y1)) <=
-		   listing->scene->request.limits.max_distance;
+	bounds = metric_bounds(&view.metric, box);
+	return metric_squared_span(&bounds, box).least <= range * range;
 }
 
 static NEVER_RETURNS void
