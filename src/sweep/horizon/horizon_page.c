@@ -49,7 +49,7 @@ rim_peak(PageReader *reader, CellBox block, int l, int j)
 }
 
 static void
-sweep_block(PageReader *reader, const MetricBounds *bounds, int l, int j)
+sweep_block(PageReader *reader, const MetricBounds *bounds, bool in_range, int l, int j)
 {
 	Sector *sector = reader->sector;
 	const View *view = sector->sweep->view;
@@ -62,7 +62,7 @@ sweep_block(PageReader *reader, const MetricBounds *bounds, int l, int j)
 	bool block_hidden;
 	const ElevationPage *page;
 
-	if (!view_needs_span(view, grid, squared))
+	if (!in_range && !view_needs_span(view, grid, squared))
 		return;
 	hidden = hidden_relief(sector, inside);
 	block_hidden = view_relief_bound(view, reader_peak(reader, l, j), squared) <= hidden;
@@ -92,6 +92,7 @@ sweep_blocks(PageReader *reader, const MetricBounds *bounds, CellBox box)
 {
 	const Envelope *envelope = &reader->sector->horizon.envelope;
 	CellBox page = reader->page;
+	bool in_range = view_range_overlap(reader->sector->sweep->view, reader->grid) == RANGE_ALL;
 
 	for (int l = (box.x0 - page.x0) / BLOCK_SIDE; page.x0 + l * BLOCK_SIDE < box.x1; l++)
 	{
@@ -104,7 +105,7 @@ sweep_blocks(PageReader *reader, const MetricBounds *bounds, CellBox box)
 			continue;
 		for (int j = (strip.y0 - page.y0) / BLOCK_SIDE; page.y0 + j * BLOCK_SIDE < strip.y1; j++)
 			if (!envelope->overflowed)
-				sweep_block(reader, bounds, l, j);
+				sweep_block(reader, bounds, in_range, l, j);
 	}
 }
 

@@ -190,6 +190,7 @@ horizon_sweep_patch(Sector *sector, const Heights *bases)
 	int end = LESSER(sector->octant.extent.x1 - block.x0, BLOCK_SIDE);
 	bool measures = sweep_measures_hidden_cells(sector->sweep);
 	bool settles = needs_settled_horizon(sector);
+	bool by_layer;
 	BlockMask measured = {{0}};
 	double horizons[BLOCK_SIDE][BLOCK_SIDE];
 
@@ -200,14 +201,17 @@ horizon_sweep_patch(Sector *sector, const Heights *bases)
 	}
 	if (patch->offset <= 1 || patch->offset + BLOCK_SIDE >= patch->layer)
 		close_octant(patch);
-	kernels->classify(&horizon->bounds, sector->sweep->view, first, end, bases, patch);
+	by_layer = settles || patch->offset <= 0 || !block_mask_is_empty(&measured);
+	if (!kernels->classify(&horizon->bounds, sector->sweep->view, first, end, bases, patch) &&
+		!by_layer)
+		return;
 	patch->seen = (BlockMask){{0}};
 	patch->behind_edges = 0;
 	horizon_make_room(horizon);
 	if (settles)
 		horizon_settle(horizon);
 
-	if (settles || patch->offset <= 0 || !block_mask_is_empty(&measured))
+	if (by_layer)
 		for (int index = first; index < end; index++)
 		{
 			measured.rows[index] =

@@ -108,6 +108,7 @@ horizon_at(const Horizon *horizon, int32_t edges, double t, int32_t sliver, doub
 	const Backlog *backlog = &horizon->backlog;
 	double highest = -INFINITY;
 
+	__builtin_prefetch(horizon->envelope.slots[slot_of_sliver(sliver)].pieces);
 	for (int32_t slot = slot_of_sliver(sliver); slot >= slot_of_sliver(sliver) - 1; slot--)
 		for (int32_t i = backlog->newest[slot]; i != NO_EDGE; i = backlog->links[i].older)
 		{

@@ -191,7 +191,7 @@ find_crests(const View *view, const Patch *restrict patch, const OverFloors *res
 	}
 }
 
-KERNEL void
+KERNEL bool
 classify(const HorizonBounds *bounds, const View *view, int first, int end, const Heights *bases,
 		 Patch *patch)
 {
@@ -216,4 +216,5 @@ classify(const HorizonBounds *bounds, const View *view, int first, int end, cons
 		patch->hopeful.rows[i] &= patch->targets.rows[i] & ~facing.target_shaded.rows[i];
 	find_crests(view, patch, &over, &facing, edges);
 	round_edges(bounds, edges, patch);
+	return patch->edges.row_starts[BLOCK_SIDE] > 0 || !block_mask_is_empty(&patch->hopeful);
 }

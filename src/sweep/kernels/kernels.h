@@ -52,9 +52,10 @@ typedef struct Kernels
 
 	/*
 	 * Compares the block's layers from "first" to before "end" with those before them and
-	 * with the slots.  Finds the hopeful and the clear targets, and the edges that may show.
+	 * with the slots.  Finds the hopeful and the clear targets, and the edges that may show,
+	 * and returns whether there are any.
 	 */
-	void (*classify)(const HorizonBounds *bounds, const View *view, int first, int end,
+	bool (*classify)(const HorizonBounds *bounds, const View *view, int first, int end,
 					 const Heights *bases, Patch *patch);
 
 	/*
