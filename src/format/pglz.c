@@ -23,7 +23,7 @@
 #define GROUP_TARGET (ITEMS * (LONG_MATCH + 255) + 2 * WORD)
 
 /* A group without long matches fits in a word, and makes no more than this. */
-#define SHORT_GROUP_TARGET (ITEMS * LONG_MATCH)
+#define SHORT_GROUP_TARGET ((size_t) ITEMS * LONG_MATCH)
 #define BATCH_GROUPS 256
 
 #define STRETCH ((size_t) 1 << 20)

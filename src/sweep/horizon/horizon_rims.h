@@ -34,11 +34,12 @@ rims_size(const PageRims *rims)
 static inline PageRims
 rims_create(SweepHost *host, CellBox extent)
 {
-	size_t pages = (LESSER(extent.y1, extent.x1) - extent.y0) / PAGE_SIDE;
+	size_t pages = GREATER(LESSER(extent.y1, extent.x1) - extent.y0, 0) / PAGE_SIDE;
 	PageRims rims = {NULL, (int32_t) LESSER(pages, host->memory / 32 / sizeof(PageRim))};
 
-	if (rims.places > 0)
-		rims.items = host->alloc(host, rims_size(&rims));
+	if (rims.places <= 0)
+		return rims;
+	rims.items = host->alloc(host, rims_size(&rims));
 	for (int32_t i = 0; i < 2 * rims.places; i++)
 		rims.items[i].page = (CellBox){0};
 	return rims;

@@ -38,6 +38,8 @@ answered_has(const Answered *answered, CellBox block)
 /* The sweep of one range of directions in one octant. */
 typedef struct Sector
 {
+	Patch patch;
+	CellBox projected; /* the block that the patch holds, if it was swept */
 	Sweep *sweep;
 	Octant octant;
 	Horizon horizon;
@@ -49,8 +51,6 @@ typedef struct Sector
 	PageRims rims;
 	Corner corner_peak;
 	Corner corner_cell;
-	Patch patch;
-	CellBox projected; /* the block that the patch holds, if it was swept */
 } Sector;
 
 /* The offsets of a box whose cells or edges lie between two directions. */

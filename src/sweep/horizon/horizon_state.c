@@ -15,7 +15,7 @@
 #define SLOT_BOUNDS_SIZE ((2 * SLOT_SLIVERS + 2) * sizeof(float) + sizeof(int32_t))
 
 /* Whole slots, and at least BOUNDS_PADDING slivers. */
-#define SLIVER_PADDING (2 * SLOT_SLIVERS)
+#define SLIVER_PADDING ((size_t) 2 * SLOT_SLIVERS)
 
 void
 horizon_init(Horizon *horizon, SweepHost *host, size_t allowance)

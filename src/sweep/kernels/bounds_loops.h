@@ -19,8 +19,8 @@
 #define EDGE_START(bit) (PATCH_RIM + (bit) + (bit) / BLOCK_SIDE * (PATCH_WIDTH - BLOCK_SIDE))
 #define EDGE_END(bit) (PATCH_FIRST + (bit) - (bit) / BLOCK_SIDE * (BLOCK_SIDE + 1))
 #define FOR_8(f, first)                                                                            \
-	f(first), f(first + 1), f(first + 2), f(first + 3), f(first + 4), f(first + 5), f(first + 6),  \
-		f(first + 7)
+	f(first), f((first) + 1), f((first) + 2), f((first) + 3), f((first) + 4), f((first) + 5),      \
+		f((first) + 6), f((first) + 7)
 #define FOR_32(f)                                                                                  \
 	{                                                                                              \
 		FOR_8(f, 0), FOR_8(f, 8), FOR_8(f, 16), FOR_8(f, 24)                                       \

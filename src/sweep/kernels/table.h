@@ -20,7 +20,7 @@
 #include <float.h>
 #include <math.h>
 
-#define FLOAT_LANES (2 * LANES)
+#define FLOAT_LANES (LANES + LANES)
 
 KERNEL inline Lanes
 lanes_load(const double *values)
