@@ -95,7 +95,8 @@ prepare_horizon(Sector *sector, Directions *directions, CellBox band, Waiting *w
 	bool split = false;
 
 	/* Finer slots would not repay the copying in the few layers that are left. */
-	if (resolution == 2 * horizon->bounds.resolution && sector->octant.extent.x1 < 1.25 * layer)
+	if (resolution == 2 * horizon->bounds.resolution &&
+		sector->octant.extent.x1 < 1.25 * layer + 4 * BLOCK_SIDE)
 		resolution /= 2;
 	if (horizon->memory && resolution > horizon->bounds.resolution &&
 		horizon_hides_band(sector, band))
