@@ -11,6 +11,9 @@
 
 #define TRANSFORM_BATCH 1024
 
+/* As a share of an edge's length. */
+#define MOST_BEND 0.2
+
 static bool
 is_ring(const WkbPath *path)
 {
@@ -41,10 +44,69 @@ area_read(Postgis *postgis, Datum geometry)
 	return area;
 }
 
-/* Returns the ring's vertices in the DEM's SRID. */
+static NEVER_RETURNS void
+refuse_transformation(const Transformation *transformation, const char *reason)
+{
+	ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			errmsg("area cannot be transformed from SRID %d to the DEM's SRID %d",
+				   transformation->from_srid, transformation->to_srid),
+			errdetail_internal("%s", reason),
+			errhint("Check its SRID, and that x (longitude) comes first. If it reaches far beyond "
+					"the DEM, cut it down with ST_Intersection, or give it in the DEM's SRID."));
+}
+
+/* Does the middle of an edge lie far to the side of the straight line between its ends? */
+static bool
+is_bent(const Grid *grid, double (*places)[2])
+{
+	double along[2] = {places[2][0] - places[0][0], places[2][1] - places[0][1]};
+	double middle[2] = {places[1][0] - places[0][0], places[1][1] - places[0][1]};
+	double length = hypot(along[0], along[1]);
+	double cell = sqrt(fabs(grid_cell_area(&grid->place)));
+
+	return hypot(middle[0], middle[1]) > length + cell ||
+		   fabs(along[0] * middle[1] - along[1] * middle[0]) > length * (MOST_BEND * length + cell);
+}
+
+/*
+ * As in ST_Transform, edges stay straight.  Their middles go along, to show which way round the
+ * planet an edge leads, and whether a straight one is anything like it.
+ */
 static void
-read_ring(const WkbPath *ring, const Crs *crs, const Transformation *transformation,
-		  double (*places)[2])
+transform_ring(const Terrain *terrain, const Transformation *transformation, double (*places)[2],
+			   uint32 count)
+{
+	double circle = terrain->grid.full_circle;
+	double(*dense)[2] = palloc_extended(2 * (size_t) count * sizeof(*dense), MCXT_ALLOC_HUGE);
+	size_t total = 2 * (size_t) count - 1;
+
+	for (size_t i = 0; i < total; i++)
+		for (int axis = 0; axis < 2; axis++)
+			dense[i][axis] = (places[i / 2][axis] + places[(i + 1) / 2][axis]) / 2;
+	for (size_t i = 0; i < total; i += TRANSFORM_BATCH)
+	{
+		const char *failure = postgis_transform(terrain->crs.postgis, transformation, dense + i,
+												(int) Min(total - i, TRANSFORM_BATCH));
+
+		CHECK_FOR_INTERRUPTS();
+		if (failure)
+			refuse_transformation(transformation, failure);
+	}
+	for (size_t i = 1; i < total && circle > 0; i++)
+		dense[i][0] += circle * round((dense[i - 1][0] - dense[i][0]) / circle * (1 - 1e-6));
+	if (circle > 0 && fabs(dense[total - 1][0] - dense[0][0]) > circle / 2)
+		refuse_transformation(transformation, "It goes round a pole.");
+	for (size_t i = 0; i < total; i += 2)
+	{
+		if (i + 2 < total && is_bent(&terrain->grid, dense + i))
+			refuse_transformation(transformation, "An edge would be far from straight there.");
+		memcpy(places[i / 2], dense[i], sizeof(dense[i]));
+	}
+	pfree(dense);
+}
+
+static void
+read_ring(const WkbPath *ring, double (*places)[2])
 {
 	for (uint32 i = 0; i < ring->count; i++)
 	{
@@ -56,23 +118,9 @@ read_ring(const WkbPath *ring, const Crs *crs, const Transformation *transformat
 					errhint("For the whole DEM, leave area out."));
 		memcpy(places[i], vertex.xy, sizeof(vertex.xy));
 	}
-	for (uint32 i = 0; transformation && i < ring->count; i += TRANSFORM_BATCH)
-	{
-		const char *failure = postgis_transform(crs->postgis, transformation, places + i,
-												(int) Min(ring->count - i, TRANSFORM_BATCH));
-
-		CHECK_FOR_INTERRUPTS();
-		if (failure)
-			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-					errmsg("area cannot be transformed from SRID %d to the DEM's SRID %d",
-						   transformation->from_srid, transformation->to_srid),
-					errdetail_internal("%s", failure),
-					errhint("Check its SRID, that x (longitude) comes first, and that it does not "
-							"reach far beyond the DEM."));
-	}
 }
 
-/* What to add to a shell's longitudes, so that it lies the way round that is nearest a column. */
+/* What to add to a ring's longitudes, so that it lies the way round that is nearest a column. */
 static double
 turn_towards(const Grid *grid, int32 column, double (*places)[2], uint32 count)
 {
@@ -143,7 +191,6 @@ area_place(MapArea *area, const Terrain *terrain)
 	const Transformation *transformation = transformation_for(area, terrain, &space);
 	size_t polygons = 0;
 	size_t edges = 0;
-	double turn = 0;
 	WkbPath ring;
 
 	area->polygons = palloc_extended(area->polygon_count * sizeof(AreaPolygon), MCXT_ALLOC_HUGE);
@@ -152,17 +199,23 @@ area_place(MapArea *area, const Terrain *terrain)
 	while (wkb_next_path(&area->paths, &ring))
 	{
 		double(*places)[2];
+		CellBox shell;
+		double turn;
 
 		CHECK_FOR_INTERRUPTS();
 		if (!is_ring(&ring) || (ring.kind == PATH_HOLE && polygons == 0))
 			continue;
 		places = palloc_extended(ring.count * sizeof(*places), MCXT_ALLOC_HUGE);
-		read_ring(&ring, &terrain->crs, transformation, places);
+		read_ring(&ring, places);
+		if (transformation)
+			transform_ring(terrain, transformation, places, ring.count);
 		if (ring.kind == PATH_SHELL)
-		{
 			area->polygons[polygons++] = (AreaPolygon){.first_edge = edges};
-			turn = turn_towards(&terrain->grid, terrain->focus_column, places, ring.count);
-		}
+		shell = area->polygons[polygons - 1].box;
+		turn = turn_towards(&terrain->grid,
+							ring.kind == PATH_SHELL ? terrain->focus_column
+													: shell.x0 + (shell.x1 - shell.x0) / 2,
+							places, ring.count);
 		for (uint32 i = 0; i < ring.count; i++)
 			grid_from_world(&terrain->grid, (double[]){places[i][0] + turn, places[i][1]},
 							places[i]);

@@ -7,7 +7,7 @@
 #include "maps/squares.h"
 
 /* The area is marked for a group at a time, and a group's tasks share most of their pages. */
-#define GROUP_SIDE (8 * ZONE_SIDE)
+#define GROUP_SIDE 1024
 #define GROUP_WORDS (GROUP_SIDE / 64 + 1)
 #define GROUP_BITS_SIZE (sizeof(uint64) * GROUP_WORDS * GROUP_SIDE)
 
@@ -98,7 +98,7 @@ visit_group(const Tour *tour, CellBox group)
 	MapArea *area = tour->scene->request.map->area;
 	Square square = {0};
 
-	if (area)
+	if (tour->bits)
 	{
 		memset(tour->bits, 0, GROUP_BITS_SIZE);
 		area_mark(area, group, tour->bits, GROUP_WORDS);
@@ -109,7 +109,7 @@ visit_group(const Tour *tour, CellBox group)
 			square = square_at(tour, x, y, ZONE_SIDE);
 			square.bits = tour->bits;
 			square.marked = group;
-			if (area)
+			if (square.bits)
 				tighten(&square);
 			if (!cells_empty(square.wanted) && may_have_ground(tour->scene->terrain, square.wanted))
 				tour->visitor->visit(tour->visitor, &square);

@@ -82,6 +82,13 @@ SELECT is((SELECT sum(ST_Count(tile)) FROM ST_HorizonAngle('projected', 0,
 			   area => ST_Transform(area, 4326)) tile),
 		  (SELECT sum(ST_Count(tile)) FROM ST_HorizonAngle('projected', 0, area => area) tile),
 	'an area may be in another SRID') FROM areas WHERE dem = 'projected';
+SELECT is((SELECT sum(ST_Count(tile)) FROM ST_HorizonAngle('geographic', 0, area => box) tile),
+		  (SELECT sum(ST_Count(tile))
+		   FROM ST_HorizonAngle('geographic', 0, area => ST_Transform(box, 3832)) tile),
+	'and cross the antimeridian there')
+FROM ST_MakeEnvelope(179.9, 60.8, 180.1, 60.85, 4326) box;
+SELECT throws_like($$SELECT ST_SkyView('projected', area => ST_MakeEnvelope(-180, -80, 180, 80, 4326))$$,
+	'area cannot be transformed%', 'but it is refused if it would collapse');
 SELECT is_empty(format($$SELECT ST_SkyView('mountain_tiles', %s, area => %L)$$, range, area), what)
 FROM unnest(ARRAY['NULL', '500']) range, (VALUES
 	('POLYGON EMPTY'::geometry, 'an empty area has no tiles'),

@@ -13,6 +13,8 @@
 #include <string.h>
 
 #define INLINE_KERNEL KERNEL inline __attribute__((always_inline))
+
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): it declares its argument. */
 #define FOR_EACH_BUNDLE(b) _Pragma("GCC unroll 4") for (int b = 0; b < TOGETHER; b++)
 
 /* So many rows of a zone take a whole leg before the next do, to stay in the nearest cache. */

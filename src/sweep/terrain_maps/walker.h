@@ -52,11 +52,13 @@ extern bool walker_enter(Walker *walker, const Zone *zone, const ZoneMask *wante
 /* The caller sets the horizons to start from. */
 extern void walker_follow(Walker *walker, const Ray *ray, RayGoal goal);
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): it declares its arguments. */
 #define FOR_EACH_CELL(walker, column, row, cell)                                                   \
 	for (int row = (walker)->cells.y0, row_end = (walker)->cells.y1,                               \
 			 column_end = (walker)->cells.x1;                                                      \
 		 row < row_end; row++)                                                                     \
 		for (int column = (walker)->cells.x0, cell = row * ZONE_SIDE + column;                     \
 			 column < column_end; column++, cell++)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 #endif
