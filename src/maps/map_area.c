@@ -20,6 +20,27 @@ is_ring(const WkbPath *path)
 	return path->kind == PATH_SHELL || path->kind == PATH_HOLE;
 }
 
+static void
+require_finite(const WkbPath *path)
+{
+	for (uint32 i = 0; i < path->count; i++)
+	{
+		WkbPoint vertex = wkb_vertex(path, i);
+
+		if (!isfinite(vertex.xy[0]) || !isfinite(vertex.xy[1]))
+			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+					errmsg("area has a coordinate that is not finite"),
+					errhint("For the whole DEM, leave area out."));
+	}
+}
+
+static Datum
+mend(Postgis *postgis, const char *function, Datum geometry)
+{
+	return OidFunctionCall1(find_function(postgis->schema, function, 1, &postgis->geometry_type),
+							geometry);
+}
+
 MapArea *
 area_read(Postgis *postgis, Datum geometry)
 {
@@ -30,10 +51,10 @@ area_read(Postgis *postgis, Datum geometry)
 
 	if (postgis_is_empty(postgis, geometry))
 		return NULL;
-	area->geometry = geometry;
 	area->paths = walk;
 	while (wkb_next_path(&walk, &path))
 	{
+		require_finite(&path);
 		area->polygon_count += path.kind == PATH_SHELL;
 		area->edge_count += is_ring(&path) ? path.count : 0;
 	}
@@ -41,6 +62,7 @@ area_read(Postgis *postgis, Datum geometry)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 				errmsg("area must be a polygon, or a collection that has one"),
 				errhint("ST_Buffer or ST_Expand makes a polygon around a point or a line."));
+	area->geometry = mend(postgis, "st_makevalid", mend(postgis, "st_forcesfs", geometry));
 	return area;
 }
 
@@ -103,21 +125,6 @@ transform_ring(const Terrain *terrain, const Transformation *transformation, dou
 		memcpy(places[i / 2], dense[i], sizeof(dense[i]));
 	}
 	pfree(dense);
-}
-
-static void
-read_ring(const WkbPath *ring, double (*places)[2])
-{
-	for (uint32 i = 0; i < ring->count; i++)
-	{
-		WkbPoint vertex = wkb_vertex(ring, i);
-
-		if (!isfinite(vertex.xy[0]) || !isfinite(vertex.xy[1]))
-			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-					errmsg("area has a coordinate that is not finite"),
-					errhint("For the whole DEM, leave area out."));
-		memcpy(places[i], vertex.xy, sizeof(vertex.xy));
-	}
 }
 
 /* What to add to a ring's longitudes, so that it lies the way round that is nearest a column. */
@@ -206,7 +213,8 @@ area_place(MapArea *area, const Terrain *terrain)
 		if (!is_ring(&ring) || (ring.kind == PATH_HOLE && polygons == 0))
 			continue;
 		places = palloc_extended(ring.count * sizeof(*places), MCXT_ALLOC_HUGE);
-		read_ring(&ring, places);
+		for (uint32 i = 0; i < ring.count; i++)
+			memcpy(places[i], wkb_vertex(&ring, i).xy, sizeof(places[i]));
 		if (transformation)
 			transform_ring(terrain, transformation, places, ring.count);
 		if (ring.kind == PATH_SHELL)

@@ -17,7 +17,7 @@ typedef struct AreaPolygon
 
 typedef struct MapArea
 {
-	Datum geometry;
+	Datum geometry; /* valid, as PostGIS needs it to choose the grid; cells come from the paths */
 	WkbWalk paths;
 	int32 srid;
 	size_t polygon_count;

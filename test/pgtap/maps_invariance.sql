@@ -89,6 +89,13 @@ SELECT is((SELECT sum(ST_Count(tile)) FROM ST_HorizonAngle('geographic', 0, area
 FROM ST_MakeEnvelope(179.9, 60.8, 180.1, 60.85, 4326) box;
 SELECT throws_like($$SELECT ST_SkyView('projected', area => ST_MakeEnvelope(-180, -80, 180, 80, 4326))$$,
 	'area cannot be transformed%', 'but it is refused if it would collapse');
+SELECT is((SELECT sum(ST_Count(tile)) FROM ST_HorizonAngle('hill_tiles', 0, area => area) tile),
+		  cells::bigint, what)
+FROM ST_Expand(centre(4.5, 12.5), 120) square, LATERAL (VALUES
+	(ST_Collect(square, square), 64, 'members of an area that overlap count once'),
+	(ST_MakePolygon(ST_MakeLine(ARRAY[centre(0.5, 8.5), centre(8.5, 12.5), centre(8.5, 8.5),
+									  centre(0.5, 12.5), centre(0.5, 8.5)])), 16, 'a bow tie has both halves')
+) AS invalid (area, cells, what);
 SELECT is_empty(format($$SELECT ST_SkyView('mountain_tiles', %s, area => %L)$$, range, area), what)
 FROM unnest(ARRAY['NULL', '500']) range, (VALUES
 	('POLYGON EMPTY'::geometry, 'an empty area has no tiles'),
