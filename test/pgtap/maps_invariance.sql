@@ -90,7 +90,7 @@ FROM ST_MakeEnvelope(179.9, 60.8, 180.1, 60.85, 4326) box;
 SELECT throws_like($$SELECT ST_SkyView('projected', area => ST_MakeEnvelope(-180, -80, 180, 80, 4326))$$,
 	'area cannot be transformed%', 'but it is refused if it would collapse');
 SELECT is((SELECT sum(ST_Count(tile)) FROM ST_HorizonAngle('hill_tiles', 0, area => area) tile),
-		  cells::bigint, what)
+		  cells::numeric, what)
 FROM ST_Expand(centre(4.5, 12.5), 120) square, LATERAL (VALUES
 	(ST_Collect(square, square), 64, 'members of an area that overlap count once'),
 	(ST_MakePolygon(ST_MakeLine(ARRAY[centre(0.5, 8.5), centre(8.5, 12.5), centre(8.5, 8.5),
