@@ -40,7 +40,8 @@ def algorithms(bench: Workbench) -> None:
                                        spilling.report.bytes_spilled)),
                       differing(bench.fetch(scene, algorithm=algorithm, model=model)),
                       f"{run.report.largest_horizon:,}")
-    [gdal_time] = medians([functools.partial(peers.gdal_viewshed, scene)], bench.repeats)
+    with peers.gdals(bench.scratch) as [own_gdal, *_]:
+        [gdal_time] = medians([functools.partial(own_gdal.compute, scene)], bench.repeats)
     for name, peer, time in (("gdal_viewshed", gdal, gdal_time),
                              ("r.viewshed", grass, grass.seconds)):
         table.row(name, "its own", against(time, grass.seconds), "", megabytes(peer.peak_memory),

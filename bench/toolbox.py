@@ -38,10 +38,12 @@ def observers(bench: Workbench) -> None:
     plain = bench.scene(SUMMIT)
     scenes = scattered(plain, 10_000)
     points = ", ".join(f"{scene.x} {scene.y}" for scene in scenes)
-    gdal = seconds(lambda: list(map(peers.gdal_viewshed, scenes)))
+    with peers.gdals(bench.scratch) as versions:
+        gdal = min(seconds(lambda: list(map(version.compute, scenes))) for version in versions)
     table = Table(
         f"{OBSERVERS} observers at random on the mountain with a range of 10 km, in one call. As"
-        f" many runs of gdal_viewshed -md took {duration(gdal)}. Target: 20 times as fast.",
+        f" many runs of the faster gdal_viewshed -md took {duration(gdal)}."
+        " Target: 20 times as fast.",
         "table", "one process", "workers")
     for label, scene in (("plain", plain), ("with the summary", bench.summarised(plain))):
         sql = f"""SELECT ST_Width(ST_Viewshed('{scene.terrain.table}',

@@ -133,12 +133,14 @@ enter_geometry(WkbWalk *walk)
 	type = path->flags & TYPE_MASK;
 	path->kind = type == WKB_POINT ? PATH_POINT : PATH_LINE;
 	path->count = 0;
-	if (type < WKB_POINT || type > WKB_COLLECTION)
-		return WKB_CURVED;
-	if (type < WKB_POLYGON)
+	if (type == WKB_POINT || type == WKB_LINESTRING)
 		return take_path(&walk->bytes, path) ? WKB_SOUND : WKB_MALFORMED;
 	if (!take(&walk->bytes, path->swap, &parts, sizeof(parts)))
 		return WKB_MALFORMED;
+
+	/* An empty curve is sound: ST_ForceSFS would make up a vertex for it. */
+	if (parts > 0 && (type < WKB_POINT || type > WKB_COLLECTION))
+		return WKB_CURVED;
 	if (type == WKB_POLYGON)
 		walk->rings_left = parts;
 	else

@@ -14,8 +14,6 @@
 #include "sweep/common/metric.h"
 #include "terrain/crs.h"
 
-#define WGS84_SRID 4326
-
 /* In radii from the central meridian.  The scale is 8% out there, and no such map goes so far. */
 #define WIDEST_TRANSVERSE 0.4
 

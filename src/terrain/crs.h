@@ -8,6 +8,8 @@
 #include "format/crs_text.h"
 #include "database/postgis.h"
 
+#define WGS84_SRID 4326
+
 typedef struct Crs
 {
 	Postgis *postgis;

@@ -18,8 +18,6 @@
 #define GEOGRAPHIC_RADIUS (2 * PROJECTED_RADIUS)
 #define LEAST_RADIUS 1000.0
 
-#define WGS84_SRID 4326
-
 #define FIT_TOLERANCE 2e-4
 
 /* Denser towards the edge, where a polynomial would stray most. */

@@ -1,6 +1,6 @@
 -- ST_Target, ST_Intervisibility and ST_SightProfile.
 BEGIN;
-SELECT plan(28);
+SELECT plan(30);
 
 CREATE TABLE pairs AS
 SELECT scene, model, target_id / 100 AS x, target_id % 100 AS y, pair.*
@@ -51,6 +51,23 @@ SELECT results_eq(
 	$$SELECT count(*), count(DISTINCT target_id), count(DISTINCT visible), bool_or(visible IS NULL)
 	  FROM between_them(NULL, NULL) WHERE observer_id = 1$$,
 	'VALUES (20000::bigint, 20000::bigint, 2::bigint, true)', 'and give each pair once');
+
+CREATE TABLE woods AS
+SELECT ST_Buffer(centre(noise(i, 1, 530), noise(i, 2, 300)), 100, 2) AS geom, 5 + i % 20 AS height
+FROM generate_series(1, 200) i;
+CREATE TABLE wooded AS
+SELECT model, cell.value = 1 AS seen, visible
+FROM ST_Terrain('mountain_tiles', screens => 'woods', sea_level => 40.1) dem,
+	ST_Observer(centre(262, 140), height => 60) mast, unnest('{gridlines, cells}'::text[]) model,
+	LATERAL (SELECT array_agg(ST_Target(centre(x, y), 1000 * y + x, 2))
+			 FROM generate_series(1, 530, 3) x, generate_series(1, 300, 3) y) AS lattice (targets),
+	LATERAL (SELECT ST_DumpValues(ST_CumulativeViewshed(dem, ARRAY[mast], 2, model => model), 1)
+			 OFFSET 0) AS viewshed (cells),
+	ST_Intervisibility(dem, ARRAY[mast], targets, model => model),
+	LATERAL (SELECT cells[target_id / 1000][target_id % 1000]) AS cell (value);
+SELECT ok(bool_and(seen = visible) AND count(visible) = 17700 AND count(DISTINCT visible) = 2,
+		  'among screens and by the sea, pairs agree with the viewshed in ' || model)
+FROM wooded GROUP BY model;
 
 CREATE FUNCTION on_wall(observers viewshed_observer[], targets viewshed_target[], range float8 = NULL)
 RETURNS text LANGUAGE sql AS $$

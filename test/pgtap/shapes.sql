@@ -1,6 +1,6 @@
 -- Lines, polygons and collections as observers and targets.
 BEGIN;
-SELECT plan(42);
+SELECT plan(45);
 
 -- The cells that a geometry stands on, by PostGIS's own predicates.
 CREATE TABLE pixels AS
@@ -66,6 +66,10 @@ SELECT is(digest(ST_Viewshed('hills', curve)), digest(ST_Viewshed('hills', ST_Cu
 		  'a curve is followed')
 FROM CAST('CIRCULARSTRING(1100 49900, 1300 49950, 1500 49800)' AS geometry) curve;
 
+SELECT is(ST_Viewshed('hills', nothing::geometry)::text, NULL, nothing || ' is no observer')
+FROM unnest('{CIRCULARSTRING EMPTY, TIN EMPTY, GEOMETRYCOLLECTION(CIRCULARSTRING EMPTY)}'::text[])
+	nothing;
+
 SELECT bag_eq(
 	$$SELECT * FROM cells(ST_Viewshed('hill_tiles',
 		(SELECT ST_Collect(ST_Collect(shape), centre(20, 15)) FROM shapes WHERE name = 'a road'
@@ -94,9 +98,9 @@ SELECT bag_eq(
 	'a flight path has its own elevation in each cell');
 
 CREATE TABLE in_utm AS SELECT ST_SetSRID(ST_SetUpperLeft(rast, 501000, 5050000), 32633) FROM hills;
-SELECT is(digest(ST_Viewshed('in_utm', ST_Transform(moved, 4326))),
-		  digest(ST_Viewshed('in_utm', moved)), name || ' in another SRID')
-FROM shapes, ST_SetSRID(ST_Translate(shape, 500000, 5000000), 32633) moved
+SELECT is(digest(ST_Viewshed('in_utm', ST_Transform(placed, 4326))),
+		  digest(ST_Viewshed('in_utm', placed)), name || ' in another SRID')
+FROM shapes, ST_SetSRID(ST_Translate(shape, 500000, 5000000), 32633) placed
 WHERE name IN ('a road', 'a parcel with a hole');
 
 SELECT never($$
