@@ -2,7 +2,6 @@
 BEGIN;
 SELECT plan(161);
 
-SET LOCAL client_min_messages = error;
 
 INSERT INTO spatial_ref_sys (srid, proj4text) VALUES
 	(990001, '+proj=longlat +a=3396190 +b=3376200 +no_defs'),

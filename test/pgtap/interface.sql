@@ -2,7 +2,6 @@
 BEGIN;
 SELECT plan(81);
 
-SET LOCAL client_min_messages = warning;
 
 CREATE TABLE options (
 	place serial, name text, type text, default_value text, functions text, example text);

@@ -1,7 +1,6 @@
 -- The visibility index, horizons and sky view: against single viewsheds and skylines, and formulas.
 BEGIN;
 SELECT no_plan();
-SET LOCAL client_min_messages = error;
 
 CREATE TABLE planes AS
 SELECT scene, dem, observer_height, curvature, refraction FROM scenes

@@ -1,7 +1,6 @@
 -- No cell of a map depends on the area, the tiling, the summary, memory or workers.
 BEGIN;
 SELECT no_plan();
-SET LOCAL client_min_messages = error;
 
 CREATE TABLE calls (call) AS VALUES
 	($$ST_VisibilityIndex(%L, 4000, directions => 5, %s)$$),

@@ -1,7 +1,6 @@
 -- The sun's position, shadows and hours of sun.
 BEGIN;
 SELECT no_plan();
-SET LOCAL client_min_messages = error;
 
 SELECT ok(abs(azimuth - 194.3402) < 5e-4 AND abs(altitude - 39.8720) < 5e-4, 'NREL''s example')
 FROM ST_SunPosition(ST_Point(-105.1786, 39.742476, 4326), '2003-10-17 12:30:30-07');

@@ -2,7 +2,6 @@
 BEGIN;
 SELECT no_plan();
 
-SET LOCAL client_min_messages = error;
 
 -- The same terrain, with voids stored as the given value.
 CREATE FUNCTION recoded(rast raster, pixel_type text, void float8,

@@ -3,7 +3,6 @@
 BEGIN;
 SELECT no_plan();
 
-SET LOCAL client_min_messages = warning;
 \if :{?calls}
 \else
 	\set calls 30

@@ -2,7 +2,6 @@
 BEGIN;
 SELECT plan(35);
 
-SET LOCAL client_min_messages = warning;
 CREATE SCHEMA "Höhen modell";
 CREATE TABLE source AS
 SELECT row_number() OVER () AS rid, sample, tile AS rast

@@ -3,7 +3,6 @@ BEGIN;
 SELECT plan(51);
 
 SET LOCAL viewshed.max_workers = 0;
-SET LOCAL client_min_messages = warning;
 
 -- A call from a valley that hides most of the DEM, and one from above it.
 CREATE FUNCTION views_of(dem text, band integer = 1, rast_column text = NULL) RETURNS text

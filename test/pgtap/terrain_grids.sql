@@ -2,7 +2,6 @@
 BEGIN;
 SELECT no_plan();
 
-SET LOCAL client_min_messages = error;
 SET LOCAL viewshed.max_workers = 0;
 
 -- The elevation is SQL in "east" and "north", the coordinates of a cell's centre.

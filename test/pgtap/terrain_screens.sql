@@ -2,7 +2,6 @@
 BEGIN;
 SELECT no_plan();
 
-SET LOCAL client_min_messages = error;
 SET LOCAL viewshed.max_workers = 0;
 
 CREATE FUNCTION located(rast raster) RETURNS raster RETURN ST_SetSRID(

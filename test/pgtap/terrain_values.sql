@@ -2,7 +2,6 @@
 BEGIN;
 SELECT no_plan();
 
-SET LOCAL client_min_messages = error;
 SET LOCAL viewshed.max_workers = 0;
 
 SELECT is(ST_Terrain('hills'), '{"ground": "public.hills"}', 'only what is set is written');
