@@ -27,9 +27,10 @@ typedef struct Leader
 	Scene *scene;
 	const Job *job;
 	TimestampTz started;
-	int64 task;		  /* the first of those in hand */
-	bool in_session;  /* the workers would have to be */
-	Workers *workers; /* NULL until launched */
+	int64 first_timed; /* the task that was started then */
+	int64 task;		   /* the first of those in hand */
+	bool in_session;   /* the workers would have to be */
+	Workers *workers;  /* NULL until launched */
 } Leader;
 
 static bool
@@ -39,10 +40,10 @@ workers_would_pay(const Leader *leader, double tasks_done)
 		launch_delay_ms(leader->in_session) * parallel_setup_cost / DEFAULT_PARALLEL_SETUP_COST;
 	double elapsed_ms = (double) (GetCurrentTimestamp() - leader->started) / 1000;
 	double tasks_left = (double) (leader->job->task_count - leader->task - leader->runner.taken);
+	double tasks_timed = Max(tasks_done - (double) leader->first_timed, leader->runner.taken);
 
-	/* The first moments say little: the pages near the observer are never skipped. */
-	return tasks_left > 0 && elapsed_ms >= start_ms / 5 &&
-		   elapsed_ms * tasks_left >= 2 * start_ms * Max(tasks_done, leader->runner.taken);
+	return tasks_left > 0 && elapsed_ms >= start_ms / (leader->first_timed > 0 ? 5 : 2) &&
+		   elapsed_ms * tasks_left >= 2 * start_ms * tasks_timed;
 }
 
 static void
@@ -81,6 +82,12 @@ next_task(Leader *leader)
 {
 	TaskRunner *runner = &leader->runner;
 
+	/* The first task says little: it reads the pages near the observer, which all others use. */
+	if (leader->first_timed == 0 && runner->last_task >= 0)
+	{
+		leader->first_timed = runner->last_task + 1;
+		leader->started = GetCurrentTimestamp();
+	}
 	if (runner->shares == NULL)
 		return runner->last_task + 1 < leader->job->task_count ? runner->last_task + 1 : NO_TASK;
 	(void) shares_add_done(runner->shares, runner->taken);
