@@ -2,7 +2,7 @@
 --
 --   SELECT add_worker('west'), add_worker('east');
 --   SELECT spread_map('ST_SkyView', '{"max_distance": 10000, "directions": 16}');
---   SELECT spread_viewshed(array_agg(ST_Observer(geom, id, 30)), '{"max_distance": 10000}') FROM masts;
+--   SELECT spread_viewshed(array_agg(ST_Observer(geom, id, 30))) FROM masts;
 
 CREATE SCHEMA spread;
 CREATE TABLE spread.worker (number integer PRIMARY KEY, server name NOT NULL UNIQUE);
@@ -82,7 +82,7 @@ BEGIN
 	IF share_by <> 'area' AND (share_by <> 'observers' OR output = 'nearest') THEN
 		RAISE invalid_parameter_value USING
 			MESSAGE = format('output %L cannot be shared by %L', output, share_by),
-			HINT = 'Any output can be shared by ''area'', and all but ''nearest'' by ''observers''.';
+			HINT = 'Share by ''area'', or any output but ''nearest'' by ''observers''.';
 	END IF;
 	INSERT INTO spread.job
 	SELECT number, workers, 'ST_CumulativeViewshedTiles', terrain, options, observers, share_by
@@ -129,7 +129,8 @@ BEGIN
 	END IF;
 	INSERT INTO spread.job
 	SELECT number, workers, 'ST_Viewshed', '{}', jsonb_build_object(
-		'observer', observer::text, 'observer_height', observer_height, 'max_distance', max_distance,
+		'observer', observer::text, 'observer_height', observer_height,
+		'max_distance', max_distance,
 		'start_azimuth', 360.0 * number / workers, 'end_azimuth', 360.0 * (number + 1) / workers)
 	FROM spread.worker;
 

@@ -28,7 +28,8 @@ BEGIN
 		sample AS MATERIALIZED (
 			SELECT *, scalex * scaley - skewx * skewy AS area FROM tiles WHERE width > 0 LIMIT 1),
 		extent AS (
-			SELECT min(x) AS x0, min(y) AS y0, max(x + tiles.width) AS x1, max(y + tiles.height) AS y1
+			SELECT min(x) AS x0, min(y) AS y0,
+				max(x + tiles.width) AS x1, max(y + tiles.height) AS y1
 			FROM tiles, sample s, float8mi(tiles.upperleftx, s.upperleftx) dx,
 				float8mi(tiles.upperlefty, s.upperlefty) dy,
 				round((dx * s.scaley - dy * s.skewx) / area) x,
@@ -113,24 +114,27 @@ BEGIN
 		END IF;
 		end_row := coalesce(tile_rows[1 + cardinality(tile_rows) * (job.worker + 1) / job.workers],
 							end_row);
-		strip := viewshed_box(grid.frame, -2, first_row * side - 2, grid.width + 2, end_row * side + 2);
+		strip := viewshed_box(grid.frame, -2, first_row * side - 2,
+							  grid.width + 2, end_row * side + 2);
 		strip := ST_Segmentize(strip, ST_Perimeter(strip) / 400);
 		mine := ARRAY(
 			SELECT CASE WHEN viewshed_may_reach(
 				viewshed_in_srid((o).geom, ST_SRID(strip)),
-				coalesce((o).max_distance, (job.options ->> 'max_distance')::float8), strip) THEN o END
+				coalesce((o).max_distance, (job.options ->> 'max_distance')::float8), strip)
+			THEN o END
 			FROM (SELECT unnest(job.observers) AS o) AS given);
 	ELSE
 		-- Neighbours go to the same worker, so that few tiles have to be combined.
 		mine := ARRAY(
-			SELECT CASE WHEN ntile(job.workers) OVER (ORDER BY viewshed_row(grid.frame, (o).geom), i)
-							 = job.worker + 1 THEN o END
-			FROM (SELECT unnest(job.observers) AS o, generate_subscripts(job.observers, 1) AS i) AS given
+			SELECT CASE WHEN job.worker + 1 = ntile(job.workers) OVER by_row THEN o END
+			FROM (SELECT unnest(job.observers) AS o, generate_subscripts(job.observers, 1) AS i)
+				AS given
+			WINDOW by_row AS (ORDER BY viewshed_row(grid.frame, (o).geom), i)
 			ORDER BY i);
 	END IF;
 
-	-- Tiles are cut from the corner of the observers' ranges.  One more observer, on the DEM's first
-	-- cell and with nothing in range, gives all workers the same corner.
+	-- Tiles are cut from the corner of the observers' ranges.  One more observer, on the DEM's
+	-- first cell and with nothing in range, gives all workers the same corner.
 	mine := mine || ST_Observer(ST_Centroid(viewshed_box(grid.frame, 0, 0, 1, 1)), elevation => 1e6,
 								min_distance => 1e-6, max_distance => 1e-6);
 
@@ -167,8 +171,8 @@ BEGIN
 	IF name = 'st_cumulativeviewshedtiles' THEN
 		RETURN QUERY SELECT * FROM viewshed_share_of_view(job, dem);
 		RETURN;
-	ELSIF name IN ('st_visibilityindex', 'st_horizonangle', 'st_skyview', 'st_shadow', 'st_sunhours')
-	THEN
+	ELSIF name IN ('st_visibilityindex', 'st_horizonangle', 'st_skyview',
+				   'st_shadow', 'st_sunhours') THEN
 		job.options := job.options || jsonb_build_object('area', viewshed_share_of_map(job)::text);
 	ELSIF name <> 'st_viewshed' THEN
 		RAISE invalid_parameter_value USING MESSAGE = format('%s cannot be shared', job.function);

@@ -43,7 +43,8 @@ SELECT system, placed(rast, srid, x, y, width, height) AS dem, range FROM waves,
 CREATE TABLE angles AS
 SELECT system, bearing, x, y, z[y][x] AS value, centre(dem, x, y) AS eye
 FROM (SELECT system, dem, bearing, ST_DumpValues(ST_HorizonAngle(dem, bearing, range, 2), 1)
-	  FROM systems, unnest('{90, 37, 181}'::float8[]) bearing OFFSET 0) AS map (system, dem, bearing, z),
+	  FROM systems, unnest('{90, 37, 181}'::float8[]) bearing OFFSET 0)
+		AS map (system, dem, bearing, z),
 	generate_series(2, 149, 29) x, generate_series(2, 139, 27) y;
 SELECT never($$
 	SELECT system, bearing, x, y, value, least, most
@@ -77,7 +78,8 @@ SELECT never($$
 	'as the exact index is the area of the viewshed there');
 SELECT never($$
 	SELECT dem, guess, exact FROM terrains,
-		LATERAL (SELECT (ST_SummaryStats(tile)).sum FROM ST_VisibilityIndex(dem, 400, 20) tile) g (guess),
+		LATERAL (SELECT (ST_SummaryStats(tile)).sum
+			FROM ST_VisibilityIndex(dem, 400, 20) tile) g (guess),
 		LATERAL (SELECT (ST_SummaryStats(tile)).sum
 				 FROM ST_VisibilityIndex(dem, 400, 20, exact => true) tile) e (exact)
 	WHERE abs(guess / exact - 1) > 0.1$$,
@@ -97,7 +99,8 @@ SELECT never($$
 
 CREATE TABLE level AS SELECT grid(41, 41, '7') AS rast;
 CREATE TABLE slope AS SELECT grid(41, 41, '30 * (0.3 * x + 0.4 * y)') AS rast;
-CREATE TABLE pit AS SELECT grid(41, 41, '30 * sqrt((x - 21) ^ 2 + (y - 21) ^ 2) * tand(30)') AS rast;
+CREATE TABLE pit AS SELECT grid(41, 41, '30 * sqrt((x - 21) ^ 2 + (y - 21) ^ 2) * tand(30)')
+	AS rast;
 SELECT results_eq(
 	$$SELECT DISTINCT value FROM unnest('{solid_angle, RADIATIVE}'::text[]) method,
 		ST_SkyView('level', method => method) tile, map_of(tile)$$, 'VALUES (1::float8)',
@@ -123,7 +126,8 @@ SELECT never($$
 			SELECT avg(cosd(s) * cos(h) ^ 2
 					   + sind(s) * cosd(azimuth - a) * (pi() / 2 - h - sin(h) * cos(h)))
 			FROM ST_Horizon('ripples', centre(x, y), 0, step => 36),
-				greatest(0, radians(pitch), atan(-tand(s) * cosd(azimuth - a))) h) AS sky (reference)
+				greatest(0, radians(pitch), atan(-tand(s) * cosd(azimuth - a))) h)
+					AS sky (reference)
 	WHERE abs(value - reference) > 1e-5$$,
 	'the radiative share is Dozier and Frew''s, with the slope and aspect of PostGIS');
 
@@ -157,7 +161,8 @@ SELECT is(map_value($$ST_VisibilityIndex('level', 0, %s)$$, centre(3, 3)), 900::
 	'and without a range, the cell itself');
 SELECT ok(percentile_cont(0.5) WITHIN GROUP (ORDER BY abs(guess.value / exact.value - 1)) < 0.015
 	AND abs(sum(guess.value) / sum(exact.value) - 1) < 0.01, 'on hills it is near the exact one')
-FROM map_cells($$ST_VisibilityIndex('waves', 1500, 30, area => ST_MakeEnvelope(3000, 47e3, 3100, 49e3))$$) guess
+FROM map_cells($$ST_VisibilityIndex('waves', 1500, 30,
+	area => ST_MakeEnvelope(3000, 47e3, 3100, 49e3))$$) guess
 	JOIN map_cells($$ST_VisibilityIndex('waves', 1500, 30, exact => true,
 										area => ST_MakeEnvelope(3000, 47e3, 3100, 49e3))$$) exact
 	USING (x, y);

@@ -16,7 +16,8 @@ BEGIN
 	RETURN result;
 END $$;
 
-CREATE TABLE projected AS SELECT placed(rast, 32633, 300017, 6500003, 70, 70) AS rast FROM mountains;
+CREATE TABLE projected AS SELECT placed(rast, 32633, 300017, 6500003, 70, 70) AS rast
+	FROM mountains;
 CREATE TABLE geographic AS
 SELECT placed(rast, 4326, 179.8, 61, 1 / 1200.0, 1 / 1200.0) AS rast FROM mountains;
 CREATE TABLE clean (call text, dem text, map raster);
@@ -62,11 +63,13 @@ FROM (SELECT 'projected', rast FROM projected UNION ALL SELECT 'geographic', ras
 CREATE TABLE inside AS
 SELECT dem, x, y FROM areas, ST_UnaryUnion(area) whole, ST_MetaData(rast),
 	generate_series(240, 325) x, generate_series(105, 155) y
-WHERE ST_Intersects(whole, ST_Point(upperleftx + (x - 0.5) * scalex, upperlefty + (y - 0.5) * scaley,
+WHERE ST_Intersects(whole, ST_Point(upperleftx + (x - 0.5) * scalex,
+	upperlefty + (y - 0.5) * scaley,
 									srid));
 CREATE TABLE clean_cells AS
 SELECT call, dem, x + 239 AS x, y + 104 AS y, value
-FROM clean, ST_Clip(map, ST_Envelope(ST_Collect(centre(map, 239.5, 104.5), centre(map, 325.5, 155.5)))) part,
+FROM clean, ST_Clip(map, ST_Envelope(ST_Collect(centre(map, 239.5, 104.5),
+	centre(map, 325.5, 155.5)))) part,
 	map_of(part);
 ANALYZE inside, clean_cells;
 SELECT results_eq(
@@ -86,14 +89,16 @@ SELECT is((SELECT sum(ST_Count(tile)) FROM ST_HorizonAngle('geographic', 0, area
 		   FROM ST_HorizonAngle('geographic', 0, area => ST_Transform(box, 3832)) tile),
 	'and cross the antimeridian there')
 FROM ST_MakeEnvelope(179.9, 60.8, 180.1, 60.85, 4326) box;
-SELECT throws_like($$SELECT ST_SkyView('projected', area => ST_MakeEnvelope(-180, -80, 180, 80, 4326))$$,
+SELECT throws_like($$SELECT ST_SkyView('projected',
+	area => ST_MakeEnvelope(-180, -80, 180, 80, 4326))$$,
 	'area cannot be transformed%', 'but it is refused if it would collapse');
 SELECT is((SELECT sum(ST_Count(tile)) FROM ST_HorizonAngle('hill_tiles', 0, area => area) tile),
 		  cells::numeric, what)
 FROM ST_Expand(centre(4.5, 12.5), 120) square, LATERAL (VALUES
 	(ST_Collect(square, square), 64, 'members of an area that overlap count once'),
 	(ST_MakePolygon(ST_MakeLine(ARRAY[centre(0.5, 8.5), centre(8.5, 12.5), centre(8.5, 8.5),
-									  centre(0.5, 12.5), centre(0.5, 8.5)])), 16, 'a bow tie has both halves')
+									  centre(0.5, 12.5), centre(0.5, 8.5)])), 16,
+										'a bow tie has both halves')
 ) AS invalid (area, cells, what);
 SELECT is_empty(format($$SELECT ST_SkyView('mountain_tiles', %s, area => %L)$$, range, area), what)
 FROM unnest(ARRAY['NULL', '500']) range, (VALUES
@@ -104,19 +109,22 @@ FROM unnest(ARRAY['NULL', '500']) range, (VALUES
 
 -- A belt round the planet with one peak, just east of the antimeridian.
 CREATE TABLE belt AS
-SELECT ST_Tile(placed(grid(3600, 3, 'CASE x WHEN 2 THEN 5000 ELSE 0 END'), 4326, -180, 0.15, 0.1, 0.1),
+SELECT ST_Tile(placed(grid(3600, 3, 'CASE x WHEN 2 THEN 5000 ELSE 0 END'), 4326, -180, 0.15, 0.1,
+	0.1),
 			   500, 3) AS rast;
 SELECT results_eq(
 	$$SELECT ST_Value(tile, place) FROM ST_HorizonAngle('belt', 90, 50e3) tile,
 		unnest(ARRAY[ST_Point(179.95, 0, 4326), ST_Point(-180.05, 0, 4326)]) place
 	  WHERE ST_Intersects(ST_ConvexHull(tile), place)$$,
-	$$SELECT map_value('ST_HorizonAngle(''belt'', 90, 50e3, %s)', ST_Point(179.95, 0, 4326)) AS angle
+	$$SELECT map_value('ST_HorizonAngle(''belt'', 90, 50e3, %s)', ST_Point(179.95, 0, 4326))
+		AS angle
 	  WHERE map_value('ST_HorizonAngle(''belt'', 90, 50e3, %s)', ST_Point(179.95, 0, 4326)) > 12$$,
 	'rays go round the planet, with or without an area');
 
 CREATE TABLE mixed AS TABLE mountain_tiles;
 INSERT INTO mixed SELECT ST_SetUpperLeft(grid(5, 5, '1'), 17007, 50000);
-SELECT throws_ok($$SELECT ST_SkyView('mixed', 500, area => ST_Expand(centre(525, 5), 50))$$, '22000',
+SELECT throws_ok($$SELECT ST_SkyView('mixed', 500, area => ST_Expand(centre(525, 5), 50))$$,
+	'22000',
 	NULL, 'a tile in range on another grid is an error');
 SELECT isnt_empty($$SELECT ST_SkyView('mixed', 500, area => ST_Expand(centre(500, 5), 50))$$,
 	'and one out of range is not');

@@ -18,7 +18,8 @@ SELECT never($$
 	WHERE abs(azimuth - bearing) > 0.002 OR abs(altitude - angle) > 0.002$$,
 	'positions from PyEphem 4.1.4, without refraction');
 SELECT never($$
-	SELECT srid FROM unnest('{2154, 3857, 4807, 27572}'::integer[]) srid, ST_Point(2, 47, 4326) place,
+	SELECT srid FROM unnest('{2154, 3857, 4807, 27572}'::integer[]) srid,
+		ST_Point(2, 47, 4326) place,
 		ST_SunPosition(place, '2025-03-01 09:00Z') plain,
 		ST_SunPosition(ST_Transform(place, srid), '2025-03-01 09:00Z') other
 	WHERE abs(plain.azimuth - other.azimuth) + abs(plain.altitude - other.altitude) > 1e-5$$,
@@ -57,7 +58,8 @@ SELECT results_eq($$
 CREATE TABLE plain AS SELECT placed(grid(300, 3, '0'), 4326, 10, 50, 0.002, 0.002) AS rast;
 SELECT results_eq($$
 	SELECT DISTINCT value, altitude < 0
-	FROM plain, ST_Shadow(rast, timestamptz '2024-03-20 05:26:30Z', tile_size => 300) tile, map_of(tile),
+	FROM plain, ST_Shadow(rast, timestamptz '2024-03-20 05:26:30Z', tile_size => 300) tile,
+		map_of(tile),
 		ST_SunPosition(centre(rast, x, y), '2024-03-20 05:26:30Z')
 	WHERE abs(altitude) > 5e-4 ORDER BY 1$$, 'VALUES (0::float8, false), (1, true)',
 	'dawn crosses level ground cell by cell');
@@ -66,12 +68,14 @@ SELECT results_eq($$
 SELECT never($$
 	SELECT latitude, day, step, y, value, reference
 	FROM grid(1, 60, '0') strip, unnest('{0, 35, -52, 66.4, 80}'::float8[]) latitude,
-		(VALUES (date '2024-06-20', 23.438), ('2024-12-21', -23.438)) AS solstice (day, declination),
+		(VALUES (date '2024-06-20', 23.438), ('2024-12-21', -23.438))
+			AS solstice (day, declination),
 		unnest('{10 min, 7 hours, 1 day}'::interval[]) step,
 		placed(strip, 4326, -170, latitude, 0.002, 0.002) dem,
 		ST_SunHours(dem, day, step) tile, map_of(tile),
 		LATERAL (SELECT acosd(greatest(-1, least(1, -tand(latitude - (y - 0.5) * 0.002)
-													* tand(declination)))) / 7.5) AS day_length (reference)
+													* tand(declination)))) / 7.5)
+														AS day_length (reference)
 	WHERE abs(value - reference) > CASE latitude WHEN 66.4 THEN 0.03 ELSE 0.008 END$$,
 	'level ground has the whole day, whatever the step');
 
@@ -79,7 +83,8 @@ CREATE TABLE hours AS
 SELECT x, y, ST_Value(tile, x, y) AS value, (
 	SELECT count(*) / 30.0
 	FROM generate_series(timestamptz '2024-02-10 06:00Z', '2024-02-10 17:00Z', '2 min') at,
-		ST_SunPosition(geom, at) sun, ST_Horizon('alps', geom, 1, 5000, sun.azimuth, sun.azimuth + 1)
+		ST_SunPosition(geom, at) sun,
+			ST_Horizon('alps', geom, 1, 5000, sun.azimuth, sun.azimuth + 1)
 	WHERE altitude > greatest(pitch, 0)) AS reference
 FROM ST_SunHours('alps', '2024-02-10', '2 min', 5000, 1) tile, spots WHERE noise(x, y, 16) = 0;
 SELECT ok(max(abs(value - reference)) < 0.07 AND max(value) - min(value) > 3,
