@@ -9,8 +9,6 @@
 #include "maps/globe.h"
 #include "sweep/common/metric.h"
 
-#define WGS84_SRID 4326
-
 void
 globe_require(const Crs *crs, const char *owner, const char *hint)
 {
