@@ -213,6 +213,12 @@ draw_finding(Collector *self, int32 tag UNUSED, const void *record, size_t size 
 		return;
 	}
 	for (int row = 0; row < BLOCK_SIDE; row++)
+		if (finding->cells.rows[row])
+			__builtin_prefetch(sheet_cell(canvas, &sheet,
+										  block.x0 + 31 - __builtin_clz(finding->cells.rows[row]),
+										  block.y0 + row),
+							   1);
+	for (int row = 0; row < BLOCK_SIDE; row++)
 	{
 		uint32 bits = finding->cells.rows[row];
 		int32 y = finding->y + row;

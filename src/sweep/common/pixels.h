@@ -53,7 +53,7 @@ float_at_least(double value)
 
 	/* Unlike nextafterf(), this vectorises. */
 	memcpy(&bits, &nearest, sizeof(bits));
-	bits += nearest < value ? (bits < 0 ? -1 : 1) : 0;
+	bits += (nearest < value) * (1 - 2 * (bits < 0));
 	memcpy(&nearest, &bits, sizeof(bits));
 	return nearest;
 }
