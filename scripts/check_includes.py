@@ -16,7 +16,9 @@ PLAIN_C = [
     ["sweep"],
     ["format"],
 ]
-SERVER = [["."], ["report"], ["spill"], ["database"], ["terrain"], ["scene"], ["run"], ["output"],
+SERVER = [["."], ["report"], ["spill"], ["database"],
+          ["terrain/coordinates", "terrain/values"], ["terrain/tiles"], ["terrain/pages"],
+          ["terrain"], ["scene"], ["run"], ["output"],
           ["maps"], ["api"]]
 LEVELS = {folder: level for level, line in enumerate(PLAIN_C + SERVER) for folder in line}
 

@@ -18,7 +18,7 @@
 #include "api/planner.h"
 #include "compat.h"
 #include "database/relation.h"
-#include "terrain/description.h"
+#include "terrain/values/description.h"
 
 SQL_FUNCTION(viewshed_support);
 

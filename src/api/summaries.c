@@ -15,9 +15,9 @@
 
 #include "api/arguments.h"
 #include "compat.h"
-#include "terrain/description.h"
-#include "terrain/detoast.h"
-#include "terrain/source.h"
+#include "terrain/values/description.h"
+#include "terrain/tiles/detoast.h"
+#include "terrain/tiles/source.h"
 
 #define COLUMN_NAME "viewshed_summary"
 

@@ -12,7 +12,7 @@
 
 #include "api/options.h"
 #include "compat.h"
-#include "terrain/description.h"
+#include "terrain/values/description.h"
 
 SQL_FUNCTION(viewshed_terrain);
 

@@ -16,8 +16,8 @@
 #include "run/job.h"
 #include "run/workers.h"
 #include "terrain/cell_areas.h"
-#include "terrain/datum.h"
-#include "terrain/distances.h"
+#include "terrain/coordinates/datum.h"
+#include "terrain/coordinates/distances.h"
 
 /* Areas are added as whole parts of the observer's own cell, so that their order cannot matter. */
 #define PARTS_OF_A_CELL 0x1p22

@@ -5,7 +5,7 @@
 #ifndef VIEWSHED_GLOBE_H
 #define VIEWSHED_GLOBE_H
 
-#include "terrain/crs.h"
+#include "terrain/coordinates/crs.h"
 
 /* Refuses a system that is not on Earth.  "owner" is what has it, and "hint" the cure. */
 extern void globe_require(const Crs *crs, const char *owner, const char *hint);

@@ -6,7 +6,7 @@
 
 #include "maps/globe.h"
 #include "maps/map_scene.h"
-#include "terrain/distances.h"
+#include "terrain/coordinates/distances.h"
 
 /* The limits, as multiples of viewshed.max_cells: steps along rays, and cells in viewsheds. */
 #define STEPS_FOR_EACH_CELL 1000

@@ -10,7 +10,7 @@
 #include "maps/ray_maps.h"
 #include "output/rasters.h"
 #include "scene/voids.h"
-#include "terrain/distances.h"
+#include "terrain/coordinates/distances.h"
 
 /* Voids are looked for from so many places each way, in eight directions. */
 #define PROBES 6

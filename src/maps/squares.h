@@ -10,7 +10,7 @@
 
 #include "maps/map_request.h"
 #include "scene/scene.h"
-#include "terrain/lattice.h"
+#include "terrain/coordinates/lattice.h"
 
 typedef struct Square
 {

@@ -9,7 +9,7 @@
 #include "maps/globe.h"
 #include "maps/map_scene.h"
 #include "maps/zones.h"
-#include "terrain/distances.h"
+#include "terrain/coordinates/distances.h"
 
 /* How far from a zone's own cell a direction may turn, and the scale change. */
 #define MOST_TURN (0.025 * RADIANS_IN_A_DEGREE)

@@ -6,7 +6,7 @@
 #define VIEWSHED_SEEN_SETS_H
 
 #include "sweep/common/sweep.h"
-#include "terrain/catalog.h"
+#include "terrain/pages/catalog.h"
 
 /* Some cells of a block.  What its numbers mean is the caller's affair. */
 typedef struct SetBlock

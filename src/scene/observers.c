@@ -12,8 +12,8 @@
 #include "scene/footprints.h"
 #include "scene/observers.h"
 #include "scene/targets.h"
-#include "terrain/datum.h"
-#include "terrain/distances.h"
+#include "terrain/coordinates/datum.h"
+#include "terrain/coordinates/distances.h"
 
 /* So many points at a time are ordered by position, so that neighbours share pages. */
 #define BATCH 1024

@@ -9,8 +9,8 @@
 #include "miscadmin.h"
 
 #include "terrain/cell_areas.h"
-#include "terrain/distances.h"
-#include "terrain/lattice.h"
+#include "terrain/coordinates/distances.h"
+#include "terrain/coordinates/lattice.h"
 
 /* Nodes lie at most this share of the planet's radius apart, which errs by 0.002%. */
 #define NODE_SPACING 0.006

@@ -7,11 +7,11 @@
 #include <math.h>
 
 #include "spill/budget.h"
-#include "terrain/extent.h"
-#include "terrain/dem_page.h"
+#include "terrain/tiles/extent.h"
+#include "terrain/pages/dem_page.h"
 #include "terrain/terrain.h"
-#include "terrain/units.h"
-#include "terrain/warnings.h"
+#include "terrain/tiles/units.h"
+#include "terrain/pages/warnings.h"
 
 typedef struct SurveyWatch
 {

@@ -10,10 +10,10 @@
 #define VIEWSHED_TERRAIN_H
 
 #include "report/progress.h"
-#include "terrain/description.h"
-#include "terrain/grid_choice.h"
-#include "terrain/mosaic.h"
-#include "terrain/screens.h"
+#include "terrain/values/description.h"
+#include "terrain/tiles/grid_choice.h"
+#include "terrain/pages/mosaic.h"
+#include "terrain/pages/screens.h"
 
 /* The arguments of a call that say what its terrain is. */
 typedef struct TerrainRequest

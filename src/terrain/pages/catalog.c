@@ -1,0 +1,355 @@
+/*
+ * catalog.c
+ *		Building and searching the list of pages.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "common/hashfn.h"
+#include "miscadmin.h"
+
+#include "spill/budget.h"
+#include "terrain/pages/catalog.h"
+
+/* The hash table while it doubles, for each page in it. */
+#define BUILDING_PAGE_SIZE (4 * sizeof(PageEntry))
+
+typedef struct Link
+{
+	int64 tile;
+	int64 next;
+} Link;
+
+#define SH_PREFIX pages
+#define SH_ELEMENT_TYPE PageEntry
+#define SH_KEY_TYPE uint64
+#define SH_KEY key
+#define SH_HASH_KEY(table, key) murmurhash32((uint32) (key) ^ murmurhash32((uint32) ((key) >> 32)))
+#define SH_EQUAL(table, a, b) ((a) == (b))
+#define SH_SCOPE static inline
+#define SH_DECLARE
+#define SH_DEFINE
+#include "lib/simplehash.h"
+
+#define ST_SORT sort_pages
+#define ST_ELEMENT_TYPE PageEntry
+#define ST_COMPARE(a, b) (((a)->key > (b)->key) - ((a)->key < (b)->key))
+#define ST_CHECK_FOR_INTERRUPTS
+#define ST_SCOPE static
+#define ST_DEFINE
+#include "lib/sort_template.h"
+
+static uint64
+page_key(int32 x, int32 y)
+{
+	return (uint64) page_start(y) << 32 | (uint32) page_start(x);
+}
+
+static void
+read_tile(const Catalog *catalog, int64 offset, Tile *tile)
+{
+	stash_read(catalog->stash, offset, tile, sizeof(*tile));
+	tile->reach = cells_intersect(cells_shift(tile->reach, catalog->shift[0], catalog->shift[1]),
+								  catalog->bounds);
+	if (tile->other_grid == NOWHERE)
+	{
+		tile->box = cells_shift(tile->box, catalog->shift[0], catalog->shift[1]);
+		tile->wanted = cells_shift(tile->wanted, catalog->shift[0], catalog->shift[1]);
+		tile->factor = catalog->values.factor;
+	}
+	tile->has_voids |= tile_may_hold(tile, catalog->values.nodata);
+}
+
+float
+catalog_tile_top(const Catalog *catalog, const Tile *tile)
+{
+	ValueRules rules = catalog->values;
+
+	rules.factor = tile->factor;
+	return values_bound(&rules, tile->highest);
+}
+
+static void
+link_tile(Catalog *catalog, PageEntry *page, const Tile *tile, int64 offset)
+{
+	bool summarised = tile->levels != NOWHERE;
+	Link link = {offset, page->chain};
+
+	page->chain = stash_append(catalog->stash, &link, sizeof(link));
+	page->summarised &= summarised;
+	page->resampled |= tile->other_grid != NOWHERE;
+	page->top = summarised ? Max(page->top, catalog_tile_top(catalog, tile)) : INFINITY;
+}
+
+PageEntry *
+catalog_list_page(Catalog *catalog, int32 x, int32 y)
+{
+	bool found;
+	PageEntry *page = pages_insert(catalog->listing, page_key(x, y), &found);
+
+	if (!found)
+		*page = (PageEntry){.key = page->key,
+							.chain = NOWHERE,
+							.top = values_void_bound(&catalog->values),
+							.summarised = true,
+							.status = page->status};
+	return page;
+}
+
+static void
+link_to_pages(Catalog *catalog, const Tile *tile, int64 offset)
+{
+	if (cells_empty(tile->reach))
+		return;
+	for (int32 y = page_start(tile->reach.y0); y < tile->reach.y1; y += PAGE_SIDE)
+		for (int32 x = page_start(tile->reach.x0); x < tile->reach.x1; x += PAGE_SIDE)
+		{
+			CHECK_FOR_INTERRUPTS();
+			link_tile(catalog, catalog_list_page(catalog, x, y), tile, offset);
+		}
+}
+
+static int64
+pages_under(CellBox box)
+{
+	if (cells_empty(box))
+		return 0;
+	return (int64) ((box.x1 - 1 - page_start(box.x0)) / PAGE_SIDE + 1) *
+		   ((box.y1 - 1 - page_start(box.y0)) / PAGE_SIDE + 1);
+}
+
+static void
+require_room(CellBox box, size_t memory)
+{
+	if (pages_under(box) * BUILDING_PAGE_SIZE > memory)
+		budget_refuse(pages_under(box) * BUILDING_PAGE_SIZE);
+}
+
+static void
+list_every_page(Catalog *catalog)
+{
+	for (int32 y = 0; y < catalog->bounds.y1; y += PAGE_SIDE)
+		for (int32 x = 0; x < catalog->bounds.x1; x += PAGE_SIDE)
+		{
+			CHECK_FOR_INTERRUPTS();
+			catalog_list_page(catalog, x, y);
+		}
+}
+
+static void
+choose_shift(Catalog *catalog, const Survey *survey)
+{
+	CellBox bounds = cells_intersect(survey->extent, survey->region->bounds);
+
+	catalog->shift[0] = -survey->largest.x0 - page_start(bounds.x0 - survey->largest.x0);
+	catalog->shift[1] = -survey->largest.y0 - page_start(bounds.y0 - survey->largest.y0);
+	catalog->bounds = cells_shift(bounds, catalog->shift[0], catalog->shift[1]);
+}
+
+static Catalog *
+start_catalog(ValueRules values, Stash *stash)
+{
+	Catalog *catalog = palloc0(sizeof(Catalog));
+
+	catalog->values = values;
+	catalog->stash = stash;
+	catalog->listing = pages_create(CurrentMemoryContext, 32, NULL);
+	return catalog;
+}
+
+Catalog *
+catalog_of_ground(const Survey *survey, const ValueRules *values, bool every_page, size_t memory)
+{
+	Catalog *catalog = start_catalog(*values, survey->stash);
+
+	choose_shift(catalog, survey);
+	catalog->grid = survey_final_grid(survey, catalog->shift);
+	if (every_page && !cells_empty(catalog->bounds))
+	{
+		require_room(catalog->bounds, memory);
+		list_every_page(catalog);
+	}
+	return catalog;
+}
+
+Catalog *
+catalog_over(const Catalog *ground, CellBox bounds)
+{
+	Catalog *catalog = start_catalog(ground->values, ground->stash);
+
+	catalog->values.void_elevation = NAN;
+	catalog->values.sea_level = -INFINITY;
+	catalog->grid = ground->grid;
+	catalog->bounds = bounds;
+	memcpy(catalog->shift, ground->shift, sizeof(catalog->shift));
+	return catalog;
+}
+
+size_t
+catalog_listing_memory(const Catalog *catalog)
+{
+	return catalog->listing->members * BUILDING_PAGE_SIZE + catalog->decoded_count * sizeof(int64);
+}
+
+void
+catalog_end_listing(Catalog *catalog)
+{
+	pages_iterator iterator;
+	const PageEntry *page;
+
+	catalog->pages = palloc(catalog->listing->members * sizeof(PageEntry));
+	pages_start_iterate(catalog->listing, &iterator);
+	while ((page = pages_iterate(catalog->listing, &iterator)) != NULL)
+		catalog->pages[catalog->page_count++] = *page;
+	pages_destroy(catalog->listing);
+	catalog->listing = NULL;
+	sort_pages(catalog->pages, catalog->page_count);
+	catalog->decoded = palloc0(catalog->decoded_count * sizeof(int64));
+}
+
+void
+catalog_list_tiles(Catalog *catalog, const Survey *survey, size_t memory)
+{
+	Tile tile;
+
+	catalog->tile_count = survey->tile_count;
+	catalog->decoded_count = survey->decoded_count;
+	catalog->may_have_files = survey->may_have_files;
+	catalog->resamples = survey->resamples;
+	catalog->needs_doubles = survey->resamples || values_need_doubles(&catalog->values);
+	for (int64 offset = survey->last_tile; offset != NOWHERE; offset = tile.previous)
+	{
+		CHECK_FOR_INTERRUPTS();
+		read_tile(catalog, offset, &tile);
+		require_room(tile.reach, memory);
+		link_to_pages(catalog, &tile, offset);
+		if (catalog_listing_memory(catalog) > memory)
+		{
+			double share_done = 1 - (double) tile.number / (double) catalog->tile_count;
+
+			budget_refuse((size_t) (catalog->listing->members / share_done) * BUILDING_PAGE_SIZE +
+						  catalog->decoded_count * sizeof(int64));
+		}
+	}
+	catalog_end_listing(catalog);
+}
+
+size_t
+catalog_memory(const Catalog *catalog)
+{
+	return catalog->page_count * sizeof(PageEntry) + catalog->decoded_count * sizeof(int64);
+}
+
+int32
+catalog_find(const Catalog *catalog, int32 x, int32 y)
+{
+	const PageEntry *page = catalog->pages;
+	uint64 key = page_key(x, y);
+
+	if (catalog->page_count == 0)
+		return NO_PAGE;
+	for (int32 count = catalog->page_count; count > 1; count -= count / 2)
+		page += page[count / 2].key <= key ? count / 2 : 0;
+	return page->key == key ? (int32) (page - catalog->pages) : NO_PAGE;
+}
+
+CellBox
+catalog_page_box(const Catalog *catalog, int32 number)
+{
+	uint64 key = catalog->pages[number].key;
+
+	return cells_square((int32) (key & PG_UINT32_MAX), (int32) (key >> 32), PAGE_SIDE);
+}
+
+bool
+catalog_next_tile(const Catalog *catalog, int64 *position, Tile *tile)
+{
+	Link link;
+
+	if (*position == NOWHERE)
+		return false;
+	CHECK_FOR_INTERRUPTS();
+	stash_read(catalog->stash, *position, &link, sizeof(link));
+	read_tile(catalog, link.tile, tile);
+	*position = link.next;
+	return true;
+}
+
+static bool
+note_tile(Catalog *catalog, const OpenTile *open, bool valid, bool padded)
+{
+	const PixelFormat *format = &open->stored.format;
+
+	/* Any process may set these, and none clears them. */
+	if (padded)
+		catalog->oddities->padded = true;
+	if (format->least_void <= format->most_void && !catalog->oddities->declares_nodata)
+		catalog->oddities->declares_nodata = true;
+	return valid;
+}
+
+bool
+catalog_open_tile(Catalog *catalog, const Tile *tile, CellBox part, MemoryContext context,
+				  OpenTile *open)
+{
+	int64 *decoded = tile->decoded_index >= 0 ? &catalog->decoded[tile->decoded_index] : NULL;
+	MemoryContext caller;
+	RasterBand band;
+
+	*open = (OpenTile){NULL, tile->pixels, catalog->stash, catalog->values.nodata};
+	if (decoded && *decoded)
+		stash_read(catalog->stash, *decoded, &open->stored, sizeof(open->stored));
+	if (tile->datum == NOWHERE || (decoded && *decoded))
+		return note_tile(catalog, open, open->stored.offset != NOWHERE, tile->padded);
+
+	caller = MemoryContextSwitchTo(context);
+	band = tile_fetch(tile, catalog->stash);
+	MemoryContextSwitchTo(caller);
+
+	/* The other pages that it lies under will not have to decompress it again. */
+	if (decoded && cells_count(part) < cells_count(tile->wanted))
+	{
+		open->stored = tile_store_pixels(tile, &band, catalog->stash);
+		*decoded = stash_append(catalog->stash, &open->stored, sizeof(open->stored));
+	}
+	open->stored.format = band.format;
+	open->pixels = band.pixels;
+	return note_tile(catalog, open, !band.all_void, tile_is_padded(tile, &band));
+}
+
+bool
+catalog_covers(const Catalog *catalog, int32 x, int32 y)
+{
+	int32 number = catalog_find(catalog, x, y);
+	int64 link = number == NO_PAGE ? NOWHERE : catalog->pages[number].chain;
+	Tile tile;
+
+	while (catalog_next_tile(catalog, &link, &tile))
+		if (cells_contain(tile.other_grid == NOWHERE ? tile.box : tile.reach, x, y))
+			return true;
+	return false;
+}
+
+int64
+catalog_count_tiles_read(const Catalog *catalog)
+{
+	uint8 *counted = palloc0(catalog->tile_count / BITS_PER_BYTE + 1);
+	int64 count = 0;
+
+	for (int32 i = 0; i < catalog->page_count; i++)
+	{
+		int64 link = catalog->pages[i].fill == FILL_UNREAD ? NOWHERE : catalog->pages[i].chain;
+		Tile tile;
+
+		while (catalog_next_tile(catalog, &link, &tile))
+		{
+			int bit = 1 << (tile.number % BITS_PER_BYTE);
+
+			count += !(counted[tile.number / BITS_PER_BYTE] & bit);
+			counted[tile.number / BITS_PER_BYTE] |= bit;
+		}
+	}
+	pfree(counted);
+	return count;
+}

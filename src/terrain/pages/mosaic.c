@@ -1,0 +1,376 @@
+/*
+ * mosaic.c
+ *		The server's implementation of Elevations.
+ *
+ * The cache numbers the ground's pages as its catalog does.  After them comes one
+ * page that stands for all that have no tile, if voids are filled.  Then come the
+ * raised pages: those of the surface, and those that have only screens.  Any other
+ * page blocks as its ground does, and is that very page.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "utils/memutils.h"
+
+#include "spill/page_cache.h"
+#include "sweep/kernels/kernels.h"
+#include "terrain/pages/dem_page.h"
+#include "terrain/pages/mosaic.h"
+#include "terrain/pages/screen_runs.h"
+
+/* Enough for a tile of 256 x 256 floats, compressed and not. */
+#define USUAL_TILE_MEMORY ((size_t) 640 * 1024)
+
+struct Mosaic
+{
+	Elevations ground;
+	Elevations raised;
+	Catalog *catalog; /* the ground's */
+	Catalog *surface;
+	Catalog *screens;
+	int32 place_count; /* in the cache */
+	Spill *spill;
+	size_t memory;
+	bool keep_pages;
+	bool wide; /* from the first page that needs it, all are */
+	PageCache *cache;
+	PageReader reader;
+	float top_without_tiles;
+
+	/* Most requests are for the page before. */
+	CellBox last_box;
+	int32 last_number; /* NO_PAGE if it has no tile */
+	int32 last_surface;
+	int32 last_screens;
+};
+
+static int32
+find_in(const Catalog *catalog, int32 x, int32 y)
+{
+	int32 number = catalog ? catalog_find(catalog, x, y) : NO_PAGE;
+
+	if (number == NO_PAGE || catalog->pages[number].chain == NOWHERE)
+		return NO_PAGE;
+	if (!catalog->pages[number].asked)
+		catalog->pages[number].asked = true;
+	return number;
+}
+
+/* Returns the number of its ground. */
+static int32
+find_page(Mosaic *mosaic, int32 x, int32 y)
+{
+	if (!cells_contain(mosaic->last_box, x, y))
+	{
+		mosaic->last_box = cells_square(page_start(x), page_start(y), PAGE_SIDE);
+		mosaic->last_number = find_in(mosaic->catalog, x, y);
+		mosaic->last_surface = find_in(mosaic->surface, x, y);
+		mosaic->last_screens = find_in(mosaic->screens, x, y);
+	}
+	return mosaic->last_number;
+}
+
+static int32
+count_pages(const Catalog *catalog)
+{
+	return catalog ? catalog->page_count : 0;
+}
+
+/* The place in the cache of the raised page, or NO_PAGE if nothing raises it. */
+static int32
+find_raised(Mosaic *mosaic, int32 x, int32 y)
+{
+	int32 first = mosaic->catalog->page_count + 1;
+
+	find_page(mosaic, x, y);
+	if (mosaic->last_surface != NO_PAGE)
+		return first + mosaic->last_surface;
+	if (mosaic->last_screens != NO_PAGE)
+		return first + count_pages(mosaic->surface) + mosaic->last_screens;
+	return NO_PAGE;
+}
+
+static void
+start_cache(Mosaic *mosaic)
+{
+	mosaic->cache = page_cache_create(mosaic->spill, mosaic->place_count,
+									  elevation_page_size(mosaic->wide), mosaic->memory);
+}
+
+static void
+widen(Mosaic *mosaic)
+{
+	page_cache_destroy(mosaic->cache);
+	mosaic->wide = true;
+	start_cache(mosaic);
+}
+
+static ElevationPage *
+add_page(Mosaic *mosaic, int32 place)
+{
+	ElevationPage *page = page_cache_add(mosaic->cache, place);
+
+	page->wide = mosaic->wide;
+	return page;
+}
+
+static float
+ground_top(Elevations *self, int32 x, int32 y)
+{
+	Mosaic *mosaic = (Mosaic *) self;
+	int32 number = find_page(mosaic, x, y);
+
+	return number == NO_PAGE ? mosaic->top_without_tiles : mosaic->catalog->pages[number].top;
+}
+
+static const ElevationPage *
+ground_page(Elevations *self, int32 x, int32 y)
+{
+	Mosaic *mosaic = (Mosaic *) self;
+	int32 number = find_page(mosaic, x, y);
+	int32 place = number == NO_PAGE ? mosaic->catalog->page_count : number;
+	ElevationPage *page;
+
+	if (ground_top(self, x, y) == -INFINITY)
+		return NULL;
+	if ((page = page_cache_get(mosaic->cache, place, false)) != NULL)
+		return page;
+	while (!dem_page_assemble(&mosaic->reader, mosaic->catalog, number,
+							  page = add_page(mosaic, place)))
+		widen(mosaic);
+	if (ground_top(self, x, y) > -INFINITY)
+		return page;
+	page_cache_drop(mosaic->cache, place);
+	return NULL;
+}
+
+static void
+copy_peaks(const ElevationPage *page, float otherwise, float peaks[PAGE_BLOCKS])
+{
+	for (int i = 0; i < PAGE_BLOCKS; i++)
+		peaks[i] = page ? page->peaks[i] : otherwise;
+}
+
+static void
+ground_peaks(Elevations *self, int32 x, int32 y, float peaks[PAGE_BLOCKS])
+{
+	Mosaic *mosaic = (Mosaic *) self;
+	int32 number = find_page(mosaic, x, y);
+
+	if (number == NO_PAGE)
+		copy_peaks(NULL, mosaic->top_without_tiles, peaks);
+	else if (mosaic->catalog->pages[number].summarised &&
+			 !page_cache_in_memory(mosaic->cache, number))
+		dem_page_bound_blocks(mosaic->catalog, number, peaks);
+	else
+		copy_peaks(ground_page(self, x, y), -INFINITY, peaks);
+}
+
+static void
+ground_release(Elevations *self, int32 x, int32 y)
+{
+	Mosaic *mosaic = (Mosaic *) self;
+
+	if (!mosaic->keep_pages && find_page(mosaic, x, y) != NO_PAGE)
+		page_cache_drop(mosaic->cache, mosaic->last_number);
+	if (!mosaic->keep_pages && find_raised(mosaic, x, y) != NO_PAGE)
+		page_cache_drop(mosaic->cache, find_raised(mosaic, x, y));
+}
+
+static Mosaic *
+mosaic_of_raised(Elevations *raised)
+{
+	return (Mosaic *) raised->ground;
+}
+
+static float
+raised_top(Elevations *self, int32 x, int32 y)
+{
+	Mosaic *mosaic = mosaic_of_raised(self);
+	float top = ground_top(self->ground, x, y);
+
+	if (mosaic->last_screens != NO_PAGE)
+		top = float_at_least((double) top + mosaic->screens->pages[mosaic->last_screens].top);
+	if (mosaic->last_surface != NO_PAGE)
+		top = Max(top, mosaic->surface->pages[mosaic->last_surface].top);
+	return top;
+}
+
+/* Makes the page that was last found; returns false if it is too narrow. */
+static bool
+raise_page(Mosaic *mosaic, const ElevationPage *ground, ElevationPage *page)
+{
+	PixelFormat cells = {page->wide ? PIXEL_FLOAT64 : PIXEL_FLOAT32, 1, 0};
+	bool has_surface = mosaic->last_surface != NO_PAGE;
+
+	if (has_surface &&
+		!dem_page_assemble(&mosaic->reader, mosaic->surface, mosaic->last_surface, page))
+		return false;
+	if (ground == NULL)
+		return true;
+	if (has_surface)
+		kernels->convert(&cells, ground->storage, PAGE_CELLS, page->wide, true, page->storage);
+	else
+		memcpy(page, ground, elevation_page_size(page->wide));
+	if (mosaic->last_screens != NO_PAGE &&
+		!screen_runs_raise(mosaic->screens, mosaic->last_screens, ground, page))
+		return false;
+	kernels->find_peaks(page);
+	return true;
+}
+
+static const ElevationPage *
+raised_page(Elevations *self, int32 x, int32 y)
+{
+	Mosaic *mosaic = mosaic_of_raised(self);
+	int32 place = find_raised(mosaic, x, y);
+	ElevationPage *page;
+
+	if (place == NO_PAGE)
+		return ground_page(self->ground, x, y);
+	if (raised_top(self, x, y) == -INFINITY)
+		return NULL;
+	if ((page = page_cache_get(mosaic->cache, place, false)) != NULL)
+		return page;
+	for (;; widen(mosaic))
+	{
+		/* The cache holds two pages at least, so the second does not push out the first. */
+		const ElevationPage *ground = ground_page(self->ground, x, y);
+
+		if (raise_page(mosaic, ground, page = add_page(mosaic, place)))
+			break;
+	}
+	if (raised_top(self, x, y) > -INFINITY)
+		return page;
+	page_cache_drop(mosaic->cache, place);
+	return NULL;
+}
+
+static void
+raised_peaks(Elevations *self, int32 x, int32 y, float peaks[PAGE_BLOCKS])
+{
+	Mosaic *mosaic = mosaic_of_raised(self);
+	int32 place = find_raised(mosaic, x, y);
+	int32 surface = mosaic->last_surface;
+	float surface_peaks[PAGE_BLOCKS];
+
+	if (place != NO_PAGE && (page_cache_in_memory(mosaic->cache, place) ||
+							 (surface != NO_PAGE && !mosaic->surface->pages[surface].summarised)))
+	{
+		copy_peaks(raised_page(self, x, y), -INFINITY, peaks);
+		return;
+	}
+	ground_peaks(self->ground, x, y, peaks);
+	if (mosaic->last_screens != NO_PAGE)
+		screen_runs_bound(mosaic->screens, mosaic->last_screens, peaks);
+	if (surface == NO_PAGE)
+		return;
+	dem_page_bound_blocks(mosaic->surface, surface, surface_peaks);
+	for (int i = 0; i < PAGE_BLOCKS; i++)
+		peaks[i] = Max(peaks[i], surface_peaks[i]);
+}
+
+static void
+raised_release(Elevations *self, int32 x, int32 y)
+{
+	ground_release(self->ground, x, y);
+}
+
+void
+mosaic_read(Mosaic *mosaic, const Catalog *catalog, int32 number)
+{
+	CellBox box = catalog_page_box(catalog, number);
+	Elevations *elevations = catalog == mosaic->catalog ? &mosaic->ground : &mosaic->raised;
+
+	elevations->page(elevations, box.x0, box.y0);
+}
+
+void
+mosaic_release_all(Mosaic *mosaic)
+{
+	for (int32 i = 0; i < mosaic->place_count && !mosaic->keep_pages; i++)
+		page_cache_drop(mosaic->cache, i);
+}
+
+Mosaic *
+mosaic_create(Catalog *const catalogs[CATALOG_COUNT], Spill *spill, size_t memory, bool keep_pages)
+{
+	Mosaic *mosaic = palloc(sizeof(Mosaic));
+	Catalog *catalog = catalogs[CATALOG_GROUND];
+	bool resamples =
+		catalog->resamples || (catalogs[CATALOG_SURFACE] && catalogs[CATALOG_SURFACE]->resamples);
+
+	*mosaic = (Mosaic){
+		.ground = {ground_top, ground_peaks, ground_page, ground_release, &mosaic->ground},
+		.raised = {raised_top, raised_peaks, raised_page, raised_release, &mosaic->ground},
+		.catalog = catalog,
+		.surface = catalogs[CATALOG_SURFACE],
+		.screens = catalogs[CATALOG_SCREENS],
+		.place_count = catalog->page_count + 1 + count_pages(catalogs[CATALOG_SURFACE]) +
+					   count_pages(catalogs[CATALOG_SCREENS]),
+		.spill = spill,
+		.memory = memory,
+		.keep_pages = keep_pages,
+		.top_without_tiles = values_void_bound(&catalog->values),
+	};
+
+	for (CatalogRole role = 0; role < CATALOG_COUNT; role++)
+		mosaic->wide |= catalogs[role] && catalogs[role]->needs_doubles;
+
+	/* Unlike the usual context, this kind keeps its first block for large allocations too. */
+	mosaic->reader.tile_context = GenerationContextCreate(spill->context, "viewshed tile", 0,
+														  USUAL_TILE_MEMORY, 8 * USUAL_TILE_MEMORY);
+	if (resamples)
+		mosaic->reader.resampler = resampler_create(spill->context, mosaic->reader.tile_context);
+	start_cache(mosaic);
+	return mosaic;
+}
+
+void
+mosaic_destroy(Mosaic *mosaic)
+{
+	page_cache_destroy(mosaic->cache);
+	MemoryContextDelete(mosaic->reader.tile_context);
+	if (mosaic->reader.resampler)
+		resampler_destroy(mosaic->reader.resampler);
+	pfree(mosaic);
+}
+
+Elevations *
+mosaic_elevations(Mosaic *mosaic)
+{
+	return mosaic->surface || mosaic->screens ? &mosaic->raised : &mosaic->ground;
+}
+
+MemoryContext
+mosaic_tile_context(const Mosaic *mosaic)
+{
+	return mosaic->reader.tile_context;
+}
+
+PageFill
+mosaic_valid_cells(Mosaic *mosaic, int32 number, PageMask *mask)
+{
+	const PageEntry *entry = &mosaic->catalog->pages[number];
+	CellBox box = catalog_page_box(mosaic->catalog, number);
+	PageFill fill = entry->fill;
+	const ElevationPage *page;
+
+	if (values_are_levelled(&mosaic->catalog->values))
+		return FILL_COMPLETE;
+	if (fill == FILL_UNREAD && entry->summarised)
+		fill = dem_page_summarised_fill(&mosaic->reader, mosaic->catalog, number, mask);
+	else if (fill == FILL_MIXED)
+		fill = FILL_UNREAD;
+	if (fill != FILL_UNREAD)
+		return fill;
+
+	page = ground_page(&mosaic->ground, box.x0, box.y0);
+	if (page == NULL)
+		return FILL_VOID;
+	if (entry->fill == FILL_MIXED)
+		values_mask(page, mask);
+	page_cache_drop(mosaic->cache, number);
+	return entry->fill;
+}

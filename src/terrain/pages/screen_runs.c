@@ -1,0 +1,172 @@
+/*
+ * screen_runs.c
+ *		Writing and reading each page's chain of runs.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "miscadmin.h"
+
+#include "spill/budget.h"
+#include "terrain/pages/screen_runs.h"
+
+/* In its page. */
+typedef struct Run
+{
+	uint8 y;
+	uint8 first;
+	uint8 last;
+} Run;
+
+/* Some runs of one screen in one page.  Only those that are used are stored. */
+typedef struct RunBatch
+{
+	int64 next;
+	double height;
+	CellBox bounds;
+	int32 count;
+	Run runs[MOST_WAITING_RUNS];
+} RunBatch;
+
+#define BATCH_HEADER_SIZE offsetof(RunBatch, runs)
+
+/* Where a page's chain starts, once the listing has ended. */
+typedef struct ScreenPage
+{
+	int64 batches;
+	float heights[PAGE_BLOCKS];
+} ScreenPage;
+
+static void
+write_page(const RunWriter *writer, CellBox box)
+{
+	Catalog *catalog = writer->catalog;
+	PageEntry *page;
+	RunBatch batch;
+
+	memset(&batch, 0, BATCH_HEADER_SIZE);
+	for (int i = 0; i < writer->count; i++)
+	{
+		CellBox run = cells_intersect(writer->runs[i], box);
+
+		if (cells_empty(run))
+			continue;
+		batch.bounds = cells_enclose(batch.bounds, run);
+		batch.runs[batch.count++] = (Run){run.y0 - box.y0, run.x0 - box.x0, run.x1 - 1 - box.x0};
+	}
+	if (batch.count == 0)
+		return;
+	page = catalog_list_page(catalog, box.x0, box.y0);
+	batch.next = page->chain;
+	batch.height = writer->height;
+	catalog->needs_doubles |= (float) writer->height != writer->height;
+	page->chain =
+		stash_append(catalog->stash, &batch, BATCH_HEADER_SIZE + batch.count * sizeof(Run));
+	page->top = Max(page->top, float_at_least(writer->height));
+	if (catalog_listing_memory(catalog) > writer->memory)
+		budget_refuse(2 * budget_for_processes());
+}
+
+void
+screen_runs_flush(RunWriter *writer)
+{
+	CellBox all = writer->bounds;
+
+	for (int32 x = page_start(all.x0); x < all.x1; x += PAGE_SIDE)
+	{
+		CellBox box = cells_square(x, page_start(all.y0), PAGE_SIDE);
+
+		CHECK_FOR_INTERRUPTS();
+		if (region_touches(writer->region, cells_intersect(box, all)))
+			write_page(writer, box);
+	}
+	writer->count = 0;
+	writer->bounds = (CellBox){0};
+}
+
+void
+screen_runs_add(RunWriter *writer, CellBox run)
+{
+	if (writer->count == MOST_WAITING_RUNS || page_start(run.y0) != page_start(writer->bounds.y0))
+		screen_runs_flush(writer);
+	writer->runs[writer->count++] = run;
+	writer->bounds = cells_enclose(writer->bounds, run);
+}
+
+static bool
+next_header(const Catalog *catalog, int64 position, RunBatch *batch)
+{
+	CHECK_FOR_INTERRUPTS();
+	if (position != NOWHERE)
+		stash_read(catalog->stash, position, batch, BATCH_HEADER_SIZE);
+	return position != NOWHERE;
+}
+
+void
+screen_runs_finish(Catalog *catalog)
+{
+	catalog_end_listing(catalog);
+	for (int32 i = 0; i < catalog->page_count; i++)
+	{
+		ScreenPage page = {catalog->pages[i].chain, {0}};
+		RunBatch batch;
+
+		for (int64 at = page.batches; next_header(catalog, at, &batch); at = batch.next)
+			values_raise_blocks(batch.bounds, float_at_least(batch.height), page.heights);
+		catalog->pages[i].chain = stash_append(catalog->stash, &page, sizeof(page));
+	}
+}
+
+void
+screen_runs_bound(const Catalog *catalog, int32 number, float peaks[PAGE_BLOCKS])
+{
+	ScreenPage page;
+
+	stash_read(catalog->stash, catalog->pages[number].chain, &page, sizeof(page));
+	for (int i = 0; i < PAGE_BLOCKS; i++)
+		if (page.heights[i] > 0)
+			peaks[i] = float_at_least((double) peaks[i] + page.heights[i]);
+}
+
+/* A void's NaN is never the greater. */
+static bool
+raise_run(Run run, double height, const ElevationPage *ground, ElevationPage *page)
+{
+	int first = cell_in_page(run.first, run.y);
+	int last = cell_in_page(run.last, run.y);
+	float *cells = elevation_page_cell(page, 0);
+	bool rounded = false;
+
+	if (page->wide)
+		for (int i = first; i <= last; i++)
+			page->storage[i] = GREATER(ground->storage[i] + height, page->storage[i]);
+	else
+		for (int i = first; i <= last; i++)
+		{
+			double top = ((const float *) ground->storage)[i] + height;
+
+			rounded |= fabs((float) top - top) > 0;
+			cells[i] = GREATER((float) top, cells[i]);
+		}
+	return !rounded;
+}
+
+bool
+screen_runs_raise(const Catalog *catalog, int32 number, const ElevationPage *ground,
+				  ElevationPage *page)
+{
+	RunBatch batch;
+	int64 at;
+
+	stash_read(catalog->stash, catalog->pages[number].chain, &at, sizeof(at));
+	for (; next_header(catalog, at, &batch); at = batch.next)
+	{
+		stash_read(catalog->stash, at + (int64) BATCH_HEADER_SIZE, batch.runs,
+				   batch.count * sizeof(Run));
+		for (int i = 0; i < batch.count; i++)
+			if (!raise_run(batch.runs[i], batch.height, ground, page))
+				return false;
+	}
+	return true;
+}

@@ -1,0 +1,248 @@
+/*
+ * screens.c
+ *		Checking a table of screens, and reading the rows of each of its SRIDs.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "access/relation.h"
+#include "catalog/pg_type.h"
+#include "utils/builtins.h"
+#include "utils/float.h"
+#include "utils/lsyscache.h"
+#include "utils/rel.h"
+
+#include "database/simple_wkb.h"
+#include "report/advice.h"
+#include "terrain/pages/screen_runs.h"
+#include "terrain/pages/screens.h"
+#include "terrain/coordinates/shapes.h"
+#include "terrain/tiles/srids.h"
+
+#define GREATEST_HEIGHT 1e12
+
+struct ScreenTable
+{
+	Postgis *postgis;
+	DemRelation relation;
+	AreaQuery query;
+	SridColumn srids;
+	int32 declared_srid; /* by the column's type, or 0 */
+};
+
+typedef struct Tracer
+{
+	ShapeTracer shapes;
+	const ScreenTable *table;
+	int32 srid; /* that is being sought */
+	Progress *progress;
+	int64 rows;
+	int64 without_height;
+
+	/* The row in hand. */
+	bool lacks_height;
+	bool has_cells;
+	RunWriter writer;
+} Tracer;
+
+static const char *
+geometry_column(const DemRelation *relation, const Postgis *postgis, int32 *typmod)
+{
+	Relation open = relation_open(relation->oid, NoLock);
+	const char *name = NULL;
+	int count = 0;
+
+	for (int i = 0; i < RelationGetNumberOfAttributes(open); i++)
+	{
+		Form_pg_attribute column = TupleDescAttr(RelationGetDescr(open), i);
+		int32 own = column->atttypmod;
+
+		if (column->attisdropped ||
+			getBaseTypeAndTypmod(column->atttypid, &own) != postgis->geometry_type)
+			continue;
+		name = pstrdup(NameStr(column->attname));
+		*typmod = own;
+		count++;
+	}
+	relation_close(open, NoLock);
+	if (count != 1)
+		ereport(ERROR, errcode(count ? ERRCODE_AMBIGUOUS_COLUMN : ERRCODE_UNDEFINED_COLUMN),
+				count ? errmsg("screens %s has several geometry columns", relation->quoted_name)
+					  : errmsg("screens %s has no geometry column", relation->quoted_name),
+				errhint("Pass a view that has one column of type geometry, and one named height."));
+	return name;
+}
+
+ScreenTable *
+screens_open(Postgis *postgis, const char *name)
+{
+	ScreenTable *table = palloc0(sizeof(ScreenTable));
+	const char *schema = postgis->quoted_schema;
+	ReadingMark mark = relation_mark_reading();
+	const char *geometry;
+	int32 typmod = -1;
+
+	table->postgis = postgis;
+	table->relation = relation_find(name, AccessShareLock);
+	geometry = quote_identifier(geometry_column(&table->relation, postgis, &typmod));
+	if (get_attnum(table->relation.oid, "height") == InvalidAttrNumber)
+		ereport(ERROR, errcode(ERRCODE_UNDEFINED_COLUMN),
+				errmsg("screens %s has no column \"height\"", table->relation.quoted_name),
+				errhint("Add one with the metres above the ground, or pass a view such as SELECT "
+						"%s, 15 AS height FROM %s.",
+						geometry, table->relation.quoted_name));
+	geometry = psprintf("%s::%s.geometry", geometry, schema);
+	table->query = area_query(postgis, &table->relation,
+							  psprintf("%s, height::pg_catalog.float8", geometry), geometry);
+	table->query.has_many_rows = true;
+	table->srids = (SridColumn){&table->relation, relation_dependence_since(mark),
+								psprintf("%s.st_srid(%s)", schema, geometry), NULL};
+	table->declared_srid = DatumGetInt32(OidFunctionCall1(
+		find_function(postgis->schema, "postgis_typmod_srid", 1, (const Oid[]){INT4OID}),
+		Int32GetDatum(typmod)));
+	return table;
+}
+
+static char *
+name_screen(const Tracer *tracer, CellBox run)
+{
+	double world[2];
+
+	grid_to_world(tracer->shapes.grid, run.x0 + 0.5, run.y0 + 0.5, world);
+	return psprintf("It covers (%.12g, %.12g) in the DEM's SRID.", world[0], world[1]);
+}
+
+/* A row's height is looked at only if it has a cell in the region. */
+static void
+add_run(ShapeTracer *self, CellBox run)
+{
+	Tracer *tracer = (Tracer *) self;
+	double height = tracer->writer.height;
+
+	if (height > 0 && height <= GREATEST_HEIGHT)
+		screen_runs_add(&tracer->writer, run);
+	else if (height == 0 || tracer->has_cells || !region_touches(tracer->writer.region, run))
+		return;
+	else if (tracer->lacks_height)
+		tracer->without_height++;
+	else
+		ereport(
+			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			errmsg("the height of a screen in %s is out of range: %s",
+				   tracer->table->relation.quoted_name, float8out_internal(height)),
+			errdetail_internal("%s", name_screen(tracer, run)),
+			errhint("A height is in metres above the ground, from 0 to %g.  Correct it, or pass "
+					"a view without such rows.",
+					GREATEST_HEIGHT));
+	tracer->has_cells = true;
+}
+
+static int32
+srid_to_seek(const Tracer *tracer, int32 srid)
+{
+	return srid > 0 ? srid : tracer->shapes.grid->srid;
+}
+
+static bool
+visit_row(TupleTableSlot *row, void *argument)
+{
+	Tracer *tracer = argument;
+	bytea *wkb;
+	int32 srid;
+
+	if (row->tts_isnull[0])
+		return true;
+	wkb = simple_wkb_of(tracer->table->postgis, row->tts_values[0], &srid);
+	if (srid_to_seek(tracer, srid) != tracer->srid)
+		return true;
+	progress_report_listing(tracer->progress, ++tracer->rows);
+
+	tracer->lacks_height = row->tts_isnull[1];
+	tracer->writer.height = tracer->lacks_height ? NAN : DatumGetFloat8(row->tts_values[1]);
+	tracer->has_cells = false;
+	shapes_trace(&tracer->shapes, wkb);
+	screen_runs_flush(&tracer->writer);
+	return true;
+}
+
+static List *
+srids_to_seek(const Tracer *tracer)
+{
+	const ScreenTable *table = tracer->table;
+	List *found = table->declared_srid > 0 ? list_make1_int(table->declared_srid)
+										   : srids_recall(&table->srids);
+	List *srids = NIL;
+	ListCell *cell;
+
+	foreach (cell, found ? found : srids_find(&table->srids, NIL))
+	{
+		if (lfirst_int(cell) > 0 && tracer->shapes.grid->srid == 0)
+			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+					errmsg("screens %s has SRID %d, but the DEM has none",
+						   table->relation.quoted_name, lfirst_int(cell)),
+					errhint("Give the DEM its SRID with UpdateRasterSRID."));
+		srids = list_append_unique_int(srids, srid_to_seek(tracer, lfirst_int(cell)));
+	}
+	return srids;
+}
+
+static void
+name_the_table(void *table)
+{
+	errcontext("looking up the SRID of screens %s", ((ScreenTable *) table)->relation.quoted_name);
+}
+
+static Crs
+look_up_system(const ScreenTable *table, int32 srid)
+{
+	ErrorContextCallback context = {error_context_stack, name_the_table, (void *) table};
+	Crs crs;
+
+	error_context_stack = &context;
+	crs = crs_look_up(table->postgis, srid);
+	error_context_stack = context.previous;
+	return crs;
+}
+
+Catalog *
+screens_survey(const ScreenTable *table, const Catalog *ground, const Region *region,
+			   int32 focus_column, size_t memory, Progress *progress)
+{
+	Tracer *tracer = palloc0(sizeof(Tracer));
+	Catalog *catalog = catalog_over(ground, region->bounds);
+	const Grid *grid = &ground->grid;
+	double focus[2];
+	ListCell *cell;
+
+	grid_to_world(grid, focus_column, 0, focus);
+	tracer->table = table;
+	tracer->shapes =
+		(ShapeTracer){add_run, table->relation.quoted_name, grid, region->bounds, focus[0], NULL};
+	tracer->progress = progress;
+	tracer->writer.catalog = catalog;
+	tracer->writer.region = region;
+	tracer->writer.memory = memory;
+	foreach (cell, region->count > 0 ? srids_to_seek(tracer) : NIL)
+	{
+		Crs crs = look_up_system(table, tracer->srid = lfirst_int(cell));
+		Reprojection from_grid =
+			reprojection_open(table->postgis, grid->srid, crs.srid, crs_full_circle(&crs));
+		Areas areas;
+
+		tracer->shapes.to_grid = bulk_transform_create(&crs, grid);
+		if (reprojection_of_region(&from_grid, grid, region, &areas))
+			area_query_run(&table->query, areas, visit_row, tracer);
+		pfree(tracer->shapes.to_grid);
+	}
+	screen_runs_finish(catalog);
+	if (tracer->without_height > 0)
+		advise(WARNING,
+			   errmsg_plural("%lld screen in %s has a NULL height, and blocks nothing",
+							 "%lld screens in %s have a NULL height, and block nothing",
+							 tracer->without_height, (long long) tracer->without_height,
+							 table->relation.quoted_name),
+			   errhint("Set the heights, to 0 if that is meant, or pass a view that does."));
+	pfree(tracer);
+	return catalog;
+}

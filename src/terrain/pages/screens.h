@@ -1,0 +1,24 @@
+/*
+ * screens.h
+ *		The table of woods and buildings: which geometries are in range, and their cells.
+ */
+#ifndef VIEWSHED_SCREENS_H
+#define VIEWSHED_SCREENS_H
+
+#include "report/progress.h"
+#include "terrain/pages/catalog.h"
+
+typedef struct ScreenTable ScreenTable;
+
+/* Finds and locks the relation, and checks its columns. */
+extern ScreenTable *screens_open(Postgis *postgis, const char *name);
+
+/*
+ * Lists the cells in a region that have a screen, as screen_runs.h keeps them.  The region
+ * and the focus, around which longitudes wrap, are in the ground's grid.
+ */
+extern Catalog *screens_survey(const ScreenTable *table, const Catalog *ground,
+							   const Region *region, int32 focus_column, size_t memory,
+							   Progress *progress);
+
+#endif

@@ -1,0 +1,35 @@
+/*
+ * grid_choice.h
+ *		Which tile gives a call its grid, whatever the order of the rows.
+ */
+#ifndef VIEWSHED_GRID_CHOICE_H
+#define VIEWSHED_GRID_CHOICE_H
+
+#include "terrain/coordinates/crs.h"
+#include "terrain/tiles/source.h"
+
+typedef struct Anchors Anchors;
+
+/* The places of a call's observers, in their order.  There is at least one. */
+struct Anchors
+{
+	/* False after the last.  SRID 0 stands for the DEM's. */
+	bool (*next)(Anchors *self, int32 *srid, double xy[2]);
+};
+
+typedef struct GridChoice
+{
+	RasterHeader tile;
+	Crs crs;
+} GridChoice;
+
+/*
+ * The finest tile under the first anchor that has one, or else the nearest to the first.
+ * Without "resample" it may miss a finer tile of another SRID, which the call will refuse.
+ */
+extern GridChoice grid_choice_under(DemSource *source, Anchors *anchors, bool resample);
+
+/* The finest tile in a geometry, or else the nearest to it.  With 0, the finest of all. */
+extern GridChoice grid_choice_in(DemSource *source, Datum area);
+
+#endif

@@ -1,0 +1,272 @@
+/*
+ * survey.c
+ *		Placing and recording tiles.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "terrain/tiles/detoast.h"
+#include "terrain/tiles/oddities.h"
+#include "terrain/tiles/survey.h"
+
+/* A tile this small is cheaper to decompress for each of its pages than to keep. */
+#define SMALL_TILE_CELLS 4096
+
+/* The search for the tiles of one SRID, or of all. */
+typedef struct Pass
+{
+	Survey *survey;
+	int32 srid;
+	Areas areas;
+	double longest_step; /* of the tiles on other grids */
+} Pass;
+
+static int64
+distance_to_focus(const Survey *survey, CellBox box)
+{
+	int64 dx = Max(Max(box.x0 - survey->focus[0], survey->focus[0] - (box.x1 - 1)), 0);
+	int64 dy = Max(Max(box.y0 - survey->focus[1], survey->focus[1] - (box.y1 - 1)), 0);
+
+	return dx + dy;
+}
+
+/* Duplicates of a tile may differ in the rounding of their corner. */
+static bool
+comes_before(const Landmark *a, const Landmark *b)
+{
+	if (a->rank != b->rank)
+		return a->rank < b->rank;
+	if (a->place.origin[0] != b->place.origin[0])
+		return a->place.origin[0] < b->place.origin[0];
+	return a->place.origin[1] < b->place.origin[1];
+}
+
+static void
+consider_landmark(Landmark *best, Landmark other)
+{
+	if (cells_empty(best->box) || comes_before(&other, best))
+		*best = other;
+}
+
+/* The record has its place. */
+static void
+record_tile(Survey *survey, const SourceTile *source, Tile *tile)
+{
+	if (survey->tile_count == 0)
+		survey->coloured = oddities_is_coloured(source);
+	tile->number = survey->tile_count++;
+	tile->previous = survey->last_tile;
+	survey->workers_can_read &= tile_store(tile, source, survey->stash);
+	survey->may_have_files |= tile_may_be_outside(tile, source);
+	survey->needs_session |= survey->may_have_files || source->header.srid != survey->grid->srid ||
+							 detoast_needs_session(source->datum);
+	tile->decoded_index = -1;
+	if (tile->datum != NOWHERE && cells_count(tile->box) > SMALL_TILE_CELLS)
+		tile->decoded_index = survey->decoded_count++;
+	survey->last_tile = stash_append(survey->stash, tile, sizeof(*tile));
+}
+
+static void
+extend(Survey *survey, CellBox box)
+{
+	survey->extent = cells_enclose(survey->extent, box);
+	survey->check(survey, survey->argument);
+}
+
+static void
+take_copy(Survey *survey, const SourceTile *source, CellBox box)
+{
+	Georeference place = source->header.place;
+	Tile tile;
+
+	extend(survey, box);
+	if (!region_touches(survey->region, box))
+		return;
+	consider_landmark(&survey->first,
+					  (Landmark){box, (int64) box.y0 * PG_UINT32_MAX + box.x0, place});
+	consider_landmark(&survey->nearest, (Landmark){box, distance_to_focus(survey, box), place});
+	if (cells_count(box) > cells_count(survey->largest))
+		survey->largest = box;
+
+	memset(&tile, 0, sizeof(tile));
+	tile.box = box;
+	tile.wanted = tile.reach = cells_intersect(box, survey->region->bounds);
+	tile.other_grid = NOWHERE;
+	record_tile(survey, source, &tile);
+}
+
+static void
+take_fitting_tile(Survey *survey, const SourceTile *tile)
+{
+	const Grid *grid = survey->grid;
+	CellBox box = grid_wrap_towards(grid, grid_tile_box(grid, &tile->header), survey->focus[0]);
+	bool repeats = grid->wrap && !region_is_everything(survey->region);
+
+	/* A region across the seam of a global DEM meets a tile again on the far side. */
+	for (int turn = repeats ? -1 : 0; turn <= (repeats ? 1 : 0); turn++)
+	{
+		CellBox copy = cells_shift(box, turn * grid->wrap, 0);
+
+		if (turn == 0 || region_touches(survey->region, copy))
+			take_copy(survey, tile, copy);
+	}
+}
+
+static bool
+is_in_range(CellBox box, void *argument)
+{
+	const Survey *survey = argument;
+
+	return region_touches(survey->region, box) &&
+		   survey->needs(cells_intersect(box, survey->region->bounds), survey->argument);
+}
+
+static NEVER_RETURNS void
+refuse_unplaceable(const Survey *survey, const RasterHeader *tile)
+{
+	ereport(ERROR, errcode(ERRCODE_DATA_EXCEPTION),
+			errmsg("resample cannot place a tile of SRID %d on a grid of SRID %d", tile->srid,
+				   survey->grid->srid),
+			errdetail("The tile at (%.12g, %.12g) reaches where the transformation fails.",
+					  tile->place.origin[0], tile->place.origin[1]),
+			errhint("Set max_distance, so that it is out of range."));
+}
+
+static void
+take_other_tile(const Pass *pass, const SourceTile *source)
+{
+	Survey *survey = pass->survey;
+	OtherGrids *others = &survey->others;
+	const RasterHeader *header = &source->header;
+	bool may_resample = survey->description->resample && !other_grids_lack_srid(others, header);
+	CellBox part = other_grids_part(header, pass->areas);
+	Tile tile;
+
+	if (region_is_everything(survey->region) && !other_grids_can_place(others, header))
+		refuse_unplaceable(survey, header);
+	if (!may_resample && other_grids_overlap(others, header, part, is_in_range, survey))
+		other_grids_refuse(others, header, survey->description);
+	if (!may_resample || cells_empty(part))
+		return;
+
+	memset(&tile, 0, sizeof(tile));
+	tile.reach = cells_intersect(other_grids_reach(others, header, part), survey->region->bounds);
+	if (cells_empty(tile.reach) || !is_in_range(tile.reach, survey))
+		return;
+	extend(survey, other_grids_covered(others, header, part));
+	other_grids_adopt(others, header, part, survey->description->z_factor, survey->stash, &tile);
+	survey->resamples = true;
+	record_tile(survey, source, &tile);
+}
+
+/* A tile without an SRID, or on a grid without one, is sought by its bare coordinates. */
+static int32
+srid_to_seek(const Survey *survey, int32 srid)
+{
+	return srid == 0 || survey->grid->srid == 0 ? survey->grid->srid : srid;
+}
+
+static bool
+belongs_to_pass(const Pass *pass, const RasterHeader *tile)
+{
+	return region_is_everything(pass->survey->region) ||
+		   srid_to_seek(pass->survey, tile->srid) == pass->srid;
+}
+
+static bool
+visit_tile(const SourceTile *tile, void *argument)
+{
+	const Pass *pass = argument;
+
+	if (!belongs_to_pass(pass, &tile->header))
+		return true;
+	grid_check(&tile->header.place);
+	if (grid_fit(pass->survey->grid, &tile->header) == GRID_FITS)
+		take_fitting_tile(pass->survey, tile);
+	else
+		take_other_tile(pass, tile);
+	return true;
+}
+
+static bool
+measure_step(const SourceTile *tile, void *argument)
+{
+	Pass *pass = argument;
+	const double(*step)[2] = tile->header.place.step;
+
+	if (belongs_to_pass(pass, &tile->header) && grid_is_usable(&tile->header.place) &&
+		grid_fit(pass->survey->grid, &tile->header) != GRID_FITS)
+		for (int i = 0; i < 2; i++)
+			pass->longest_step = fmax(pass->longest_step, fabs(step[0][i]) + fabs(step[1][i]));
+	return true;
+}
+
+/* Interpolation needs the cells next to those in range, whose size no query can know before. */
+static void
+widen_for_resampling(Pass *pass)
+{
+	source_scan(pass->survey->source, pass->areas, measure_step, pass);
+	for (int i = 0; i < pass->areas.count; i++)
+		for (int axis = 0; axis < 2; axis++)
+		{
+			pass->areas.items[i].corners[0][axis] -= pass->longest_step;
+			pass->areas.items[i].corners[1][axis] += pass->longest_step;
+		}
+}
+
+static void
+run_pass(Survey *survey, int32 srid, Areas areas)
+{
+	Pass pass = {survey, srid, areas, 0};
+
+	if (survey->description->resample && areas.count > 0)
+		widen_for_resampling(&pass);
+	source_scan(survey->source, areas, visit_tile, &pass);
+}
+
+void
+survey_run(Survey *survey)
+{
+	const Grid *grid = survey->grid;
+	bool everything = region_is_everything(survey->region);
+	ListCell *cell;
+	Areas areas;
+
+	survey->last_tile = NOWHERE;
+	survey->workers_can_read = true;
+	survey->others =
+		(OtherGrids){survey->source, grid, survey->focus[0], CurrentMemoryContext, NIL, NIL};
+	if (survey->region->count == 0)
+		return;
+	run_pass(survey, grid->srid, everything ? EVERYWHERE : region_to_areas(survey->region, grid));
+	if (everything)
+		return;
+	source_find_srids(survey->source, grid->place.origin);
+	foreach (cell, survey->source->srids)
+		if (srid_to_seek(survey, lfirst_int(cell)) != grid->srid &&
+			other_grids_areas(&survey->others, lfirst_int(cell), survey->region, &areas))
+			run_pass(survey, lfirst_int(cell), areas);
+}
+
+Grid
+survey_final_grid(const Survey *survey, const int32 shift[2])
+{
+	const Landmark *first = &survey->first;
+	Grid grid = *survey->grid;
+	double nearest[2];
+
+	if (!cells_empty(first->box))
+		grid.place = first->place;
+	grid.origin_cell[0] = first->box.x0 + shift[0];
+	grid.origin_cell[1] = first->box.y0 + shift[1];
+	if (grid.wrap && !cells_empty(first->box))
+	{
+		grid_to_world(&grid, survey->nearest.box.x0 + shift[0], survey->nearest.box.y0 + shift[1],
+					  nearest);
+		grid.place.origin[0] +=
+			grid.full_circle *
+			round((survey->nearest.place.origin[0] - nearest[0]) / grid.full_circle);
+	}
+	return grid;
+}
