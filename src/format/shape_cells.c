@@ -6,6 +6,8 @@
 
 #include "format/shape_cells.h"
 
+#define MOST_TO_INSERT 16
+
 static double
 edge_span(const Edge *edge, int axis)
 {
@@ -103,6 +105,32 @@ swap_edges(Edge *a, Edge *b)
 	*b = kept;
 }
 
+/* Most polygons have few edges and most rows two crossings, for which qsort() is slow. */
+static void
+sort_edges(Edge *edges, size_t count)
+{
+	if (count > MOST_TO_INSERT)
+		qsort(edges, count, sizeof(Edge), compare_tops);
+	else
+		for (size_t i = 1; i < count; i++)
+			for (size_t j = i; j > 0 && compare_tops(&edges[j - 1], &edges[j]) > 0; j--)
+				swap_edges(&edges[j - 1], &edges[j]);
+}
+
+static void
+sort_crossings(int32_t *crossings, size_t count)
+{
+	int32_t first = crossings[0];
+
+	if (count > 2)
+		qsort(crossings, count, sizeof(int32_t), compare_columns);
+	else if (count == 2 && first > crossings[1])
+	{
+		crossings[0] = crossings[1];
+		crossings[1] = first;
+	}
+}
+
 PolygonWalk
 polygon_walk(Edge *edges, size_t count, int32_t *crossings, CellBox clip)
 {
@@ -119,8 +147,7 @@ polygon_walk(Edge *edges, size_t count, int32_t *crossings, CellBox clip)
 			LESSER(first_centre_from(edge->to[1]), clip.y1))
 			swap_edges(&edges[kept++], edge);
 	}
-	if (kept > 0)
-		qsort(edges, kept, sizeof(Edge), compare_tops);
+	sort_edges(edges, kept);
 	return (PolygonWalk){.edges = edges, .count = kept, .clip = clip, .crossings = crossings};
 }
 
@@ -151,7 +178,7 @@ cross_next_row(PolygonWalk *walk)
 		if (first_centre_from(edge->to[1]) <= y + 1)
 			swap_edges(&edges[walk->active++], &edges[i]);
 	}
-	qsort(walk->crossings, walk->crossing_count, sizeof(int32_t), compare_columns);
+	sort_crossings(walk->crossings, walk->crossing_count);
 	walk->clip.y0 = y + 1;
 	return true;
 }

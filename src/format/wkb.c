@@ -22,13 +22,14 @@ own_byte_order(void)
 	return *(const uint8_t *) &one;
 }
 
-static bool
+static inline bool
 take(WkbReader *reader, bool swap, void *value, size_t size)
 {
 	if ((size_t) (reader->end - reader->next) < size)
 		return false;
-	for (size_t i = 0; i < size; i++)
-		((uint8_t *) value)[i] = reader->next[swap ? size - 1 - i : i];
+	memcpy(value, reader->next, size);
+	for (size_t i = 0; swap && i < size; i++)
+		((uint8_t *) value)[i] = reader->next[size - 1 - i];
 	reader->next += size;
 	return true;
 }

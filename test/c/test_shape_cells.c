@@ -11,7 +11,7 @@
 #include "format/shape_cells.h"
 
 #define SIDE 24
-#define MOST_VERTICES 14
+#define MOST_VERTICES 80
 
 static CellBox
 random_clip(void)
