@@ -17,6 +17,7 @@
 #include "maps/globe.h"
 #include "maps/map_scene.h"
 #include "maps/map_tiles.h"
+#include "report/advice.h"
 #include "sweep/terrain_maps/sun.h"
 
 #define MOST_DIRECTIONS 65536
@@ -93,6 +94,10 @@ read_index(const Options *options, Request *request)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 				errmsg("model \"cells\" is not valid for an estimate"),
 				errhint("Add exact => true, or leave out model."));
+	if (request->model == MODEL_GEODESIC && !index->exact)
+		advise(NOTICE,
+			   errmsg("model 'geodesic' is ignored, because the estimate follows straight rays"),
+			   errhint("Add exact => true, or leave out model."));
 }
 
 static void

@@ -33,6 +33,7 @@ def with_z(point, z):
 
 
 NEAR = "ST_Point(470050, -1050, 32631)"
+INDEX = f"ST_VisibilityIndex('strait', 300, area => ST_Buffer({NEAR}, 99), model => 'geodesic'{{}})"
 LINK = f"""(SELECT required_height FROM ST_Intervisibility(
     'strait', ARRAY[ST_Observer({SHORE})], ARRAY[ST_Target({NEAR})]{{}}))"""
 
@@ -67,6 +68,7 @@ LINK = f"""(SELECT required_height FROM ST_Intervisibility(
     (LINK.format(", frequency => 5800"), "hertz", "5.8e9", LINK.format(", frequency => 5.8e9")),
     (LINK.format(", fresnel_share => 1"), "fresnel_share is ignored", "frequency",
      LINK.format(", fresnel_share => 1, frequency => 868e6")),
+    (INDEX.format(""), "'geodesic' is ignored", "exact => true", INDEX.format(", exact => true")),
 ], ids=lambda value: value if "(" not in value else "")
 def test_doubtful_arguments(caller, strait, doubtful, message, cure, cured):
     for _ in range(2):
