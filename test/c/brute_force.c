@@ -170,13 +170,21 @@ open_file(const char *path, const char *mode)
 }
 
 static double *
-read_grid(const char *path, size_t count)
+allocate_grid(size_t count)
 {
-	FILE *file = open_file(path, "rb");
 	double *cells = malloc(count * sizeof(double));
 
 	if (cells == NULL)
-		fail("out of memory", path);
+		fail("out of memory", "the grid is too large");
+	return cells;
+}
+
+static double *
+read_grid(const char *path, size_t count)
+{
+	FILE *file = open_file(path, "rb");
+	double *cells = allocate_grid(count);
+
 	if (fread(cells, sizeof(double), count, file) != count || fgetc(file) != EOF)
 		fail("the file's length does not match --size", path);
 	fclose(file);
@@ -215,7 +223,9 @@ main(int argc, char **argv)
 {
 	Request request = parse_arguments(argc, argv);
 	ReferenceScene *scene = &request.scene;
-	double *cells = read_grid(argv[optind], (size_t) scene->width * scene->height);
+	size_t count = (size_t) scene->width * scene->height;
+	double *cells = read_grid(argv[optind], count);
+	double *obstacles = allocate_grid(count);
 	FILE *output;
 
 	scene->cells = cells;
@@ -223,6 +233,8 @@ main(int argc, char **argv)
 		scene->eye = reference_ground(scene, scene->x, scene->y) + request.observer_height;
 	if (isnan(scene->eye))
 		fail("no ground under the observer", "give --eye");
+	reference_obstacles(scene, obstacles);
+	scene->obstacles = obstacles;
 	output = open_file(argv[optind + 1], "wb");
 	if (request.samples)
 		write_samples(&request, output);
@@ -232,6 +244,7 @@ main(int argc, char **argv)
 				write_answer(&request, x, y, output);
 	if (ferror(output) || fclose(output) != 0)
 		fail("cannot write", argv[optind + 1]);
+	free(obstacles);
 	free(cells);
 	return 0;
 }

@@ -75,10 +75,20 @@ value_above_eye(const ReferenceScene *scene, const double *values, int dx, int d
 }
 
 /* The same for what blocks there. */
-static double
+static inline double
 above_eye(const ReferenceScene *scene, int dx, int dy)
 {
+	if (scene->obstacles)
+		return value_in(scene, scene->obstacles, scene->x + dx, scene->y + dy);
 	return value_above_eye(scene, scene->tops ? scene->tops : scene->cells, dx, dy);
+}
+
+void
+reference_obstacles(const ReferenceScene *scene, double *obstacles)
+{
+	for (int y = 0; y < scene->height; y++)
+		for (int x = 0; x < scene->width; x++)
+			*obstacles++ = above_eye(scene, x - scene->x, y - scene->y);
 }
 
 static int
@@ -102,7 +112,7 @@ fresnel_lift(const ReferenceScene *scene, double along, double length)
 }
 
 /* The horizon at (dx, dy) from the column lines that are crossed, or from the row lines. */
-static double
+static inline double
 horizon_of_lines(const ReferenceScene *scene, int dx, int dy, bool columns)
 {
 	int along = columns ? dx : dy;

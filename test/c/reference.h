@@ -21,8 +21,9 @@ typedef enum ReferenceModel
 /* Lengths are metres and angles degrees. */
 typedef struct ReferenceScene
 {
-	const double *cells; /* row by row; what is not finite is void */
-	const double *tops;	 /* what blocks, if not the cells themselves; else NULL */
+	const double *cells;	 /* row by row; what is not finite is void */
+	const double *tops;		 /* what blocks, if not the cells themselves; else NULL */
+	const double *obstacles; /* from reference_obstacles(), or NULL */
 	int width;
 	int height;
 	int x; /* the observer's column and row, which may be off the grid */
@@ -57,6 +58,9 @@ extern ReferenceScene reference_scene(const double *cells, int width, int height
 
 /* The stored elevation; NaN for a void or off the grid. */
 extern double reference_ground(const ReferenceScene *scene, int x, int y);
+
+/* How far each cell blocks above the eye, so that many lines need not each work it out. */
+extern void reference_obstacles(const ReferenceScene *scene, double *obstacles);
 
 extern ReferenceAnswer reference_answer(const ReferenceScene *scene, int x, int y);
 
