@@ -60,6 +60,8 @@ typedef struct RecordHeader
 	uint32 size;
 } RecordHeader;
 
+_Static_assert(sizeof(RecordHeader) + LARGEST_RECORD <= BATCH_SIZE, "a record fits one message");
+
 typedef struct Sender
 {
 	Collector collector;

@@ -10,7 +10,9 @@ import psycopg2
 import pytest
 
 from calls import SRID, Sql, call, digest
+from devkit import CHECKOUT
 from devkit.grid import Grid
+from manual.examples import examples_in
 from terrains import hills
 
 OPTIONS = ("-t", "16x16", "-I", "-C", "-Y")
@@ -19,11 +21,9 @@ METRES = (400_000, 30, 0, 3_800_000, 0, -30)
 DEGREES = (-118, 0.001, 0, 34, 0, -0.001)
 US_FOOT = 1200 / 3937
 
-# raster2pgsql 3.3 pads a file that is smaller than a tile, so the tile is cut to the file.
-LOAD = """
-tile=$(gdalinfo "$1" | awk -F '[ ,]+' '/^Size is/ {print ($3<256?$3:256) "x" ($4<256?$4:256)}')
-raster2pgsql -t "$tile" -I -C -Y "$1" dem | psql
-"""
+# The manual's own command, for the file that is its first argument.
+[LOADING, *_] = examples_in((CHECKOUT / "docs" / "loading.md").read_text())
+LOAD = LOADING.code.replace("hills.tif", '"$1"')
 
 
 @pytest.fixture
