@@ -11,7 +11,6 @@
 #include "portability/instr_time.h"
 #include "tcop/pquery.h"
 #include "utils/datum.h"
-#include "utils/inval.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
 
@@ -77,8 +76,6 @@ static dlist_head all_kept = DLIST_STATIC_INIT(all_kept);
 static Holder in_portal;
 static Holder in_transaction;
 
-static uint64 relation_changes;
-
 static void
 hold(Holder *holder, Kept *kept)
 {
@@ -125,16 +122,9 @@ hold_as_latest(CallSite *site, Kept *kept)
 			 kept);
 }
 
-static void
-count_relation_change(Datum argument UNUSED, Oid relation UNUSED)
-{
-	relation_changes++;
-}
-
 static CallSite *
 site_of(FmgrInfo *function)
 {
-	static bool listening;
 	CallSite *site = function->fn_extra;
 	Oid *types;
 	int count;
@@ -142,9 +132,6 @@ site_of(FmgrInfo *function)
 
 	if (site)
 		return site;
-	if (!listening)
-		CacheRegisterRelcacheCallback(count_relation_change, 0);
-	listening = true;
 
 	result_type = get_func_signature(function->fn_oid, &types, &count);
 	site = MemoryContextAllocZero(function->fn_mcxt, sizeof(CallSite) + count * sizeof(Storage));
@@ -166,7 +153,7 @@ describe_circumstances(StringInfo description, Dependence dependence)
 	 */
 	const int64 numbers[] = {
 		ActivePortal ? ActivePortal->creation_time : GetCurrentStatementStartTimestamp(),
-		GetUserId(), (int64) relation_changes, on_session ? GetCurrentCommandId(false) : 0};
+		GetUserId(), (int64) snapshot_alterations(), on_session ? GetCurrentCommandId(false) : 0};
 	const double ours[] = {viewshed_work_mem, viewshed_max_cells, viewshed_max_workers,
 						   viewshed_progress};
 

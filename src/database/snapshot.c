@@ -11,10 +11,12 @@
 #include "storage/proc.h"
 #include "storage/sinval.h"
 #include "utils/builtins.h"
+#include "utils/inval.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
+#include "compat.h"
 #include "database/changes.h"
 #include "database/snapshot.h"
 
@@ -28,6 +30,8 @@ typedef struct Replacement
 
 static List *replacements; /* in the memory of this transaction: */
 static LocalTransactionId replacements_owner;
+
+static uint64 alterations; /* 0 until they are counted */
 
 static LocalTransactionId
 this_transaction(void)
@@ -62,6 +66,23 @@ snapshot_describe(StringInfo description)
 	/* A standby lists all running transactions here. */
 	if (snapshot->takenDuringRecovery)
 		append_transactions(description, snapshot->subxip, snapshot->subxcnt);
+}
+
+static void
+count_alteration(Datum argument UNUSED, Oid relation UNUSED)
+{
+	alterations++;
+}
+
+uint64
+snapshot_alterations(void)
+{
+	if (alterations == 0)
+	{
+		CacheRegisterRelcacheCallback(count_alteration, 0);
+		alterations++;
+	}
+	return alterations;
 }
 
 /* False for one that has been dropped. */

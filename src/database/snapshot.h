@@ -21,6 +21,9 @@
 /* Appends bytes that are equal only if the active snapshot shows the same rows. */
 extern void snapshot_describe(StringInfo description);
 
+/* A count that grows whenever any relation is altered, which no snapshot hides. */
+extern uint64 snapshot_alterations(void);
+
 /* The second defence.  If it returns true, the caller has to pop the active snapshot. */
 extern bool snapshot_catch_up(List *relations);
 

@@ -8,12 +8,12 @@
 #include "miscadmin.h"
 #include "utils/builtins.h"
 #include "utils/guc.h"
-#include "utils/inval.h"
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
 #include "compat.h"
 #include "database/query.h"
+#include "database/snapshot.h"
 #include "format/summary.h"
 #include "terrain/tiles/srids.h"
 
@@ -43,25 +43,11 @@ typedef struct KeptSrids
 /* Each relation has one place, which it takes from any other. */
 static KeptSrids kept_srids[61];
 
-/* Of any relation.  A snapshot does not hide them. */
-static uint64 alterations;
-
-static void
-count_alteration(Datum argument UNUSED, Oid relation UNUSED)
-{
-	alterations++;
-}
-
 static void
 describe_sight(const SridColumn *column, Sight *sight)
 {
 	Snapshot snapshot = GetActiveSnapshot();
 
-	if (alterations == 0)
-	{
-		CacheRegisterRelcacheCallback(count_alteration, 0);
-		alterations++;
-	}
 	memset(sight, 0, sizeof(*sight));
 	sight->relation = column->relation->oid;
 	sight->user = GetUserId();
@@ -71,7 +57,7 @@ describe_sight(const SridColumn *column, Sight *sight)
 	sight->command = snapshot->curcid;
 	sight->own = GetTopTransactionIdIfAny();
 	sight->subtransaction = TransactionIdIsValid(sight->own) ? GetCurrentSubTransactionId() : 0;
-	sight->alterations = alterations;
+	sight->alterations = snapshot_alterations();
 
 	/* A serializable transaction has to read for itself, so that a conflict is noticed. */
 	if (column->dependence != DEPENDS_ON_SNAPSHOT || IsolationIsSerializable())
