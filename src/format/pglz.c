@@ -7,35 +7,14 @@
  * groups of a batch are therefore first stripped of their control bytes, by a
  * table and without branching, and its matches are then copied in one long loop.
  */
-#include <stdint.h>
-#include <string.h>
-
 #include "format/pglz.h"
-
-#define ITEMS 8
-#define SHORTEST_MATCH 3
-#define LONG_MATCH 18 /* has a third byte, which adds to the length */
-#define WINDOW 4096
-#define WORD 16
-
-/* The most that one control byte's items touch, with what whole words add. */
-#define GROUP_SOURCE (1 + ITEMS * 3 + WORD)
-#define GROUP_TARGET (ITEMS * (LONG_MATCH + 255) + 2 * WORD)
+#include "format/pglz_steps.h"
 
 /* A group without long matches fits in a word, and makes no more than this. */
 #define SHORT_GROUP_TARGET ((size_t) ITEMS * LONG_MATCH)
 #define BATCH_GROUPS 256
 
-#define STRETCH ((size_t) 1 << 20)
-
-typedef struct Cursor
-{
-	const uint8_t *source;
-	const uint8_t *source_end;
-	uint8_t *target;
-	uint8_t *target_start;
-	uint8_t *target_end;
-} Cursor;
+#define STRETCH ((ptrdiff_t) 1 << 20)
 
 typedef uint8_t Word __attribute__((vector_size(WORD)));
 typedef uint16_t Places __attribute__((vector_size(ITEMS * sizeof(uint16_t))));
@@ -66,15 +45,6 @@ typedef struct TagMeanings
 static GroupShape shapes[256];
 static size_t match_counts[256];
 static TagMeanings meanings;
-
-static inline void
-copy_word(uint8_t *to, const uint8_t *from)
-{
-	uint8_t word[WORD];
-
-	memcpy(word, from, WORD);
-	memcpy(to, word, WORD);
-}
 
 static inline size_t
 match_length(const uint8_t *tag)
@@ -107,23 +77,6 @@ fill_tables(void)
 				shapes[byte].tag_marks[place] = 0x10;
 			}
 	}
-}
-
-/* May write up to a word past the match. */
-static inline void
-copy_long_match(uint8_t *target, size_t distance, size_t length)
-{
-	const uint8_t *from = target - distance;
-	const uint8_t *end = target + length;
-
-	/* A pattern shorter than a word doubles until it is one. */
-	while (target - from < WORD && target < end)
-	{
-		copy_word(target, from);
-		target += target - from;
-	}
-	for (; target < end; target += WORD, from += WORD)
-		copy_word(target, from);
 }
 
 /* Adding 1 to the length in a tag carries just if the match is long. */
@@ -234,26 +187,46 @@ expand_group(Cursor *cursor)
 	return true;
 }
 
-/* Expands groups that start before "stop" and far enough from both ends. */
+/* As pglz_expand_batch_avx2(). */
 static bool
-expand_by_words(Cursor *cursor, const uint8_t *stop)
+expand_batch_anywhere(Cursor *cursor, const uint8_t *stop)
 {
+	size_t in_source = (cursor->source_end - cursor->source) / GROUP_SOURCE;
+	size_t in_target = (stop - cursor->target) / SHORT_GROUP_TARGET;
+	Batch batch;
+
+	cursor->source =
+		fill_batch(&batch, cursor->source, LESSER(LESSER(in_source, in_target), BATCH_GROUPS));
+	if (cursor->target - cursor->target_start < WINDOW)
+		cursor->target = expand_batch(&batch, cursor->target, cursor->target_start);
+	else
+		cursor->target = expand_batch(&batch, cursor->target, NULL);
+	return cursor->target != NULL;
+}
+
+/* Expands a stretch, less any groups that are too near either end. */
+static bool
+expand_by_words(Cursor *cursor)
+{
+	bool (*expand_some)(Cursor *, const uint8_t *) = expand_batch_anywhere;
+	ptrdiff_t room = cursor->target_end - cursor->target - (ptrdiff_t) BATCH_OVERRUN;
+	const uint8_t *stop = cursor->target + LESSER(GREATER(room, 0), STRETCH);
+
+#ifdef HAVE_X86_KERNELS
+	if (kernels != &portable_kernels)
+		expand_some = pglz_expand_batch_avx2;
+#endif
 	while (cursor->target < stop && cursor->source_end - cursor->source >= GROUP_SOURCE)
 	{
-		size_t in_source = (cursor->source_end - cursor->source) / GROUP_SOURCE;
-		size_t in_target = (stop - cursor->target) / SHORT_GROUP_TARGET;
-		size_t groups = in_source < in_target ? in_source : in_target;
-		Batch batch;
+		const uint8_t *group = cursor->source;
 
-		cursor->source =
-			fill_batch(&batch, cursor->source, groups < BATCH_GROUPS ? groups : BATCH_GROUPS);
-		if (batch.size == 0 && !expand_group(cursor))
+		if (!has_long_match(group + 1, &shapes[*group]) && !expand_some(cursor, stop))
 			return false;
-		if (batch.size > 0 && cursor->target - cursor->target_start < WINDOW)
-			cursor->target = expand_batch(&batch, cursor->target, cursor->target_start);
-		else if (batch.size > 0)
-			cursor->target = expand_batch(&batch, cursor->target, NULL);
-		if (cursor->target == NULL)
+		if (cursor->source > group)
+			continue;
+		if (cursor->target_end - cursor->target < GROUP_TARGET)
+			break;
+		if (!expand_group(cursor))
 			return false;
 	}
 	return true;
@@ -305,17 +278,16 @@ pglz_expand(const void *source, size_t source_size, void *target, size_t size, v
 {
 	Cursor cursor = {source, (const uint8_t *) source + source_size, target, target,
 					 (uint8_t *) target + size};
+	const uint8_t *stretch;
 
 	if (match_counts[1] == 0)
 		fill_tables();
-	while (cursor.target_end - cursor.target > GROUP_TARGET &&
-		   cursor.source_end - cursor.source >= GROUP_SOURCE)
+	do
 	{
-		size_t room = cursor.target_end - cursor.target - GROUP_TARGET;
-
+		stretch = cursor.target;
 		poll();
-		if (!expand_by_words(&cursor, cursor.target + (room < STRETCH ? room : STRETCH)))
+		if (!expand_by_words(&cursor))
 			return false;
-	}
+	} while (cursor.target - stretch >= STRETCH);
 	return expand_by_bytes(&cursor);
 }

@@ -8,6 +8,7 @@
 
 #include "format/pglz.h"
 #include "harness.h"
+#include "sweep/kernels/kernels.h"
 
 #define LONGEST_MATCH 273
 
@@ -53,8 +54,13 @@ compare(const uint8_t *source, size_t size, size_t claimed)
 	size_t made;
 	bool valid = plain_expand(source, size, expected, claimed, &made) && made == claimed;
 
-	REQUIRE(pglz_expand(source, size, target, claimed, do_nothing) == valid);
-	REQUIRE(!valid || memcmp(target, expected, claimed) == 0);
+	for (VectorLevel level = VECTOR_PORTABLE; level <= VECTOR_AVX2; level++)
+	{
+		kernels_choose(level);
+		memset(target, 0xA5, claimed);
+		REQUIRE(pglz_expand(source, size, target, claimed, do_nothing) == valid);
+		REQUIRE(!valid || memcmp(target, expected, claimed) == 0);
+	}
 	free(target);
 	free(expected);
 }
@@ -78,9 +84,9 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
 /* Noise, with each match turned back to a place that exists. */
 static void
-add_stream(int groups, size_t farthest)
+add_stream(int groups, size_t farthest, size_t lengths)
 {
-	uint8_t stream[4096];
+	uint8_t stream[8192];
 	size_t at = 0;
 	size_t made = 0;
 
@@ -89,7 +95,7 @@ add_stream(int groups, size_t farthest)
 	for (int group = 0; group < groups; group++)
 		for (unsigned control = stream[at++] | 256; control > 1; control >>= 1)
 		{
-			size_t length = stream[at] % 16 + 3;
+			size_t length = stream[at] % lengths + 3;
 			size_t distance = stream[at] / 16 * 256 + stream[at + 1];
 
 			if (control & 1)
@@ -111,9 +117,13 @@ add_stream(int groups, size_t farthest)
 void
 make_seeds(void)
 {
-	for (int groups = 1; groups <= 128; groups *= 2)
+	for (int groups = 1; groups <= 256; groups *= 2)
 	{
-		add_stream(groups, 9);
-		add_stream(groups, 4095);
+		add_stream(groups, 9, 16);
+		add_stream(groups, 4095, 16);
+
+		/* Without long matches, whole batches are taken at once. */
+		add_stream(groups, 40, 15);
+		add_stream(groups, 4095, 15);
 	}
 }
