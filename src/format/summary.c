@@ -14,11 +14,22 @@ _Static_assert(sizeof(SummaryHeader) == 72, "the header has no padding");
 float
 summary_peak(float lowest_peak, float highest, uint8_t level)
 {
-	if (level == 0)
-		return -INFINITY;
-	if (level == TOP_LEVEL)
-		return highest;
-	return (float) (lowest_peak + ((double) highest - lowest_peak) * (level - 1) / (TOP_LEVEL - 1));
+	float between =
+		(float) (lowest_peak + ((double) highest - lowest_peak) * (level - 1) / (TOP_LEVEL - 1));
+
+	return level == 0 ? -INFINITY : level == TOP_LEVEL ? highest : between;
+}
+
+void
+summary_raise_peaks(float lowest_peak, float highest, const uint8_t *levels, int32_t count,
+					float *restrict peaks)
+{
+	for (int32_t i = 0; i < count; i++)
+	{
+		float peak = summary_peak(lowest_peak, highest, levels[i]);
+
+		peaks[i] = GREATER(peaks[i], peak);
+	}
 }
 
 static uint8_t

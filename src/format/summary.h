@@ -60,5 +60,7 @@ extern bool summary_read(const void *data, size_t size, SummaryHeader *header,
 						 RasterHeader *raster);
 
 extern float summary_peak(float lowest_peak, float highest, uint8_t level);
+extern void summary_raise_peaks(float lowest_peak, float highest, const uint8_t *levels,
+								int32_t count, float *peaks);
 
 #endif

@@ -10,6 +10,7 @@
 
 #ifdef __linux__
 #include <sys/mman.h>
+#include <unistd.h>
 #endif
 
 #include "miscadmin.h"
@@ -19,7 +20,6 @@
 /* From this size on, glibc always maps an allocation apart from its heap. */
 #define LARGE ((size_t) 32 * 1024 * 1024)
 
-/* A multiple of every page size. */
 #define STRETCH ((size_t) 2 * 1024 * 1024)
 
 void
@@ -29,8 +29,9 @@ zeroes_fill(void *memory, size_t size)
 	char *end = next + size;
 
 #ifdef __linux__
-	size_t head = TYPEALIGN(STRETCH, next) - (uintptr_t) next;
-	size_t body = size >= LARGE ? TYPEALIGN_DOWN(STRETCH, size - head) : 0;
+	size_t page = size >= LARGE ? sysconf(_SC_PAGESIZE) : 1;
+	size_t head = TYPEALIGN(page, next) - (uintptr_t) next;
+	size_t body = size >= LARGE ? TYPEALIGN_DOWN(page, size - head) : 0;
 
 	if (body > 0 && madvise(next + head, body, MADV_DONTNEED) == 0)
 	{

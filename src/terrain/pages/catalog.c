@@ -246,9 +246,13 @@ catalog_find(const Catalog *catalog, int32 x, int32 y)
 {
 	const PageEntry *page = catalog->pages;
 	uint64 key = page_key(x, y);
+	uint64 pages_across = ((uint32) catalog->bounds.x1 + PAGE_SIDE - 1) / PAGE_SIDE;
+	uint64 if_all_listed = (uint32) y / PAGE_SIDE * pages_across + (uint32) x / PAGE_SIDE;
 
 	if (catalog->page_count == 0)
 		return NO_PAGE;
+	if (if_all_listed < (uint64) catalog->page_count && page[if_all_listed].key == key)
+		return (int32) if_all_listed;
 	for (int32 count = catalog->page_count; count > 1; count -= count / 2)
 		page += page[count / 2].key <= key ? count / 2 : 0;
 	return page->key == key ? (int32) (page - catalog->pages) : NO_PAGE;

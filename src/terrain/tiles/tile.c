@@ -233,20 +233,24 @@ tile_raise_peaks(const Tile *tile, const Stash *stash, CellBox part, float peaks
 	int32 first = in_tile.x0 / BLOCK_SIDE;
 	int32 count = summary_blocks(in_tile.x1) - first;
 	int64 width = summary_blocks(tile->box.x1 - tile->box.x0);
+	bool aligned = tile->box.x0 % BLOCK_SIDE == 0 && tile->box.y0 % BLOCK_SIDE == 0;
 
 	for (int32 row = in_tile.y0 / BLOCK_SIDE; row * BLOCK_SIDE < in_tile.y1; row++)
 	{
 		uint8 levels[PAGE_SIDE_BLOCKS + 1];
 
 		stash_read(stash, tile->levels + row * width + first, levels, count);
-		for (int32 i = 0; i < count; i++)
+		if (aligned)
+			summary_raise_peaks(tile->lowest_peak, tile->highest, levels, count,
+								&peaks[block_in_page(part.x0, tile->box.y0 + row * BLOCK_SIDE)]);
+		for (int32 i = 0; i < count && !aligned; i++)
 		{
 			float peak = summary_peak(tile->lowest_peak, tile->highest, levels[i]);
 			CellBox block =
 				cells_intersect(part, cells_square(tile->box.x0 + (first + i) * BLOCK_SIDE,
 												   tile->box.y0 + row * BLOCK_SIDE, BLOCK_SIDE));
 
-			/* Unless the tile is aligned, its block lies over several of the page's. */
+			/* Its block lies over several of the page's. */
 			values_raise_blocks(block, peak, peaks);
 		}
 	}
