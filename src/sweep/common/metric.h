@@ -68,6 +68,24 @@ typedef struct MetricBounds
 	Span c;
 } MetricBounds;
 
+/* How far A, B and C can be from their values at a cell so near, or from their tangent planes. */
+typedef struct MetricWobble
+{
+	double radius;
+	double from_value[3];
+	double from_tangent[3];
+} MetricWobble;
+
+/* d^2 near a cell, as a quadratic in the steps along x and y. */
+typedef struct MetricExpansion
+{
+	double value;
+	double by_step[2];
+	double by_square[2];
+	double by_product;
+	double error; /* at most, for steps up to the wobble's radius */
+} MetricExpansion;
+
 /* A place whose true distance is known. */
 typedef struct MetricSample
 {
@@ -156,6 +174,23 @@ extern void metric_direction(const Metric *metric, double azimuth, double step[2
 /* Boxes here are offsets from the observer. */
 extern MetricBounds metric_bounds(const Metric *metric, CellBox box);
 extern Span metric_squared_span(const MetricBounds *bounds, CellBox box);
+
+extern MetricWobble metric_wobble(const Metric *metric, double radius);
+extern MetricExpansion metric_expand(const Metric *metric, const MetricWobble *wobble, double dx,
+									 double dy);
+
+/* The same quadratic about a cell so many steps away, whose own steps must stay in the radius. */
+static inline MetricExpansion
+metric_move_expansion(MetricExpansion e, double dx, double dy)
+{
+	double half_steps[2] = {e.by_square[0] * dx + e.by_product * dy / 2,
+							e.by_square[1] * dy + e.by_product * dx / 2};
+
+	e.value += (e.by_step[0] + half_steps[0]) * dx + (e.by_step[1] + half_steps[1]) * dy;
+	e.by_step[0] += 2 * half_steps[0];
+	e.by_step[1] += 2 * half_steps[1];
+	return e;
+}
 
 /* The box that holds every cell within a distance, at most MAX_LAYERS each way. */
 extern CellBox metric_reach(const Metric *metric, double distance);

@@ -108,6 +108,18 @@ octant_of(const View *view, int number)
 	return octant;
 }
 
+/* The octant that is a part of a sweep, whichever way round that goes. */
+static inline Octant
+octant_of_part(const Sweep *sweep, int part)
+{
+	Octant in_turn = octant_of(sweep->view, part);
+	Octant octant = sweep->reversed ? octant_of(sweep->view, OCTANTS - 1 - part) : in_turn;
+
+	octant.last_at_axis = in_turn.last_at_axis;
+	octant.last_at_diagonal = in_turn.last_at_diagonal;
+	return octant;
+}
+
 /* Narrows a block's mask, which has a row for each layer, to what the sweep's filter wants. */
 extern void octant_keep_wanted(const Sweep *sweep, const Octant *octant, CellBox block,
 							   BlockMask *cells);

@@ -146,7 +146,8 @@ sweep_run(const Algorithm *algorithm, Sweep *sweep, int part)
 		return;
 	if (sweep->host->memory < least)
 		sweep->host->lack_memory(sweep->host, least);
-	if (part == 0 && sweep->slice.least == 0)
+	if (sweep->reversed ? part == algorithm->parts - 1 && sweep->slice.most == 1
+						: part == 0 && sweep->slice.least == 0)
 		report_own_cell(sweep);
 	algorithm->sweep_part(sweep, part);
 }

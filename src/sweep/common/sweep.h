@@ -87,6 +87,7 @@ typedef struct Sweep
 	FindingSink *sink;
 	CellFilter *filter;		 /* NULL for all cells */
 	Span slice;				 /* of a part, from 0 to 1, if the algorithm slices; all if empty */
+	bool reversed;			 /* in that case too: parts and slices are counted from the last */
 	int64_t largest_horizon; /* statistic: the most pieces, slots or active cells held */
 } Sweep;
 

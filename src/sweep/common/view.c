@@ -274,11 +274,17 @@ view_has_in_range(const View *view, int32_t x, int32_t y)
 void
 view_keep_in_range(const View *view, int32_t block_x, int32_t block_y, BlockMask *mask)
 {
-	RangeOverlap overlap = view_range_overlap(view, cells_square(block_x, block_y, BLOCK_SIDE));
-	uint32_t columns = bit_span(view->targets.x0 - block_x, view->targets.x1 - block_x);
+	CellBox block = cells_square(block_x, block_y, BLOCK_SIDE);
+	RangeOverlap overlap;
+	uint32_t columns;
 
+	if (view->sector_width >= 360 && !limits_distance(view) &&
+		cells_count(cells_intersect(block, view->targets)) == BLOCK_CELLS)
+		return;
+	overlap = view_range_overlap(view, block);
 	if (overlap == RANGE_ALL)
 		return;
+	columns = bit_span(view->targets.x0 - block_x, view->targets.x1 - block_x);
 	for (int i = 0; i < BLOCK_SIDE; i++)
 	{
 		int32_t y = block_y + i;

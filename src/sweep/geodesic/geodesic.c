@@ -334,7 +334,7 @@ geodesic_sweep_octant(Sweep *sweep, int number)
 	Wedge *wedge = &bands->wedge;
 
 	wedge->sweep = sweep;
-	chart_init(&wedge->chart, sweep->view, octant_of(sweep->view, number));
+	chart_init(&wedge->chart, sweep->view, octant_of_part(sweep, number));
 	wedge->run.view = sweep->view;
 	wedge->run.chart = &wedge->chart;
 	wedge->run.bounds = &wedge->envelope.bounds;

@@ -14,6 +14,7 @@
 #include <math.h>
 
 #include "sweep/horizon/horizon.h"
+#include "sweep/horizon/horizon_heights.h"
 #include "sweep/horizon/horizon_page.h"
 
 #define HORIZON_LEAST_MEMORY ((size_t) 512 * 1024)
@@ -176,7 +177,8 @@ sweep_directions(Sector *sector, Directions directions, Waiting *waiting)
 	CellBox band = {0, extent.y0, extent.x0, extent.y1};
 
 	sector->rims = rims_create(host, extent);
-	horizon_init(&sector->horizon, host, host->memory - rims_size(&sector->rims));
+	horizon_init(&sector->horizon, sector->sweep, &sector->octant,
+				 host->memory - rims_size(&sector->rims));
 	sector->answered = directions.answered;
 	sector->projected = (CellBox){0};
 	while (band.x1 < extent.x1 && !sector->horizon.envelope.overflowed)
@@ -238,12 +240,14 @@ take_slice(Sector *sector)
 void
 horizon_finish_octant(Sweep *sweep, int number, Answered answered)
 {
-	Sector sector = {.sweep = sweep, .octant = octant_of(sweep->view, number)};
+	Patch patch; /* too large to clear for each octant */
+	Sector sector = {.patch = &patch, .sweep = sweep, .octant = octant_of_part(sweep, number)};
 	Waiting waiting;
 
 	if (cells_empty(sector.octant.extent))
 		return;
 	sector.handed_over = answered;
+	heights_prepare(&sector);
 	waiting.count = 1;
 	waiting.items[0] = take_slice(&sector);
 	while (waiting.count > 0)

@@ -8,12 +8,10 @@
  */
 #include <math.h>
 
+#include "sweep/horizon/horizon_heights.h"
 #include "sweep/horizon/horizon_page.h"
 #include "sweep/horizon/horizon_patch.h"
 #include "sweep/horizon/horizon_reader.h"
-
-/* Keeps rounding from skipping something that the sweep would have let show. */
-#define SKIP_SLACK 1e-12
 
 /* A box with its rim, as far as that lies in the octant. */
 static CellBox
@@ -48,36 +46,28 @@ rim_peak(PageReader *reader, CellBox block, int l, int j)
 	return GREATER(GREATER(behind, beside), corner);
 }
 
+/* Takes the block's place in the page, and the elevation up to which it is hidden. */
 static void
-sweep_block(PageReader *reader, const MetricBounds *bounds, bool in_range, int l, int j)
+sweep_block(PageReader *reader, int l, int j, double hidden)
 {
 	Sector *sector = reader->sector;
-	const View *view = sector->sweep->view;
+	bool block_hidden = reader_peak(reader, l, j) <= hidden;
 	CellBox block = cells_square(reader->page.x0 + l * BLOCK_SIDE, reader->page.y0 + j * BLOCK_SIDE,
 								 BLOCK_SIDE);
-	CellBox inside = cells_intersect(block, sector->octant.extent);
-	CellBox grid = octant_to_grid(&sector->octant, with_rim(inside));
-	Span squared = metric_squared_span(bounds, view_offsets(view, grid));
-	double hidden;
-	bool block_hidden;
 	const ElevationPage *page;
+	const Stored *bases;
 
-	if (!in_range && !view_needs_span(view, grid, squared))
+	if (block_hidden && rim_peak(reader, block, l, j) <= hidden)
 		return;
-	hidden = hidden_relief(sector, inside);
-	block_hidden = view_relief_bound(view, reader_peak(reader, l, j), squared) <= hidden;
-	if (block_hidden && view_relief_bound(view, rim_peak(reader, block, l, j), squared) <= hidden)
-		return;
-
-	l *= BLOCK_SIDE;
-	j *= BLOCK_SIDE;
-	page = reader_fetch_cells(reader, l, j);
+	page = reader_fetch_cells(reader, l * BLOCK_SIDE, j * BLOCK_SIDE);
 	if (block_hidden &&
-		view_relief_bound(view, reader_highest_in_rim(reader, page, l, j), squared) <= hidden)
+		reader_highest_in_rim(reader, page, l * BLOCK_SIDE, j * BLOCK_SIDE) <= hidden)
 		return;
 	horizon_place_patch(sector, block);
-	reader_load_patch(reader, page, l, j);
-	horizon_sweep_patch(sector, reader_load_bases(reader, l, j));
+	reader_load_patch(reader, page, l * BLOCK_SIDE, j * BLOCK_SIDE);
+	bases = reader_load_bases(reader, l * BLOCK_SIDE, j * BLOCK_SIDE);
+	heights_estimate(sector, bases, reader->peaks[l + 1][j + 1]);
+	horizon_sweep_patch(sector, bases);
 }
 
 float
@@ -87,25 +77,77 @@ horizon_top(const Sector *sector, CellBox box)
 						  octant_to_grid(&sector->octant, with_rim(box)));
 }
 
+static inline double
+least_product(double factor, Span span)
+{
+	return factor * (factor < 0 ? span.most : span.least);
+}
+
+static Strip
+strip_of(const PageReader *reader, const MetricBounds *bounds)
+{
+	const Octant *octant = &reader->sector->octant;
+	double sag = reader->sector->sweep->view->sag;
+
+	return (Strip){.first_offset = reader->page.y0,
+				   .least_drop = {least_product(sag, octant->steep ? bounds->c : bounds->a),
+								  least_product(sag * octant->x_sign * octant->y_sign, bounds->b),
+								  least_product(sag, octant->steep ? bounds->a : bounds->c)}};
+}
+
+static bool
+is_needed(const Sector *sector, const MetricBounds *bounds, CellBox inside)
+{
+	const View *view = sector->sweep->view;
+	CellBox grid = octant_to_grid(&sector->octant, with_rim(inside));
+
+	return view_needs_span(view, grid, metric_squared_span(bounds, view_offsets(view, grid)));
+}
+
 static void
 sweep_blocks(PageReader *reader, const MetricBounds *bounds, CellBox box)
 {
-	const Envelope *envelope = &reader->sector->horizon.envelope;
+	const Sector *sector = reader->sector;
+	const Sweep *sweep = sector->sweep;
+	const Envelope *envelope = &sector->horizon.envelope;
 	CellBox page = reader->page;
-	bool in_range = view_range_overlap(reader->sector->sweep->view, reader->grid) == RANGE_ALL;
+	bool in_range = view_range_overlap(sweep->view, reader->grid) == RANGE_ALL;
+	bool plain = in_range && !sweep_measures_hidden_cells(sweep);
+	Strip strip = strip_of(reader, bounds);
 
-	for (int l = (box.x0 - page.x0) / BLOCK_SIDE; page.x0 + l * BLOCK_SIDE < box.x1; l++)
+	for (int l = (box.x0 - page.x0) / BLOCK_SIDE;
+		 page.x0 + l * BLOCK_SIDE < box.x1 && !envelope->overflowed; l++)
 	{
 		int32_t layer = page.x0 + l * BLOCK_SIDE;
-		CellBox strip = clip_to_directions(
+		CellBox cells = clip_to_directions(
 			cells_intersect(box, (CellBox){layer, box.y0, layer + BLOCK_SIDE, box.y1}),
 			envelope->start, envelope->end);
+		int first = (cells.y0 - page.y0) / BLOCK_SIDE;
+		int end = (cells.y1 - page.y0 + BLOCK_SIDE - 1) / BLOCK_SIDE;
+		CellBox inside = cells_intersect((CellBox){layer, page.y0 + first * BLOCK_SIDE,
+												   layer + BLOCK_SIDE, page.y0 + end * BLOCK_SIDE},
+										 sector->octant.extent);
+		double hidden[PAGE_SIDE_BLOCKS];
 
-		if (cells_empty(strip))
+		if (cells_empty(cells))
 			continue;
-		for (int j = (strip.y0 - page.y0) / BLOCK_SIDE; page.y0 + j * BLOCK_SIDE < strip.y1; j++)
-			if (!envelope->overflowed)
-				sweep_block(reader, bounds, in_range, l, j);
+		strip.rimmed = with_rim(inside);
+		kernels->find_hidden_levels(&sector->horizon.bounds, sweep->view, &strip, hidden);
+		for (int j = first; j < end && !envelope->overflowed; j++)
+		{
+			CellBox block;
+
+			if (!plain)
+			{
+				block = cells_intersect(inside,
+										cells_square(layer, page.y0 + j * BLOCK_SIDE, BLOCK_SIDE));
+				if (!in_range && !is_needed(sector, bounds, block))
+					continue;
+				if (!sweep_may_skip_hidden(sweep, octant_to_grid(&sector->octant, block)))
+					hidden[j] = -INFINITY;
+			}
+			sweep_block(reader, l, j, hidden[j]);
+		}
 	}
 }
 

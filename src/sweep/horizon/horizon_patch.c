@@ -17,6 +17,7 @@
  */
 #include <math.h>
 
+#include "sweep/horizon/horizon_heights.h"
 #include "sweep/horizon/horizon_patch.h"
 
 /* With more exact heights to find in a block, looking through the backlog for each costs more. */
@@ -53,7 +54,7 @@ void
 horizon_place_patch(Sector *sector, CellBox block)
 {
 	const Envelope *envelope = &sector->horizon.envelope;
-	Patch *patch = &sector->patch;
+	Patch *patch = sector->patch;
 	bool on_axis = block.y0 <= 0 && !sector->octant.owns_axis;
 
 	patch->layer = block.x0;
@@ -70,65 +71,74 @@ horizon_place_patch(Sector *sector, CellBox block)
 		octant_keep_wanted(sector->sweep, &sector->octant, block, &patch->targets);
 }
 
-/*
- * A sight line along the axis or the diagonal meets grid points alone.  Copying
- * them over their neighbours outside the octant lets the general case say so.
- */
-static void
-close_octant(Patch *patch)
-{
-	for (int row = 0; row < PATCH_ROWS; row++)
-	{
-		double *h = patch->tops.rows[row];
-		int32_t layer = patch->layer - 1 + row;
-		int32_t diagonal = PATCH_FIRST + layer - patch->offset;
-
-		if (layer == 0)
-			for (int i = PATCH_OUTER_RIM; i < PATCH_WIDTH; i++)
-				h[i] = NAN;
-		if (patch->offset <= 1)
-			h[PATCH_RIM - patch->offset] = h[PATCH_FIRST - patch->offset];
-		if (diagonal >= PATCH_RIM && diagonal + 1 < PATCH_WIDTH)
-			h[diagonal + 1] = h[diagonal];
-	}
-}
-
 static inline int32_t
 sliver_of(const Sector *sector, int index, int bit)
 {
 	const HorizonBounds *bounds = &sector->horizon.bounds;
-	double scale = sliver_scale(bounds, sector->patch.per_layer[1 + index]);
+	double scale = sliver_scale(bounds, sector->patch->per_layer[1 + index]);
 
-	return (int32_t) ((sector->patch.offset + bit) * scale) - bounds->first_slot * SLOT_SLIVERS;
+	return (int32_t) ((sector->patch->offset + bit) * scale) - bounds->first_slot * SLOT_SLIVERS;
+}
+
+static inline double
+exact_height(const Sector *sector, const Stored *stored, int row, int bit)
+{
+	return horizon_project(&sector->horizon, stored_at(stored, row, bit),
+						   sector->patch->layer - 1 + row, sector->patch->offset + bit);
+}
+
+static inline double
+exact_target(const Sector *sector, const Stored *bases, int index, int bit)
+{
+	return exact_height(sector, bases, 1 + index, bit) +
+		   (sector->sweep->view->target_height - CLEARANCE) * sector->patch->per_layer[1 + index];
+}
+
+/* Takes from what is seen in a layer those unsure targets that the edge just before them hides. */
+static void
+decide_unsure(Sector *sector, const Stored *bases, int index)
+{
+	Patch *patch = sector->patch;
+	double layer = patch->layer + index;
+
+	for (uint32_t unsure = patch->unsure.rows[index]; unsure;)
+	{
+		int bit = take_lowest_bit(&unsure);
+		double offset = patch->offset + bit;
+		double near_edge = exact_height(sector, &patch->tops, index, bit) * (layer - offset) +
+						   exact_height(sector, &patch->tops, index, bit - 1) * offset;
+
+		if (near_edge >= exact_target(sector, bases, index, bit) * layer)
+			patch->seen.rows[index] &= ~(1 << bit);
+	}
 }
 
 /* Adds to what is seen in a layer those close targets that are above the exact horizon. */
 static inline void
-decide_close(Sector *sector, const Heights *bases, int index)
+decide_close(Sector *sector, const Stored *bases, int index)
 {
-	Patch *patch = &sector->patch;
+	Patch *patch = sector->patch;
 
 	for (uint32_t close = patch->close.rows[index]; close;)
 	{
 		int bit = take_lowest_bit(&close);
-		double t = (double) (patch->offset + bit) / (patch->layer + index);
-		double target =
-			bases->rows[1 + index][PATCH_FIRST + bit] +
-			(sector->sweep->view->target_height - CLEARANCE) * patch->per_layer[1 + index];
-		double horizon = horizon_at(&sector->horizon, patch->edges_before[index], t,
-									sliver_of(sector, index, bit), target);
+		Probe probe = {(double) (patch->offset + bit) / (patch->layer + index),
+					   sliver_of(sector, index, bit), exact_target(sector, bases, index, bit),
+					   patch->estimate.targets[index][bit] - patch->estimate.error};
 
-		patch->seen.rows[index] |= (target > horizon) << bit;
+		if (!horizon_hides(&sector->horizon, patch, index, &probe))
+			patch->seen.rows[index] |= 1 << bit;
 	}
 }
 
 /* Finds the horizon at each valid target, and returns which those are. */
 static uint32_t
-find_horizons(const Sector *sector, int index, uint32_t targets, double *horizons)
+find_horizons(const Sector *sector, const Heights *exact, int index, uint32_t targets,
+			  double *horizons)
 {
-	const Patch *patch = &sector->patch;
+	const Patch *patch = sector->patch;
 	const Horizon *horizon = &sector->horizon;
-	const double *near = &patch->tops.rows[index][PATCH_FIRST];
+	const double *near = &exact->rows[index][PATCH_FIRST];
 	double layer = patch->layer + index;
 	uint32_t valid = 0;
 
@@ -137,12 +147,13 @@ find_horizons(const Sector *sector, int index, uint32_t targets, double *horizon
 		int bit = take_lowest_bit(&targets);
 		double t = (patch->offset + bit) / layer;
 		double near_edge = near[bit] * (1 - t) + near[bit - 1] * t;
-		double merged = horizon->backlog.count == 0
-							? envelope_at(&horizon->envelope, t)
-							: horizon_at(horizon, INT32_MAX, t, sliver_of(sector, index, bit), NAN);
+		double merged =
+			horizon->backlog.count == 0
+				? envelope_at(&horizon->envelope, t)
+				: horizon_at(horizon, &(Probe){t, sliver_of(sector, index, bit), NAN, NAN});
 
 		horizons[bit] = GREATER(near_edge, merged) * layer;
-		valid |= (uint32_t) !isnan(patch->tops.rows[1 + index][PATCH_FIRST + bit]) << bit;
+		valid |= (uint32_t) !isnan(exact->rows[1 + index][PATCH_FIRST + bit]) << bit;
 	}
 	return valid;
 }
@@ -154,37 +165,48 @@ needs_settled_horizon(const Sector *sector)
 	int count = 0;
 
 	/* Slivers as wide as a cell get no lower bounds from new edges. */
-	if (sliver_scale(&sector->horizon.bounds, sector->patch.per_layer[BLOCK_SIDE]) < 2)
+	if (sliver_scale(&sector->horizon.bounds, sector->patch->per_layer[BLOCK_SIDE]) < 2)
 		return true;
-	if (!sweep_measures_hidden_cells(sector->sweep) || block_mask_is_empty(&sector->patch.targets))
+	if (!sweep_measures_hidden_cells(sector->sweep) || block_mask_is_empty(&sector->patch->targets))
 		return false;
 	for (int i = 0; i < BLOCK_SIDE; i++)
-		count += __builtin_popcount(sector->patch.targets.rows[i]);
+		count += __builtin_popcount(sector->patch->targets.rows[i]);
 	return count > MOST_LOOK_UPS;
+}
+
+static void
+sweep_layers(Sector *sector, const Stored *bases, int first, int end)
+{
+	Horizon *horizon = &sector->horizon;
+	Patch *patch = sector->patch;
+
+	for (uint32_t rows = kernels->sweep_layers(&horizon->bounds, first, end, patch); rows;)
+		decide_close(sector, bases, take_lowest_bit(&rows));
+	if (patch->edges.kept < patch->edges.raised)
+		kernels->keep_edges(&horizon->bounds, &horizon->backlog, patch);
 }
 
 /* The kernel cannot run on if the envelope has to be read or changed between two layers. */
 static void
-sweep_layer(Sector *sector, const Heights *bases, int index, bool settles)
+sweep_layer(Sector *sector, const Stored *bases, int index, bool settles)
 {
 	Horizon *horizon = &sector->horizon;
-	Patch *patch = &sector->patch;
+	Patch *patch = sector->patch;
 
-	kernels->sweep_layers(&horizon->bounds, &horizon->backlog, index, index + 1, patch);
-	decide_close(sector, bases, index);
+	sweep_layers(sector, bases, index, index + 1);
 
 	/* The cells beside the axis may be in a later block, or off the window. */
 	if (patch->inside.rows[index] & bit_span(-patch->offset, 1 - patch->offset))
-		horizon_raise_axis(horizon, patch->tops.rows[1 + index][PATCH_FIRST - patch->offset]);
+		horizon_raise_axis(horizon, exact_height(sector, &patch->tops, 1 + index, -patch->offset));
 	if (settles)
 		horizon_settle(horizon);
 }
 
 void
-horizon_sweep_patch(Sector *sector, const Heights *bases)
+horizon_sweep_patch(Sector *sector, const Stored *bases)
 {
 	Horizon *horizon = &sector->horizon;
-	Patch *patch = &sector->patch;
+	Patch *patch = sector->patch;
 	CellBox block = cells_square(patch->layer, patch->offset, BLOCK_SIDE);
 	int first = GREATER(sector->octant.extent.x0 - block.x0, 0);
 	int end = LESSER(sector->octant.extent.x1 - block.x0, BLOCK_SIDE);
@@ -192,6 +214,7 @@ horizon_sweep_patch(Sector *sector, const Heights *bases)
 	bool settles = needs_settled_horizon(sector);
 	bool by_layer;
 	BlockMask measured = {{0}};
+	Heights exact;
 	double horizons[BLOCK_SIDE][BLOCK_SIDE];
 
 	if (measures)
@@ -199,14 +222,13 @@ horizon_sweep_patch(Sector *sector, const Heights *bases)
 		measured = patch->targets;
 		patch->targets = (BlockMask){{0}};
 	}
-	if (patch->offset <= 1 || patch->offset + BLOCK_SIDE >= patch->layer)
-		close_octant(patch);
 	by_layer = settles || patch->offset <= 0 || !block_mask_is_empty(&measured);
-	if (!kernels->classify(&horizon->bounds, sector->sweep->view, first, end, bases, patch) &&
-		!by_layer)
+	if (!kernels->classify(&horizon->bounds, sector->sweep->view, first, end, patch) && !by_layer)
 		return;
-	patch->seen = (BlockMask){{0}};
-	patch->behind_edges = 0;
+	for (uint32_t rows = patch->unsure_rows; rows;)
+		decide_unsure(sector, bases, take_lowest_bit(&rows));
+	if (measures && !block_mask_is_empty(&measured))
+		heights_project(sector, &exact);
 	horizon_make_room(horizon);
 	if (settles)
 		horizon_settle(horizon);
@@ -215,15 +237,11 @@ horizon_sweep_patch(Sector *sector, const Heights *bases)
 		for (int index = first; index < end; index++)
 		{
 			measured.rows[index] =
-				find_horizons(sector, index, measured.rows[index], horizons[index]);
+				find_horizons(sector, &exact, index, measured.rows[index], horizons[index]);
 			sweep_layer(sector, bases, index, settles);
 		}
 	else
-	{
-		kernels->sweep_layers(&horizon->bounds, &horizon->backlog, first, end, patch);
-		for (int index = first; index < end; index++)
-			decide_close(sector, bases, index);
-	}
+		sweep_layers(sector, bases, first, end);
 	if (!horizon->envelope.overflowed && !block_mask_is_empty(measures ? &measured : &patch->seen))
 		octant_report(sector->sweep, &sector->octant, block, measures ? measured : patch->seen,
 					  measures ? horizons[0] : NULL);

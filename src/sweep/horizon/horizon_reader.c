@@ -74,18 +74,26 @@ reader_fetch_peaks(PageReader *reader, int side)
 		reader->sector->corner_peak = corner_for_next(reader, reader->peaks[0][PAGE_SIDE_BLOCKS]);
 }
 
+static const ElevationPage *
+fetch_page(const PageReader *reader, CellBox grid)
+{
+	const ElevationPage *page = reader->elevations->page(reader->elevations, grid.x0, grid.y0);
+
+	reader->sector->met_wide_page |= page && page->wide;
+	return page;
+}
+
+/* For cells of one page that have the same layer or the same offset. */
 static void
 read_line(const PageReader *reader, CellBox line, double *out)
 {
-	const Octant *octant = &reader->sector->octant;
-	CellBox grid = octant_to_grid(octant, line);
-	int count = (int) cells_count(grid);
-	bool reversed = (grid.x1 - grid.x0 > 1 ? octant->x_sign : octant->y_sign) < 0;
-	double cells[PAGE_SIDE];
+	CellBox first = octant_to_grid(&reader->sector->octant, cells_square(line.x0, line.y0, 1));
+	const ElevationPage *page = fetch_page(reader, first);
+	int step = line.x1 - line.x0 > 1 ? reader->layer_step : reader->offset_step;
+	int place = cell_in_page(first.x0, first.y0);
 
-	elevations_read(reader->elevations, grid, cells, 1);
-	for (int i = 0; i < count; i++)
-		out[i] = cells[reversed ? count - 1 - i : i];
+	for (int64_t i = 0, count = cells_count(line); i < count; i++, place += step)
+		out[i] = page ? elevation_in_page(page, place) : NAN;
 }
 
 /* Reading a whole side at once spares a small cache from juggling four pages. */
@@ -100,7 +108,7 @@ fetch_rim(PageReader *reader, int side)
 	else if (rim)
 		reader->layer_rim[0] = rim->cells[PAGE_SIDE - 1];
 	else if (side == OFFSET_BACK)
-		for (int back = 0; back < 2; back++)
+		for (int back = 0; back < RIM_OFFSETS; back++)
 			read_line(reader, cells_shift(line, 0, -back), &reader->offset_rim[back][1]);
 	else
 		read_line(reader, line, &reader->layer_rim[side == LAYER_BACK]);
@@ -116,7 +124,7 @@ own_cells(PageReader *reader)
 	/* Exact peaks come with the cells, and may beat the bounds held so far. */
 	reader->have_peaks[OWN] &= reader->have_cells;
 	reader->have_cells = true;
-	return reader->elevations->page(reader->elevations, reader->grid.x0, reader->grid.y0);
+	return fetch_page(reader, reader->grid);
 }
 
 static inline int
@@ -126,16 +134,16 @@ place_of(const PageReader *reader, int l, int j)
 }
 
 static inline void
-copy_line(const ElevationPage *page, int first, int step, double *out, size_t stride)
+copy_line(const ElevationPage *page, int first, int step, double *out)
 {
 	const float *floats = page && !page->wide ? (const float *) page->storage + first : NULL;
 
 	if (floats)
 		for (ptrdiff_t i = 0; i < BLOCK_SIDE; i++)
-			out[i * stride] = floats[i * step];
+			out[i] = floats[i * step];
 	else
 		for (int i = 0; i < BLOCK_SIDE; i++)
-			out[i * stride] = page ? page->storage[first + i * step] : NAN;
+			out[i] = page ? page->storage[first + i * step] : NAN;
 }
 
 /*
@@ -148,23 +156,22 @@ copy_in_layer(const PageReader *reader, const ElevationPage *page, int l, int j,
 	if (l < 0)
 		memcpy(out, &reader->layer_rim[j + 1], BLOCK_SIDE * sizeof(double));
 	else
-		copy_line(page, place_of(reader, l, j), reader->offset_step, out, 1);
+		copy_line(page, place_of(reader, l, j), reader->offset_step, out);
 }
 
 /* This one also takes the cell of the layer before. */
 static inline void
-copy_in_offset(const PageReader *reader, const ElevationPage *page, int l, int j, double *out,
-			   size_t stride)
+copy_in_offset(const PageReader *reader, const ElevationPage *page, int l, int j, double *out)
 {
 	for (int i = 0; i < PATCH_ROWS && j < 0; i++)
-		out[i * stride] = reader->offset_rim[-1 - j][l + i];
+		out[i] = reader->offset_rim[-1 - j][l + i];
 	if (j < 0)
 		return;
 	if (l == 0)
 		*out = reader->layer_rim[j + 1];
 	else
 		*out = page ? elevation_in_page(page, place_of(reader, l - 1, j)) : NAN;
-	copy_line(page, place_of(reader, l, j), reader->layer_step, out + stride, stride);
+	copy_line(page, place_of(reader, l, j), reader->layer_step, out + 1);
 }
 
 const ElevationPage *
@@ -187,59 +194,100 @@ reader_highest_in_rim(const PageReader *reader, const ElevationPage *page, int l
 	double highest = -INFINITY;
 
 	copy_in_layer(reader, page, l - 1, j, in_layer);
-	copy_in_offset(reader, page, l, j - 1, in_offset, 1);
+	copy_in_offset(reader, page, l, j - 1, in_offset);
 	for (int i = 0; i < BLOCK_SIDE; i++)
 		highest = GREATER(in_layer[i], GREATER(in_offset[i], highest));
 	return GREATER(in_offset[BLOCK_SIDE], highest);
 }
 
 static void
-load_cells(const PageReader *reader, const ElevationPage *page, int l, int j, Heights *heights)
+load_cells(const PageReader *reader, const ElevationPage *page, int l, int j, Stored *stored)
 {
 	if (page)
 		kernels->load_block(page, place_of(reader, l, j), reader->layer_step, reader->offset_step,
-							heights);
+							stored);
 	else
 		for (int row = 1; row < PATCH_ROWS; row++)
-			for (int i = PATCH_FIRST; i < PATCH_WIDTH; i++)
-				heights->rows[row][i] = NAN;
+			for (int bit = 0; bit < BLOCK_SIDE; bit++)
+				stored_set(stored, row, bit, NAN);
+}
+
+static inline void
+load_rim_layer(const PageReader *reader, const ElevationPage *page, int l, int j, Stored *tops)
+{
+	double cells[BLOCK_SIDE];
+
+	if (l > 0 && page && !tops->wide)
+	{
+		const float *first = (const float *) page->storage + place_of(reader, l - 1, j);
+
+		for (ptrdiff_t bit = 0; bit < BLOCK_SIDE; bit++)
+			tops->floats.rows[0][ROUNDED_FIRST + bit] = first[bit * reader->offset_step];
+		return;
+	}
+	copy_in_layer(reader, page, l - 1, j, cells);
+	for (int bit = 0; bit < BLOCK_SIDE; bit++)
+		stored_set(tops, 0, bit, cells[bit]);
+}
+
+static inline void
+load_rim_offsets(const PageReader *reader, const ElevationPage *page, int l, int j, Stored *tops)
+{
+	for (int back = 1; back <= RIM_OFFSETS; back++)
+	{
+		double cells[PATCH_ROWS];
+
+		copy_in_offset(reader, page, l, j - back, cells);
+		for (int row = 0; row < PATCH_ROWS; row++)
+			stored_set(tops, row, -back, cells[row]);
+	}
+}
+
+/* The last offsets of one patch are the rim of the next. */
+static inline void
+carry_rim_over(Stored *tops)
+{
+	for (int row = 0; row < PATCH_ROWS && tops->wide; row++)
+		memcpy(&tops->doubles.rows[row][PATCH_FIRST - RIM_OFFSETS],
+			   &tops->doubles.rows[row][PATCH_WIDTH - RIM_OFFSETS], RIM_OFFSETS * sizeof(double));
+	for (int row = 0; row < PATCH_ROWS && !tops->wide; row++)
+		memcpy(&tops->floats.rows[row][ROUNDED_FIRST - RIM_OFFSETS],
+			   &tops->floats.rows[row][ROUNDED_WIDTH - RIM_OFFSETS], RIM_OFFSETS * sizeof(float));
 }
 
 void
 reader_load_patch(PageReader *reader, const ElevationPage *page, int l, int j)
 {
 	Sector *sector = reader->sector;
-	Patch *patch = &sector->patch;
-	Heights *tops = &patch->tops;
-	bool follows = cells_contain(sector->projected, patch->layer, patch->offset - 1);
+	Patch *patch = sector->patch;
+	Stored *tops = &patch->tops;
+	bool follows = cells_contain(sector->projected, patch->layer, patch->offset - 1) &&
+				   tops->wide == sector->met_wide_page;
 
-	/* The last offsets of the patch before are this one's rim. */
-	for (int row = 0; row < PATCH_ROWS && follows; row++)
-		memcpy(&tops->rows[row][PATCH_OUTER_RIM], &tops->rows[row][PATCH_WIDTH - 2],
-			   2 * sizeof(double));
-	for (int back = 1; back <= 2 && !follows; back++)
-		copy_in_offset(reader, page, l, j - back, (double *) tops->rows + PATCH_FIRST - back,
-					   PATCH_WIDTH);
-	copy_in_layer(reader, page, l - 1, j, &tops->rows[0][PATCH_FIRST]);
+	tops->wide = sector->met_wide_page;
+	if (follows)
+		carry_rim_over(tops);
+	else
+		load_rim_offsets(reader, page, l, j, tops);
+	load_rim_layer(reader, page, l, j, tops);
 	load_cells(reader, page, l, j, tops);
-	kernels->project(sector->sweep->view, &sector->octant, patch, !follows, tops);
 	sector->projected = cells_square(patch->layer, patch->offset, BLOCK_SIDE);
 }
 
-const Heights *
+const Stored *
 reader_load_bases(const PageReader *reader, int l, int j)
 {
 	Sector *sector = reader->sector;
 	Elevations *ground = reader->elevations->ground;
-	Patch *patch = &sector->patch;
+	Patch *patch = sector->patch;
+	const ElevationPage *page;
 
 	if (ground == reader->elevations || sweep_measures_hidden_cells(sector->sweep) ||
 		block_mask_is_empty(&patch->targets))
 		return &patch->tops;
-	load_cells(reader, ground->page(ground, reader->grid.x0, reader->grid.y0), l, j,
-			   &patch->ground);
-	memset(patch->ground.rows[0], 0, sizeof(patch->ground.rows[0]));
-	kernels->project(sector->sweep->view, &sector->octant, patch, false, &patch->ground);
+	page = ground->page(ground, reader->grid.x0, reader->grid.y0);
+	patch->ground.wide = page && page->wide;
+	load_cells(reader, page, l, j, &patch->ground);
 	return &patch->ground;
 }
 

@@ -27,8 +27,8 @@ typedef struct PageReader
 	bool have_peaks[4];
 	float peaks[1 + PAGE_SIDE_BLOCKS][1 + PAGE_SIDE_BLOCKS];
 	bool have_rim[4];
-	double layer_rim[1 + PAGE_SIDE];	 /* the layer before the page */
-	double offset_rim[2][1 + PAGE_SIDE]; /* and the two offsets, the nearer first */
+	double layer_rim[1 + PAGE_SIDE];			   /* the layer before the page */
+	double offset_rim[RIM_OFFSETS][1 + PAGE_SIDE]; /* and the two offsets, the nearer first */
 	bool have_cells;
 } PageReader;
 
@@ -60,7 +60,7 @@ extern double reader_highest_in_rim(const PageReader *reader, const ElevationPag
 extern void reader_load_patch(PageReader *reader, const ElevationPage *page, int l, int j);
 
 /* What the patch's targets stand on, as far as their visibility depends on it. */
-extern const Heights *reader_load_bases(const PageReader *reader, int l, int j);
+extern const Stored *reader_load_bases(const PageReader *reader, int l, int j);
 
 /* Keeps the page's last layer for the next band, if there is room. */
 extern void reader_keep_rim(PageReader *reader);

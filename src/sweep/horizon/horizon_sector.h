@@ -35,19 +35,30 @@ answered_has(const Answered *answered, CellBox block)
 	return has;
 }
 
+/* Distances about the patch in hand; see horizon_heights.c. */
+typedef struct NearMetric
+{
+	MetricWobble in_patch;
+	MetricWobble in_page;
+	CellBox page; /* in the grid */
+	MetricExpansion over_page;
+} NearMetric;
+
 /* The sweep of one range of directions in one octant. */
 typedef struct Sector
 {
-	Patch patch;
+	Patch *patch;
 	CellBox projected; /* the block that the patch holds, if it was swept */
 	Sweep *sweep;
 	Octant octant;
+	NearMetric near;
 	Horizon horizon;
 	Answered handed_over; /* by another algorithm */
 	Answered answered;
 	double waiting_from; /* the least direction that has been put off, or infinity */
 	double next_slice;	 /* the direction at which that begins, or NaN */
 	int64_t pages_met;	 /* in the whole octant, that may have terrain */
+	bool met_wide_page;
 	PageRims rims;
 	Corner corner_peak;
 	Corner corner_cell;

@@ -18,10 +18,10 @@
 #define SLIVER_PADDING ((size_t) 2 * SLOT_SLIVERS)
 
 void
-horizon_init(Horizon *horizon, SweepHost *host, size_t allowance)
+horizon_init(Horizon *horizon, const Sweep *sweep, const Octant *octant, size_t allowance)
 {
-	*horizon = (Horizon){.allowance = allowance};
-	envelope_init(&horizon->envelope, host, allowance);
+	*horizon = (Horizon){.view = sweep->view, .octant = octant, .allowance = allowance};
+	envelope_init(&horizon->envelope, sweep->host, allowance);
 }
 
 static void
@@ -42,21 +42,80 @@ horizon_free(Horizon *horizon)
 	envelope_free(&horizon->envelope);
 }
 
-/* The line of an edge, and the t before which it ends. */
-static inline Line
-edge_line(const Edge *edge, double *end)
+/* Two cost no more than one. */
+typedef double Pair __attribute__((vector_size(2 * sizeof(double))));
+
+static inline Pair
+clamp_pair(Pair scaled)
+{
+	return (Pair){metric_clamp(scaled[0]), metric_clamp(scaled[1])};
+}
+
+static Pair
+project_pair(const Horizon *horizon, Pair stored, Pair layers, Pair offsets)
+{
+	const View *view = horizon->view;
+	const Octant *octant = horizon->octant;
+	Pair within = {LESSER(GREATER(offsets[0], 0), layers[0]),
+				   LESSER(GREATER(offsets[1], 0), layers[1])};
+	Pair dx = layers * (double) octant->x_sign;
+	Pair dy = within * (double) octant->y_sign;
+	Pair u;
+	Pair v;
+	struct
+	{
+		Pair a[METRIC_TERMS];
+		Pair linear;
+		Pair constant;
+	} row;
+
+	if (octant->steep)
+	{
+		dx = within * (double) octant->x_sign;
+		dy = layers * (double) octant->y_sign;
+	}
+	u = clamp_pair(dx * view->metric.u_scale);
+	v = clamp_pair(dy * view->metric.v_scale);
+	METRIC_FILL_ROW(row, &view->metric, dy, v);
+	return VIEW_RELIEF(view, stored, METRIC_SQUARED_IN_ROW(&row, dx, u)) * (1 / layers);
+}
+
+double
+horizon_project(const Horizon *horizon, double stored, int32_t layer, int32_t offset)
+{
+	return project_pair(horizon, (Pair){stored, stored}, (Pair){layer, layer},
+						(Pair){offset, offset})[0];
+}
+
+/* An edge's ends. */
+typedef struct Ends
+{
+	Pair layers;
+	Pair offsets;
+	Span span; /* the t at which it starts, and that before which it ends */
+} Ends;
+
+static inline Ends
+ends_of(const Edge *edge)
 {
 	int32_t offset = (int32_t) (edge->offset_and_kind / 2);
 	int32_t radial = (int32_t) (edge->offset_and_kind % 2);
-	Line line = {(double) offset / edge->layer, edge->h[0], 0};
+	Pair layers = {edge->layer, edge->layer - radial};
+	Pair offsets = {offset, offset + 1 - radial};
+	Pair t = offsets / layers;
 
-	*end = just_after(line.t);
-	if (!isnan(edge->h[1]))
-	{
-		*end = (double) (offset + 1 - radial) / (edge->layer - radial);
-		line.slope = (edge->h[1] - line.h) / (*end - line.t);
-	}
-	return line;
+	return (Ends){layers, offsets, {t[0], isnan(edge->stored[1]) ? just_after(t[0]) : t[1]}};
+}
+
+static inline Line
+edge_line(const Horizon *horizon, const Edge *edge, const Ends *ends)
+{
+	Pair h = project_pair(horizon, (Pair){edge->stored[0], edge->stored[1]}, ends->layers,
+						  ends->offsets);
+
+	return (Line){ends->span.least, h[0],
+				  isnan(edge->stored[1]) ? 0
+										 : (h[1] - h[0]) / (ends->span.most - ends->span.least)};
 }
 
 void
@@ -68,11 +127,11 @@ horizon_settle(Horizon *horizon)
 	while (backlog->count > 0)
 	{
 		int32_t index = --backlog->count;
-		double end;
-		Line line = edge_line(&backlog->edges[index], &end);
+		Ends ends = ends_of(&backlog->edges[index]);
+		Line line = edge_line(horizon, &backlog->edges[index], &ends);
 
 		backlog->newest[slot_of_sliver(backlog->links[index].first_sliver)] = NO_EDGE;
-		envelope_raise(&horizon->envelope, &line, end);
+		envelope_raise(&horizon->envelope, &line, ends.span.most);
 	}
 }
 
@@ -102,31 +161,75 @@ horizon_raise_axis(Horizon *horizon, double h)
 	bounds->ceilings[0] = GREATER(bounds->ceilings[0], top);
 }
 
-double
-horizon_at(const Horizon *horizon, int32_t edges, double t, int32_t sliver, double target)
+static double
+edge_at(const Horizon *horizon, const Edge *edge, double t)
 {
+	Ends ends = ends_of(edge);
+	Line line;
+
+	if (t < ends.span.least || t >= ends.span.most)
+		return -INFINITY;
+	line = edge_line(horizon, edge, &ends);
+	return line_at(&line, t);
+}
+
+double
+horizon_at(const Horizon *horizon, const Probe *probe)
+{
+	double t = probe->t;
+	int32_t sliver = probe->sliver;
 	const Backlog *backlog = &horizon->backlog;
+	int32_t slot = slot_of_sliver(sliver);
+	int32_t one = backlog->newest[slot];
+	int32_t other = backlog->newest[slot - 1];
 	double highest = -INFINITY;
 
-	__builtin_prefetch(horizon->envelope.slots[slot_of_sliver(sliver)].pieces);
-	for (int32_t slot = slot_of_sliver(sliver); slot >= slot_of_sliver(sliver) - 1; slot--)
-		for (int32_t i = backlog->newest[slot]; i != NO_EDGE; i = backlog->links[i].older)
-		{
-			const EdgeLink *link = &backlog->links[i];
-			uint64_t slivers = (uint64_t) link->slivers << SLOT_SLIVERS;
-			double end;
-			Line line;
+	/* The lists of two slots, merged so that the newest come first. */
+	for (int32_t i = GREATER(one, other); i != NO_EDGE; i = GREATER(one, other))
+	{
+		const EdgeLink *link = &backlog->links[i];
+		uint32_t place = (uint32_t) (UINT64_C(1) << (sliver + SLOT_SLIVERS - link->first_sliver) >>
+									 SLOT_SLIVERS);
 
-			if (!(slivers >> (sliver + SLOT_SLIVERS - link->first_sliver) & (i < edges) &
-				  !(link->top < target)))
-				continue;
-			line = edge_line(&backlog->edges[i], &end);
-			if (t >= line.t && t < end)
-				highest = GREATER(line_at(&line, t), highest);
-			if (highest >= target)
-				return highest;
+		other = LESSER(one, other);
+		one = link->older;
+		if (!(link->slivers & place))
+			continue;
+		if (!(link->top < probe->estimate))
+		{
+			double h = edge_at(horizon, &backlog->edges[i], t);
+
+			if (h >= probe->height)
+				return h;
+			highest = GREATER(h, highest);
 		}
+
+		/* Points on the axis go straight to the envelope, so they may be newer. */
+		if (link->buries & place && t > 0)
+			return highest;
+	}
 	return GREATER(envelope_at(&horizon->envelope, t), highest);
+}
+
+bool
+horizon_hides(const Horizon *horizon, const Patch *patch, int index, const Probe *probe)
+{
+	const RoundedEdges *edges = &patch->edges;
+
+	for (size_t i = edges->row_starts[index]; i-- > edges->kept;)
+	{
+		uint32_t place = probe->sliver - edges->first_sliver[i];
+		Edge edge;
+
+		if (place >= SLOT_SLIVERS || !(edges->highs[i][place] >= probe->estimate))
+			continue;
+		edge = patch_edge(patch, i);
+		if (edge_at(horizon, &edge, probe->t) >= probe->height)
+			return true;
+		if (edges->buries[i] >> place & 1 && probe->t > 0)
+			return false;
+	}
+	return horizon_at(horizon, probe) >= probe->height;
 }
 
 static float *
@@ -174,31 +277,6 @@ lay_bounds(Horizon *horizon)
 	return true;
 }
 
-/* Makes the bounds of the slivers under a piece take it in. */
-static void
-enclose_piece(HorizonBounds *bounds, const Piece *piece, double end)
-{
-	double scale = bounds->resolution * SLOT_SLIVERS;
-	double width = 1 / scale;
-	double from = piece->start;
-	double h = line_at(&piece->line, from);
-
-	for (int32_t sliver = (int32_t) (from * scale); from < end; sliver++)
-	{
-		int32_t index = sliver - bounds->first_slot * SLOT_SLIVERS;
-		double to = LESSER((sliver + 1) * width, end);
-		double next = line_at(&piece->line, to);
-		double margin = BOUND_MARGIN(LESSER(fabs(h) + fabs(next), DBL_MAX));
-		float low = (float) LESSER(LESSER(h, next) - margin, FLT_MAX);
-		float high = (float) (GREATER(h, next) + margin);
-
-		bounds->lower[index] = LESSER(bounds->lower[index], low);
-		bounds->upper[index] = GREATER(bounds->upper[index], high);
-		from = to;
-		h = next;
-	}
-}
-
 void
 horizon_reshape(Horizon *horizon, double start, double end, double resolution)
 {
@@ -222,8 +300,13 @@ horizon_reshape(Horizon *horizon, double start, double end, double resolution)
 		const Slot *slot = &envelope->slots[index];
 
 		for (uint32_t i = 0; i < slot->count; i++)
-			enclose_piece(&horizon->bounds, &slot->pieces[i],
-						  envelope_piece_end(envelope, index, i));
+		{
+			const Piece *piece = &slot->pieces[i];
+
+			kernels->enclose_line(&horizon->bounds, index,
+								  (Span){piece->start, envelope_piece_end(envelope, index, i)},
+								  piece->line.t, piece->line.h, piece->line.slope);
+		}
 		kernels->sum_up_slots(&horizon->bounds, index, 1);
 	}
 }

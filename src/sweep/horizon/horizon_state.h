@@ -17,6 +17,8 @@
 
 typedef struct Horizon
 {
+	const View *view;
+	const Octant *octant;
 	HorizonBounds bounds;
 	Backlog backlog;
 	Envelope envelope; /* if that has overflowed, the rest is of no use */
@@ -25,7 +27,8 @@ typedef struct Horizon
 } Horizon;
 
 /* A horizon with no slots, to be given its first by horizon_reshape(). */
-extern void horizon_init(Horizon *horizon, SweepHost *host, size_t allowance);
+extern void horizon_init(Horizon *horizon, const Sweep *sweep, const Octant *octant,
+						 size_t allowance);
 extern void horizon_free(Horizon *horizon);
 
 /* Keeps the heights over a range no wider than before, in slots no coarser. */
@@ -40,15 +43,28 @@ extern void horizon_make_room(Horizon *horizon);
 /* Merges the whole backlog into the envelope. */
 extern void horizon_settle(Horizon *horizon);
 
+/* The exact height of a stored elevation.  Beside the octant it is taken as on its border. */
+extern double horizon_project(const Horizon *horizon, double stored, int32_t layer, int32_t offset);
+
 /* Adds a point on the axis. */
 extern void horizon_raise_axis(Horizon *horizon, double h);
 
-/*
- * The height at a t in the given sliver, when the backlog had so many edges.  Unless
- * "target" is NaN, the result need only be on the right side of it.
+/* A sight line, and the height that it may have. */
+typedef struct Probe
+{
+	double t;
+	int32_t sliver;
+	double height;	/* NaN for any */
+	float estimate; /* is known sooner, and no bound that is below it is as high as the height */
+} Probe;
+
+/* The height under a probe.  If that has a height, the result need only be on the right side of it.
  */
-extern double horizon_at(const Horizon *horizon, int32_t edges, double t, int32_t sliver,
-						 double target);
+extern double horizon_at(const Horizon *horizon, const Probe *probe);
+
+/* Is a close target hidden, by the horizon or by edges of the patch's earlier layers? */
+extern bool horizon_hides(const Horizon *horizon, const Patch *patch, int index,
+						  const Probe *probe);
 
 /* It is nowhere lower than this from one t to another. */
 static inline double

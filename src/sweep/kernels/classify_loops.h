@@ -3,12 +3,6 @@
  *		The kernel that finds a patch's hopeful targets and its crests; see horizon_patch.c.
  */
 
-/* Puts the bits for the lanes from "bit" on into a row's mask, the first ones first. */
-#define ADD_BITS(mask, bits, bit) ((mask) = (uint16_t) (((bit) > 0 ? (mask) : 0) | (bits) << (bit)))
-
-static const uint16_t row_bits[BLOCK_SIDE] = {1,   2,	4,	  8,	16,	  32,	64,	   128,
-											  256, 512, 1024, 2048, 4096, 8192, 16384, 32768};
-
 /* Where the slots lie under each row of a patch, for one vector of its points. */
 typedef struct RowSlots
 {
@@ -22,9 +16,11 @@ typedef struct OverFloors
 {
 	uint16_t along[PATCH_ROWS]; /* the edges within a row */
 	BlockMask back;				/* and those to the row before */
+	BlockMask hopeful;			/* targets that the slots do not hide */
+	BlockMask clear;			/* and those above them */
 } OverFloors;
 
-/* Which way the two triangles of each square face; neither, if a point is void. */
+/* Which way the two triangles of each square face; neither, if void or too close to tell. */
 typedef struct Facing
 {
 	BlockMask edge_covered; /* the cell is no lower than the near edge */
@@ -32,50 +28,8 @@ typedef struct Facing
 	BlockMask corner_covered; /* the far edge is no lower than the corner */
 	BlockMask corner_shades;
 	BlockMask target_shaded;
+	BlockMask target_maybe_shaded;
 } Facing;
-
-KERNEL inline void
-round_heights(const HorizonBounds *restrict bounds, const View *restrict view, const Heights *bases,
-			  Patch *patch)
-{
-	double lift = view->target_height - CLEARANCE;
-	double least = GREATER(patch->offset - 1, 0) * patch->per_layer[BLOCK_SIDE];
-	double origin = (int32_t) (least * bounds->resolution) - 1;
-	float starts[PATCH_WIDTH];
-	float scales[PATCH_WIDTH];
-
-	patch->first_slot = (int32_t) origin - bounds->first_slot;
-	for (int row = 0; row < PATCH_WIDTH; row++)
-	{
-		double scale = sliver_scale(bounds, patch->per_layer[row]);
-
-		starts[row] = (float) ((patch->offset - 1) * scale - origin * SLOT_SLIVERS);
-		scales[row] = (float) scale;
-	}
-	for (int row = 0; row < PATCH_ROWS; row++)
-	{
-		const double *h = patch->tops.rows[row];
-
-		for (int i = PATCH_OUTER_RIM; i < PATCH_FIRST; i++)
-			patch->rounded_tops[row][i] = (float) h[i];
-		patch->places[row][PATCH_WIDTH - 1] = starts[row] + BLOCK_SIDE * scales[row];
-		for (int bit = 0; bit < BLOCK_SIDE; bit += FLOAT_LANES)
-		{
-			const double *own = h + PATCH_FIRST + bit;
-			const double *base = bases->rows[row] + PATCH_FIRST + bit;
-			double above = lift * patch->per_layer[row];
-
-			floats_store(&patch->rounded_tops[row][PATCH_FIRST + bit],
-						 floats_of_lanes(lanes_load(own), lanes_load(own + LANES)));
-			floats_store(&patch->places[row][PATCH_RIM + bit],
-						 floats_load(float_counts + bit) * scales[row] + starts[row]);
-			if (row > 0)
-				floats_store(
-					&patch->rounded_targets[row - 1][bit],
-					floats_of_lanes(lanes_load(base) + above, lanes_load(base + LANES) + above));
-		}
-	}
-}
 
 /* Rounding may only err towards the slot before, which LONGEST_EDGE leaves room for. */
 KERNEL inline void
@@ -99,75 +53,86 @@ find_row_slots(const HorizonBounds *restrict bounds, const Patch *restrict patch
 /* The edges from a point, and the target after it, lie in the point's slot and the next. */
 KERNEL inline __attribute__((always_inline)) void
 compare_with_slots(const HorizonBounds *restrict bounds, int first, int end, int bit,
-				   Patch *restrict patch, OverFloors *restrict over)
+				   const Patch *restrict patch, OverFloors *restrict over)
 {
+	const Estimate *estimate = &patch->estimate;
+	Floats error = floats_of(estimate->error);
 	Floats corner = floats_of(NAN);
 	RowSlots slots;
 
 	find_row_slots(bounds, patch, patch->offset - 1 + bit, &slots);
-	for (int row = first; row <= end; row++)
+	for (size_t row = first; row <= (size_t) end; row++)
 	{
 		Floats places = floats_load(float_counts) * slots.steps[row] + slots.fractions[row];
 		const float *floors = bounds->floors + slots.first[row];
 		const float *ceilings = bounds->ceilings + slots.first[row];
 		Floats floor =
-			floats_look_up(floats_least(floats_load(floors), floats_load(floors + 1)), places);
-		Floats start = floats_load(&patch->rounded_tops[row][PATCH_RIM + bit]);
-		Floats next = floats_load(&patch->rounded_tops[row][PATCH_FIRST + bit]);
+			floats_look_up(floats_least(floats_load(floors), floats_load(floors + 1)), places) -
+			error;
+		Floats start = floats_load(&estimate->heights.rows[row][ROUNDED_RIM + bit]);
+		Floats next = floats_load(&estimate->heights.rows[row][ROUNDED_FIRST + bit]);
 
 		/* floats_most gives its second argument if either is void. */
-		ADD_BITS(over->along[row], floats_at_least(floats_most(next, start), floor), bit);
-		if (row > first)
+		put_bits(&over->along[row], floats_at_least(floats_most(next, start), floor), bit);
+		if (row > (size_t) first)
 		{
-			Floats target = floats_load(&patch->rounded_targets[row - 1][bit]);
-			Floats ceiling = floats_look_up(
-				floats_most(floats_load(ceilings), floats_load(ceilings + 1)), places);
+			Floats target = floats_load(&estimate->targets[row - 1][bit]);
+			Floats ceiling =
+				floats_look_up(floats_most(floats_load(ceilings), floats_load(ceilings + 1)),
+							   places) +
+				error;
 
-			ADD_BITS(over->back.rows[row - 1], floats_at_least(floats_most(corner, start), floor),
+			put_bits(&over->back.rows[row - 1], floats_at_least(floats_most(corner, start), floor),
 					 bit);
-			ADD_BITS(patch->hopeful.rows[row - 1], floats_at_least(target, floor), bit);
-			ADD_BITS(patch->clear.rows[row - 1], floats_above(target, ceiling), bit);
+			put_bits(&over->hopeful.rows[row - 1], floats_at_least(target, floor), bit);
+			put_bits(&over->clear.rows[row - 1], floats_above(target, ceiling), bit);
 		}
 		corner = start;
 	}
 }
 
-/* Both sides of each comparison are multiplied by a layer, which saves dividing. */
+/*
+ * Measures how far the cell is above the near edge, and the far edge above the corner, along
+ * their sight lines.  Small differences of relief do that more finely than heights would.
+ */
 KERNEL inline void
-compare_with_row_before(const Patch *restrict patch, const Heights *restrict bases, double lift,
-						int index, Facing *restrict facing)
+compare_with_row_before(const Patch *restrict patch, size_t index, Facing *restrict facing)
 {
-	const double *far = patch->tops.rows[1 + index];
-	const double *near = patch->tops.rows[index];
-	double layer = patch->layer + index;
+	const Estimate *estimate = &patch->estimate;
+	const float *near = estimate->reliefs.rows[index] + ROUNDED_FIRST;
+	const float *far = estimate->reliefs.rows[1 + index] + ROUNDED_FIRST;
+	const float *h = estimate->heights.rows[1 + index] + ROUNDED_FIRST;
+	const float *lifts = (const float *) estimate->lifts + index * estimate->lift_step;
+	Floats per_layer = floats_of(estimate->per_layer[1 + index]);
+	Floats error = floats_of(estimate->facing_error);
+	Floats target_error = error + 0x1p-20F * estimate->most_lift;
 
-	lift *= patch->per_layer[1 + index];
-#pragma GCC unroll 8
-	for (int bit = 0; bit < BLOCK_SIDE; bit += LANES)
+#pragma GCC unroll 4
+	for (int bit = 0; bit < BLOCK_SIDE; bit += FLOAT_LANES)
 	{
-		int i = PATCH_FIRST + bit;
-		Lanes offset = lanes_load(patch_offsets + i) + (double) patch->offset;
-		Lanes rest = layer - offset;
-		Lanes cell = lanes_load(far + i);
-		Lanes corner = lanes_load(near + i - 1);
-		Lanes near_edge = lanes_load(near + i) * rest + corner * offset;
-		Lanes far_edge = lanes_load(far + i - 1) * rest + cell * (offset - 1);
-		Lanes target = (lanes_load(bases->rows[1 + index] + i) + lift) * layer;
+		Floats t = (floats_load(float_counts + bit) + (float) patch->offset) * per_layer;
+		Floats cell = floats_load(far + bit);
+		Floats beside = floats_load(far + bit - 1);
+		Floats before = floats_load(near + bit);
+		Floats corner = floats_load(near + bit - 1);
+		Floats over_edge = (cell - before) + t * (before - corner) - floats_load(h + bit);
+		Floats over_corner =
+			(beside - corner) + (t - per_layer) * (cell - beside) - floats_load(h + bit - 1);
+		Floats target = over_edge + floats_load(lifts + bit) * (1 - per_layer);
 
-		cell *= layer;
-		corner *= layer - 1;
-		ADD_BITS(facing->target_shaded.rows[index], lanes_at_least(near_edge, target), bit);
-		ADD_BITS(facing->edge_covered.rows[index], lanes_at_least(cell, near_edge), bit);
-		ADD_BITS(facing->edge_shades.rows[index], lanes_above(near_edge, cell), bit);
-		ADD_BITS(facing->corner_covered.rows[index], lanes_at_least(far_edge, corner), bit);
-		ADD_BITS(facing->corner_shades.rows[index], lanes_above(corner, far_edge), bit);
+		put_bits(&facing->edge_covered.rows[index], floats_at_least(over_edge, error), bit);
+		put_bits(&facing->edge_shades.rows[index], floats_above(-error, over_edge), bit);
+		put_bits(&facing->corner_covered.rows[index], floats_at_least(over_corner, error), bit);
+		put_bits(&facing->corner_shades.rows[index], floats_above(-error, over_corner), bit);
+		put_bits(&facing->target_shaded.rows[index], floats_at_least(-target_error, target), bit);
+		put_bits(&facing->target_maybe_shaded.rows[index], floats_at_least(target_error, target),
+				 bit);
 	}
 }
 
-/* For each layer, a bit for each layer edge and then for each radial one. */
 KERNEL inline void
-find_crests(const View *view, const Patch *restrict patch, const OverFloors *restrict over,
-			const Facing *restrict facing, uint32_t *restrict edges)
+find_crests(const View *view, const OverFloors *restrict over, const Facing *restrict facing,
+			Patch *restrict patch)
 {
 	uint16_t gridlines = view->model == MODEL_LAYERS ? 0 : UINT16_MAX;
 	uint16_t off_axis = (uint16_t) bit_span(1 - patch->offset, BLOCK_SIDE);
@@ -186,35 +151,42 @@ find_crests(const View *view, const Patch *restrict patch, const OverFloors *res
 		uint16_t back =
 			over->back.rows[i] & ~(corners | facing->edge_shades.rows[i] << 1) & with_length;
 
-		edges[i] = (along & patch->inside.rows[i]) | (uint32_t) (back & patch->inside.rows[i])
-														 << BLOCK_SIDE;
+		patch->layer_crests.rows[i] = along & patch->inside.rows[i];
+		patch->radial_crests.rows[i] = back & patch->inside.rows[i];
 	}
 }
 
 KERNEL bool
-classify(const HorizonBounds *bounds, const View *view, int first, int end, const Heights *bases,
-		 Patch *patch)
+classify(const HorizonBounds *bounds, const View *view, int first, int end, Patch *patch)
 {
+	uint16_t all_unsure = isnan(patch->estimate.facing_error) ? UINT16_MAX : 0;
 	OverFloors over = {0};
 	Facing facing = {0};
-	uint32_t edges[BLOCK_SIDE];
-	uint32_t active = 0;
+	uint16_t over_floors[BLOCK_SIDE];
+	size_t edges;
 
-	round_heights(bounds, view, bases, patch);
-	patch->hopeful = (BlockMask){{0}};
 #pragma GCC unroll 4
 	for (int bit = 0; bit < BLOCK_SIDE; bit += FLOAT_LANES)
 		compare_with_slots(bounds, first, end, bit, patch, &over);
 	for (int i = 0; i < BLOCK_SIDE; i++)
-		active |= (over.along[i] | over.along[i + 1] | over.back.rows[i] | patch->hopeful.rows[i])
-					  ? row_bits[i]
-					  : 0;
-	for (active &= bit_span(first, end); active;)
-		compare_with_row_before(patch, bases, view->target_height - CLEARANCE,
-								take_lowest_bit(&active), &facing);
+		over_floors[i] =
+			over.along[i] | over.along[i + 1] | over.back.rows[i] | over.hopeful.rows[i];
+	for (uint32_t active = rows_in_use(over_floors) & bit_span(first, end); active;)
+		compare_with_row_before(patch, take_lowest_bit(&active), &facing);
 	for (int i = 0; i < BLOCK_SIDE; i++)
-		patch->hopeful.rows[i] &= patch->targets.rows[i] & ~facing.target_shaded.rows[i];
-	find_crests(view, patch, &over, &facing, edges);
-	round_edges(bounds, edges, patch);
-	return patch->edges.row_starts[BLOCK_SIDE] > 0 || !block_mask_is_empty(&patch->hopeful);
+	{
+		patch->seen.rows[i] =
+			over.hopeful.rows[i] & patch->targets.rows[i] & ~facing.target_shaded.rows[i];
+		patch->unsure.rows[i] =
+			patch->seen.rows[i] & (facing.target_maybe_shaded.rows[i] | all_unsure);
+	}
+	patch->unsure_rows = rows_in_use(patch->unsure.rows);
+	patch->clear = over.clear;
+	find_crests(view, &over, &facing, patch);
+	edges = list_edges(patch);
+	if (edges > 0)
+		round_edges(bounds, edges, patch);
+	patch->edges.raised = patch->edges.kept = 0;
+	patch->behind_edges = 0;
+	return edges > 0 || rows_in_use(patch->seen.rows);
 }

@@ -80,6 +80,12 @@ floats_look_up(Floats table, Floats places)
 }
 
 static inline Floats
+floats_reversed(Floats a)
+{
+	return (Floats){a[3], a[2], a[1], a[0]};
+}
+
+static inline Floats
 floats_of_lanes(Lanes a, Lanes b)
 {
 	return (Floats){(float) a[0], (float) a[1], (float) b[0], (float) b[1]};
@@ -109,9 +115,38 @@ floats_highest(Floats a)
 	return GREATER(GREATER(a[0], a[1]), GREATER(a[2], a[3]));
 }
 
+static inline void
+lanes_truncate(int32_t *to, Lanes a)
+{
+	to[0] = (int32_t) a[0];
+	to[1] = (int32_t) a[1];
+}
+
+static inline uint32_t
+rows_in_use(const uint16_t *rows)
+{
+	static const uint16_t row_bits[BLOCK_SIDE] = {1,   2,	4,	  8,	16,	  32,	64,	   128,
+												  256, 512, 1024, 2048, 4096, 8192, 16384, 32768};
+	uint16_t used = 0;
+
+#pragma GCC unroll 1
+	for (int row = 0; row < BLOCK_SIDE; row++)
+		used |= row_bits[row] & -(rows[row] != 0);
+	return used;
+}
+
 #include "sweep/kernels/table.h"
 
 const Kernels *kernels = &portable_kernels;
+BitLists bit_lists;
+
+static __attribute__((constructor)) void
+fill_bit_lists(void)
+{
+	for (uint32_t byte = 0; byte < 256; byte++)
+		for (uint32_t bits = byte; bits;)
+			bit_lists.places[byte][bit_lists.counts[byte]++] = (uint16_t) take_lowest_bit(&bits);
+}
 
 VectorLevel
 kernels_choose(VectorLevel most)

@@ -42,28 +42,37 @@ typedef struct Kernels
 
 	PageFacts (*find_peaks)(ElevationPage *page);
 
-	/* Copies a block whose first cell and steps in layer and offset are given. */
+	/* Copies a block, given its first cell and its steps in layer and offset, into cells as wide.
+	 */
 	void (*load_block)(const ElevationPage *page, int first, int layer_step, int offset_step,
-					   Heights *heights);
+					   Stored *stored);
 
-	/* Turns stored elevations into relief / layer, with or without the rim's offsets. */
-	void (*project)(const View *view, const Octant *octant, Patch *patch, bool rim,
-					Heights *heights);
+	/* Turns a patch's stored elevations into exact heights, relief / layer. */
+	void (*project)(const View *view, const Octant *octant, const Patch *patch, Heights *heights);
+
+	/* Makes the patch's estimate, apart from its errors.  Targets stand on "bases". */
+	void (*estimate)(const Footing *footing, const Stored *bases, Patch *patch);
 
 	/*
 	 * Compares the block's layers from "first" to before "end" with those before them and
-	 * with the slots.  Finds the hopeful and the clear targets, and the edges that may show,
-	 * and returns whether there are any.
+	 * with the slots.  Finds the targets and the edges that may show, and returns whether
+	 * there are any.
 	 */
 	bool (*classify)(const HorizonBounds *bounds, const View *view, int first, int end,
-					 const Heights *bases, Patch *patch);
+					 Patch *patch);
 
 	/*
-	 * For some of those layers in turn: finds the targets that are seen and those that are
-	 * close, raises the bounds to the edges, and puts those that show on the backlog.
+	 * For some of those layers in turn: finds the doubtful targets hidden, seen or close,
+	 * and raises the bounds to the edges.  Returns a bit for each layer with a close target.
 	 */
-	void (*sweep_layers)(const HorizonBounds *bounds, Backlog *backlog, int first, int end,
-						 Patch *patch);
+	uint32_t (*sweep_layers)(const HorizonBounds *bounds, int first, int end, Patch *patch);
+
+	/* After that, puts those of their edges that still show on the backlog. */
+	void (*keep_edges)(const HorizonBounds *bounds, Backlog *backlog, Patch *patch);
+
+	/* Widens the bounds of a slot to take in a part of the line through (t, h). */
+	void (*enclose_line)(const HorizonBounds *bounds, int32_t slot, Span part, double t, double h,
+						 double slope);
 
 	/* Brings floors and ceilings up to date, for a bit set of slots from the first on. */
 	void (*sum_up_slots)(const HorizonBounds *bounds, int32_t first, uint64_t slots);
@@ -73,6 +82,11 @@ typedef struct Kernels
 
 	float (*least)(const float *values, int32_t count);
 
+	/* For each block, the stored elevation up to which nothing in it shows or raises the horizon.
+	 */
+	void (*find_hidden_levels)(const HorizonBounds *bounds, const View *view, const Strip *strip,
+							   double levels[PAGE_SIDE_BLOCKS]);
+
 	/* Places a layer of a geodesic run.  Takes stored elevations, in whole vectors around it. */
 	void (*project_run)(const Run *run, int32_t layer, const double *stored, RunLayer *points);
 	void (*classify_run)(const Run *run, const RunLayer *near, const RunLayer *points,
@@ -81,6 +95,15 @@ typedef struct Kernels
 
 /* The version in use: the portable one until another is chosen. */
 extern const Kernels *kernels;
+
+/* The bits of each byte. */
+typedef struct BitLists
+{
+	uint16_t places[256][8];
+	uint8_t counts[256];
+} BitLists;
+
+extern BitLists bit_lists;
 
 extern const Kernels portable_kernels;
 extern const Kernels avx2_kernels;

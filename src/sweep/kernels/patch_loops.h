@@ -8,16 +8,23 @@
 
 KERNEL inline __attribute__((always_inline)) void
 load_floats(const float *restrict cells, ptrdiff_t layer_step, ptrdiff_t offset_step,
-			Heights *restrict heights)
+			RoundedHeights *restrict floats)
 {
-	for (int l = 0; l < BLOCK_SIDE; l++)
-		for (int j = 0; j < BLOCK_SIDE; j++)
-			heights->rows[1 + l][PATCH_FIRST + j] = cells[l * layer_step + j * offset_step];
+#pragma GCC unroll 16
+	for (ptrdiff_t l = 0; l < BLOCK_SIDE; l++)
+		for (ptrdiff_t j = 0; j < BLOCK_SIDE; j += FLOAT_LANES)
+		{
+			const float *from = cells + l * layer_step + j * offset_step;
+
+			floats_store(&floats->rows[1 + l][ROUNDED_FIRST + j],
+						 offset_step > 0 ? floats_load(from)
+										 : floats_reversed(floats_load(from - (FLOAT_LANES - 1))));
+		}
 }
 
-/* Transposes a square of one vector a side; the rows of "from" are "step" apart. */
+/* Transposes a square of one vector a side; the steps are between its rows. */
 KERNEL inline void
-transpose_floats(const float *from, ptrdiff_t step, float *to)
+transpose_floats(const float *from, ptrdiff_t step, float *to, ptrdiff_t to_step)
 {
 	Floats rows[FLOAT_LANES];
 
@@ -40,40 +47,41 @@ transpose_floats(const float *from, ptrdiff_t step, float *to)
 			rows[i] = zipped[i];
 	}
 #pragma GCC unroll 16
-	for (size_t i = 0; i < FLOAT_LANES; i++)
-		floats_store(to + i * BLOCK_SIDE, rows[i]);
+	for (ptrdiff_t i = 0; i < FLOAT_LANES; i++)
+		floats_store(to + i * to_step, rows[i]);
 }
 
 /* Where layers are grid columns. */
 KERNEL inline void
-load_transposed(const float *cells, ptrdiff_t layer_step, ptrdiff_t offset_step, Heights *heights)
+load_transposed(const float *cells, ptrdiff_t layer_step, ptrdiff_t offset_step,
+				RoundedHeights *floats)
 {
 	ptrdiff_t first_layer = layer_step > 0 ? 0 : BLOCK_SIDE - 1;
-	_Alignas(64) float turned[BLOCK_CELLS];
+	ptrdiff_t row_step = layer_step * ROUNDED_WIDTH;
+	float *first_row = (float *) floats->rows + (1 + first_layer) * ROUNDED_WIDTH + ROUNDED_FIRST;
 
 	for (ptrdiff_t j = 0; j < BLOCK_SIDE; j += FLOAT_LANES)
 		for (ptrdiff_t x = 0; x < BLOCK_SIDE; x += FLOAT_LANES)
 			transpose_floats(cells - first_layer + x + j * offset_step, offset_step,
-							 turned + x * BLOCK_SIDE + j);
-	load_floats(turned + first_layer * BLOCK_SIDE, layer_step * BLOCK_SIDE, 1, heights);
+							 first_row + x * row_step + j, row_step);
 }
 
 KERNEL void
-load_block(const ElevationPage *page, int first, int layer_step, int offset_step, Heights *heights)
+load_block(const ElevationPage *page, int first, int layer_step, int offset_step, Stored *stored)
 {
 	const float *floats = (const float *) page->storage + first;
 
-	if (page->wide)
+	if (stored->wide)
 		for (int l = 0; l < BLOCK_SIDE; l++)
 			for (int j = 0; j < BLOCK_SIDE; j++)
-				heights->rows[1 + l][PATCH_FIRST + j] =
-					page->storage[first + l * layer_step + j * offset_step];
+				stored->doubles.rows[1 + l][PATCH_FIRST + j] =
+					elevation_in_page(page, first + l * layer_step + j * offset_step);
 	else if (offset_step == 1)
-		load_floats(floats, layer_step, 1, heights);
+		load_floats(floats, layer_step, 1, &stored->floats);
 	else if (offset_step == -1)
-		load_floats(floats, layer_step, -1, heights);
+		load_floats(floats, layer_step, -1, &stored->floats);
 	else
-		load_transposed(floats, layer_step, offset_step, heights);
+		load_transposed(floats, layer_step, offset_step, &stored->floats);
 }
 
 /* A MetricRow in each lane. */
@@ -115,10 +123,10 @@ lanes_row(const Metric *metric, const PatchAxis *y, int i)
 
 /* Where layers are grid columns, each lane keeps to one grid row. */
 KERNEL inline void
-project_columns(const View *restrict view, const PatchAxis *x, const PatchAxis *y, int start,
+project_columns(const View *restrict view, const PatchAxis *x, const PatchAxis *y,
 				const double *restrict per_layer, Heights *restrict heights)
 {
-	for (int i = start; i < PATCH_WIDTH; i += LANES)
+	for (int i = RIM_LANES_START; i < PATCH_WIDTH; i += LANES)
 	{
 		LanesRow row = lanes_row(&view->metric, y, i);
 
@@ -134,7 +142,7 @@ project_columns(const View *restrict view, const PatchAxis *x, const PatchAxis *
 }
 
 KERNEL inline void
-project_rows(const View *restrict view, const PatchAxis *x, const PatchAxis *y, int start,
+project_rows(const View *restrict view, const PatchAxis *x, const PatchAxis *y,
 			 const double *restrict per_layer, Heights *restrict heights)
 {
 	double terms[METRIC_TERMS + 2][PATCH_WIDTH];
@@ -148,7 +156,7 @@ project_rows(const View *restrict view, const PatchAxis *x, const PatchAxis *y, 
 		lanes_store(terms[METRIC_TERMS] + i, row.linear);
 		lanes_store(terms[METRIC_TERMS + 1] + i, row.constant);
 	}
-	for (int i = start; i < PATCH_WIDTH; i += LANES)
+	for (int i = RIM_LANES_START; i < PATCH_WIDTH; i += LANES)
 		for (int l = 0; l < PATCH_ROWS; l++)
 		{
 			double *h = heights->rows[l] + i;
@@ -166,24 +174,17 @@ project_rows(const View *restrict view, const PatchAxis *x, const PatchAxis *y, 
 }
 
 KERNEL void
-project(const View *view, const Octant *octant, Patch *patch, bool rim, Heights *heights)
+project(const View *view, const Octant *octant, const Patch *patch, Heights *heights)
 {
-	int start = rim ? RIM_LANES_START : PATCH_FIRST;
 	PatchAxis x;
 	PatchAxis y;
 
-	for (int i = 0; i < PATCH_ROWS; i += LANES)
-	{
-		Lanes layers = lanes_load(patch_offsets + i) + (double) (patch->layer + PATCH_RIM);
-
-		lanes_store(patch->per_layer + i, 1 / lanes_most(layers, lanes_of(1)));
-	}
 	lay_axis(octant->steep ? patch->offset : patch->layer, octant->x_sign, view->metric.u_scale,
 			 &x);
 	lay_axis(octant->steep ? patch->layer : patch->offset, octant->y_sign, view->metric.v_scale,
 			 &y);
 	if (octant->steep)
-		project_rows(view, &x, &y, start, patch->per_layer, heights);
+		project_rows(view, &x, &y, patch->per_layer, heights);
 	else
-		project_columns(view, &x, &y, start, patch->per_layer, heights);
+		project_columns(view, &x, &y, patch->per_layer, heights);
 }
