@@ -261,5 +261,5 @@ exact_index_run(Scene *scene, Collector *collector)
 	squares_visit(scene, "placing observers", &planner.visitor);
 	plan->tasks = task_list_finish(&planner.tasks, scene);
 	scene_load(scene, plan_size, planner.memory, true);
-	job_run(scene, &(Job){&sweeping, plan, plan_size, planner.tasks.count}, collector);
+	job_run(scene, &(Job){&sweeping, plan, plan_size, planner.tasks.count, false}, collector);
 }

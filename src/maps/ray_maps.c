@@ -146,5 +146,5 @@ ray_map_run(Scene *scene, Collector *collector)
 	squares_visit(scene, "measuring the ground", &planner.of_squares);
 	plan.tasks = task_list_finish(&planner.tasks, scene);
 	scene_load(scene, 0, mapper_least_memory(), true);
-	job_run(scene, &(Job){&mapping, &plan, sizeof(plan), planner.tasks.count}, collector);
+	job_run(scene, &(Job){&mapping, &plan, sizeof(plan), planner.tasks.count, false}, collector);
 }

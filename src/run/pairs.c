@@ -81,7 +81,8 @@ pairs_run(Scene *scene, PairOrder order, VerdictSink *sink)
 		.collector = {collect_verdict}, .terrain = scene->terrain, .order = order, .sink = sink};
 
 	job_run(scene,
-			&(Job){&pair_work, &plan, sizeof(plan), (int64) scene->viewpoints.count * plan.slices},
+			&(Job){&pair_work, &plan, sizeof(plan), (int64) scene->viewpoints.count * plan.slices,
+				   false},
 			&pairs.collector);
 	if (pairs.sorter.sort)
 		merge_sorted(scene, &pairs);

@@ -53,6 +53,7 @@ typedef struct Job
 	const void *plan; /* holds no pointers, so that it can be copied to workers */
 	size_t plan_size;
 	int64 task_count;
+	bool reversible; /* its tasks heed task_is_reversed() */
 } Job;
 
 /* A Finding as a record leaves out the values that it does not use. */
@@ -73,6 +74,13 @@ task_take_more(TaskRunner *runner, int64 most)
 
 	runner->taken += count;
 	return count;
+}
+
+/* Is the number of the task in hand counted from the last? */
+static inline bool
+task_is_reversed(const TaskRunner *runner)
+{
+	return runner->shares && shares_are_reversed(runner->shares, runner->process);
 }
 
 /* For a part of a sweep that is cut into so many tasks: takes its Sweep.slice. */

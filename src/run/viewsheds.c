@@ -142,12 +142,15 @@ sweep_task(TaskRunner *runner, int64 task)
 				   .elevations = terrain_elevations(runner->terrain),
 				   .host = &runner->server.host,
 				   .sink = &sweeper->sink,
-				   .slice = task_take_slice(runner, task, plan->slices)};
+				   .slice = task_take_slice(runner, task, plan->slices),
+				   .reversed = task_is_reversed(runner)};
 
 	runner->state = sweeper;
 	sweeper->sink.accept = pass_on;
 	sweeper->runner = runner;
 	sweeper->number = (int32) (first / algorithm->parts);
+	if (sweep.reversed)
+		sweeper->number = plan->viewpoints.count - 1 - sweeper->number;
 	sweeper->viewpoint = viewpoint_read(runner->terrain->stash, plan->viewpoints, sweeper->number);
 	sweeper->in_shape = plan->counts_once && !sweeper->viewpoint.is_point;
 	if (cells_empty(sweep.view->targets) || (sweeper->in_shape && !enter_shape(sweeper)))
@@ -242,7 +245,7 @@ viewsheds_run(Scene *scene, Collector *collector)
 		merger.shapes = seen_sets_create(scene->spill, count, staging_memory_for_shapes());
 	job_run(scene,
 			&(Job){&sweeping, &plan, sizeof(plan),
-				   (int64) count * parts * plan.slices / plan.parts_per_task},
+				   (int64) count * parts * plan.slices / plan.parts_per_task, sliced},
 			&merger.collector);
 	if (merger.shapes)
 		merge_shapes(scene, &merger);

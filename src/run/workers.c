@@ -155,8 +155,8 @@ workers_launch(Scene *scene, const Job *job, bool in_session, int64 done, int64 
 	workers->job = job;
 	share_scene(workers, (int) Min(scene->budget.workers, job->task_count - first_left),
 				in_session);
-	shares_init(workers_shares(workers), 1 + launch->count, (TaskRun){first_left, job->task_count},
-				done);
+	shares_init(workers_shares(workers), 1 + launch->count, job->reversible,
+				(TaskRun){first_left, job->task_count}, done);
 	for (int i = 0; i < launch->count; i++)
 		shm_mq_set_receiver(shm_mq_create(queue_of(launch->toc, i), WORKER_QUEUE_SIZE), MyProc);
 
