@@ -4,9 +4,12 @@
  */
 #include "postgres.h"
 
+#include <sys/mman.h>
+
 #include "lib/ilist.h"
 #include "utils/memutils.h"
 
+#include "compat.h"
 #include "spill/page_cache.h"
 
 /*
@@ -16,6 +19,7 @@
 #define SLAB_SIZE ((size_t) 8 * 1024 * 1024)
 
 #define CACHE_LINE 64
+#define HUGE_PAGE ((size_t) 2 * 1024 * 1024)
 
 typedef struct Frame
 {
@@ -93,20 +97,39 @@ write_out(PageCache *cache, const Frame *frame)
 				cache->page_size);
 }
 
+/* Faulting a frame in by small pages takes half as long as reading a tile into it. */
+static void
+ask_for_huge_pages(char *memory UNUSED, size_t size UNUSED)
+{
+#ifdef MADV_HUGEPAGE
+	size_t head = TYPEALIGN(HUGE_PAGE, memory) - (uintptr_t) memory;
+
+	if (size >= head + HUGE_PAGE)
+		(void) madvise(memory + head, TYPEALIGN_DOWN(HUGE_PAGE, size - head), MADV_HUGEPAGE);
+#endif
+}
+
+static void
+add_slab(PageCache *cache)
+{
+	size_t size;
+
+	cache->slab_frames_left = Min(cache->frames_left, SLAB_SIZE / cache->frame_size);
+	size = cache->slab_frames_left * cache->frame_size + CACHE_LINE;
+	cache->slab = MemoryContextAlloc(cache->context, size);
+	ask_for_huge_pages(cache->slab, size);
+
+	/* Every page starts a cache line. */
+	cache->slab += -(uintptr_t) (cache->slab + offsetof(Frame, data)) % CACHE_LINE;
+}
+
 static Frame *
 new_frame(PageCache *cache)
 {
 	Frame *frame;
 
 	if (cache->slab_frames_left == 0)
-	{
-		cache->slab_frames_left = Min(cache->frames_left, SLAB_SIZE / cache->frame_size);
-		cache->slab = MemoryContextAlloc(cache->context,
-										 cache->slab_frames_left * cache->frame_size + CACHE_LINE);
-
-		/* Every page starts a cache line. */
-		cache->slab += -(uintptr_t) (cache->slab + offsetof(Frame, data)) % CACHE_LINE;
-	}
+		add_slab(cache);
 	frame = (Frame *) cache->slab;
 	frame->number = NO_PAGE;
 	cache->slab += cache->frame_size;

@@ -115,7 +115,8 @@ octant_of_part(const Sweep *sweep, int part)
 	Octant in_turn = octant_of(sweep->view, part);
 	Octant octant = sweep->reversed ? octant_of(sweep->view, OCTANTS - 1 - part) : in_turn;
 
-	octant.last_at_axis = in_turn.last_at_axis;
+	/* The axis at which a reversed sweep starts is where another process did. */
+	octant.last_at_axis = in_turn.last_at_axis || (sweep->reversed && part == 0);
 	octant.last_at_diagonal = in_turn.last_at_diagonal;
 	return octant;
 }
