@@ -11,6 +11,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 #define BLOCK_SIDE 16
 #define BLOCK_CELLS 256
@@ -150,11 +151,10 @@ bit_span(int64_t first, int64_t end)
 static inline bool
 block_mask_is_empty(const BlockMask *mask)
 {
-	uint32_t any = 0;
+	uint64_t words[sizeof(BlockMask) / sizeof(uint64_t)];
 
-	for (int row = 0; row < BLOCK_SIDE; row++)
-		any |= mask->rows[row];
-	return any == 0;
+	memcpy(words, mask, sizeof(words));
+	return (words[0] | words[1] | words[2] | words[3]) == 0;
 }
 
 /* Adds the cells of a box that lies in the mask's page. */

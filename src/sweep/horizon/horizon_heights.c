@@ -29,7 +29,7 @@ heights_prepare(Sector *sector)
 	{
 		/* Vectors take in more offsets than the rim has. */
 		memset(sector->patch->tops.floats.rows[row], 0xFF, ROUNDED_FIRST * sizeof(float));
-		memset(sector->patch->tops.doubles.rows[row], 0xFF, PATCH_FIRST * sizeof(double));
+		memset(sector->patch->tops.doubles[row], 0xFF, ROUNDED_FIRST * sizeof(double));
 	}
 }
 
@@ -71,13 +71,6 @@ close_octant(const Patch *patch, void *first_cell, size_t cell_size, size_t row_
 }
 
 static void
-close_doubles(const Patch *patch, Heights *heights)
-{
-	close_octant(patch, (double *) heights->rows + PATCH_FIRST, sizeof(double),
-				 sizeof(heights->rows[0]));
-}
-
-static void
 close_floats(const Patch *patch, RoundedHeights *heights)
 {
 	close_octant(patch, (float *) heights->rows + ROUNDED_FIRST, sizeof(float),
@@ -105,7 +98,8 @@ void
 heights_project(const Sector *sector, Heights *heights)
 {
 	project(sector, &sector->patch->tops, heights);
-	close_doubles(sector->patch, heights);
+	close_octant(sector->patch, (double *) heights->rows + PATCH_FIRST, sizeof(double),
+				 sizeof(heights->rows[0]));
 }
 
 /* Rounding keeps the order of any heights, but tells nothing of which way a square faces. */
@@ -200,7 +194,8 @@ heights_estimate(Sector *sector, const Stored *bases, float peak)
 	for (int bit = -RIM_OFFSETS; patch->layer <= 1 && bit < BLOCK_SIDE; bit++)
 		stored_set(&patch->tops, 1 - patch->layer, bit, NAN); /* the observer's own layer */
 	if (patch->tops.wide)
-		close_doubles(patch, &patch->tops.doubles);
+		close_octant(patch, (double *) patch->tops.doubles + ROUNDED_FIRST, sizeof(double),
+					 sizeof(patch->tops.doubles[0]));
 	else
 		close_floats(patch, &patch->tops.floats);
 	kernels->estimate(&footing, bases, patch);

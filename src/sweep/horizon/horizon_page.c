@@ -128,19 +128,25 @@ sweep_blocks(PageReader *reader, const MetricBounds *bounds, CellBox box)
 												   layer + BLOCK_SIDE, page.y0 + end * BLOCK_SIDE},
 										 sector->octant.extent);
 		double hidden[PAGE_SIDE_BLOCKS];
+		uint32_t higher;
 
 		if (cells_empty(cells))
 			continue;
 		strip.rimmed = with_rim(inside);
-		kernels->find_hidden_levels(&sector->horizon.bounds, sweep->view, &strip, hidden);
-		for (int j = first; j < end && !envelope->overflowed; j++)
+		strip.peaks[0] = reader->peaks[l];
+		strip.peaks[1] = reader->peaks[l + 1];
+		higher = kernels->find_hidden_levels(&sector->horizon.bounds, sweep->view, &strip, hidden);
+		if (sweep_measures_hidden_cells(sweep))
+			higher = UINT16_MAX;
+		for (higher &= bit_span(first, end); higher && !envelope->overflowed;)
 		{
-			CellBox block;
+			int j = take_lowest_bit(&higher);
 
 			if (!plain)
 			{
-				block = cells_intersect(inside,
-										cells_square(layer, page.y0 + j * BLOCK_SIDE, BLOCK_SIDE));
+				CellBox block = cells_intersect(
+					inside, cells_square(layer, page.y0 + j * BLOCK_SIDE, BLOCK_SIDE));
+
 				if (!in_range && !is_needed(sector, bounds, block))
 					continue;
 				if (!sweep_may_skip_hidden(sweep, octant_to_grid(&sector->octant, block)))

@@ -71,27 +71,21 @@ horizon_place_patch(Sector *sector, CellBox block)
 		octant_keep_wanted(sector->sweep, &sector->octant, block, &patch->targets);
 }
 
-static inline int32_t
-sliver_of(const Sector *sector, int index, int bit)
+/* In slivers from the first. */
+static inline double
+place_of(const Sector *sector, int index, int bit)
 {
 	const HorizonBounds *bounds = &sector->horizon.bounds;
 	double scale = sliver_scale(bounds, sector->patch->per_layer[1 + index]);
 
-	return (int32_t) ((sector->patch->offset + bit) * scale) - bounds->first_slot * SLOT_SLIVERS;
+	return (sector->patch->offset + bit) * scale - bounds->first_slot * SLOT_SLIVERS;
 }
 
 static inline double
-exact_height(const Sector *sector, const Stored *stored, int row, int bit)
+exact_height(const Sector *sector, int row, int bit)
 {
-	return horizon_project(&sector->horizon, stored_at(stored, row, bit),
+	return horizon_project(&sector->horizon, stored_at(&sector->patch->tops, row, bit),
 						   sector->patch->layer - 1 + row, sector->patch->offset + bit);
-}
-
-static inline double
-exact_target(const Sector *sector, const Stored *bases, int index, int bit)
-{
-	return exact_height(sector, bases, 1 + index, bit) +
-		   (sector->sweep->view->target_height - CLEARANCE) * sector->patch->per_layer[1 + index];
 }
 
 /* Takes from what is seen in a layer those unsure targets that the edge just before them hides. */
@@ -105,10 +99,12 @@ decide_unsure(Sector *sector, const Stored *bases, int index)
 	{
 		int bit = take_lowest_bit(&unsure);
 		double offset = patch->offset + bit;
-		double near_edge = exact_height(sector, &patch->tops, index, bit) * (layer - offset) +
-						   exact_height(sector, &patch->tops, index, bit - 1) * offset;
+		double near_edge = exact_height(sector, index, bit) * (layer - offset) +
+						   exact_height(sector, index, bit - 1) * offset;
+		double target = horizon_project_target(&sector->horizon, stored_at(bases, 1 + index, bit),
+											   patch->layer + index, patch->offset + bit);
 
-		if (near_edge >= exact_target(sector, bases, index, bit) * layer)
+		if (near_edge >= target * layer)
 			patch->seen.rows[index] &= ~(1 << bit);
 	}
 }
@@ -122,11 +118,14 @@ decide_close(Sector *sector, const Stored *bases, int index)
 	for (uint32_t close = patch->close.rows[index]; close;)
 	{
 		int bit = take_lowest_bit(&close);
-		Probe probe = {(double) (patch->offset + bit) / (patch->layer + index),
-					   sliver_of(sector, index, bit), exact_target(sector, bases, index, bit),
-					   patch->estimate.targets[index][bit] - patch->estimate.error};
+		float estimate = patch->estimate.targets[index][bit];
+		Target target = {patch->layer + index,
+						 patch->offset + bit,
+						 place_of(sector, index, bit),
+						 stored_at(bases, 1 + index, bit),
+						 {estimate - patch->estimate.error, estimate + patch->estimate.error}};
 
-		if (!horizon_hides(&sector->horizon, patch, index, &probe))
+		if (!horizon_hides(&sector->horizon, patch, &target))
 			patch->seen.rows[index] |= 1 << bit;
 	}
 }
@@ -150,7 +149,8 @@ find_horizons(const Sector *sector, const Heights *exact, int index, uint32_t ta
 		double merged =
 			horizon->backlog.count == 0
 				? envelope_at(&horizon->envelope, t)
-				: horizon_at(horizon, &(Probe){t, sliver_of(sector, index, bit), NAN, NAN});
+				: horizon_at(horizon,
+							 &(Probe){t, (int32_t) place_of(sector, index, bit), NAN, NAN});
 
 		horizons[bit] = GREATER(near_edge, merged) * layer;
 		valid |= (uint32_t) !isnan(exact->rows[1 + index][PATCH_FIRST + bit]) << bit;
@@ -197,7 +197,7 @@ sweep_layer(Sector *sector, const Stored *bases, int index, bool settles)
 
 	/* The cells beside the axis may be in a later block, or off the window. */
 	if (patch->inside.rows[index] & bit_span(-patch->offset, 1 - patch->offset))
-		horizon_raise_axis(horizon, exact_height(sector, &patch->tops, 1 + index, -patch->offset));
+		horizon_raise_axis(horizon, exact_height(sector, 1 + index, -patch->offset));
 	if (settles)
 		horizon_settle(horizon);
 }

@@ -248,8 +248,8 @@ static inline void
 carry_rim_over(Stored *tops)
 {
 	for (int row = 0; row < PATCH_ROWS && tops->wide; row++)
-		memcpy(&tops->doubles.rows[row][PATCH_FIRST - RIM_OFFSETS],
-			   &tops->doubles.rows[row][PATCH_WIDTH - RIM_OFFSETS], RIM_OFFSETS * sizeof(double));
+		memcpy(&tops->doubles[row][ROUNDED_FIRST - RIM_OFFSETS],
+			   &tops->doubles[row][ROUNDED_WIDTH - RIM_OFFSETS], RIM_OFFSETS * sizeof(double));
 	for (int row = 0; row < PATCH_ROWS && !tops->wide; row++)
 		memcpy(&tops->floats.rows[row][ROUNDED_FIRST - RIM_OFFSETS],
 			   &tops->floats.rows[row][ROUNDED_WIDTH - RIM_OFFSETS], RIM_OFFSETS * sizeof(float));
@@ -310,12 +310,17 @@ reader_start(PageReader *reader, Sector *sector, CellBox box)
 	memset(reader->have_rim, 0, sizeof(reader->have_rim));
 	reader->have_cells = false;
 
+	for (int l = 0; l <= PAGE_SIDE_BLOCKS; l++)
+		for (int j = 0; j <= PAGE_SIDE_BLOCKS; j++)
+			reader->peaks[l][j] = INFINITY;
+
 	/* A rim outside the octant is never fetched. */
 	for (int i = 0; i <= PAGE_SIDE; i++)
 		reader->layer_rim[i] = reader->offset_rim[0][i] = reader->offset_rim[1][i] = NAN;
 
 	reader->have_peaks[BOTH_BACK] = is_our_corner(reader, &sector->corner_peak);
-	reader->peaks[0][0] = (float) sector->corner_peak.value;
+	if (reader->have_peaks[BOTH_BACK])
+		reader->peaks[0][0] = (float) sector->corner_peak.value;
 	reader->have_rim[BOTH_BACK] = is_our_corner(reader, &sector->corner_cell);
 	if (reader->have_rim[BOTH_BACK])
 		reader->layer_rim[0] = reader->offset_rim[0][0] = sector->corner_cell.value;

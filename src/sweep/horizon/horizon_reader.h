@@ -23,7 +23,7 @@ typedef struct PageReader
 	int layer_step;	 /* from there to the next layer */
 	int offset_step; /* and to the next offset */
 
-	/* Fetched on first use, in octant order, index 0 for the neighbours. */
+	/* Fetched on first use, in octant order, index 0 for the neighbours.  Peaks start infinite. */
 	bool have_peaks[4];
 	float peaks[1 + PAGE_SIDE_BLOCKS][1 + PAGE_SIDE_BLOCKS];
 	bool have_rim[4];

@@ -28,11 +28,10 @@ typedef struct Answered
 static inline bool
 answered_has(const Answered *answered, CellBox block)
 {
-	bool has = false;
-
 	for (int i = 0; i < ANSWERED_CORNERS; i++)
-		has |= (block.x1 <= answered->layers[i]) & (block.y1 <= answered->offsets[i]);
-	return has;
+		if (block.x1 <= answered->layers[i] && block.y1 <= answered->offsets[i])
+			return true;
+	return false;
 }
 
 /* Distances about the patch in hand; see horizon_heights.c. */

@@ -46,6 +46,10 @@ extern void horizon_settle(Horizon *horizon);
 /* The exact height of a stored elevation.  Beside the octant it is taken as on its border. */
 extern double horizon_project(const Horizon *horizon, double stored, int32_t layer, int32_t offset);
 
+/* The same for a target that stands there, less the clearance. */
+extern double horizon_project_target(const Horizon *horizon, double stored, int32_t layer,
+									 int32_t offset);
+
 /* Adds a point on the axis. */
 extern void horizon_raise_axis(Horizon *horizon, double h);
 
@@ -62,9 +66,18 @@ typedef struct Probe
  */
 extern double horizon_at(const Horizon *horizon, const Probe *probe);
 
-/* Is a close target hidden, by the horizon or by edges of the patch's earlier layers? */
-extern bool horizon_hides(const Horizon *horizon, const Patch *patch, int index,
-						  const Probe *probe);
+/* A target of a patch that is too close to the horizon for the slivers to tell. */
+typedef struct Target
+{
+	int32_t layer;
+	int32_t offset;
+	double place; /* in slivers */
+	double stored;
+	float estimates[2]; /* no bound outside these is on the other side of it */
+} Target;
+
+/* Is it hidden, by the horizon or by edges of the patch's earlier layers? */
+extern bool horizon_hides(const Horizon *horizon, const Patch *patch, const Target *target);
 
 /* It is nowhere lower than this from one t to another. */
 static inline double

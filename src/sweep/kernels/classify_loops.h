@@ -14,10 +14,10 @@ typedef struct RowSlots
 /* How the rows compare with the slots.  An edge is named by the offset after its first end. */
 typedef struct OverFloors
 {
-	uint16_t along[PATCH_ROWS]; /* the edges within a row */
-	BlockMask back;				/* and those to the row before */
-	BlockMask hopeful;			/* targets that the slots do not hide */
-	BlockMask clear;			/* and those above them */
+	uint16_t along[2 * BLOCK_SIDE]; /* the edges within a row */
+	BlockMask back;					/* and those to the row before */
+	BlockMask hopeful;				/* targets that the slots do not hide */
+	BlockMask clear;				/* and those above them */
 } OverFloors;
 
 /* Which way the two triangles of each square face; neither, if void or too close to tell. */
@@ -30,6 +30,15 @@ typedef struct Facing
 	BlockMask target_shaded;
 	BlockMask target_maybe_shaded;
 } Facing;
+
+/* For whole masks.  Compilers would use a string instruction, which is slow to start. */
+KERNEL inline void
+clear_by_vectors(void *masks, size_t size)
+{
+#pragma GCC unroll 8
+	for (size_t at = 0; at < size; at += sizeof(BlockMask))
+		memset((char *) masks + at, 0, sizeof(BlockMask));
+}
 
 /* Rounding may only err towards the slot before, which LONGEST_EDGE leaves room for. */
 KERNEL inline void
@@ -130,7 +139,8 @@ compare_with_row_before(const Patch *restrict patch, size_t index, Facing *restr
 	}
 }
 
-KERNEL inline void
+/* Returns a bit for each layer that has any. */
+KERNEL inline uint32_t
 find_crests(const View *view, const OverFloors *restrict over, const Facing *restrict facing,
 			Patch *restrict patch)
 {
@@ -138,6 +148,7 @@ find_crests(const View *view, const OverFloors *restrict over, const Facing *res
 	uint16_t off_axis = (uint16_t) bit_span(1 - patch->offset, BLOCK_SIDE);
 	uint16_t with_length = (uint16_t) bit_span(2 - patch->offset, BLOCK_SIDE) & gridlines;
 	uint16_t shaded[PATCH_ROWS];
+	uint16_t either[BLOCK_SIDE];
 
 	shaded[0] = 0;
 	for (int i = 0; i < BLOCK_SIDE; i++)
@@ -151,20 +162,26 @@ find_crests(const View *view, const OverFloors *restrict over, const Facing *res
 		uint16_t back =
 			over->back.rows[i] & ~(corners | facing->edge_shades.rows[i] << 1) & with_length;
 
-		patch->layer_crests.rows[i] = along & patch->inside.rows[i];
-		patch->radial_crests.rows[i] = back & patch->inside.rows[i];
+		along &= patch->inside.rows[i];
+		back &= patch->inside.rows[i];
+		patch->crests[i] = along | (uint32_t) back << BLOCK_SIDE;
+		either[i] = along | back;
 	}
+	return rows_in_use(either);
 }
 
 KERNEL bool
 classify(const HorizonBounds *bounds, const View *view, int first, int end, Patch *patch)
 {
 	uint16_t all_unsure = isnan(patch->estimate.facing_error) ? UINT16_MAX : 0;
-	OverFloors over = {0};
-	Facing facing = {0};
+	uint16_t axis = (uint16_t) bit_span(-patch->offset, 1 - patch->offset);
+	OverFloors over;
+	Facing facing;
 	uint16_t over_floors[BLOCK_SIDE];
 	size_t edges;
 
+	clear_by_vectors(&over, sizeof(over));
+	clear_by_vectors(&facing, sizeof(facing));
 #pragma GCC unroll 4
 	for (int bit = 0; bit < BLOCK_SIDE; bit += FLOAT_LANES)
 		compare_with_slots(bounds, first, end, bit, patch, &over);
@@ -179,11 +196,10 @@ classify(const HorizonBounds *bounds, const View *view, int first, int end, Patc
 			over.hopeful.rows[i] & patch->targets.rows[i] & ~facing.target_shaded.rows[i];
 		patch->unsure.rows[i] =
 			patch->seen.rows[i] & (facing.target_maybe_shaded.rows[i] | all_unsure);
+		patch->clear.rows[i] = over.clear.rows[i] & ~axis; /* whose points are not edges */
 	}
 	patch->unsure_rows = rows_in_use(patch->unsure.rows);
-	patch->clear = over.clear;
-	find_crests(view, &over, &facing, patch);
-	edges = list_edges(patch);
+	edges = list_edges(find_crests(view, &over, &facing, patch), patch);
 	if (edges > 0)
 		round_edges(bounds, edges, patch);
 	patch->edges.raised = patch->edges.kept = 0;

@@ -7,7 +7,7 @@
 KERNEL inline __attribute__((always_inline)) Floats
 above_level(const Footing *footing, const Stored *stored, bool wide, size_t row, ptrdiff_t bit)
 {
-	const double *second = &stored->doubles.rows[row][PATCH_FIRST + bit + LANES];
+	const double *second = &stored->doubles[row][ROUNDED_FIRST + bit + LANES];
 	Lanes first = lanes_of(NAN);
 
 	if (!wide)

@@ -13,7 +13,7 @@
 #include "sweep/common/octant.h"
 #include "sweep/common/pixels.h"
 #include "sweep/kernels/geodesic_data.h"
-#include "sweep/kernels/horizon_data.h"
+#include "sweep/kernels/patch_data.h"
 
 #if defined(__x86_64__) && defined(__GNUC__)
 #define HAVE_X86_KERNELS 1
@@ -82,10 +82,12 @@ typedef struct Kernels
 
 	float (*least)(const float *values, int32_t count);
 
-	/* For each block, the stored elevation up to which nothing in it shows or raises the horizon.
+	/*
+	 * For each block, the stored elevation up to which nothing in it shows or raises the
+	 * horizon.  Returns a bit for each block that, with its rim, may be higher.
 	 */
-	void (*find_hidden_levels)(const HorizonBounds *bounds, const View *view, const Strip *strip,
-							   double levels[PAGE_SIDE_BLOCKS]);
+	uint32_t (*find_hidden_levels)(const HorizonBounds *bounds, const View *view,
+								   const Strip *strip, double levels[PAGE_SIDE_BLOCKS]);
 
 	/* Places a layer of a geodesic run.  Takes stored elevations, in whole vectors around it. */
 	void (*project_run)(const Run *run, int32_t layer, const double *stored, RunLayer *points);
@@ -95,15 +97,6 @@ typedef struct Kernels
 
 /* The version in use: the portable one until another is chosen. */
 extern const Kernels *kernels;
-
-/* The bits of each byte. */
-typedef struct BitLists
-{
-	uint16_t places[256][8];
-	uint8_t counts[256];
-} BitLists;
-
-extern BitLists bit_lists;
 
 extern const Kernels portable_kernels;
 extern const Kernels avx2_kernels;

@@ -74,7 +74,7 @@ load_block(const ElevationPage *page, int first, int layer_step, int offset_step
 	if (stored->wide)
 		for (int l = 0; l < BLOCK_SIDE; l++)
 			for (int j = 0; j < BLOCK_SIDE; j++)
-				stored->doubles.rows[1 + l][PATCH_FIRST + j] =
+				stored->doubles[1 + l][ROUNDED_FIRST + j] =
 					elevation_in_page(page, first + l * layer_step + j * offset_step);
 	else if (offset_step == 1)
 		load_floats(floats, layer_step, 1, &stored->floats);

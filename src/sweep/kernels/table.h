@@ -96,7 +96,12 @@ static const float float_counts[BLOCK_SIDE] = {0, 1, 2,	 3,	 4,	 5,	 6,	 7,
 											   8, 9, 10, 11, 12, 13, 14, 15};
 
 #include "sweep/kernels/bounds_loops.h"
+#include "sweep/kernels/edge_loops.h"
+
+/* These build on those. */
 #include "sweep/kernels/classify_loops.h"
+#include "sweep/kernels/layer_loops.h"
+
 #include "sweep/kernels/estimate_loops.h"
 #include "sweep/kernels/geodesic_loops.h"
 #include "sweep/kernels/page_loops.h"

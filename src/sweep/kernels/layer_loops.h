@@ -1,0 +1,193 @@
+/*
+ * layer_loops.h
+ *		Kernels that take a patch's targets and edges past the bounds, layer by layer.
+ */
+
+/*
+ * An edge raises the lower bound of the slivers whose end it passes.  The first of
+ * those begins before the edge does, and there the layer is what blocks.
+ */
+KERNEL inline void
+raise_slivers(float *lower, float *upper, RoundedEdges *edges, size_t edge)
+{
+	const Floats none = floats_of(NAN);
+	Floats start = floats_of(edges->start[edge]);
+	Floats length = floats_of(edges->length[edge]);
+	Floats slope = floats_of(edges->slope[edge]);
+	Floats fall = floats_of(edges->fall[edge]);
+	Floats over = floats_of(edges->over[edge]);
+	Floats under = floats_of(edges->under[edge]);
+	Floats foot = floats_of(edges->foot[edge]);
+	Floats top = floats_of(edges->top[edge]);
+
+	for (int i = 0; i < SLOT_SLIVERS; i += FLOAT_LANES)
+	{
+		Floats left = floats_load(float_counts + i) - start;
+		Floats rise = left * slope;
+		Floats high = floats_if_above(length, left, floats_least(rise + over, top), none);
+		Floats low = floats_if_above(length, left + SLIVER_WIDTH,
+									 floats_least(rise + under, left * fall + foot), none);
+		Floats before = floats_load(upper + i);
+
+		floats_store(lower + i, floats_most(low, floats_load(lower + i)));
+		floats_store(upper + i, floats_most(high, before));
+		floats_store(edges->highs[edge] + i, high);
+		put_bits(&edges->buries[edge], floats_above(low, before), i);
+	}
+}
+
+KERNEL inline void
+place_targets(const HorizonBounds *restrict bounds, size_t first, size_t end, Patch *restrict patch)
+{
+	double origin = bounds->first_slot * SLOT_SLIVERS;
+	double offset = patch->offset;
+
+	for (size_t index = first; index < end; index++)
+	{
+		double scale = sliver_scale(bounds, patch->per_layer[1 + index]);
+
+		for (int bit = 0; bit < BLOCK_SIDE; bit += LANES)
+			lanes_truncate(&patch->doubts.slivers[index][bit],
+						   (lanes_load(patch_offsets + PATCH_FIRST + bit) + offset) * scale -
+							   origin);
+	}
+}
+
+KERNEL inline void
+look_up_targets(const float *lower, const float *upper, size_t index, uint64_t targets,
+				Doubts *doubts)
+{
+	const int32_t *slivers = (const int32_t *) doubts->slivers + index * BLOCK_SIDE;
+	float *lowers = (float *) doubts->lower + index * BLOCK_SIDE;
+	float *uppers = (float *) doubts->upper + index * BLOCK_SIDE;
+
+	for (; targets; targets &= targets - 1)
+	{
+		size_t bit = (uint32_t) __builtin_ctzll(targets);
+		ptrdiff_t sliver = slivers[bit];
+
+		lowers[bit] = lower[sliver];
+		uppers[bit] = upper[sliver];
+	}
+}
+
+/* Returns a bit for each layer that has a close target. */
+KERNEL inline uint32_t
+judge_targets(uint32_t rows, Patch *restrict patch)
+{
+	const Doubts *doubts = &patch->doubts;
+	Floats error = floats_of(patch->estimate.error);
+	BlockMask above = {{0}};
+	BlockMask reach = {{0}};
+
+	while (rows)
+	{
+		size_t index = take_lowest_bit(&rows);
+
+		for (int bit = 0; bit < BLOCK_SIDE; bit += FLOAT_LANES)
+		{
+			Floats targets = floats_load(&patch->estimate.targets[index][bit]);
+
+			put_bits(&above.rows[index],
+					 floats_above(targets - error, floats_load(&doubts->upper[index][bit])), bit);
+			put_bits(&reach.rows[index],
+					 floats_at_least(targets + error, floats_load(&doubts->lower[index][bit])),
+					 bit);
+		}
+	}
+	for (int i = 0; i < BLOCK_SIDE; i++)
+	{
+		uint16_t left = doubts->targets.rows[i] & ~above.rows[i];
+
+		patch->seen.rows[i] &= ~left;
+		patch->close.rows[i] = left & reach.rows[i];
+	}
+	return rows_in_use(patch->close.rows);
+}
+
+KERNEL uint32_t
+sweep_layers(const HorizonBounds *bounds, int first, int end, Patch *patch)
+{
+	float *lower = bounds->lower;
+	float *upper = bounds->upper;
+	RoundedEdges *edges = &patch->edges;
+	uint32_t behind = patch->behind_edges;
+	size_t edge = edges->raised;
+	uint32_t in_doubt;
+
+	place_targets(bounds, first, end, patch);
+	patch->doubts.targets = (BlockMask){{0}};
+	for (size_t index = first; index < (size_t) end; index++)
+	{
+		uint32_t targets = patch->seen.rows[index] & (behind | ~patch->clear.rows[index]);
+		uint32_t crests = patch->crests[index];
+		size_t last = edge + __builtin_popcount(crests);
+
+		behind |= crests | crests >> BLOCK_SIDE;
+		behind |= behind << 1;
+		patch->doubts.targets.rows[index] = (uint16_t) targets;
+		edges->row_starts[index] = (uint32_t) edge;
+
+		/* Targets come first: a radial edge starts at one of them. */
+		look_up_targets(lower, upper, index, targets, &patch->doubts);
+		for (; edge < last; edge++)
+			raise_slivers(lower + edges->first_sliver[edge], upper + edges->first_sliver[edge],
+						  edges, edge);
+	}
+	patch->behind_edges = behind;
+	edges->raised = (uint32_t) edge;
+	in_doubt = rows_in_use(patch->doubts.targets.rows);
+	return in_doubt ? judge_targets(in_doubt, patch) : 0;
+}
+
+/* Lists those that still reach the lower bounds, and says in which slivers.  Returns how many. */
+KERNEL inline size_t
+find_showing(const float *lower, const RoundedEdges *edges, uint16_t *shows, uint16_t *showing)
+{
+	size_t count = 0;
+
+	for (size_t edge = edges->kept, end = edges->raised; edge < end; edge++)
+	{
+		uint32_t slivers = 0;
+
+		for (int i = 0; i < SLOT_SLIVERS; i += FLOAT_LANES)
+			slivers |= floats_at_least(floats_load(edges->highs[edge] + i),
+									   floats_load(lower + edges->first_sliver[edge] + i))
+					   << i;
+		shows[edge] = (uint16_t) slivers;
+		showing[count] = (uint16_t) edge;
+		count += slivers != 0;
+	}
+	return count;
+}
+
+KERNEL void
+keep_edges(const HorizonBounds *bounds, Backlog *backlog, Patch *restrict patch)
+{
+	RoundedEdges *edges = &patch->edges;
+	uint16_t shows[PATCH_EDGES];
+	uint16_t showing[PATCH_EDGES];
+	size_t count = find_showing(bounds->lower, edges, shows, showing);
+	int32_t first = backlog->count;
+	Edge *restrict kept = backlog->edges + first;
+	EdgeLink *restrict links = backlog->links + first;
+	int32_t *restrict newest = backlog->newest;
+	ptrdiff_t first_slot = patch->first_slot;
+	uint32_t origin = (uint32_t) patch->first_slot * SLOT_SLIVERS;
+	uint64_t slots = 0;
+
+	for (size_t i = 0; i < count; i++)
+	{
+		size_t edge = showing[i];
+		ptrdiff_t slot = (edges->first_sliver[edge] - origin) / SLOT_SLIVERS;
+
+		kept[i] = patch_edge(patch, edge);
+		links[i] = (EdgeLink){newest[first_slot + slot], edges->first_sliver[edge], shows[edge],
+							  edges->buries[edge], edges->top[edge]};
+		newest[first_slot + slot] = first + (int32_t) i;
+		slots |= UINT64_C(1) << slot;
+	}
+	edges->kept = edges->raised;
+	backlog->count += (int32_t) count;
+	sum_up_slots(bounds, patch->first_slot, slots | slots << 1);
+}
