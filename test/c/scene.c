@@ -252,6 +252,8 @@ scene_view(const Scene *scene)
 				 .model = models[spec->model]};
 
 	metric_init(&view.metric, spec->east, spec->north);
+	if (scene->distances)
+		view.metric = *scene->distances;
 	if (scene->geodesics)
 	{
 		view.metric = *scene->geodesics;

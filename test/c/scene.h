@@ -28,6 +28,8 @@ typedef struct Scene
 	ReferenceScene spec; /* over those */
 	double wanted_share; /* of the blocks, that a filter lets some cells through; 0 for no filter */
 
+	const Metric
+		*distances; /* other than the plane's, which the reference cannot follow; or NULL */
 	const Metric *geodesics; /* a bent metric, for that model; else NULL */
 
 	bool sliced; /* each part is swept in three slices, if the algorithm can */
