@@ -7,6 +7,7 @@
 
 #include "check.h"
 #include "scene.h"
+#include "sweep/horizon/horizon_exact.h"
 #include "sweep/horizon/horizon_heights.h"
 
 static double

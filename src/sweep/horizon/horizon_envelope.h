@@ -69,11 +69,11 @@ static inline double
 envelope_at(const Envelope *envelope, double t)
 {
 	const Slot *slot = &envelope->slots[envelope_slot(envelope, t)];
-	uint32_t index = 0;
+	const Piece *piece = slot->pieces;
 
-	for (uint32_t i = 1; i < slot->count; i++)
-		index += slot->pieces[i].start <= t;
-	return line_at(&slot->pieces[index].line, t);
+	for (size_t count = slot->count; count > 1; count -= count / 2)
+		piece += piece[count / 2].start <= t ? count / 2 : 0;
+	return line_at(&piece->line, t);
 }
 
 /* An envelope with no slots, to be given its first by envelope_reshape(). */

@@ -1,9 +1,8 @@
 /*
  * horizon_exact.c
- *		The exact side of a horizon: projecting edges, merging them, and trying targets against
- *them.
+ *		Projecting edges, merging them, and trying targets against them.
  */
-#include "sweep/horizon/horizon_state.h"
+#include "sweep/horizon/horizon_exact.h"
 
 /* Two cost no more than one. */
 typedef double Pair __attribute__((vector_size(2 * sizeof(double))));

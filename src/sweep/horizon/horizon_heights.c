@@ -4,8 +4,11 @@
  *
  * An exact height takes a polynomial of doubles, and few are ever needed.  So a
  * patch is swept on floats, with the earth's curve as a quadratic, and whatever
- * their error leaves open is decided on exact heights.  The errors below are at
- * least twice what the roundings, of 2^-24 each, can add up to.
+ * their error leaves open is decided on exact heights.
+ *
+ * Each rounding loses 2^-24 of its result.  A height takes at most ten, which count
+ * against its own size (see BOUND_MARGIN) and the footing's relief.  A measure of facing
+ * takes about forty, of the greatest relief, and stepping the quadratic along about fifty.
  */
 #include <math.h>
 

@@ -35,15 +35,30 @@ hidden_relief(const Sector *sector, CellBox box)
 		   sector->sweep->view->target_height * (1 + SKIP_SLACK);
 }
 
-/* The highest that the blocks under this block's rim can be. */
+/* The highest that the blocks under a block's rim can be, from the least layer and offset given. */
 static float
-rim_peak(PageReader *reader, CellBox block, int l, int j)
+rim_peak(PageReader *reader, int l, int j, int least_l, int least_j)
 {
-	float behind = block.x0 > 1 ? reader_peak(reader, l - 1, j) : -INFINITY;
-	float beside = block.y0 > 0 ? reader_peak(reader, l, j - 1) : -INFINITY;
-	float corner = block.x0 > 1 && block.y0 > 0 ? reader_peak(reader, l - 1, j - 1) : -INFINITY;
+	float behind = l > least_l ? reader_peak(reader, l - 1, j) : -INFINITY;
+	float beside = j > least_j ? reader_peak(reader, l, j - 1) : -INFINITY;
+	float corner = l > least_l && j > least_j ? reader_peak(reader, l - 1, j - 1) : -INFINITY;
 
 	return GREATER(GREATER(behind, beside), corner);
+}
+
+static bool
+rim_is_hidden(PageReader *reader, CellBox block, int l, int j, double hidden)
+{
+	const ElevationPage *page = NULL;
+
+	if (rim_peak(reader, l, j, block.x0 > 1 ? -1 : l, block.y0 > 0 ? -1 : j) <= hidden)
+		return true;
+	reader_fetch_rims(reader, l * BLOCK_SIDE, j * BLOCK_SIDE);
+
+	/* A page is not read for what is high in its neighbours. */
+	if (reader->have_cells || rim_peak(reader, l, j, 0, 0) > hidden)
+		page = reader_fetch_cells(reader);
+	return reader_highest_in_rim(reader, page, l * BLOCK_SIDE, j * BLOCK_SIDE) <= hidden;
 }
 
 /* Takes the block's place in the page, and the elevation up to which it is hidden. */
@@ -51,22 +66,20 @@ static void
 sweep_block(PageReader *reader, int l, int j, double hidden)
 {
 	Sector *sector = reader->sector;
-	bool block_hidden = reader_peak(reader, l, j) <= hidden;
 	CellBox block = cells_square(reader->page.x0 + l * BLOCK_SIDE, reader->page.y0 + j * BLOCK_SIDE,
 								 BLOCK_SIDE);
-	const ElevationPage *page;
 	const Stored *bases;
+	float peak = reader_peak(reader, l, j);
 
-	if (block_hidden && rim_peak(reader, block, l, j) <= hidden)
+	if (peak <= hidden && rim_is_hidden(reader, block, l, j, hidden))
 		return;
-	page = reader_fetch_cells(reader, l * BLOCK_SIDE, j * BLOCK_SIDE);
-	if (block_hidden &&
-		reader_highest_in_rim(reader, page, l * BLOCK_SIDE, j * BLOCK_SIDE) <= hidden)
-		return;
+	l *= BLOCK_SIDE;
+	j *= BLOCK_SIDE;
 	horizon_place_patch(sector, block);
-	reader_load_patch(reader, page, l * BLOCK_SIDE, j * BLOCK_SIDE);
-	bases = reader_load_bases(reader, l * BLOCK_SIDE, j * BLOCK_SIDE);
-	heights_estimate(sector, bases, reader->peaks[l + 1][j + 1]);
+	reader_fetch_rims(reader, l, j);
+	reader_load_patch(reader, reader_fetch_cells(reader), l, j);
+	bases = reader_load_bases(reader, l, j);
+	heights_estimate(sector, bases, peak);
 	horizon_sweep_patch(sector, bases);
 }
 
@@ -84,12 +97,14 @@ least_product(double factor, Span span)
 }
 
 static Strip
-strip_of(const PageReader *reader, const MetricBounds *bounds)
+strip_of(const PageReader *reader, const MetricBounds *bounds, int l, CellBox inside)
 {
 	const Octant *octant = &reader->sector->octant;
 	double sag = reader->sector->sweep->view->sag;
 
-	return (Strip){.first_offset = reader->page.y0,
+	return (Strip){.rimmed = with_rim(inside),
+				   .first_offset = reader->page.y0,
+				   .peaks = {reader->peaks[l], reader->peaks[l + 1]},
 				   .least_drop = {least_product(sag, octant->steep ? bounds->c : bounds->a),
 								  least_product(sag * octant->x_sign * octant->y_sign, bounds->b),
 								  least_product(sag, octant->steep ? bounds->a : bounds->c)}};
@@ -104,56 +119,56 @@ is_needed(const Sector *sector, const MetricBounds *bounds, CellBox inside)
 	return view_needs_span(view, grid, metric_squared_span(bounds, view_offsets(view, grid)));
 }
 
+/* Takes the blocks under some cells, all of which have the same layers. */
+static void
+sweep_strip(PageReader *reader, const MetricBounds *bounds, bool in_range, CellBox cells)
+{
+	const Sector *sector = reader->sector;
+	const Sweep *sweep = sector->sweep;
+	const Octant *octant = &sector->octant;
+	CellBox blocks = cells_enclose(octant_square(octant, cells.x0, cells.y0, BLOCK_SIDE),
+								   octant_square(octant, cells.x0, cells.y1 - 1, BLOCK_SIDE));
+	CellBox inside = cells_intersect(blocks, octant->extent);
+	CellBox in_page = cells_shift(blocks, -reader->page.x0, -reader->page.y0);
+	int l = in_page.x0 / BLOCK_SIDE;
+	Strip strip = strip_of(reader, bounds, l, inside);
+	double hidden[PAGE_SIDE_BLOCKS];
+	uint32_t left =
+		kernels->find_hidden_levels(&sector->horizon.bounds, sweep->view, &strip, hidden);
+	bool measures = sweep_measures_hidden_cells(sweep);
+
+	left =
+		(measures ? UINT16_MAX : left) & bit_span(in_page.y0 / BLOCK_SIDE, in_page.y1 / BLOCK_SIDE);
+	while (left && !sector->horizon.envelope.overflowed)
+	{
+		int j = take_lowest_bit(&left);
+		CellBox block = cells_square(blocks.x0, reader->page.y0 + j * BLOCK_SIDE, BLOCK_SIDE);
+
+		if (!in_range && !is_needed(sector, bounds, cells_intersect(inside, block)))
+			continue;
+		if (measures &&
+			sweep_wants_cells(sweep, octant_to_grid(octant, cells_intersect(inside, block))))
+			hidden[j] = -INFINITY;
+		sweep_block(reader, l, j, hidden[j]);
+	}
+}
+
 static void
 sweep_blocks(PageReader *reader, const MetricBounds *bounds, CellBox box)
 {
 	const Sector *sector = reader->sector;
-	const Sweep *sweep = sector->sweep;
 	const Envelope *envelope = &sector->horizon.envelope;
-	CellBox page = reader->page;
-	bool in_range = view_range_overlap(sweep->view, reader->grid) == RANGE_ALL;
-	bool plain = in_range && !sweep_measures_hidden_cells(sweep);
-	Strip strip = strip_of(reader, bounds);
+	bool in_range = view_range_overlap(sector->sweep->view, reader->grid) == RANGE_ALL;
 
-	for (int l = (box.x0 - page.x0) / BLOCK_SIDE;
-		 page.x0 + l * BLOCK_SIDE < box.x1 && !envelope->overflowed; l++)
+	for (int32_t layer = octant_square(&sector->octant, box.x0, box.y0, BLOCK_SIDE).x0;
+		 layer < box.x1 && !envelope->overflowed; layer += BLOCK_SIDE)
 	{
-		int32_t layer = page.x0 + l * BLOCK_SIDE;
 		CellBox cells = clip_to_directions(
 			cells_intersect(box, (CellBox){layer, box.y0, layer + BLOCK_SIDE, box.y1}),
 			envelope->start, envelope->end);
-		int first = (cells.y0 - page.y0) / BLOCK_SIDE;
-		int end = (cells.y1 - page.y0 + BLOCK_SIDE - 1) / BLOCK_SIDE;
-		CellBox inside = cells_intersect((CellBox){layer, page.y0 + first * BLOCK_SIDE,
-												   layer + BLOCK_SIDE, page.y0 + end * BLOCK_SIDE},
-										 sector->octant.extent);
-		double hidden[PAGE_SIDE_BLOCKS];
-		uint32_t higher;
 
-		if (cells_empty(cells))
-			continue;
-		strip.rimmed = with_rim(inside);
-		strip.peaks[0] = reader->peaks[l];
-		strip.peaks[1] = reader->peaks[l + 1];
-		higher = kernels->find_hidden_levels(&sector->horizon.bounds, sweep->view, &strip, hidden);
-		if (sweep_measures_hidden_cells(sweep))
-			higher = UINT16_MAX;
-		for (higher &= bit_span(first, end); higher && !envelope->overflowed;)
-		{
-			int j = take_lowest_bit(&higher);
-
-			if (!plain)
-			{
-				CellBox block = cells_intersect(
-					inside, cells_square(layer, page.y0 + j * BLOCK_SIDE, BLOCK_SIDE));
-
-				if (!in_range && !is_needed(sector, bounds, block))
-					continue;
-				if (!sweep_may_skip_hidden(sweep, octant_to_grid(&sector->octant, block)))
-					hidden[j] = -INFINITY;
-			}
-			sweep_block(reader, l, j, hidden[j]);
-		}
+		if (!cells_empty(cells))
+			sweep_strip(reader, bounds, in_range, cells);
 	}
 }
 

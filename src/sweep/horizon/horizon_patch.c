@@ -17,6 +17,7 @@
  */
 #include <math.h>
 
+#include "sweep/horizon/horizon_exact.h"
 #include "sweep/horizon/horizon_heights.h"
 #include "sweep/horizon/horizon_patch.h"
 

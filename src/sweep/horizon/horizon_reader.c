@@ -118,8 +118,8 @@ fetch_rim(PageReader *reader, int side)
 		reader->sector->corner_cell = corner_for_next(reader, reader->layer_rim[PAGE_SIDE]);
 }
 
-static const ElevationPage *
-own_cells(PageReader *reader)
+const ElevationPage *
+reader_fetch_cells(PageReader *reader)
 {
 	/* Exact peaks come with the cells, and may beat the bounds held so far. */
 	reader->have_peaks[OWN] &= reader->have_cells;
@@ -174,8 +174,8 @@ copy_in_offset(const PageReader *reader, const ElevationPage *page, int l, int j
 	copy_line(page, place_of(reader, l, j), reader->layer_step, out + 1);
 }
 
-const ElevationPage *
-reader_fetch_cells(PageReader *reader, int l, int j)
+void
+reader_fetch_rims(PageReader *reader, int l, int j)
 {
 	int sides = (l == 0 && reader->page.x0 > 1 ? LAYER_BACK : 0) |
 				(j == 0 && reader->page.y0 > 0 ? OFFSET_BACK : 0);
@@ -183,7 +183,6 @@ reader_fetch_cells(PageReader *reader, int l, int j)
 	for (int side = LAYER_BACK; side <= BOTH_BACK && sides; side++)
 		if ((side & sides) == side && !reader->have_rim[side])
 			fetch_rim(reader, side);
-	return own_cells(reader);
 }
 
 double

@@ -48,15 +48,18 @@ reader_peak(PageReader *reader, int l, int j)
 	return reader->peaks[l + 1][j + 1];
 }
 
+/* Valid until a rim or another page is fetched; NULL if all void. */
+extern const ElevationPage *reader_fetch_cells(PageReader *reader);
+
 /*
  * These take a block's first cell, counted from the page's.  The first fetches what the
- * block's rim lies in, and then the page itself, which the next two need.
+ * others need of the neighbours.  Without the page, the second sees only that.
  */
-extern const ElevationPage *reader_fetch_cells(PageReader *reader, int l, int j);
+extern void reader_fetch_rims(PageReader *reader, int l, int j);
 extern double reader_highest_in_rim(const PageReader *reader, const ElevationPage *page, int l,
 									int j);
 
-/* Loads and projects the sector's patch. */
+/* Loads the tops of the sector's patch. */
 extern void reader_load_patch(PageReader *reader, const ElevationPage *page, int l, int j);
 
 /* What the patch's targets stand on, as far as their visibility depends on it. */

@@ -5,9 +5,9 @@
  * Merging an edge into an upper envelope takes many unpredictable branches, and
  * from a high observer nearly every edge is soon buried by others.  So a new
  * edge only raises a lower and an upper bound in the thin slivers of t that it
- * passes, which is a few vector operations, and is put on a backlog.  The bounds
- * settle nearly all targets.  The rest are tried against the envelope and the
- * backlog, whose edges are merged only if they stay on top for long.
+ * passes, which is a few vector operations.  If it outlasts its own block, it is put
+ * on a backlog.  The bounds settle nearly all targets.  The rest are tried against the
+ * envelope and the backlog, whose edges are merged only if they stay on top for long.
  */
 #ifndef VIEWSHED_HORIZON_STATE_H
 #define VIEWSHED_HORIZON_STATE_H
@@ -43,41 +43,8 @@ extern void horizon_make_room(Horizon *horizon);
 /* Merges the whole backlog into the envelope. */
 extern void horizon_settle(Horizon *horizon);
 
-/* The exact height of a stored elevation.  Beside the octant it is taken as on its border. */
-extern double horizon_project(const Horizon *horizon, double stored, int32_t layer, int32_t offset);
-
-/* The same for a target that stands there, less the clearance. */
-extern double horizon_project_target(const Horizon *horizon, double stored, int32_t layer,
-									 int32_t offset);
-
 /* Adds a point on the axis. */
 extern void horizon_raise_axis(Horizon *horizon, double h);
-
-/* A sight line, and the height that it may have. */
-typedef struct Probe
-{
-	double t;
-	int32_t sliver;
-	double height;	/* NaN for any */
-	float estimate; /* is known sooner, and no bound that is below it is as high as the height */
-} Probe;
-
-/* The height under a probe.  If that has a height, the result need only be on the right side of it.
- */
-extern double horizon_at(const Horizon *horizon, const Probe *probe);
-
-/* A target of a patch that is too close to the horizon for the slivers to tell. */
-typedef struct Target
-{
-	int32_t layer;
-	int32_t offset;
-	double place; /* in slivers */
-	double stored;
-	float estimates[2]; /* no bound outside these is on the other side of it */
-} Target;
-
-/* Is it hidden, by the horizon or by edges of the patch's earlier layers? */
-extern bool horizon_hides(const Horizon *horizon, const Patch *patch, const Target *target);
 
 /* It is nowhere lower than this from one t to another. */
 static inline double

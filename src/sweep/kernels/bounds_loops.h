@@ -6,6 +6,7 @@
 KERNEL void
 enclose_line(const HorizonBounds *bounds, int32_t slot, Span part, double t, double h, double slope)
 {
+	const Floats none = floats_of(NAN);
 	double width = 1 / (bounds->resolution * SLOT_SLIVERS);
 	double first = (double) (bounds->first_slot + slot) * SLOT_SLIVERS;
 	float *lower = bounds->lower + (ptrdiff_t) slot * SLOT_SLIVERS;
@@ -17,8 +18,10 @@ enclose_line(const HorizonBounds *bounds, int32_t slot, Span part, double t, dou
 		Lanes highs[2];
 		Lanes lengths[2];
 		Floats length;
+		Floats low;
+		Floats high;
 
-		for (int half = 0; half < 2; half++)
+		for (ptrdiff_t half = 0; half < 2; half++)
 		{
 			Lanes start =
 				(lanes_load(patch_offsets + PATCH_FIRST + i + half * LANES) + first) * width;
@@ -36,14 +39,10 @@ enclose_line(const HorizonBounds *bounds, int32_t slot, Span part, double t, dou
 			lengths[half] = (to - from) * 0x1p1000;
 		}
 		length = floats_of_lanes(lengths[0], lengths[1]);
-		floats_store(lower + i, floats_least(floats_if_above(length, floats_of(0),
-															 floats_of_lanes(lows[0], lows[1]),
-															 floats_of(NAN)),
-											 floats_load(lower + i)));
-		floats_store(upper + i, floats_most(floats_if_above(length, floats_of(0),
-															floats_of_lanes(highs[0], highs[1]),
-															floats_of(NAN)),
-											floats_load(upper + i)));
+		low = floats_if_above(length, floats_of(0), floats_of_lanes(lows[0], lows[1]), none);
+		high = floats_if_above(length, floats_of(0), floats_of_lanes(highs[0], highs[1]), none);
+		floats_store(lower + i, floats_least(low, floats_load(lower + i)));
+		floats_store(upper + i, floats_most(high, floats_load(upper + i)));
 	}
 }
 

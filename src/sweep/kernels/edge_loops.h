@@ -23,7 +23,7 @@ list_edges(uint32_t rows, Patch *patch)
 	while (rows)
 	{
 		size_t index = take_lowest_bit(&rows);
-		Numbers first = (Numbers){0} + (uint16_t) (index * ROW_EDGES);
+		Numbers first = (Numbers){0} + (uint16_t) (index * (size_t) ROW_EDGES);
 		uint32_t crests = patch->crests[index];
 
 		for (uint16_t bit = 0; bit < ROW_EDGES; bit += 8)

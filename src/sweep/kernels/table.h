@@ -8,9 +8,11 @@
  *		lanes_least, lanes_most		a < b ? a : b, and its reverse
  *		lanes_above, lanes_at_least	a bit for each lane; clear where either is NaN
  *
- * and the same named floats_...  On Lanes also lanes_gather, which is table[place] for
- * places rounded down, and on Floats:
+ * and the same named floats_...  Further:
  *
+ *		rows_in_use					a bit for each of BLOCK_SIDE rows that is not zero
+ *		lanes_gather				table[place] for places rounded down
+ *		lanes_truncate				stores them rounded towards zero
  *		floats_if_above				a > b ? then : otherwise
  *		floats_look_up				table[place] for places below the number of lanes
  *		floats_reversed				the lanes from last to first
