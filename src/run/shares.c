@@ -1,87 +1,64 @@
 /*
  * shares.c
- *		Work stealing under one spinlock.
+ *		One spinlock around the runs and the count.
  */
 #include "postgres.h"
 
+#include "storage/spin.h"
+
 #include "run/shares.h"
+
+/* The runs follow. */
+struct Shares
+{
+	slock_t lock;
+	int64 done;
+};
+
+static TaskRuns *
+runs_of(Shares *shares)
+{
+	return (TaskRuns *) (shares + 1);
+}
 
 size_t
 shares_size(int processes)
 {
-	return offsetof(Shares, runs) + processes * sizeof(TaskRun);
+	return sizeof(Shares) + task_runs_size(processes);
 }
 
 void
 shares_init(Shares *shares, int processes, bool in_pairs, TaskRun left, int64 done)
 {
-	memset(shares, 0, shares_size(processes));
 	SpinLockInit(&shares->lock);
-	shares->processes = processes;
-	shares->in_pairs = in_pairs;
-	shares->task_count = left.end;
 	shares->done = done;
-	shares->runs[0] = left;
+	task_runs_init(runs_of(shares), processes, in_pairs, left);
 }
 
-static inline int64
-length_of(const TaskRun *run)
+bool
+shares_are_reversed(Shares *shares, int process)
 {
-	return run->end - run->next;
-}
-
-static TaskRun *
-run_of(Shares *shares, int process)
-{
-	return &shares->runs[shares->in_pairs ? process / 2 : process];
-}
-
-/* Returns the first. */
-static int64
-take_from_run(Shares *shares, int process, int64 count)
-{
-	TaskRun *own = run_of(shares, process);
-
-	if (!shares_are_reversed(shares, process))
-		return (own->next += count) - count;
-	return shares->task_count - ((own->end -= count) + count);
-}
-
-static void
-steal(Shares *shares, TaskRun *own)
-{
-	TaskRun *longest = own;
-
-	for (int i = 0; i < shares->processes; i++)
-		if (length_of(&shares->runs[i]) > length_of(longest))
-			longest = &shares->runs[i];
-	*own = (TaskRun){longest->next + length_of(longest) / 2, longest->end};
-	longest->end = own->next;
+	return task_runs_are_reversed(runs_of(shares), process);
 }
 
 int64
 shares_take(Shares *shares, int process)
 {
-	TaskRun *own = run_of(shares, process);
 	int64 task;
 
 	SpinLockAcquire(&shares->lock);
-	if (length_of(own) == 0)
-		steal(shares, own);
-	task = length_of(own) > 0 ? take_from_run(shares, process, 1) : NO_TASK;
+	task = task_runs_take(runs_of(shares), process);
 	SpinLockRelease(&shares->lock);
 	return task;
 }
 
 int64
-shares_take_more(Shares *shares, int process, int64 most)
+shares_take_more(Shares *shares, int process, int64 first, int64 most)
 {
-	TaskRun *own = run_of(shares, process);
 	int64 count;
 
 	SpinLockAcquire(&shares->lock);
-	count = Min(most, Max(length_of(own) - 1, 0) / (shares->in_pairs ? 4 : 2));
-	(void) take_from_run(shares, process, count);
+	count = task_runs_take_more(runs_of(shares), process, first, most);
 	SpinLockRelease(&shares->lock);
 	return count;
 }

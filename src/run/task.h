@@ -68,9 +68,10 @@ finding_size(const Finding *finding)
  * the task in hand, and returns how many.  Call it once, before the first poll.
  */
 static inline int64
-task_take_more(TaskRunner *runner, int64 most)
+task_take_more(TaskRunner *runner, int64 task, int64 most)
 {
-	int64 count = runner->shares ? shares_take_more(runner->shares, runner->process, most) : most;
+	int64 count =
+		runner->shares ? shares_take_more(runner->shares, runner->process, task + 1, most) : most;
 
 	runner->taken += count;
 	return count;
@@ -88,7 +89,7 @@ static inline Span
 task_take_slice(TaskRunner *runner, int64 task, int slices)
 {
 	int64 first = task % slices;
-	int64 end = first + 1 + task_take_more(runner, slices - first - 1);
+	int64 end = first + 1 + task_take_more(runner, task, slices - first - 1);
 
 	return (Span){(double) first / slices, (double) end / slices};
 }
