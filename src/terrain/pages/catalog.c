@@ -295,7 +295,7 @@ note_tile(Catalog *catalog, const OpenTile *open, bool valid, bool padded)
 
 bool
 catalog_open_tile(Catalog *catalog, const Tile *tile, CellBox part, MemoryContext context,
-				  OpenTile *open)
+				  ElevationPage *page, OpenTile *open)
 {
 	int64 *decoded = tile->decoded_index >= 0 ? &catalog->decoded[tile->decoded_index] : NULL;
 	MemoryContext caller;
@@ -308,7 +308,8 @@ catalog_open_tile(Catalog *catalog, const Tile *tile, CellBox part, MemoryContex
 		return note_tile(catalog, open, open->stored.offset != NOWHERE, tile->padded);
 
 	caller = MemoryContextSwitchTo(context);
-	band = tile_fetch(tile, catalog->stash);
+	band =
+		tile_fetch(tile, catalog->stash, page && tile_may_be_page(tile, part, page) ? page : NULL);
 	MemoryContextSwitchTo(caller);
 
 	/* The other pages that it lies under will not have to decompress it again. */

@@ -82,9 +82,12 @@ extern CellBox catalog_page_box(const Catalog *catalog, int32 number);
 /* Walks a page's chain from PageEntry.chain; returns false at its end. */
 extern bool catalog_next_tile(const Catalog *catalog, int64 *position, Tile *tile);
 
-/* Gets at the pixels for a part of a tile, in the context if need be; false if all are void. */
+/*
+ * Gets at the pixels for a part of a tile, in the context if need be; false if all are void.
+ * It may overwrite "page", which is NULL or the blank one that the part is for.
+ */
 extern bool catalog_open_tile(Catalog *catalog, const Tile *tile, CellBox part,
-							  MemoryContext context, OpenTile *open);
+							  MemoryContext context, ElevationPage *page, OpenTile *open);
 
 /* Bounds the ground of a summarised tile. */
 extern float catalog_tile_top(const Catalog *catalog, const Tile *tile);

@@ -32,10 +32,10 @@ lock_is_held(const LOCKTAG *tag, LOCKMODE mode)
 }
 
 static struct varlena *
-expand_pglz(struct varlena *compressed)
+expand_pglz(struct varlena *compressed, void *room, size_t room_size)
 {
 	size_t size = VARDATA_COMPRESSED_GET_EXTSIZE(compressed);
-	struct varlena *raster = palloc(VARHDRSZ + size);
+	struct varlena *raster = VARHDRSZ + size == room_size ? room : palloc(VARHDRSZ + size);
 
 	SET_VARSIZE(raster, VARHDRSZ + size);
 	if (!pglz_expand((char *) compressed + VARHDRSZ_COMPRESSED,
@@ -46,16 +46,23 @@ expand_pglz(struct varlena *compressed)
 }
 
 struct varlena *
-detoast_raster(struct varlena *datum)
+detoast_raster_into(struct varlena *datum, void *room, size_t room_size)
 {
 	struct varlena *fetched = detoast_external_attr(datum);
 	bool is_pglz = VARATT_IS_COMPRESSED(fetched) &&
 				   VARDATA_COMPRESSED_GET_COMPRESS_METHOD(fetched) == TOAST_PGLZ_COMPRESSION_ID;
-	struct varlena *raster = is_pglz ? expand_pglz(fetched) : detoast_attr(fetched);
+	struct varlena *raster =
+		is_pglz ? expand_pglz(fetched, room, room_size) : detoast_attr(fetched);
 
 	if (fetched != datum && fetched != raster)
 		pfree(fetched);
 	return (uintptr_t) raster % sizeof(double) == 0 ? raster : pg_detoast_datum_copy(raster);
+}
+
+struct varlena *
+detoast_raster(struct varlena *datum)
+{
+	return detoast_raster_into(datum, NULL, 0);
 }
 
 bool

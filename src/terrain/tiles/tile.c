@@ -96,15 +96,30 @@ tile_may_be_outside(const Tile *tile, const SourceTile *source)
 			toast_raw_datum_size(PointerGetDatum(source->datum)) <= LARGEST_FILE_REFERENCE);
 }
 
-RasterBand
-tile_fetch(const Tile *tile, const Stash *stash)
+bool
+tile_may_be_page(const Tile *tile, CellBox part, const ElevationPage *page)
 {
+	return tile->levels != NOWHERE && !tile->has_voids && !page->wide &&
+		   cells_count(part) == PAGE_CELLS && cells_count(tile->box) == PAGE_CELLS;
+}
+
+RasterBand
+tile_fetch(const Tile *tile, const Stash *stash, ElevationPage *page)
+{
+	/* What comes before the pixels falls on the page's peaks, which are found afterwards. */
+	size_t room_size = page ? raster_size(PIXEL_FLOAT32, PAGE_SIDE, PAGE_SIDE) : 0;
+	void *room = page ? (char *) page + elevation_page_size(false) - room_size : NULL;
 	struct varlena *raster = palloc(tile->datum_size);
 	RasterBand band;
 
 	stash_read(stash, tile->datum, raster, tile->datum_size);
-	raster = detoast_raster(raster);
+	raster = detoast_raster_into(raster, room, room_size);
 	band = read_band(tile, raster);
+	if (raster == room && (band.pixels != page->storage || band.format.type != PIXEL_FLOAT32))
+	{
+		raster = pg_detoast_datum_copy(raster);
+		band = read_band(tile, raster);
+	}
 	if (band.pixels || band.all_void)
 		return band;
 	band = read_band(tile, postgis_load_outside_bands(postgis_find(), raster));
@@ -209,6 +224,8 @@ tile_paint(const Tile *tile, const OpenTile *open, CellBox part, bool merge, Ele
 {
 	RasterBand band = {open->stored.format, false, open->pixels};
 
+	if (open->pixels == page->storage)
+		return;
 	if (open->pixels)
 		paint(open, pixel_of(tile, &band, part.x0, part.y0), tile->box.x1 - tile->box.x0, part,
 			  merge, page);

@@ -63,8 +63,11 @@ extern bool tile_store(Tile *tile, const SourceTile *source, Stash *stash);
 /* Might the band of a stored tile turn out to be a file, which only PostGIS may read? */
 extern bool tile_may_be_outside(const Tile *tile, const SourceTile *source);
 
-/* Fetches and decompresses a datum, in the current memory context. */
-extern RasterBand tile_fetch(const Tile *tile, const Stash *stash);
+/* Might its pixels be a page's cells just as they are stored? */
+extern bool tile_may_be_page(const Tile *tile, CellBox part, const ElevationPage *page);
+
+/* Fetches and decompresses a datum: in the current memory context, or over such a page. */
+extern RasterBand tile_fetch(const Tile *tile, const Stash *stash, ElevationPage *page);
 
 /* Does padding seem to lie among the wanted cells? */
 extern bool tile_is_padded(const Tile *tile, const RasterBand *band);
