@@ -42,7 +42,7 @@ workers_would_pay(const Leader *leader, double tasks_done)
 	double tasks_left = (double) (leader->job->task_count - leader->task - leader->runner.taken);
 	double tasks_timed = Max(tasks_done - (double) leader->first_timed, leader->runner.taken);
 
-	return tasks_left > 0 && elapsed_ms >= start_ms / (leader->first_timed > 0 ? 5 : 3) &&
+	return tasks_left > 0 && elapsed_ms >= start_ms / (leader->first_timed > 0 ? 2 : 3) &&
 		   elapsed_ms * tasks_left >= 2 * start_ms * tasks_timed;
 }
 
