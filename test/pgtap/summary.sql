@@ -1,6 +1,6 @@
 -- The summary lets a call skip tiles, and never changes a cell.
 BEGIN;
-SELECT plan(51);
+SELECT plan(57);
 
 SET LOCAL viewshed.max_workers = 0;
 
@@ -176,6 +176,26 @@ UNION ALL VALUES (NULL::raster), (ST_MakeEmptyRaster(0, 0, 0, 0, 1)), (grid(40, 
 SELECT AddViewshedSummary('odd_tiles');
 SELECT is(answers('odd_tiles', observer, width, height), clean, 'small, NULL, empty and void tiles')
 FROM samples WHERE sample = 'mountains';
+
+-- A whole page of floats without voids is decompressed where it is swept.  The others are as large.
+CREATE TABLE floats AS SELECT grid(256, 256, 'noise(x, y / 8, 9) + 0.5') AS rast;
+CREATE TABLE holed AS SELECT grid(256, 256, 'nullif(noise(x, y / 8, 9) * sign(x), 0)') AS rast;
+CREATE TABLE integers AS SELECT grid(256, 256, 'noise(x, y / 8, 9)', '32BSI') AS rast;
+CREATE TABLE covered AS TABLE floats UNION ALL TABLE integers UNION ALL TABLE floats;
+CREATE FUNCTION heights_over(dem text) RETURNS text LANGUAGE sql AS $$
+	SELECT digest(ST_Viewshed(dem, ST_Collect(ARRAY[centre(101, 90), centre(102, 90),
+		centre(103, 90)]), 40, output => 'elevation'))
+$$;
+CREATE TABLE without_summary AS
+SELECT kind, dem, heights_over(dem) AS heights FROM (VALUES
+	('floats', 'floats'), ('with voids', 'holed'), ('integers', 'integers'),
+	('several tiles', 'covered'), ('a second NODATA', ST_Terrain('floats', nodata => 0.5))
+) AS pages (kind, dem);
+SELECT count(AddViewshedSummary(dem)) AS summaries
+FROM unnest('{floats, holed, integers, covered}'::text[]) dem \gset
+SELECT is(array_agg(DISTINCT pg_column_compression(rast)), '{pglz}', 'whole pages, compressed')
+FROM (TABLE floats UNION ALL TABLE holed UNION ALL TABLE integers UNION ALL TABLE covered) AS pages;
+SELECT is(heights_over(dem), heights, 'a whole page: ' || kind) FROM without_summary;
 
 SELECT cmp_ok(pg_column_size(_viewshed_summary(tile, 1)) / pg_column_size(tile)::float8, '<=',
 	0.01::float8,

@@ -173,7 +173,7 @@ typedef struct Patch
 	BlockMask seen;	  /* at first, all that neither the slots nor the edge just before hide */
 	BlockMask unsure; /* those of them that floats cannot tell from that edge */
 	BlockMask clear;  /* above all that was before the patch */
-	BlockMask close;  /* too close to the horizon for the slivers to tell; in some rows only */
+	BlockMask close;  /* too close to the horizon for the slivers to tell */
 	uint32_t crests[BLOCK_SIDE]; /* a bit for each of a row's edges */
 	uint32_t unsure_rows;
 	uint32_t behind_edges; /* the next layer's cells that the patch itself may hide */
