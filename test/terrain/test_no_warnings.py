@@ -27,18 +27,20 @@ def test_clean_terrain(cluster: Cluster, tmp_path: Path, file: Path) -> None:
     cells = np.argwhere(grid.valid())
     chosen = cells[np.random.default_rng(1).integers(len(cells), size=PLACES)]
     places = [list(map(float, axis)) for axis in zip(*(grid.position(x, y) for y, x in chosen))]
-    cluster.load_dem(grid.write(tmp_path / "clean.tif"), "clean", ("-t", "32x32", "-I"))
-    with cluster.connect() as session:
-        session.execute("""
-            UPDATE clean SET rast = ST_SetBandNoDataValue(rast, NULL)
-            WHERE ST_Count(rast) = ST_Width(rast) * ST_Height(rast);
-            SET viewshed.max_workers = 0;
-            SET client_min_messages = warning""")
-        for _ in ("plain", "summarised"):
+    for side in (32, 128):
+        cluster.load_dem(grid.write(tmp_path / "clean.tif"), "clean",
+                         ("-t", f"{side}x{side}", "-I"))
+        with cluster.connect() as session:
             session.execute("""
-                SELECT count(ST_Viewshed('clean', ST_Point(x, y), max_distance =>
-                    CASE WHEN i > 1 THEN (ARRAY[3, 30, 300, 3000])[i %% 4 + 1] END))
-                FROM unnest(%s::float8[], %s::float8[]) WITH ORDINALITY AS place (x, y, i);
-                SELECT AddViewshedSummary('clean')""", places)
-        session.execute("DROP TABLE clean")
-        assert session.take_notices() == []
+                UPDATE clean SET rast = ST_SetBandNoDataValue(rast, NULL)
+                WHERE ST_Count(rast) = ST_Width(rast) * ST_Height(rast);
+                SET viewshed.max_workers = 0;
+                SET client_min_messages = warning""")
+            for _ in ("plain", "summarised"):
+                session.execute("""
+                    SELECT count(ST_Viewshed('clean', ST_Point(x, y), max_distance =>
+                        CASE WHEN i > 1 THEN (ARRAY[3, 30, 300, 3000])[i %% 4 + 1] END))
+                    FROM unnest(%s::float8[], %s::float8[]) WITH ORDINALITY AS place (x, y, i);
+                    SELECT AddViewshedSummary('clean')""", places)
+            session.execute("DROP TABLE clean")
+            assert session.take_notices() == []
