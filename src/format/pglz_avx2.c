@@ -30,7 +30,7 @@
 #define MATCH_KIND (INT16_MIN + SHORTEST_MATCH)
 #define KIND_PLACE 16
 
-_Static_assert(BATCH_GROUPS *SHORT_GROUP_SOURCE *KIND_PLACE < INT16_MAX, "a kind keeps its sign");
+_Static_assert(INT16_MAX > BATCH_GROUPS * SHORT_GROUP_SOURCE * KIND_PLACE, "a kind keeps its sign");
 
 /* The copies that a control byte announces. */
 typedef struct GroupCopies

@@ -275,13 +275,9 @@ void
 view_keep_in_range(const View *view, int32_t block_x, int32_t block_y, BlockMask *mask)
 {
 	CellBox block = cells_square(block_x, block_y, BLOCK_SIDE);
-	RangeOverlap overlap;
+	RangeOverlap overlap = view_range_overlap(view, block);
 	uint32_t columns;
 
-	if (view->sector_width >= 360 && !limits_distance(view) &&
-		cells_count(cells_intersect(block, view->targets)) == BLOCK_CELLS)
-		return;
-	overlap = view_range_overlap(view, block);
 	if (overlap == RANGE_ALL)
 		return;
 	columns = bit_span(view->targets.x0 - block_x, view->targets.x1 - block_x);

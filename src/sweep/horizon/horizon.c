@@ -150,7 +150,7 @@ sweep_band(Sector *sector, Directions *directions, CellBox band)
 		sector->pages_met += horizon_sweep_page(sector, cells_intersect(page, band));
 		if (sector->horizon.envelope.overflowed)
 		{
-			CellBox block = sector->projected;
+			CellBox block = sector->swept;
 
 			note_answered(directions, block,
 						  (Answered){{band.x0, band.x1, block.x0, block.x1},
@@ -180,7 +180,7 @@ sweep_directions(Sector *sector, Directions directions, Waiting *waiting)
 	horizon_init(&sector->horizon, sector->sweep, &sector->octant,
 				 host->memory - rims_size(&sector->rims));
 	sector->answered = directions.answered;
-	sector->projected = (CellBox){0};
+	sector->swept = (CellBox){0};
 	while (band.x1 < extent.x1 && !sector->horizon.envelope.overflowed)
 	{
 		/* Thin bands near the observer let the slots keep up with the layers. */

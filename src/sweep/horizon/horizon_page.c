@@ -61,13 +61,11 @@ rim_is_hidden(PageReader *reader, CellBox block, int l, int j, double hidden)
 	return reader_highest_in_rim(reader, page, l * BLOCK_SIDE, j * BLOCK_SIDE) <= hidden;
 }
 
-/* Takes the block's place in the page, and the elevation up to which it is hidden. */
+/* Takes a block, its place in the page, and the elevation up to which it is hidden. */
 static void
-sweep_block(PageReader *reader, int l, int j, double hidden)
+sweep_block(PageReader *reader, CellBox block, int l, int j, double hidden)
 {
 	Sector *sector = reader->sector;
-	CellBox block = cells_square(reader->page.x0 + l * BLOCK_SIDE, reader->page.y0 + j * BLOCK_SIDE,
-								 BLOCK_SIDE);
 	const Stored *bases;
 	float peak = reader_peak(reader, l, j);
 
@@ -135,10 +133,10 @@ sweep_strip(PageReader *reader, const MetricBounds *bounds, bool in_range, CellB
 	double hidden[PAGE_SIDE_BLOCKS];
 	uint32_t left =
 		kernels->find_hidden_levels(&sector->horizon.bounds, sweep->view, &strip, hidden);
-	bool measures = sweep_measures_hidden_cells(sweep);
 
-	left =
-		(measures ? UINT16_MAX : left) & bit_span(in_page.y0 / BLOCK_SIDE, in_page.y1 / BLOCK_SIDE);
+	if (sweep_measures_hidden_cells(sweep))
+		left = UINT16_MAX;
+	left &= bit_span(in_page.y0 / BLOCK_SIDE, in_page.y1 / BLOCK_SIDE);
 	while (left && !sector->horizon.envelope.overflowed)
 	{
 		int j = take_lowest_bit(&left);
@@ -146,10 +144,9 @@ sweep_strip(PageReader *reader, const MetricBounds *bounds, bool in_range, CellB
 
 		if (!in_range && !is_needed(sector, bounds, cells_intersect(inside, block)))
 			continue;
-		if (measures &&
-			sweep_wants_cells(sweep, octant_to_grid(octant, cells_intersect(inside, block))))
+		if (!sweep_may_skip_hidden(sweep, octant_to_grid(octant, cells_intersect(inside, block))))
 			hidden[j] = -INFINITY;
-		sweep_block(reader, l, j, hidden[j]);
+		sweep_block(reader, block, l, j, hidden[j]);
 	}
 }
 

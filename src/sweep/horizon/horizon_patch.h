@@ -11,7 +11,7 @@
 extern void horizon_place_patch(Sector *sector, CellBox block);
 
 /*
- * Sweeps the patch, whose heights are projected.  "bases" are those that the
+ * Sweeps the patch, whose heights are estimated.  "bases" are those that the
  * targets stand on.  Reports nothing if the horizon overflows.
  */
 extern void horizon_sweep_patch(Sector *sector, const Stored *bases);

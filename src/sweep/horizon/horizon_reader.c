@@ -83,6 +83,19 @@ fetch_page(const PageReader *reader, CellBox grid)
 	return page;
 }
 
+static inline void
+copy_line(const ElevationPage *page, int first, int step, int count, double *out)
+{
+	const float *floats = page && !page->wide ? (const float *) page->storage + first : NULL;
+
+	if (floats)
+		for (ptrdiff_t i = 0; i < count; i++)
+			out[i] = floats[i * step];
+	else
+		for (int i = 0; i < count; i++)
+			out[i] = page ? page->storage[first + i * step] : NAN;
+}
+
 /* For cells of one page that have the same layer or the same offset. */
 static void
 read_line(const PageReader *reader, CellBox line, double *out)
@@ -90,10 +103,8 @@ read_line(const PageReader *reader, CellBox line, double *out)
 	CellBox first = octant_to_grid(&reader->sector->octant, cells_square(line.x0, line.y0, 1));
 	const ElevationPage *page = fetch_page(reader, first);
 	int step = line.x1 - line.x0 > 1 ? reader->layer_step : reader->offset_step;
-	int place = cell_in_page(first.x0, first.y0);
 
-	for (int64_t i = 0, count = cells_count(line); i < count; i++, place += step)
-		out[i] = page ? elevation_in_page(page, place) : NAN;
+	copy_line(page, cell_in_page(first.x0, first.y0), step, (int) cells_count(line), out);
 }
 
 /* Reading a whole side at once spares a small cache from juggling four pages. */
@@ -133,19 +144,6 @@ place_of(const PageReader *reader, int l, int j)
 	return reader->first_cell + l * reader->layer_step + j * reader->offset_step;
 }
 
-static inline void
-copy_line(const ElevationPage *page, int first, int step, double *out)
-{
-	const float *floats = page && !page->wide ? (const float *) page->storage + first : NULL;
-
-	if (floats)
-		for (ptrdiff_t i = 0; i < BLOCK_SIDE; i++)
-			out[i] = floats[i * step];
-	else
-		for (int i = 0; i < BLOCK_SIDE; i++)
-			out[i] = page ? page->storage[first + i * step] : NAN;
-}
-
 /*
  * These copy a block's side of cells from one that is counted from the page's first.
  * A negative place is in a rim that has been fetched.
@@ -156,7 +154,7 @@ copy_in_layer(const PageReader *reader, const ElevationPage *page, int l, int j,
 	if (l < 0)
 		memcpy(out, &reader->layer_rim[j + 1], BLOCK_SIDE * sizeof(double));
 	else
-		copy_line(page, place_of(reader, l, j), reader->offset_step, out);
+		copy_line(page, place_of(reader, l, j), reader->offset_step, BLOCK_SIDE, out);
 }
 
 /* This one also takes the cell of the layer before. */
@@ -171,7 +169,7 @@ copy_in_offset(const PageReader *reader, const ElevationPage *page, int l, int j
 		*out = reader->layer_rim[j + 1];
 	else
 		*out = page ? elevation_in_page(page, place_of(reader, l - 1, j)) : NAN;
-	copy_line(page, place_of(reader, l, j), reader->layer_step, out + 1);
+	copy_line(page, place_of(reader, l, j), reader->layer_step, BLOCK_SIDE, out + 1);
 }
 
 void
@@ -260,7 +258,7 @@ reader_load_patch(PageReader *reader, const ElevationPage *page, int l, int j)
 	Sector *sector = reader->sector;
 	Patch *patch = sector->patch;
 	Stored *tops = &patch->tops;
-	bool follows = cells_contain(sector->projected, patch->layer, patch->offset - 1) &&
+	bool follows = cells_contain(sector->swept, patch->layer, patch->offset - 1) &&
 				   tops->wide == sector->met_wide_page;
 
 	tops->wide = sector->met_wide_page;
@@ -270,7 +268,7 @@ reader_load_patch(PageReader *reader, const ElevationPage *page, int l, int j)
 		load_rim_offsets(reader, page, l, j, tops);
 	load_rim_layer(reader, page, l, j, tops);
 	load_cells(reader, page, l, j, tops);
-	sector->projected = cells_square(patch->layer, patch->offset, BLOCK_SIDE);
+	sector->swept = cells_square(patch->layer, patch->offset, BLOCK_SIDE);
 }
 
 const Stored *

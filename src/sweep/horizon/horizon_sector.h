@@ -47,7 +47,7 @@ typedef struct NearMetric
 typedef struct Sector
 {
 	Patch *patch;
-	CellBox projected; /* the block that the patch holds, if it was swept */
+	CellBox swept; /* the block that the patch holds, if any */
 	Sweep *sweep;
 	Octant octant;
 	NearMetric near;
