@@ -108,7 +108,8 @@ def assert_sql_and_download_give(visitor, served, expected, folder):
                                     {"behavior": "allow", "downloadPath": str(folder)})
     visitor.press("download")
     path = folder / f"{state(visitor)['view'][0]}.tif"
-    eventually(path.exists)
+    # Chromium reserves the name with an empty file, and then renames the whole download over it.
+    eventually(lambda: path.exists() and path.stat().st_size > 0)
     download = read_grid(path)
     path.unlink()
     np.testing.assert_array_equal(mosaic([download], expected).cells, expected.cells)
