@@ -13,28 +13,37 @@ reverse_bits(uint32_t bits)
 	return (uint16_t) ((bits << 8) | (bits >> 8));
 }
 
-/* Swaps ever smaller off-diagonal quarters. */
+/* Swaps the bits of "high" under a mask with those of "low" that are so many places further up. */
+static inline void
+swap_bits(uint64_t *low, uint64_t *high, int places, uint64_t mask)
+{
+	uint64_t differ = (*low >> places ^ *high) & mask;
+
+	*low ^= differ << places;
+	*high ^= differ;
+}
+
+/* Swaps ever smaller off-diagonal quarters, with four rows in a word. */
 static void
 transpose_mask(BlockMask *mask)
 {
-	static const uint16_t low_halves[] = {0x00FF, 0x0F0F, 0x3333, 0x5555};
-
-#pragma GCC unroll 4
-	for (int step = 0; step < 4; step++)
-	{
-		int size = BLOCK_SIDE / 2 >> step;
+	uint64_t words[4] = {0};
 
 #pragma GCC unroll 16
-		for (int row = 0; row < BLOCK_SIDE; row++)
-			if (!(row & size))
-			{
-				int differ =
-					((mask->rows[row] >> size) ^ mask->rows[row + size]) & low_halves[step];
-
-				mask->rows[row] ^= differ << size;
-				mask->rows[row + size] ^= differ;
-			}
+	for (int row = 0; row < BLOCK_SIDE; row++)
+		words[row / 4] |= (uint64_t) mask->rows[row] << row % 4 * BLOCK_SIDE;
+	for (int i = 0; i < 2; i++)
+		swap_bits(&words[i], &words[i + 2], 8, 0x00FF00FF00FF00FF);
+	for (int i = 0; i < 4; i += 2)
+		swap_bits(&words[i], &words[i + 1], 4, 0x0F0F0F0F0F0F0F0F);
+	for (int i = 0; i < 4; i++)
+	{
+		swap_bits(&words[i], &words[i], 2 * BLOCK_SIDE - 2, 0x00000000CCCCCCCC);
+		swap_bits(&words[i], &words[i], BLOCK_SIDE - 1, 0x0000AAAA0000AAAA);
 	}
+#pragma GCC unroll 16
+	for (int row = 0; row < BLOCK_SIDE; row++)
+		mask->rows[row] = (uint16_t) (words[row / 4] >> row % 4 * BLOCK_SIDE);
 }
 
 static inline int
