@@ -5,7 +5,7 @@
 #ifndef VIEWSHED_HORIZON_EXACT_H
 #define VIEWSHED_HORIZON_EXACT_H
 
-#include "sweep/horizon/horizon_state.h"
+#include "sweep/horizon/horizon_parts.h"
 
 /* The exact height of a stored elevation.  Beside the octant it is taken as on its border. */
 extern double horizon_project(const Horizon *horizon, double stored, int32_t layer, int32_t offset);
@@ -13,6 +13,9 @@ extern double horizon_project(const Horizon *horizon, double stored, int32_t lay
 /* The same for a target that stands there, less the clearance. */
 extern double horizon_project_target(const Horizon *horizon, double stored, int32_t layer,
 									 int32_t offset);
+
+/* Merges the whole backlog into the envelope. */
+extern void horizon_settle(Horizon *horizon);
 
 /* A sight line, and the height that it may have. */
 typedef struct Probe

@@ -4,6 +4,7 @@
  */
 #include <float.h>
 
+#include "sweep/horizon/horizon_exact.h"
 #include "sweep/horizon/horizon_state.h"
 
 #define LEAST_BACKLOG (3 * PATCH_EDGES / 2)

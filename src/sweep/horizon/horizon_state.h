@@ -12,19 +12,7 @@
 #ifndef VIEWSHED_HORIZON_STATE_H
 #define VIEWSHED_HORIZON_STATE_H
 
-#include "sweep/horizon/horizon_envelope.h"
-#include "sweep/kernels/kernels.h"
-
-typedef struct Horizon
-{
-	const View *view;
-	const Octant *octant;
-	HorizonBounds bounds;
-	Backlog backlog;
-	Envelope envelope; /* if that has overflowed, the rest is of no use */
-	size_t allowance;  /* of the host's memory, for all three */
-	void *memory;	   /* of the bounds and the backlog */
-} Horizon;
+#include "sweep/horizon/horizon_parts.h"
 
 /* A horizon with no slots, to be given its first by horizon_reshape(). */
 extern void horizon_init(Horizon *horizon, const Sweep *sweep, const Octant *octant,
@@ -39,9 +27,6 @@ extern double horizon_forecast(const Horizon *horizon, double width, double reso
 
 /* Makes room in the backlog for the edges of one patch. */
 extern void horizon_make_room(Horizon *horizon);
-
-/* Merges the whole backlog into the envelope. */
-extern void horizon_settle(Horizon *horizon);
 
 /* Adds a point on the axis. */
 extern void horizon_raise_axis(Horizon *horizon, double h);
