@@ -26,10 +26,16 @@ def growth_over(session, queries, calls):
         SELECT holdings()""")
     cases = " ".join(f"WHEN {number} THEN ({query})" for number, query in enumerate(queries))
     session.set("jit", "off")
+
+    # Whether a call's result is kept depends on how long it took, unless the call repeats.
+    # So each is repeated just before the holdings are counted.
+    repeats = " OR ".join(f"{end} - turn BETWEEN 0 AND {2 * len(queries) - 1}"
+                          for end in (calls // 10, calls))
     *warming_up, early, late = [row for row, in session.rows(f"""
-        SELECT holdings() FROM generate_series(1, {calls}) AS i
-        WHERE CASE WHEN CASE i % {len(queries)} {cases} END IS NULL THEN true
-                   ELSE i IN ({calls // 10 - 1}, {calls // 10}, {calls}) END""")]
+        SELECT holdings() FROM generate_series(1, {calls}) AS turn,
+            LATERAL (SELECT CASE WHEN {repeats} THEN 0 ELSE turn END AS i) AS varied
+        WHERE CASE WHEN CASE turn % {len(queries)} {cases} END IS NULL THEN true
+                   ELSE turn IN ({calls // 10 - 1}, {calls // 10}, {calls}) END""")]
     assert len(warming_up) == 1, "a call gave nothing"
     return dict(zip(("contexts", "used", "private", "descriptors", "segments"),
                     (after - before for before, after in zip(early, late))))
