@@ -11,7 +11,8 @@ from devkit.session import Session
 @pytest.fixture(scope="session")
 def cluster() -> Iterator[Cluster]:
     """Shared by a whole run; a test that restarts or reconfigures a server makes its own."""
-    with Cluster() as shared:
+    # Autovacuum would change the snapshots, statistics and open files that tests count on.
+    with Cluster({"autovacuum": "off"}) as shared:
         yield shared
 
 

@@ -43,7 +43,7 @@ def chunks_of(session, table):
 @pytest.mark.parametrize("analysed", [False, True])
 def test_max_distance_goes_through_the_index(caller, analysed):
     caller.execute(f"""
-        CREATE TABLE dem WITH (autovacuum_enabled = off) AS
+        CREATE TABLE dem AS
             SELECT {flat_tile("x * 16", "y * 16", 16, 16)} AS rast
             FROM generate_series(0, 49) AS x, generate_series(0, 49) AS y;
         ALTER TABLE dem ADD CHECK (ST_SRID(rast) = {SRID});
@@ -57,7 +57,7 @@ def test_max_distance_goes_through_the_index(caller, analysed):
 
 def test_other_srids_are_sought_once_and_not_where_constraints_rule_them_out(caller):
     caller.execute(f"""
-        CREATE TABLE dem WITH (autovacuum_enabled = off) AS
+        CREATE TABLE dem AS
             SELECT {flat_tile("x * 16", "y * 16", 16, 16)} AS rast
             FROM generate_series(0, 29) AS x, generate_series(0, 29) AS y;
         CREATE INDEX ON dem USING gist (ST_ConvexHull(rast));

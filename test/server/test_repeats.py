@@ -46,7 +46,7 @@ def test_once_for_all_rows(caller, output):
 
 @pytest.mark.parametrize("index", [False, True])
 def test_the_planner_and_an_index_share_the_sweep(caller, sites, index):
-    """A commit by autovacuum between planning and running would make it two."""
+    """Any other commit between planning and running would make it two."""
     if index:
         caller.execute("CREATE INDEX ON sites USING gist (geom); SET enable_seqscan = off")
     caller.execute(f"CREATE TABLE seen AS SELECT {POLYGON} AS area")
