@@ -11,7 +11,7 @@ pytest.register_assert_rewrite("watching")
 
 from calls import SRID, digests  # noqa: E402
 from terrains import hills  # noqa: E402
-from watching import PATIENCE_SECONDS  # noqa: E402
+from watching import PATIENCE_SECONDS, wait_until  # noqa: E402
 
 DATABASE = "generated"
 
@@ -55,7 +55,11 @@ def caller(cluster, database, other):
     """A new session, without workers until it asks for them."""
     other.execute("CREATE SCHEMA scratch; GRANT USAGE ON SCHEMA scratch TO PUBLIC")
     with cluster.connect(database) as session:
+        pid = session.pid
         yield session
+
+    # On its way out a backend drops its temporary tables, which could deadlock with this.
+    wait_until(lambda: not other.rows("SELECT 1 FROM pg_stat_activity WHERE pid = %s", [pid]))
     other.execute("DROP SCHEMA scratch CASCADE")
 
 
