@@ -3,7 +3,7 @@ MODULE_big = viewshed
 OBJS = $(patsubst %.c,%.o,$(sort $(wildcard src/*/*.c src/*/*/*.c)))
 
 # Released scripts are frozen.  The one that leads on from them is built from sql/source/.
-DATA_built = sql/viewshed--1.0.0--1.1.0.sql
+DATA_built = sql/viewshed--1.1.0--1.2.0.sql
 DATA = $(filter-out $(DATA_built),$(wildcard sql/viewshed--*.sql))
 
 REGRESS = $(sort $(basename $(notdir $(wildcard test/sql/*.sql))))

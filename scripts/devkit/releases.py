@@ -5,7 +5,10 @@ from pathlib import Path
 from devkit import CHECKOUT, Failure
 from devkit.commands import run
 
-COMMITS = {"1.0.0": "25a1fc036cc44cd44397c07f8f5945d215eb41a4"}
+COMMITS = {
+    "1.0.0": "25a1fc036cc44cd44397c07f8f5945d215eb41a4",
+    "1.1.0": "e4aa76d05a18f18e1ed2b4692de0bec1e478ceeb",
+}
 
 
 class NoHistory(Failure):
