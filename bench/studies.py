@@ -1,15 +1,13 @@
 """Studies in one query each: tables of observers, pairs, roads, links and siting."""
 
 import functools
-import tempfile
-from pathlib import Path
 
 import numpy as np
 
 from bench.measure import medians, observe
 from bench.report import Table, against, duration, figure, megabytes
 from bench.workbench import SERVER_SETTINGS, Terrain, Workbench, query
-from devkit import installation, releases
+from devkit import releases
 from devkit.cluster import Cluster
 from devkit.session import Session
 
@@ -44,25 +42,23 @@ def compare_pairs(bench: Workbench, terrain: Terrain) -> None:
         " Target: 12 by 20,000 at 8 times the speed of 1.0.0.",
         "pairs", "ST_LineOfSight of 1.0.0", "ST_Intervisibility, one process", "two cores",
         "two cores, with a frequency")
-    with tempfile.TemporaryDirectory() as folder:
-        install = functools.partial(installation.stage,
-                                    source=releases.export("1.0.0", Path(folder)))
-        with Cluster(SERVER_SETTINGS, install=install) as released:
-            released.load_dem(terrain.file, terrain.table)
-            for observers, targets in ((12, 20_000), (300, 300)):
-                with released.connect() as old, bench.session(0) as alone, bench.session() as two:
-                    for session in (old, alone, two):
-                        scatter(session, terrain, "eyes", observers)
-                        scatter(session, terrain, "aims", targets)
-                    lines = count_of(
-                        f"ST_LineOfSight('{terrain.table}', (SELECT ST_Collect(geom) FROM eyes),"
-                        " (SELECT ST_Collect(geom) FROM aims), 100, 2)")
-                    sql = pairs(terrain, "eyes", "aims")
-                    radio = pairs(terrain, "eyes", "aims", ", frequency => 5.8e9")
-                    peer, *times = medians([query(old, lines), query(alone, sql), query(two, sql),
-                                            query(two, radio)], min(bench.repeats, 3))
-                table.row(f"{observers:,} by {targets:,}", duration(peer),
-                          *(against(time, peer) for time in times))
+    install = functools.partial(releases.install, "1.0.0")
+    with Cluster(SERVER_SETTINGS, install=install) as released:
+        released.load_dem(terrain.file, terrain.table)
+        for observers, targets in ((12, 20_000), (300, 300)):
+            with released.connect() as old, bench.session(0) as alone, bench.session() as two:
+                for session in (old, alone, two):
+                    scatter(session, terrain, "eyes", observers)
+                    scatter(session, terrain, "aims", targets)
+                lines = count_of(
+                    f"ST_LineOfSight('{terrain.table}', (SELECT ST_Collect(geom) FROM eyes),"
+                    " (SELECT ST_Collect(geom) FROM aims), 100, 2)")
+                sql = pairs(terrain, "eyes", "aims")
+                radio = pairs(terrain, "eyes", "aims", ", frequency => 5.8e9")
+                peer, *times = medians([query(old, lines), query(alone, sql), query(two, sql),
+                                        query(two, radio)], min(bench.repeats, 3))
+            table.row(f"{observers:,} by {targets:,}", duration(peer),
+                      *(against(time, peer) for time in times))
 
 
 def compare_siting(bench: Workbench, terrain: Terrain) -> None:

@@ -49,7 +49,7 @@ class Cluster:
         settings: Settings | None = None,
         *,
         tcp: bool = False,
-        install: Callable[[Path], None] | None = installation.stage,
+        install: Callable[[Path], None] | None = installation.stage_checkout,
         keep_in: Path | None = None,
         primary: "Cluster | None" = None,
     ) -> None:

@@ -8,7 +8,7 @@ TOP = ../..
 BUILD = $(TOP)/build
 OBJECTS_DIR = $(BUILD)/c-tests
 
-STRICT = -std=gnu11 -ffp-contract=off -fno-math-errno \
+STRICT = -std=gnu11 -ffp-contract=off -fno-math-errno -DVIEWSHED_ASSERTS \
 	-Wall -Wextra -Wmissing-prototypes -Wdeclaration-after-statement -Wvla -Werror
 SANITIZE = -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 

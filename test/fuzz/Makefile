@@ -15,7 +15,7 @@ FUZZ_CC ?= clang
 CHECK_RUNS = 200000
 check-raster check-kernels check-pglz: CHECK_RUNS = 3000
 
-FLAGS = -std=gnu11 -g -O2 -ffp-contract=off -fno-math-errno -I$(TOP)/src \
+FLAGS = -std=gnu11 -g -O2 -ffp-contract=off -fno-math-errno -DVIEWSHED_ASSERTS -I$(TOP)/src \
 	-Wall -Wextra -Werror -Wno-bitwise-conditional-parentheses \
 	-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 COVERAGE = -fsanitize=fuzzer-no-link
@@ -54,6 +54,6 @@ check-%: $(BUILD)/%
 $(TARGETS:%=$(BUILD)/%): $(BUILD)/%: $(BUILD)/fuzz_%.o $(SHARED:%.c=$(BUILD)/%.o)
 	@$(FUZZ_CC) $(FLAGS) -fsanitize=fuzzer -o $@ $^ -lm
 
-$(BUILD)/%.o: %.c $(HEADERS)
+$(BUILD)/%.o: %.c $(HEADERS) Makefile
 	@mkdir -p $(@D)
 	@$(FUZZ_CC) $(FLAGS) $(COVERAGE) -c -o $@ $<

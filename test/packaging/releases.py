@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from devkit import CHECKOUT
-from devkit.releases import NoHistory, export
+from devkit.releases import NoHistory, install
 from devkit.session import Session
 
 CHECKSUMS = {
@@ -20,9 +20,9 @@ def version_of(session: Session) -> str:
     return session.value("SELECT extversion FROM pg_extension WHERE extname = 'viewshed'")
 
 
-def export_release(version: str, folder: Path) -> Path:
-    """The source of a release, unpacked in a folder. Skips the test if the history lacks it."""
+def install_release(version: str, destdir: Path) -> None:
+    """Skips the test if the history lacks the release."""
     try:
-        return export(version, folder)
+        install(version, destdir)
     except NoHistory as reason:
         pytest.skip(str(reason))

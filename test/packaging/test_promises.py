@@ -3,7 +3,6 @@
 That holds before the update, after it, and after a restore. The stored summary stays in use.
 """
 
-import shutil
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,10 +11,10 @@ from typing import Any
 import program
 import pytest
 import ridge
-from releases import CURRENT, export_release, version_of
+from releases import CURRENT, install_release, version_of
 
 from devkit.cluster import DATABASE, Cluster
-from devkit.installation import stage, staged
+from devkit.installation import stage_checkout, staged
 from devkit.progress import run_reporting
 from devkit.session import Session
 
@@ -39,17 +38,15 @@ def library_in_use(cluster: Cluster, session: Session) -> bytes:
 @pytest.fixture(scope="module")
 def past(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Past]:
     folder = tmp_path_factory.mktemp("past")
-    source = export_release(OLD, folder)
-    with Cluster(install=lambda destdir: stage(destdir, source)) as cluster:
+    with Cluster(install=lambda destdir: install_release(OLD, destdir)) as cluster:
         with cluster.connect() as session:
             assert version_of(session) == OLD
             program.create(session)
             answers = program.answers(session)
             old_library = library_in_use(cluster, session)
         cluster.client("pg_dump", "--format=custom", "--file", folder / "old.dump")
-        shutil.rmtree(source)
 
-        cluster.reinstall(stage)
+        cluster.reinstall(stage_checkout)
         with cluster.connect() as session:
             session.execute("TABLE hidden")
             assert library_in_use(cluster, session) != old_library
