@@ -6,21 +6,40 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-# A folder may include itself and those on earlier lines.
+# A folder may include itself and those on earlier lines.  A star stands for any subfolder, so no
+# feature may include another.
 PLAIN_C = [
-    ["sweep/common"],
-    ["sweep/kernels"],
-    ["sweep/rays"],
-    ["sweep/horizon", "sweep/radial", "sweep/centrifugal", "sweep/terrain_maps"],
-    ["sweep/geodesic"],
-    ["sweep"],
-    ["format"],
+    ["."],
+    ["simd"],
+    ["engine/common"],
+    ["engine/kernels"],
+    ["engine/single_lines"],
+    ["engine/horizon", "engine/radial", "engine/centrifugal", "engine/parallel_rays"],
+    ["engine/geodesic"],
+    ["engine"],
+    ["formats"],
 ]
-SERVER = [["."], ["report"], ["spill"], ["database"],
-          ["terrain/coordinates", "terrain/values"], ["terrain/tiles"], ["terrain/pages"],
-          ["terrain"], ["scene"], ["run"], ["output"],
-          ["maps"], ["api"]]
+SERVER = [
+    ["server"],
+    ["server/spill", "server/relations"],
+    ["geometry"],
+    ["terrain/values"],
+    ["terrain/tiles"],
+    ["terrain/pages"],
+    ["terrain/checks"],
+    ["terrain"],
+    ["scene"],
+    ["jobs"],
+    ["results"],
+    ["work/*"],
+    ["api"],
+    ["features/*"],
+]
 LEVELS = {folder: level for level, line in enumerate(PLAIN_C + SERVER) for folder in line}
+
+
+def level_of(file: Path) -> int | None:
+    return LEVELS.get(str(file.parent), LEVELS.get(f"{file.parent.parent}/*"))
 
 
 def includes(file: Path) -> list[str]:
@@ -30,7 +49,7 @@ def includes(file: Path) -> list[str]:
 def faults(source: Path) -> Iterator[str]:
     modules: graphlib.TopologicalSorter[Path] = graphlib.TopologicalSorter()
     for file in sorted(path.relative_to(source) for path in source.rglob("*.[ch]")):
-        level = LEVELS.get(str(file.parent))
+        level = level_of(file)
         if level is None:
             yield f"{file}: its folder has no place in the flow"
             continue
@@ -39,7 +58,7 @@ def faults(source: Path) -> Iterator[str]:
                 if level < len(PLAIN_C):
                     yield f"{file}: is plain C, but includes {header}"
                 continue
-            if header.parent != file.parent and LEVELS.get(str(header.parent), level) >= level:
+            if header.parent != file.parent and (level_of(header) or 0) >= level:
                 yield f"{file}: includes {header}, against the flow"
             if header.with_suffix("") != file.with_suffix(""):
                 modules.add(file.with_suffix(""), header.with_suffix(""))

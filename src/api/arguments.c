@@ -9,8 +9,8 @@
 #include "catalog/pg_type.h"
 
 #include "api/arguments.h"
-#include "api/doubts.h"
-#include "run/workers.h"
+#include "api/argument_notices.h"
+#include "jobs/workers.h"
 
 /* Beyond this a ray would bend into a circle far smaller than any planet. */
 #define GREATEST_REFRACTION 100

@@ -11,10 +11,10 @@
 #include "utils/snapmgr.h"
 
 #include "api/calls.h"
-#include "api/memo.h"
+#include "api/kept_results.h"
 #include "api/planner.h"
-#include "database/query.h"
-#include "database/snapshot.h"
+#include "server/query.h"
+#include "server/relations/snapshot.h"
 
 typedef struct StreamState
 {

@@ -7,7 +7,7 @@
 
 #include "fmgr.h"
 
-#include "output/stream.h"
+#include "results/rows.h"
 
 /* Returns NULL if the arguments make the result NULL, or empty of rows. */
 typedef Scene *(*SceneOpener)(FunctionCallInfo fcinfo);

@@ -6,8 +6,8 @@
 
 #include "api/arguments.h"
 #include "api/calls.h"
-#include "output/output.h"
-#include "scene/staging.h"
+#include "results/output.h"
+#include "scene/setup.h"
 
 /* Defines an entry point from what it adds to its request, and what it makes of the scene. */
 #define STUDY_FUNCTION(name, call, ask, make)                                                      \

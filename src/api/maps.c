@@ -14,11 +14,11 @@
 #include "api/arguments.h"
 #include "api/calls.h"
 #include "api/options.h"
-#include "maps/globe.h"
-#include "maps/map_scene.h"
-#include "maps/map_tiles.h"
-#include "report/advice.h"
-#include "sweep/terrain_maps/sun.h"
+#include "geometry/wgs84.h"
+#include "work/maps/map_scene.h"
+#include "work/maps/map_tiles.h"
+#include "server/messages.h"
+#include "engine/parallel_rays/sun.h"
 
 #define MOST_DIRECTIONS 65536
 

@@ -8,8 +8,8 @@
 
 #include "utils/guc.h"
 
-#include "run/workers.h"
-#include "sweep/kernels/kernels.h"
+#include "jobs/workers.h"
+#include "engine/kernels/kernels.h"
 
 #define LEAST_WORK_MEM (4 * 1024)
 

@@ -16,8 +16,8 @@
 #include "utils/lsyscache.h"
 
 #include "api/planner.h"
-#include "compat.h"
-#include "database/relation.h"
+#include "server/compat.h"
+#include "server/relations/relation.h"
 #include "terrain/values/description.h"
 
 SQL_FUNCTION(viewshed_support);

@@ -9,8 +9,8 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
-#include "compat.h"
-#include "format/shape_cells.h"
+#include "server/compat.h"
+#include "geometry/shape_cells.h"
 #include "scene/footprints.h"
 
 /* So many points are transformed at a time. */

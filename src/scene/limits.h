@@ -5,7 +5,7 @@
 #ifndef VIEWSHED_LIMITS_H
 #define VIEWSHED_LIMITS_H
 
-#include "sweep/common/view.h"
+#include "engine/common/view.h"
 
 /* In metres; it keeps every sum and product in a sweep finite. */
 #define GREATEST_LENGTH 1e12

@@ -8,12 +8,12 @@
 
 #include "miscadmin.h"
 
-#include "scene/complaints.h"
+#include "scene/observer_messages.h"
 #include "scene/footprints.h"
 #include "scene/observers.h"
 #include "scene/targets.h"
-#include "terrain/coordinates/datum.h"
-#include "terrain/coordinates/distances.h"
+#include "geometry/datum.h"
+#include "geometry/distances.h"
 
 /* So many points at a time are ordered by position, so that neighbours share pages. */
 #define BATCH 1024

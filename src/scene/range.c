@@ -9,7 +9,7 @@
 
 #include "miscadmin.h"
 
-#include "format/shape_cells.h"
+#include "geometry/shape_cells.h"
 #include "scene/range.h"
 #include "scene/targets.h"
 #include "scene/viewpoint.h"

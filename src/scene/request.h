@@ -6,7 +6,7 @@
 #define VIEWSHED_REQUEST_H
 
 #include "scene/sites.h"
-#include "sweep/algorithms.h"
+#include "engine/algorithms.h"
 #include "terrain/terrain.h"
 
 /* What a call does with its observers. */

@@ -5,8 +5,8 @@
 #include "postgres.h"
 
 #include "scene/scene.h"
-#include "terrain/coordinates/distances.h"
-#include "terrain/tiles/units.h"
+#include "geometry/distances.h"
+#include "terrain/checks/units.h"
 
 /* What the result keeps for each page. */
 #define PAGE_BOOKKEEPING (2 * PAGE_CACHE_ENTRY_SIZE)

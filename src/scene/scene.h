@@ -6,7 +6,7 @@
 #define VIEWSHED_SCENE_H
 
 #include "scene/request.h"
-#include "spill/budget.h"
+#include "server/spill/budget.h"
 
 /* These two say where records are in the stash, so that there can be any number. */
 typedef struct Viewpoints

@@ -12,9 +12,9 @@
 #include "utils/memutils.h"
 #include "utils/typcache.h"
 
-#include "compat.h"
-#include "database/simple_wkb.h"
-#include "report/advice.h"
+#include "server/compat.h"
+#include "geometry/simple_wkb.h"
+#include "server/messages.h"
 #include "scene/sites.h"
 
 /* Far below the NODATA of a sum, whatever the number of terms. */

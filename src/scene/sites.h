@@ -7,7 +7,7 @@
 
 #include "utils/array.h"
 
-#include "database/postgis.h"
+#include "server/postgis.h"
 #include "scene/limits.h"
 
 #define DEFAULT_EYE_HEIGHT 1.75

@@ -6,7 +6,7 @@
 
 #include "scene/footprints.h"
 #include "scene/targets.h"
-#include "spill/sorter.h"
+#include "server/spill/sorter.h"
 
 /* Fewer than this are looked at one by one, whatever the ranges. */
 #define LEAST_TO_INDEX 64

@@ -8,7 +8,7 @@
 
 #include "miscadmin.h"
 
-#include "report/advice.h"
+#include "server/messages.h"
 #include "scene/voids.h"
 
 /* A void is wide from either of these on. */

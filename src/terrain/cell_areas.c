@@ -9,8 +9,8 @@
 #include "miscadmin.h"
 
 #include "terrain/cell_areas.h"
-#include "terrain/coordinates/distances.h"
-#include "terrain/coordinates/lattice.h"
+#include "geometry/distances.h"
+#include "geometry/lattice.h"
 
 /* Nodes lie at most this share of the planet's radius apart, which errs by 0.002%. */
 #define NODE_SPACING 0.006

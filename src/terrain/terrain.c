@@ -6,12 +6,12 @@
 
 #include <math.h>
 
-#include "spill/budget.h"
+#include "server/spill/budget.h"
 #include "terrain/tiles/extent.h"
 #include "terrain/pages/dem_page.h"
 #include "terrain/terrain.h"
-#include "terrain/tiles/units.h"
-#include "terrain/pages/warnings.h"
+#include "terrain/checks/units.h"
+#include "terrain/checks/warnings.h"
 
 typedef struct SurveyWatch
 {

@@ -9,7 +9,7 @@
 #ifndef VIEWSHED_TERRAIN_H
 #define VIEWSHED_TERRAIN_H
 
-#include "report/progress.h"
+#include "server/progress.h"
 #include "terrain/values/description.h"
 #include "terrain/tiles/grid_choice.h"
 #include "terrain/pages/mosaic.h"

@@ -12,8 +12,8 @@ STRICT = -std=gnu11 -ffp-contract=off -fno-math-errno -DVIEWSHED_ASSERTS \
 	-Wall -Wextra -Wmissing-prototypes -Wdeclaration-after-statement -Wvla -Werror
 SANITIZE = -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 
-PRODUCT = $(wildcard $(TOP)/src/sweep/*.c $(TOP)/src/sweep/*/*.c) \
-	$(TOP)/src/format/shape_cells.c $(TOP)/src/output/outline.c $(TOP)/src/run/task_runs.c
+PRODUCT = $(wildcard $(TOP)/src/engine/*.c $(TOP)/src/engine/*/*.c) \
+	$(TOP)/src/geometry/shape_cells.c $(TOP)/src/results/outline.c $(TOP)/src/jobs/task_runs.c
 SOURCES = $(PRODUCT:$(TOP)/%=%) $(filter-out brute_force.c,$(wildcard *.c))
 OBJECTS = $(SOURCES:%.c=$(OBJECTS_DIR)/%.o)
 vpath src/%.c $(TOP)

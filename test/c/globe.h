@@ -8,7 +8,7 @@
 #define VIEWSHED_TEST_GLOBE_H
 
 #include "reference.h"
-#include "sweep/common/metric.h"
+#include "engine/common/metric.h"
 
 #define GLOBE_RADIUS 6371000.0
 

@@ -7,7 +7,7 @@
 
 #include <setjmp.h>
 
-#include "sweep/common/sweep.h"
+#include "engine/common/sweep.h"
 
 #define AMPLE_MEMORY ((size_t) 1 << 30)
 

@@ -7,7 +7,7 @@
 
 #include "host.h"
 #include "reference.h"
-#include "sweep/algorithms.h"
+#include "engine/algorithms.h"
 #include "terrain.h"
 
 typedef enum Landform

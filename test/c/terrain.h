@@ -5,7 +5,7 @@
 #ifndef VIEWSHED_TEST_TERRAIN_H
 #define VIEWSHED_TEST_TERRAIN_H
 
-#include "sweep/common/elevations.h"
+#include "engine/common/elevations.h"
 
 /* Counts what a cache of a few pages, least recently used first out, would have to load. */
 typedef struct CacheModel

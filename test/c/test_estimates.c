@@ -7,8 +7,8 @@
 
 #include "check.h"
 #include "scene.h"
-#include "sweep/horizon/horizon_exact.h"
-#include "sweep/horizon/horizon_heights.h"
+#include "engine/horizon/horizon_exact.h"
+#include "engine/horizon/horizon_heights.h"
 
 static double
 random_power_of_ten(double least, double most)

@@ -10,7 +10,7 @@
 
 #include "check.h"
 #include "scene.h"
-#include "sweep/kernels/kernels.h"
+#include "engine/kernels/kernels.h"
 
 /* Heights are rounded up to 2^-22 m. */
 #define HEIGHT_TOLERANCE 2.5e-7

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 #include "check.h"
-#include "sweep/kernels/kernels.h"
+#include "engine/kernels/kernels.h"
 #include "world.h"
 
 #define SLICES 4

@@ -5,7 +5,7 @@
 #include <math.h>
 
 #include "check.h"
-#include "sweep/common/metric.h"
+#include "engine/common/metric.h"
 
 #define RADIUS 6371000.0
 #define REACH 200000.0

@@ -10,7 +10,7 @@
 
 #include "check.h"
 #include "host.h"
-#include "output/outline.h"
+#include "results/outline.h"
 
 typedef struct Picture
 {

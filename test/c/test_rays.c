@@ -7,7 +7,7 @@
 
 #include "check.h"
 #include "scene.h"
-#include "sweep/rays/sight_line.h"
+#include "engine/single_lines/sight_line.h"
 
 #define EVERYWHERE ((CellBox){0, 0, INT32_MAX, INT32_MAX})
 #define LINES 150

@@ -10,7 +10,7 @@
 
 #include "check.h"
 #include "scene.h"
-#include "sweep/horizon/pieces.h"
+#include "engine/horizon/pieces.h"
 
 /* What the least viewshed.work_mem leaves to an algorithm. */
 #define SMALL_MEMORY ((size_t) 1536 * 1024)

@@ -8,7 +8,7 @@
 #include <string.h>
 
 #include "check.h"
-#include "format/shape_cells.h"
+#include "geometry/shape_cells.h"
 
 #define SIDE 24
 #define MOST_VERTICES 80

@@ -7,8 +7,8 @@
 
 #include "check.h"
 #include "host.h"
-#include "sweep/radial/rotating_ray.h"
-#include "sweep/centrifugal/slots.h"
+#include "engine/radial/rotating_ray.h"
+#include "engine/centrifugal/slots.h"
 
 static void
 spools_return_what_was_written(int seed)

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 #include "check.h"
-#include "run/task_runs.h"
+#include "jobs/task_runs.h"
 
 #define MOST_PROCESSES 7
 #define MOST_TASKS 200

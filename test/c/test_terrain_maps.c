@@ -8,8 +8,8 @@
 
 #include "check.h"
 #include "host.h"
-#include "sweep/kernels/kernels.h"
-#include "sweep/terrain_maps/mapper.h"
+#include "engine/kernels/kernels.h"
+#include "engine/parallel_rays/mapper.h"
 #include "terrain.h"
 
 #define NOT_REPORTED (-1e30)

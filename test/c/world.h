@@ -7,7 +7,7 @@
 
 #include "globe.h"
 #include "scene.h"
-#include "sweep/rays/sight_line.h"
+#include "engine/single_lines/sight_line.h"
 
 typedef struct World
 {

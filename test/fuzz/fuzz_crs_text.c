@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "format/crs_text.h"
+#include "formats/crs_text.h"
 #include "harness.h"
 
 static void

@@ -12,7 +12,7 @@
 
 #include "harness.h"
 #include "plain_pixels.h"
-#include "sweep/kernels/kernels.h"
+#include "engine/kernels/kernels.h"
 
 typedef struct Recipe
 {

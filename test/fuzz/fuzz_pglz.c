@@ -6,9 +6,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "format/pglz.h"
+#include "formats/pglz.h"
 #include "harness.h"
-#include "sweep/kernels/kernels.h"
+#include "engine/kernels/kernels.h"
 
 #define LONGEST_MATCH 273
 

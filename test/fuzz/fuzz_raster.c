@@ -9,11 +9,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "format/padding.h"
-#include "format/summary.h"
+#include "formats/padding.h"
+#include "formats/summary.h"
 #include "harness.h"
 #include "plain_pixels.h"
-#include "sweep/kernels/kernels.h"
+#include "engine/kernels/kernels.h"
 
 #define MOST_BANDS 3
 #define BAND_COUNT_OFFSET 6

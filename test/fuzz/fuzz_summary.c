@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "format/summary.h"
+#include "formats/summary.h"
 #include "harness.h"
 
 static void

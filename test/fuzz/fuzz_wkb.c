@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "format/wkb.h"
+#include "formats/wkb.h"
 #include "harness.h"
 
 #define FLAG_Z 0x80000000U

@@ -5,7 +5,7 @@
 #ifndef FUZZ_PLAIN_PIXELS_H
 #define FUZZ_PLAIN_PIXELS_H
 
-#include "sweep/common/pixels.h"
+#include "engine/common/pixels.h"
 
 #define PIXEL_TYPES (PIXEL_FLOAT64 + 1)
 

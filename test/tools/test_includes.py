@@ -6,14 +6,14 @@ from check_includes import faults
 
 
 @pytest.mark.parametrize("files, expected", [
-    ({"api/a.c": "run/b.h", "run/b.c": "run/b.h", "run/b.h": "postgres.h"}, []),
-    ({"run/a.c": "api/b.h", "api/b.h": "postgres.h"},
-     ["run/a.c: includes api/b.h, against the flow"]),
-    ({"sweep/radial/a.c": "sweep/horizon/b.h", "sweep/horizon/b.h": None},
-     ["sweep/radial/a.c: includes sweep/horizon/b.h, against the flow"]),
-    ({"sweep/rays/a.c": "postgres.h"}, ["sweep/rays/a.c: is plain C, but includes postgres.h"]),
-    ({"run/a.c": "run/b.h", "run/a.h": None, "run/b.c": "run/a.h", "run/b.h": None},
-     ["these include each other: run/b, run/a"]),
+    ({"api/a.c": "jobs/b.h", "jobs/b.c": "jobs/b.h", "jobs/b.h": "postgres.h"}, []),
+    ({"jobs/a.c": "api/b.h", "api/b.h": "postgres.h"},
+     ["jobs/a.c: includes api/b.h, against the flow"]),
+    ({"engine/radial/a.c": "engine/horizon/b.h", "engine/horizon/b.h": None},
+     ["engine/radial/a.c: includes engine/horizon/b.h, against the flow"]),
+    ({"engine/single_lines/a.c": "postgres.h"}, ["engine/single_lines/a.c: is plain C, but includes postgres.h"]),
+    ({"jobs/a.c": "jobs/b.h", "jobs/a.h": None, "jobs/b.c": "jobs/a.h", "jobs/b.h": None},
+     ["these include each other: jobs/b, jobs/a"]),
     ({"misc/a.c": None}, ["misc/a.c: its folder has no place in the flow"]),
 ])
 def test_faults(tmp_path, files, expected):

@@ -9,7 +9,7 @@
 #include "common/hashfn.h"
 #include "miscadmin.h"
 
-#include "spill/budget.h"
+#include "server/spill/budget.h"
 #include "terrain/pages/catalog.h"
 
 /* The hash table while it doubles, for each page in it. */

@@ -11,8 +11,8 @@
 #ifndef VIEWSHED_CATALOG_H
 #define VIEWSHED_CATALOG_H
 
-#include "spill/page_cache.h"
-#include "terrain/tiles/oddities.h"
+#include "server/spill/page_cache.h"
+#include "terrain/checks/oddities.h"
 #include "terrain/tiles/survey.h"
 
 typedef enum PageFill

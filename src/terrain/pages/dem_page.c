@@ -8,7 +8,7 @@
 
 #include "utils/memutils.h"
 
-#include "sweep/kernels/kernels.h"
+#include "engine/kernels/kernels.h"
 #include "terrain/pages/dem_page.h"
 
 static CellBox

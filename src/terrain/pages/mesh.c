@@ -6,7 +6,7 @@
 
 #include <math.h>
 
-#include "terrain/coordinates/cubic.h"
+#include "geometry/cubic.h"
 #include "terrain/pages/mesh.h"
 
 #define TOLERANCE 1e-3 /* cells */

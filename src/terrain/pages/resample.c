@@ -12,7 +12,7 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
-#include "format/shape_cells.h"
+#include "geometry/shape_cells.h"
 #include "terrain/pages/mesh.h"
 #include "terrain/pages/resample.h"
 

@@ -8,7 +8,7 @@
 
 #include "miscadmin.h"
 
-#include "spill/budget.h"
+#include "server/spill/budget.h"
 #include "terrain/pages/screen_runs.h"
 
 /* In its page. */

@@ -13,11 +13,11 @@
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
 
-#include "database/simple_wkb.h"
-#include "report/advice.h"
+#include "geometry/simple_wkb.h"
+#include "server/messages.h"
 #include "terrain/pages/screen_runs.h"
 #include "terrain/pages/screens.h"
-#include "terrain/coordinates/shapes.h"
+#include "geometry/shapes.h"
 #include "terrain/tiles/srids.h"
 
 #define GREATEST_HEIGHT 1e12

@@ -5,7 +5,7 @@
 #ifndef VIEWSHED_SCREENS_H
 #define VIEWSHED_SCREENS_H
 
-#include "report/progress.h"
+#include "server/progress.h"
 #include "terrain/pages/catalog.h"
 
 typedef struct ScreenTable ScreenTable;

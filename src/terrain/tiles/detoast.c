@@ -10,8 +10,8 @@
 #include "miscadmin.h"
 #include "storage/lock.h"
 
-#include "compat.h"
-#include "format/pglz.h"
+#include "server/compat.h"
+#include "formats/pglz.h"
 #include "terrain/tiles/detoast.h"
 #include "terrain/tiles/source.h"
 

@@ -8,10 +8,10 @@
 
 #include "miscadmin.h"
 
-#include "format/shape_cells.h"
+#include "geometry/shape_cells.h"
 #include "terrain/tiles/grid_choice.h"
-#include "terrain/coordinates/lattice.h"
-#include "terrain/coordinates/reprojection.h"
+#include "geometry/lattice.h"
+#include "geometry/reprojection.h"
 
 /* After the first, which nearly always has a tile, so many anchors are tried at a time. */
 #define ANCHOR_BATCH 256

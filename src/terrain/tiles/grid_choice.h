@@ -5,7 +5,7 @@
 #ifndef VIEWSHED_GRID_CHOICE_H
 #define VIEWSHED_GRID_CHOICE_H
 
-#include "terrain/coordinates/crs.h"
+#include "geometry/crs.h"
 #include "terrain/tiles/source.h"
 
 typedef struct Anchors Anchors;

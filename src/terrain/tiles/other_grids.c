@@ -8,9 +8,9 @@
 
 #include "miscadmin.h"
 
-#include "format/shape_cells.h"
+#include "geometry/shape_cells.h"
 #include "terrain/tiles/other_grids.h"
-#include "terrain/tiles/units.h"
+#include "terrain/checks/units.h"
 
 /* One SRID of the DEM. */
 typedef struct System

@@ -5,10 +5,10 @@
 #ifndef VIEWSHED_OTHER_GRIDS_H
 #define VIEWSHED_OTHER_GRIDS_H
 
-#include "compat.h"
+#include "server/compat.h"
 #include "terrain/values/description.h"
-#include "terrain/coordinates/lattice.h"
-#include "terrain/coordinates/reprojection.h"
+#include "geometry/lattice.h"
+#include "geometry/reprojection.h"
 #include "terrain/tiles/tile.h"
 
 /* A grid that is resampled from, as it is kept in the stash. */

@@ -14,8 +14,8 @@
 #include "utils/relcache.h"
 #include "utils/syscache.h"
 
-#include "compat.h"
-#include "terrain/coordinates/grid.h"
+#include "server/compat.h"
+#include "geometry/grid.h"
 #include "terrain/tiles/source.h"
 #include "terrain/tiles/srids.h"
 

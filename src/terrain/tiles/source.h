@@ -8,8 +8,8 @@
 #ifndef VIEWSHED_SOURCE_H
 #define VIEWSHED_SOURCE_H
 
-#include "format/summary.h"
-#include "terrain/coordinates/area_query.h"
+#include "formats/summary.h"
+#include "geometry/area_query.h"
 
 typedef struct DemSource
 {

@@ -11,10 +11,10 @@
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
-#include "compat.h"
-#include "database/query.h"
-#include "database/snapshot.h"
-#include "format/summary.h"
+#include "server/compat.h"
+#include "server/query.h"
+#include "server/relations/snapshot.h"
+#include "formats/summary.h"
 #include "terrain/tiles/srids.h"
 
 /* What decides which rows a query sees.  Between equal ends, running transactions only get fewer.

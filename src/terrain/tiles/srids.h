@@ -10,7 +10,7 @@
 #ifndef VIEWSHED_SRIDS_H
 #define VIEWSHED_SRIDS_H
 
-#include "database/relation.h"
+#include "server/relations/relation.h"
 
 typedef struct SridColumn
 {

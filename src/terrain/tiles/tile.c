@@ -12,9 +12,9 @@
 #include "miscadmin.h"
 #include "utils/lsyscache.h"
 
-#include "compat.h"
-#include "format/padding.h"
-#include "sweep/kernels/kernels.h"
+#include "server/compat.h"
+#include "formats/padding.h"
+#include "engine/kernels/kernels.h"
 #include "terrain/tiles/detoast.h"
 #include "terrain/tiles/tile.h"
 #include "terrain/values/values.h"

@@ -10,7 +10,7 @@
 #ifndef VIEWSHED_TILE_H
 #define VIEWSHED_TILE_H
 
-#include "spill/stash.h"
+#include "server/spill/stash.h"
 #include "terrain/tiles/source.h"
 
 #define NOWHERE ((int64) -1)

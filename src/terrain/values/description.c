@@ -13,7 +13,7 @@
 #include "utils/json.h"
 #include "utils/jsonb.h"
 
-#include "compat.h"
+#include "server/compat.h"
 #include "terrain/values/description.h"
 
 #define GREATEST 1e12

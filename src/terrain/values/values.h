@@ -7,8 +7,8 @@
 #ifndef VIEWSHED_VALUES_H
 #define VIEWSHED_VALUES_H
 
-#include "sweep/common/elevations.h"
-#include "sweep/common/pixels.h"
+#include "engine/common/elevations.h"
+#include "engine/common/pixels.h"
 
 typedef struct ValueRules
 {

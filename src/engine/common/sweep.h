@@ -1,0 +1,159 @@
+/*
+ * sweep.h
+ *		What an algorithm is given, and how it answers.
+ *
+ * Nothing under engine/ includes a server header.  Memory, temporary storage and
+ * the interrupt check come from a host, so the algorithms also build alone,
+ * under sanitizers.  Any call into the host may not return; it then frees all
+ * that it handed out.
+ */
+#ifndef VIEWSHED_SWEEP_H
+#define VIEWSHED_SWEEP_H
+
+#include "engine/common/elevations.h"
+#include "engine/common/view.h"
+
+/* What each open list counts against the host's memory. */
+#define SPILL_LIST_MEMORY 8704
+
+/* Bytes in temporary storage: written once, then read once from the start. */
+typedef struct SpillList SpillList;
+
+typedef struct SweepHost SweepHost;
+
+struct SweepHost
+{
+	size_t memory; /* the most that an algorithm may hold at once */
+
+	void *(*alloc)(SweepHost *self, size_t size); /* not zeroed; never NULL */
+	void (*free)(SweepHost *self, void *pointer);
+
+	/* Call every few milliseconds, with the share of this part that is done. */
+	void (*poll)(SweepHost *self, double done);
+
+	/* Ends the call, saying how large "memory" has to be. */
+	void (*lack_memory)(SweepHost *self, size_t needed);
+
+	SpillList *(*list_open)(SweepHost *self);
+	void (*list_write)(SweepHost *self, SpillList *list, const void *data, size_t size);
+	void (*list_rewind)(SweepHost *self, SpillList *list);
+	size_t (*list_read)(SweepHost *self, SpillList *list, void *data, size_t size);
+	void (*list_close)(SweepHost *self, SpillList *list);
+};
+
+/* What the caller wants to know, and of which cells. */
+typedef enum Measure
+{
+	MEASURE_SEEN,	   /* visible cells, no value */
+	MEASURE_GROUND,	   /* visible cells: the stored elevation */
+	MEASURE_PITCH,	   /* visible cells: the vertical angle */
+	MEASURE_HEIGHT,	   /* all cells: the height that a target must exceed */
+	MEASURE_ELEVATION, /* all cells: that height plus the ground, in metres */
+	MEASURE_HORIZON,   /* all cells: the relief of the horizon, whatever the pitch limits */
+} Measure;
+
+/* Results for some cells of one block. */
+typedef struct Finding
+{
+	int32_t x; /* the block's first cell */
+	int32_t y;
+	BlockMask cells;
+	int32_t count;				/* how many values follow */
+	double values[BLOCK_CELLS]; /* one for each of the cells, row by row */
+} Finding;
+
+typedef struct FindingSink FindingSink;
+
+struct FindingSink
+{
+	void (*accept)(FindingSink *self, const Finding *finding);
+};
+
+typedef struct CellFilter CellFilter;
+
+/* Narrows a sweep to the cells that its caller has a use for. */
+struct CellFilter
+{
+	/* Those of the page that holds a cell; NULL if none.  Valid until the next call or finding. */
+	const PageMask *(*page)(CellFilter *self, int32_t x, int32_t y);
+};
+
+typedef struct Sweep
+{
+	const View *view;
+	Measure measure;
+	Elevations *elevations;
+	SweepHost *host;
+	FindingSink *sink;
+	CellFilter *filter;		 /* NULL for all cells */
+	Span slice;				 /* of a part, from 0 to 1, if the algorithm slices; all if empty */
+	bool reversed;			 /* in that case too: parts and slices are counted from the last */
+	int64_t largest_horizon; /* statistic: the most pieces, slots or active cells held */
+} Sweep;
+
+typedef struct Algorithm
+{
+	const char *name;
+	int model_count;
+	TerrainModel models[3]; /* the first is the default */
+
+	/* Parts share no target and no state, so any process can sweep any of them. */
+	int parts;
+	bool slices; /* the same goes for the slices of a part; the next shares most pages */
+
+	/* The least host memory that will do for this view. */
+	size_t (*least_memory)(const View *view);
+
+	/* Reports the part's cells and frees all that it took. */
+	void (*sweep_part)(Sweep *sweep, int part);
+} Algorithm;
+
+/* Sweeps one part; the first also answers for the observer's own cell. */
+extern void sweep_run(const Algorithm *algorithm, Sweep *sweep, int part);
+
+/* Is there something to say of hidden cells too? */
+static inline bool
+sweep_measures_hidden_cells(const Sweep *sweep)
+{
+	return sweep->measure >= MEASURE_HEIGHT;
+}
+
+/* Must an algorithm that knows only what blocks report horizons, rather than visible cells? */
+static inline bool
+sweep_wants_horizons(const Sweep *sweep)
+{
+	return sweep_measures_hidden_cells(sweep) || elevations_are_raised(sweep->elevations);
+}
+
+/* Reporting looks at a cell's elevation for anything but a plain yes or no. */
+static inline bool
+sweep_report_reads_pages(const Sweep *sweep)
+{
+	return sweep->measure != MEASURE_SEEN || sweep_wants_horizons(sweep) ||
+		   view_limits_pitch(sweep->view);
+}
+
+/* Does the filter, if any, let through a cell of the blocks under a box? */
+extern bool sweep_wants_cells(const Sweep *sweep, CellBox box);
+
+/* May the hidden cells of a box go unreported? */
+static inline bool
+sweep_may_skip_hidden(const Sweep *sweep, CellBox box)
+{
+	return !sweep_measures_hidden_cells(sweep) || !sweep_wants_cells(sweep, box);
+}
+
+/*
+ * Reports cells of the block that starts at (x, y): each cell at most once, and
+ * never the observer's.  Limits and the filter are applied here, so cells that
+ * they exclude may be reported or not.  This may ask for the block's page.
+ *
+ * Without horizons, "cells" are the visible ones.  With them, "cells" are valid
+ * cells, less any hidden ones that may be skipped, and horizons[BLOCK_SIDE * row +
+ * column] is the relief of the horizon at each: -infinity if nothing lies between
+ * it and the eye.
+ */
+extern void sweep_report(Sweep *sweep, int32_t x, int32_t y, const BlockMask *cells,
+						 const double *horizons);
+
+#endif

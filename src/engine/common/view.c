@@ -1,0 +1,338 @@
+/*
+ * view.c
+ *		Distance, azimuth and pitch limits, and the cells that sight lines need.
+ */
+#include <math.h>
+
+#include "engine/common/view.h"
+
+/* A cell exactly at a limit is within it, however its distance or pitch was rounded. */
+#define DISTANCE_TOLERANCE 1e-12
+#define PITCH_TOLERANCE 1e-9
+
+/*
+ * Required heights are rounded up to this many metres, far above the rounding
+ * of a horizon, so that the order in which it was built does not show.
+ */
+#define HEIGHT_QUANTUM 0x1p-22
+
+/* A term of the bend takes a line off its chord by less than this share of the term's size. */
+#define MOST_BOW 0.6
+
+/*
+ * Turning each edge back a hair puts the cells on it into the sector that
+ * starts there and no other.
+ */
+static void
+set_side(const Metric *metric, double azimuth, double side[2])
+{
+	double angle = (fmod(azimuth, 360) - AZIMUTH_TOLERANCE) * RADIANS_IN_A_DEGREE;
+
+	for (int axis = 0; axis < 2; axis++)
+		side[axis] = metric->east[axis] * cos(angle) - metric->north[axis] * sin(angle);
+}
+
+void
+view_limit(View *view, ViewLimits limits)
+{
+	view->limits = limits;
+	view->sector_width = limits.end_azimuth - limits.start_azimuth;
+	if (view->sector_width < 0)
+		view->sector_width += 360;
+	set_side(&view->metric, limits.start_azimuth, view->start_side);
+	set_side(&view->metric, limits.end_azimuth, view->end_side);
+}
+
+static inline Span
+squared_range(const View *view)
+{
+	double least = view->limits.min_distance;
+	double most = view->limits.max_distance;
+
+	return (Span){least * least * (1 - DISTANCE_TOLERANCE), most * most * (1 + DISTANCE_TOLERANCE)};
+}
+
+static inline bool
+limits_distance(const View *view)
+{
+	return view->limits.min_distance > 0 || isfinite(view->limits.max_distance);
+}
+
+/* The sector is what two half planes share or, if wider than they, what they cover. */
+static inline bool
+between_sides(const View *view, bool past_start, bool before_end)
+{
+	return view->sector_width <= 180 ? past_start && before_end : past_start || before_end;
+}
+
+static Span
+side_span(const double side[2], const Span plane[2])
+{
+	double x0 = side[0] * plane[0].least;
+	double x1 = side[0] * plane[0].most;
+	double y0 = side[1] * plane[1].least;
+	double y1 = side[1] * plane[1].most;
+
+	return (Span){LESSER(x0, x1) + LESSER(y0, y1), GREATER(x0, x1) + GREATER(y0, y1)};
+}
+
+/* Where the cells of a box lie on the plane in which sight lines are straight. */
+static inline void
+straighten_box(const Metric *metric, CellBox offsets, Span plane[2])
+{
+	Span moves[2] = {{0, 0}, {0, 0}};
+
+	if (metric->bent && cells_count(offsets) == 1)
+	{
+		double place[2];
+
+		metric_straighten(metric, offsets.x0, offsets.y0, place);
+		plane[0] = (Span){place[0], place[0]};
+		plane[1] = (Span){place[1], place[1]};
+		return;
+	}
+	if (metric->bent)
+		metric_bend_spans(metric, offsets, moves);
+	plane[0] = (Span){offsets.x0 + moves[0].least, offsets.x1 - 1 + moves[0].most};
+	plane[1] = (Span){offsets.y0 + moves[1].least, offsets.y1 - 1 + moves[1].most};
+}
+
+static RangeOverlap
+sector_overlap(const View *view, CellBox offsets)
+{
+	Span plane[2];
+	Span start;
+	Span end;
+
+	if (view->sector_width >= 360)
+		return RANGE_ALL;
+	if (cells_contain(offsets, 0, 0))
+		return cells_count(offsets) == 1 ? RANGE_ALL : RANGE_SOME;
+	straighten_box(&view->metric, offsets, plane);
+	start = side_span(view->start_side, plane);
+	end = side_span(view->end_side, plane);
+	if (between_sides(view, start.least >= 0, end.most < 0))
+		return RANGE_ALL;
+	return between_sides(view, start.most >= 0, end.least < 0) ? RANGE_SOME : RANGE_NONE;
+}
+
+static RangeOverlap
+distance_overlap(const View *view, CellBox offsets)
+{
+	Span range = squared_range(view);
+	MetricBounds bounds;
+	Span squared;
+
+	if (!limits_distance(view))
+		return RANGE_ALL;
+	bounds = metric_bounds(&view->metric, offsets);
+	squared = metric_squared_span(&bounds, offsets);
+	if (squared.least > range.most || squared.most < range.least)
+		return RANGE_NONE;
+	return GREATER(squared.least, 0.0) >= range.least && squared.most <= range.most ? RANGE_ALL
+																					: RANGE_SOME;
+}
+
+bool
+view_needs_span(const View *view, CellBox box, Span squared)
+{
+	return squared.least <= squared_range(view).most &&
+		   sector_overlap(view, view_offsets(view, cells_grow(box, 1))) != RANGE_NONE;
+}
+
+bool
+view_needs(const View *view, CellBox box)
+{
+	Span squared = {0, 0};
+
+	box = cells_intersect(box, view->window);
+	if (cells_empty(box))
+		return false;
+	if (isfinite(view->limits.max_distance))
+	{
+		CellBox offsets = view_offsets(view, cells_grow(box, 1));
+		MetricBounds bounds = metric_bounds(&view->metric, offsets);
+
+		squared = metric_squared_span(&bounds, offsets);
+	}
+	return view_needs_span(view, box, squared);
+}
+
+void
+view_line_place(const View *view, double dx, double dy, double share, double place[2])
+{
+	double end[2];
+
+	metric_straighten(&view->metric, dx, dy, end);
+	metric_unstraighten(&view->metric, (double[]){end[0] * share, end[1] * share}, place);
+}
+
+CellBox
+view_obstacle_cells(const View *view, CellBox targets)
+{
+	const Metric *metric = &view->metric;
+	CellBox box = cells_enclose(cells_square(0, 0, 1), view_offsets(view, targets));
+	Span moves[2];
+	int32_t bow[2];
+
+	if (cells_empty(targets))
+		return targets;
+	if (!metric->bent)
+		return cells_shift(box, view->x, view->y);
+	metric_bend_spans(metric, box, moves);
+	for (int axis = 0; axis < 2; axis++)
+		bow[axis] = (int32_t) (MOST_BOW * fmax(-moves[axis].least, moves[axis].most)) + 2;
+	box = (CellBox){box.x0 - bow[0], box.y0 - bow[1], box.x1 + bow[0], box.y1 + bow[1]};
+
+	/* A line stays within the range, though the far end of an edge that it crosses may not. */
+	if (isfinite(view->limits.max_distance))
+		box = cells_intersect(box, cells_grow(metric_reach(metric, view->limits.max_distance), 1));
+	return cells_shift(box, view->x, view->y);
+}
+
+CellBox
+view_line_cells(const View *view, int32_t x, int32_t y, int64_t piece, int64_t pieces)
+{
+	double at[3][2]; /* the piece's start, middle and end */
+	int32_t bounds[2][2];
+
+	for (int k = 0; k < 3; k++)
+		view_line_place(view, (double) x - view->x, (double) y - view->y,
+						((double) piece + k / 2.0) / (double) pieces, at[k]);
+	for (int axis = 0; axis < 2; axis++)
+	{
+		/* Twice the bow at the middle allows for its being lopsided. */
+		double bow = view->metric.bent ? fabs(at[0][axis] + at[2][axis] - 2 * at[1][axis]) + 1 : 0;
+
+		bounds[0][axis] = (int32_t) floor(fmin(at[0][axis], at[2][axis]) - bow);
+		bounds[1][axis] = (int32_t) ceil(fmax(at[0][axis], at[2][axis]) + bow) + 1;
+	}
+	return cells_shift((CellBox){bounds[0][0], bounds[0][1], bounds[1][0], bounds[1][1]}, view->x,
+					   view->y);
+}
+
+bool
+view_places_lines(const View *view)
+{
+	CellBox rimmed = view_offsets(view, cells_grow(view->window, 1));
+
+	return view->model != MODEL_GEODESIC || cells_empty(view->window) ||
+		   (view->metric.bent &&
+			cells_count(cells_intersect(rimmed, metric_fitted_box(&view->metric))) ==
+				cells_count(rimmed));
+}
+
+RangeOverlap
+view_range_overlap(const View *view, CellBox box)
+{
+	CellBox inside = cells_intersect(box, view->targets);
+	RangeOverlap sector;
+	RangeOverlap distance;
+
+	if (cells_empty(inside))
+		return RANGE_NONE;
+	sector = sector_overlap(view, view_offsets(view, inside));
+	if (sector == RANGE_NONE)
+		return RANGE_NONE;
+	distance = distance_overlap(view, view_offsets(view, inside));
+	if (distance == RANGE_ALL && cells_count(inside) < cells_count(box))
+		return RANGE_SOME;
+	return LESSER(sector, distance);
+}
+
+/* Keeps those cells, bit i for the offset dx + i, that are within the limits. */
+static uint32_t
+keep_row_in_range(const View *view, int32_t dx, int32_t dy, uint32_t cells)
+{
+	Span range = squared_range(view);
+	MetricRow row = metric_row(&view->metric, dy);
+	uint32_t within = 0;
+
+	for (int i = 0; i < BLOCK_SIDE; i++)
+	{
+		double squared = fabs(metric_squared_in_row(&view->metric, &row, dx + i));
+
+		within |= (uint32_t) ((squared >= range.least) & (squared <= range.most)) << i;
+	}
+	within &= cells;
+	for (cells = view->sector_width < 360 ? within : 0; cells;)
+	{
+		int i = take_lowest_bit(&cells);
+
+		if (sector_overlap(view, cells_square(dx + i, dy, 1)) != RANGE_ALL)
+			within &= ~(1U << i);
+	}
+	return within;
+}
+
+bool
+view_has_in_range(const View *view, int32_t x, int32_t y)
+{
+	return keep_row_in_range(view, x - view->x, y - view->y, 1) != 0;
+}
+
+void
+view_keep_in_range(const View *view, int32_t block_x, int32_t block_y, BlockMask *mask)
+{
+	CellBox block = cells_square(block_x, block_y, BLOCK_SIDE);
+	RangeOverlap overlap = view_range_overlap(view, block);
+	uint32_t columns;
+
+	if (overlap == RANGE_ALL)
+		return;
+	columns = bit_span(view->targets.x0 - block_x, view->targets.x1 - block_x);
+	for (int i = 0; i < BLOCK_SIDE; i++)
+	{
+		int32_t y = block_y + i;
+		bool any = overlap == RANGE_SOME && y >= view->targets.y0 && y < view->targets.y1;
+		uint32_t cells = any ? mask->rows[i] & columns : 0;
+
+		mask->rows[i] = cells ? keep_row_in_range(view, block_x - view->x, y - view->y, cells) : 0;
+	}
+}
+
+double
+view_pitch(const View *view, double relief, double distance)
+{
+	return atan2(relief + view->target_height, distance) / RADIANS_IN_A_DEGREE;
+}
+
+bool
+view_limits_pitch(const View *view)
+{
+	return view->limits.min_pitch > -90 || view->limits.max_pitch < 90;
+}
+
+bool
+view_allows_pitch(const View *view, double pitch)
+{
+	return pitch >= view->limits.min_pitch - PITCH_TOLERANCE &&
+		   pitch <= view->limits.max_pitch + PITCH_TOLERANCE;
+}
+
+/* The relief at which a line of this pitch passes. */
+static double
+relief_at_pitch(double pitch, double distance)
+{
+	return fabs(pitch) >= 90 ? pitch * INFINITY : distance * tan(pitch * RADIANS_IN_A_DEGREE);
+}
+
+double
+view_required_height(const View *view, double relief, double horizon, double distance)
+{
+	double height = CLEARANCE - (relief - horizon);
+
+	if (view_limits_pitch(view))
+	{
+		double lowest = relief_at_pitch(view->limits.min_pitch - PITCH_TOLERANCE, distance);
+		double highest = relief_at_pitch(view->limits.max_pitch + PITCH_TOLERANCE, distance);
+
+		if (relief < lowest)
+			height = GREATER(height, lowest - relief);
+		if (relief + GREATER(height, 0.0) > highest)
+			return NAN;
+	}
+	if (height < 0)
+		return 0;
+	return GREATER(ceil(height / HEIGHT_QUANTUM), 1.0) * HEIGHT_QUANTUM;
+}

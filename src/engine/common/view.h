@@ -1,0 +1,136 @@
+/*
+ * view.h
+ *		One observer: where the eye is, how the earth curves away, what is in range.
+ *
+ * Algorithms work on "relief": a cell's height in metres above the eye's level
+ * plane, curvature included.
+ */
+#ifndef VIEWSHED_VIEW_H
+#define VIEWSHED_VIEW_H
+
+#include "engine/common/metric.h"
+
+/* The metres by which a target has to top the horizon, so that rounding decides no tie. */
+#define CLEARANCE 1e-6
+
+typedef enum TerrainModel
+{
+	MODEL_GRIDLINES,
+	MODEL_LAYERS,
+	MODEL_CELLS,
+	MODEL_GEODESIC /* gridlines along geodesics; the view's metric has a bend */
+} TerrainModel;
+
+/* Which targets count, in metres and degrees.  None of it changes what blocks. */
+typedef struct ViewLimits
+{
+	double min_distance;
+	double max_distance; /* infinity for none */
+	double start_azimuth;
+	double end_azimuth;
+	double min_pitch;
+	double max_pitch;
+} ViewLimits;
+
+#define NO_VIEW_LIMITS ((ViewLimits){0, INFINITY, 0, 360, -90, 90})
+
+typedef struct View
+{
+	int32_t x; /* the observer's cell, which may be void or outside the window */
+	int32_t y;
+	CellBox window;		  /* holds all targets and obstacles */
+	CellBox targets;	  /* the part of it to answer for */
+	double eye;			  /* elevation in metres */
+	double z_factor;	  /* metres for each stored unit; positive */
+	double sag;			  /* a point d metres away is lowered by sag * d^2 */
+	double target_height; /* not negative */
+	TerrainModel model;
+	Metric metric;
+
+	/* Set by view_limit(). */
+	ViewLimits limits;
+	double sector_width;  /* degrees; 360 for the full circle */
+	double start_side[2]; /* positive on cells up to 180 degrees past the sector's start */
+	double end_side[2];	  /* and past its end */
+} View;
+
+typedef enum RangeOverlap
+{
+	RANGE_NONE,
+	RANGE_SOME, /* or too close to tell */
+	RANGE_ALL
+} RangeOverlap;
+
+/* A box as offsets from the observer, which is how the metric takes it. */
+static inline CellBox
+view_offsets(const View *view, CellBox box)
+{
+	return cells_shift(box, -view->x, -view->y);
+}
+
+/* A macro, for the kernels' vectors too. */
+#define VIEW_RELIEF(view, stored, squared_distance)                                                \
+	(((stored) * (view)->z_factor - (view)->eye) - (view)->sag * (squared_distance))
+
+/* The relief of a stored elevation at a squared distance; NaN for a void. */
+static inline double
+view_relief(const View *view, double stored, double squared_distance)
+{
+	return VIEW_RELIEF(view, stored, squared_distance);
+}
+
+/* No cell at these squared distances and at most this high has more relief. */
+static inline double
+view_relief_bound(const View *view, double peak, Span squared)
+{
+	return view_relief(view, peak, view->sag >= 0 ? squared.least : squared.most);
+}
+
+/* Does a target on this relief show above a horizon of that relief? */
+static inline bool
+view_clears(const View *view, double relief, double horizon)
+{
+	return relief + view->target_height - horizon > CLEARANCE;
+}
+
+/* Call once the metric is set. */
+extern void view_limit(View *view, ViewLimits limits);
+
+/*
+ * Can a sight line to a target in range come within a cell of the box?  If not,
+ * the box need not be read.  The second form takes d^2 over the box and its rim.
+ */
+extern bool view_needs(const View *view, CellBox box);
+extern bool view_needs_span(const View *view, CellBox box, Span squared);
+
+/* The offset from the observer, a share of the way along the sight line to another. */
+extern void view_line_place(const View *view, double dx, double dy, double share, double place[2]);
+
+/*
+ * Geodesics bow out of the box of their ends.  These give the cells whose elevations
+ * matter: to the targets of a box, and to one of some equal pieces of a line.
+ */
+extern CellBox view_obstacle_cells(const View *view, CellBox targets);
+extern CellBox view_line_cells(const View *view, int32_t x, int32_t y, int64_t piece,
+							   int64_t pieces);
+
+/* Can the view's model place its sight lines all over the window?  If not, none may be followed. */
+extern bool view_places_lines(const View *view);
+
+/* Is a cell within the distance and azimuth limits? */
+extern bool view_has_in_range(const View *view, int32_t x, int32_t y);
+
+/* Which cells are within them, and among the targets too. */
+extern RangeOverlap view_range_overlap(const View *view, CellBox box);
+extern void view_keep_in_range(const View *view, int32_t block_x, int32_t block_y, BlockMask *mask);
+
+/* The vertical angle, in degrees, to a target on this relief. */
+extern double view_pitch(const View *view, double relief, double distance);
+extern bool view_limits_pitch(const View *view);
+extern bool view_allows_pitch(const View *view, double pitch);
+
+/* Anything taller than this is seen; NaN if none will do. */
+extern double view_required_height(const View *view, double relief, double horizon,
+								   double distance);
+
+#endif

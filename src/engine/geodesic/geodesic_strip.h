@@ -1,0 +1,50 @@
+/*
+ * geodesic_strip.h
+ *		Sweeping one wedge of directions through the layers of one block.
+ */
+#ifndef VIEWSHED_GEODESIC_STRIP_H
+#define VIEWSHED_GEODESIC_STRIP_H
+
+#include "engine/geodesic/geodesic_layer.h"
+
+/* Rounding may put a cell on either side of the diagonal, so octants overlap by this much in t. */
+#define DIAGONAL_OVERLAP 1e-9
+
+/* What is known of a page before its cells are read. */
+typedef struct PagePeaks
+{
+	CellBox page; /* on the grid */
+	bool needed;
+	float blocks[PAGE_BLOCKS];
+} PagePeaks;
+
+typedef struct Wedge
+{
+	Run run;
+	Sweep *sweep;
+	Chart chart;
+	WedgeEnvelope envelope;
+	MetricBounds bounds;   /* over the cells of the wedge in this band */
+	PagePeaks peaks[2][4]; /* by layers and offsets, modulo these */
+
+	/* Of the strip in hand, from its first block on; the first row is the layer before it. */
+	_Alignas(64) double stored[1 + BLOCK_SIDE][RUN_ROOM];
+	double horizons[BLOCK_SIDE][RUN_BLOCKS * BLOCK_SIDE];
+	BlockMask found[RUN_BLOCKS];
+} Wedge;
+
+/* The ends of every edge that a range of directions meets on its way to some layers. */
+extern CellBox wedge_cells(const Chart *chart, double start, double end, int32_t first_layer,
+						   int32_t last_layer);
+
+/*
+ * Can nothing in a box of layers and offsets show or raise the horizon?  Takes its peak,
+ * bounds on "far" and d^2 over it and its rim, and the horizon's least height there.
+ */
+extern bool wedge_hides(const Wedge *wedge, float peak, Span far, Span squared, double floor);
+
+/* Returns false, and reports nothing, if the wedge is too wide for the memory. */
+extern bool wedge_sweep_strip(Wedge *wedge, int32_t first_layer, int32_t last_layer,
+							  bool reporting);
+
+#endif

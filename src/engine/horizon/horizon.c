@@ -1,0 +1,278 @@
+/*
+ * horizon.c
+ *		The paper's vis-iter: move outwards band by band, keeping the exact horizon.
+ *
+ * Each octant is a problem of its own.  A band is as deep as a page and is swept
+ * page by page from the axis to the diagonal, which is also front to back along
+ * every sight line.  So the sweep needs only the horizon and one page with its
+ * neighbours, however long the band is.
+ *
+ * When the horizon is about to outgrow its memory, half of its directions are put
+ * off and swept again later from the observer.  If it does so unforeseen, both
+ * halves start again.
+ */
+#include <math.h>
+
+#include "engine/horizon/horizon.h"
+#include "engine/horizon/horizon_heights.h"
+#include "engine/horizon/horizon_page.h"
+
+#define HORIZON_LEAST_MEMORY ((size_t) 512 * 1024)
+
+/* The envelope may grow only with the terrain met, so that empty space costs no memory. */
+#define FIRST_ROOM (1024.0 * 1024)
+#define ROOM_FOR_A_PAGE (16.0 * 1024)
+
+/* Every split halves the directions, and no two grid points' are closer than 2^-50. */
+#define MOST_WAITING 64
+
+typedef struct Directions
+{
+	double start;
+	double end;
+	Answered answered;
+} Directions;
+
+typedef struct Waiting
+{
+	int count;
+	Directions items[MOST_WAITING];
+} Waiting;
+
+/* The finest slots that the edges from this layer on allow; they reach back to the one before. */
+static double
+resolution_for(int32_t layer)
+{
+	double resolution = 0.5;
+
+	while (2 * resolution <= LONGEST_EDGE * (layer - 1) && resolution < FINEST_RESOLUTION)
+		resolution *= 2;
+	return resolution;
+}
+
+static void
+note_horizon_size(Sector *sector)
+{
+	int64_t pieces =
+		envelope_piece_count(&sector->horizon.envelope) + sector->horizon.backlog.count;
+
+	sector->sweep->largest_horizon = GREATER(sector->sweep->largest_horizon, pieces);
+}
+
+/* Notes what is reported by now, unless an earlier pass got further. */
+static void
+note_answered(Directions *directions, CellBox block, Answered now)
+{
+	if (!answered_has(&directions->answered, block))
+		directions->answered = now;
+}
+
+/* Leaves the first half of the directions, and the other waiting. */
+static void
+put_off_half(Sector *sector, Directions *directions, Waiting *waiting)
+{
+	SweepHost *host = sector->sweep->host;
+	double middle = (directions->start + directions->end) / 2;
+
+	if (waiting->count + 1 >= MOST_WAITING || middle <= directions->start ||
+		middle >= directions->end)
+		host->lack_memory(host, 2 * host->memory);
+	waiting->items[waiting->count] = *directions;
+	waiting->items[waiting->count++].start = directions->end = middle;
+}
+
+/*
+ * Fits the horizon to a band.  It gets a third of the memory at most,
+ * because it grows during the band and is then copied.
+ */
+static void
+prepare_horizon(Sector *sector, Directions *directions, CellBox band, Waiting *waiting)
+{
+	Horizon *horizon = &sector->horizon;
+	int32_t layer = band.x0;
+	double resolution = resolution_for(layer);
+	double room = LESSER((double) sector->sweep->host->memory / 3,
+						 FIRST_ROOM + ROOM_FOR_A_PAGE * (double) sector->pages_met);
+	bool split = false;
+
+	/* Finer slots would not repay the copying in the few layers that are left. */
+	if (resolution == 2 * horizon->bounds.resolution &&
+		sector->octant.extent.x1 < 1.25 * layer + 4 * BLOCK_SIDE)
+		resolution /= 2;
+	if (horizon->memory && resolution > horizon->bounds.resolution &&
+		horizon_hides_band(sector, band))
+		return;
+	while (horizon_forecast(horizon, directions->end - directions->start, resolution) > room &&
+		   (directions->end - directions->start) * resolution > 2)
+	{
+		put_off_half(sector, directions, waiting);
+		split = true;
+	}
+	if (split || resolution != horizon->bounds.resolution)
+	{
+		note_horizon_size(sector);
+		horizon_reshape(horizon, directions->start, directions->end, resolution);
+	}
+}
+
+/* Lets go of a page, unless an octant, a slice or a sector still to come shares it. */
+static void
+release_page(Sector *sector, int32_t layer, int32_t offset)
+{
+	CellBox page = octant_square(&sector->octant, layer, offset, PAGE_SIDE);
+	CellBox grid = octant_to_grid(&sector->octant, page);
+
+	if (!octant_passes_on(&sector->octant, page) &&
+		!(page.y1 >= sector->next_slice * page.x0 && page.y0 <= sector->next_slice * page.x1) &&
+		(sector->waiting_from > 1 || page.y1 < sector->waiting_from * page.x0))
+		sector->sweep->elevations->release(sector->sweep->elevations, grid.x0, grid.y0);
+}
+
+static void
+report_progress(const Sector *sector, int32_t layer)
+{
+	double reached = (double) layer / sector->octant.extent.x1;
+
+	sector->sweep->host->poll(sector->sweep->host, reached * reached);
+}
+
+static void
+sweep_band(Sector *sector, Directions *directions, CellBox band)
+{
+	bool last_band = band.x1 == sector->octant.extent.x1;
+	int32_t offset = band.y0;
+
+	while (offset < band.y1)
+	{
+		CellBox page = octant_square(&sector->octant, band.x0, offset, PAGE_SIDE);
+
+		report_progress(sector, band.x0);
+		sector->pages_met += horizon_sweep_page(sector, cells_intersect(page, band));
+		if (sector->horizon.envelope.overflowed)
+		{
+			CellBox block = sector->swept;
+
+			note_answered(directions, block,
+						  (Answered){{band.x0, band.x1, block.x0, block.x1},
+									 {INT32_MAX, page.y0, page.y1, block.y0}});
+			return;
+		}
+		offset = page.y1;
+
+		/* A page serves as the rim of those behind it and beside it. */
+		if (band.x0 == page.x0)
+			release_page(sector, page.x0 - 1, page.y0 - 1);
+		if (band.x0 == page.x0 && offset >= band.y1)
+			release_page(sector, page.x0 - 1, page.y0);
+		if (last_band || rims_find(&sector->rims, cells_shift(page, 0, -PAGE_SIDE)))
+			release_page(sector, page.x0, page.y0 - 1);
+	}
+}
+
+static void
+sweep_directions(Sector *sector, Directions directions, Waiting *waiting)
+{
+	CellBox extent = sector->octant.extent;
+	SweepHost *host = sector->sweep->host;
+	CellBox band = {0, extent.y0, extent.x0, extent.y1};
+
+	sector->rims = rims_create(host, extent);
+	horizon_init(&sector->horizon, sector->sweep, &sector->octant,
+				 host->memory - rims_size(&sector->rims));
+	sector->answered = directions.answered;
+	sector->swept = (CellBox){0};
+	while (band.x1 < extent.x1 && !sector->horizon.envelope.overflowed)
+	{
+		/* Thin bands near the observer let the slots keep up with the layers. */
+		int32_t layer = band.x0 = band.x1;
+		int32_t depth = layer < PAGE_SIDE ? BLOCK_SIDE : PAGE_SIDE;
+		CellBox within;
+
+		band.x1 = LESSER(octant_square(&sector->octant, layer, 0, depth).x1, extent.x1);
+
+		/* Steeper directions have left the window. */
+		directions.end = LESSER(directions.end, just_after((double) (extent.y1 - 1) / layer));
+		if (directions.start >= directions.end)
+			break;
+		report_progress(sector, layer);
+		within = clip_to_directions(band, directions.start, directions.end);
+		if (cells_empty(within) ||
+			!view_needs(sector->sweep->view, octant_to_grid(&sector->octant, within)) ||
+			horizon_top(sector, within) == -INFINITY)
+			continue;
+
+		note_answered(&directions, (CellBox){.x1 = layer, .y1 = INT32_MAX},
+					  (Answered){{layer}, {INT32_MAX}});
+		prepare_horizon(sector, &directions, within, waiting);
+		sector->waiting_from = waiting->count ? waiting->items[waiting->count - 1].start : INFINITY;
+		if (!sector->horizon.envelope.overflowed)
+			sweep_band(sector, &directions,
+					   clip_to_directions(band, directions.start, directions.end));
+	}
+	note_horizon_size(sector);
+	if (sector->horizon.envelope.overflowed)
+	{
+		put_off_half(sector, &directions, waiting);
+		waiting->items[waiting->count++] = directions;
+	}
+	horizon_free(&sector->horizon);
+	if (sector->rims.items)
+		host->free(host, sector->rims.items);
+}
+
+/* Slices go round the observer the way the octants do. */
+static Directions
+take_slice(Sector *sector)
+{
+	const Octant *octant = &sector->octant;
+	Span slice = sector->sweep->slice;
+	Span t;
+
+	if (slice.most <= slice.least)
+		slice = (Span){0, 1};
+	t = octant->last_at_diagonal ? (Span){1 - slice.most, 1 - slice.least} : slice;
+	sector->next_slice = slice.most == 1 ? NAN : octant->last_at_diagonal ? t.least : t.most;
+	return (Directions){.start =
+							GREATER(t.least, (double) octant->extent.y0 / (octant->extent.x1 - 1)),
+						.end = t.most == 1 && octant->owns_diagonal ? just_after(1) : t.most};
+}
+
+void
+horizon_finish_octant(Sweep *sweep, int number, Answered answered)
+{
+	Patch patch; /* too large to clear for each octant */
+	Sector sector = {.patch = &patch, .sweep = sweep, .octant = octant_of_part(sweep, number)};
+	Waiting waiting;
+
+	if (cells_empty(sector.octant.extent))
+		return;
+	sector.handed_over = answered;
+	heights_prepare(&sector);
+	waiting.count = 1;
+	waiting.items[0] = take_slice(&sector);
+	while (waiting.count > 0)
+		sweep_directions(&sector, waiting.items[--waiting.count], &waiting);
+}
+
+static void
+sweep_octant(Sweep *sweep, int part)
+{
+	horizon_finish_octant(sweep, part, (Answered){{0}, {0}});
+}
+
+static size_t
+least_memory(const View *view)
+{
+	(void) view;
+	return HORIZON_LEAST_MEMORY;
+}
+
+const Algorithm horizon_algorithm = {
+	.name = "horizon",
+	.model_count = 2,
+	.models = {MODEL_GRIDLINES, MODEL_LAYERS},
+	.parts = OCTANTS,
+	.slices = true,
+	.least_memory = least_memory,
+	.sweep_part = sweep_octant,
+};

@@ -1,0 +1,118 @@
+/*
+ * horizon_dac_stack.c
+ *		Merging two horizons in one pass over both.
+ */
+#include "engine/horizon/horizon_dac_stack.h"
+
+/* Real terrain stays well within this, so the stack seldom has to move. */
+#define FIRST_STACK_MEMORY ((size_t) 1 << 20)
+
+PieceStack
+piece_stack_begin(SweepHost *host, size_t allowance, jmp_buf *overflow)
+{
+	PieceStack stack = {.host = host, .allowance = allowance, .overflow = overflow};
+
+	stack.capacity = LESSER(allowance, FIRST_STACK_MEMORY) / sizeof(Piece);
+	stack.pieces = host->alloc(host, stack.capacity * sizeof(Piece));
+	return stack;
+}
+
+void
+piece_stack_reserve(PieceStack *stack, size_t more)
+{
+	SweepHost *host = stack->host;
+	size_t capacity = 2 * (stack->count + more);
+	size_t both = (stack->capacity + capacity) * sizeof(Piece);
+	Piece *pieces;
+
+	if (stack->count + more <= stack->capacity)
+		return;
+	if (both > stack->allowance)
+		longjmp(*stack->overflow, 1);
+	pieces = host->alloc(host, capacity * sizeof(Piece));
+	memcpy(pieces, stack->pieces, stack->count * sizeof(Piece));
+	host->free(host, stack->pieces);
+	stack->pieces = pieces;
+	stack->capacity = capacity;
+}
+
+const Piece *
+piece_stack_find(const PieceStack *stack, size_t first, size_t end, double t)
+{
+	const Piece *piece = &stack->pieces[first];
+
+	for (size_t count = end - first; count > 1; count -= count / 2)
+		piece += piece[count / 2].start <= t ? count / 2 : 0;
+	return piece;
+}
+
+static inline bool
+same_line(const Line *a, const Line *b)
+{
+	return a->h == b->h && a->slope == b->slope && a->t == b->t;
+}
+
+/* Lets a line take over from "start" on, unless the last piece is of that line already. */
+static inline Piece *
+continue_with(Piece *last, double start, const Line *line)
+{
+	if (same_line(&last->line, line))
+		return last;
+	last[1] = (Piece){start, *line};
+	return last + 1;
+}
+
+/* Appends the higher of two lines from "from" to "to". */
+static inline Piece *
+append_higher(Piece *last, const Line *a, const Line *b, double from, double to)
+{
+	double lead_from = line_at(a, from) - line_at(b, from);
+	double lead_to = line_at(a, to) - line_at(b, to);
+	bool a_first = lead_from == 0 ? lead_to >= 0 : lead_from > 0;
+
+	last = continue_with(last, from, a_first ? a : b);
+	if (a_first ? lead_to < 0 : lead_to > 0)
+	{
+		double crossing = lines_cross(from, to, lead_from, lead_to);
+
+		if (crossing < to)
+			last = continue_with(last, crossing, a_first ? b : a);
+	}
+	return last;
+}
+
+void
+piece_stack_merge(PieceStack *stack, size_t older, size_t newer)
+{
+	const Piece *a;
+	const Piece *b;
+	Piece *merged;
+	Piece *last;
+	double from;
+
+	/* Often the newer one is a single gap. */
+	if (stack->count - newer == 2)
+	{
+		stack->count = newer;
+		return;
+	}
+	piece_stack_reserve(stack, 2 * (stack->count - older));
+	from = stack->pieces[older].start;
+	a = &stack->pieces[older];
+	b = piece_stack_find(stack, newer, stack->count, from);
+	last = &stack->pieces[stack->count];
+	*last = (Piece){0, {0, NAN, 0}}; /* continues no line, and is dropped */
+	merged = last + 1;
+	while (from < HORIZON_END)
+	{
+		double to = LESSER(a[1].start, b[1].start);
+
+		last = append_higher(last, &a->line, &b->line, from, to);
+		a += a[1].start == to;
+		b += b[1].start == to;
+		from = to;
+	}
+	stack->count = older + (last + 1 - merged);
+	memmove(&stack->pieces[older], merged, (stack->count - older) * sizeof(Piece));
+	piece_stack_push(stack, HORIZON_END, NO_LINE);
+}

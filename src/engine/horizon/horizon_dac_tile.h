@@ -1,0 +1,44 @@
+/*
+ * horizon_dac_tile.h
+ *		Divide and conquer over the layers of one tile of a band.
+ */
+#ifndef VIEWSHED_HORIZON_DAC_TILE_H
+#define VIEWSHED_HORIZON_DAC_TILE_H
+
+#include "engine/horizon/horizon_dac_stack.h"
+#include "engine/common/octant_scan.h"
+
+#define TILE_LAYERS PAGE_SIDE
+#define TILE_OFFSETS 64
+
+/* Seen from the eye, a tile is about as wide as its two sides together. */
+#define TILE_FLOORS (TILE_LAYERS + TILE_OFFSETS + 8)
+
+typedef struct DacTile
+{
+	OctantScan *scan;
+	CellBox box;
+
+	/* NaN for voids.  Index 0 is the layer and the offset before the box: edges end there. */
+	double reliefs[1 + TILE_LAYERS][1 + TILE_OFFSETS];
+
+	/* The results: for each layer a bit for each cell to report, and horizons if wanted. */
+	uint64_t cells[TILE_LAYERS];
+	double (*horizons)[TILE_OFFSETS];
+
+	/* Working state: how low the horizon before the tile gets around each direction. */
+	double floor_scale; /* floors for each unit of t */
+	int32_t first_floor;
+	double floors[TILE_FLOORS];
+} DacTile;
+
+/* The range of t in which the edges of a tile lie. */
+extern Span dac_tile_span(CellBox box);
+
+/*
+ * The stack must hold one horizon: that of all terrain before the tile, over at
+ * least the tile's span.  Fills in the results, and merges the tile into it.
+ */
+extern void dac_tile_sweep(DacTile *tile, PieceStack *stack);
+
+#endif

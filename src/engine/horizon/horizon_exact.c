@@ -1,0 +1,216 @@
+/*
+ * horizon_exact.c
+ *		Projecting edges, merging them, and trying targets against them.
+ */
+#include "engine/horizon/horizon_exact.h"
+
+/* Two cost no more than one. */
+typedef double Pair __attribute__((vector_size(2 * sizeof(double))));
+
+static inline Pair
+clamp_pair(Pair scaled)
+{
+	return (Pair){metric_clamp(scaled[0]), metric_clamp(scaled[1])};
+}
+
+static Pair
+project_pair(const Horizon *horizon, Pair stored, Pair layers, Pair offsets)
+{
+	const View *view = horizon->view;
+	const Octant *octant = horizon->octant;
+	Pair within = {LESSER(GREATER(offsets[0], 0), layers[0]),
+				   LESSER(GREATER(offsets[1], 0), layers[1])};
+	Pair dx = layers * (double) octant->x_sign;
+	Pair dy = within * (double) octant->y_sign;
+	Pair u;
+	Pair v;
+	struct
+	{
+		Pair a[METRIC_TERMS];
+		Pair linear;
+		Pair constant;
+	} row;
+
+	if (octant->steep)
+	{
+		dx = within * (double) octant->x_sign;
+		dy = layers * (double) octant->y_sign;
+	}
+	u = clamp_pair(dx * view->metric.u_scale);
+	v = clamp_pair(dy * view->metric.v_scale);
+	METRIC_FILL_ROW(row, &view->metric, dy, v);
+	return VIEW_RELIEF(view, stored, METRIC_SQUARED_IN_ROW(&row, dx, u)) * (1 / layers);
+}
+
+double
+horizon_project(const Horizon *horizon, double stored, int32_t layer, int32_t offset)
+{
+	return project_pair(horizon, (Pair){stored, stored}, (Pair){layer, layer},
+						(Pair){offset, offset})[0];
+}
+
+/* An edge's ends. */
+typedef struct Ends
+{
+	Pair layers;
+	Pair offsets;
+	Span span; /* the t at which it starts, and that before which it ends */
+} Ends;
+
+static inline Ends
+ends_of(const Edge *edge)
+{
+	int32_t offset = (int32_t) (edge->offset_and_kind / 2);
+	int32_t radial = (int32_t) (edge->offset_and_kind % 2);
+	Pair layers = {edge->layer, edge->layer - radial};
+	Pair offsets = {offset, offset + 1 - radial};
+	Pair t = offsets / layers;
+
+	return (Ends){layers, offsets, {t[0], isnan(edge->stored[1]) ? just_after(t[0]) : t[1]}};
+}
+
+static inline Line
+edge_line(const Horizon *horizon, const Edge *edge, const Ends *ends)
+{
+	Pair h = project_pair(horizon, (Pair){edge->stored[0], edge->stored[1]}, ends->layers,
+						  ends->offsets);
+
+	return (Line){ends->span.least, h[0],
+				  isnan(edge->stored[1]) ? 0
+										 : (h[1] - h[0]) / (ends->span.most - ends->span.least)};
+}
+
+void
+horizon_settle(Horizon *horizon)
+{
+	Backlog *backlog = &horizon->backlog;
+
+	/* The newest are the highest, and spare the others most of the work. */
+	while (backlog->count > 0)
+	{
+		int32_t index = --backlog->count;
+		Ends ends = ends_of(&backlog->edges[index]);
+		Line line = edge_line(horizon, &backlog->edges[index], &ends);
+
+		backlog->newest[slot_of_sliver(backlog->links[index].first_sliver)] = NO_EDGE;
+		envelope_raise(&horizon->envelope, &line, ends.span.most);
+	}
+}
+
+static double
+edge_at(const Horizon *horizon, const Edge *edge, double t)
+{
+	Ends ends = ends_of(edge);
+	Line line;
+
+	if (t < ends.span.least || t >= ends.span.most)
+		return -INFINITY;
+	line = edge_line(horizon, edge, &ends);
+	return line_at(&line, t);
+}
+
+double
+horizon_at(const Horizon *horizon, const Probe *probe)
+{
+	double t = probe->t;
+	int32_t sliver = probe->sliver;
+	const Backlog *backlog = &horizon->backlog;
+	int32_t slot = slot_of_sliver(sliver);
+	int32_t one = backlog->newest[slot];
+	int32_t other = backlog->newest[slot - 1];
+	double highest = -INFINITY;
+
+	/* The lists of two slots, merged so that the newest come first. */
+	for (int32_t i = GREATER(one, other); i != NO_EDGE; i = GREATER(one, other))
+	{
+		const EdgeLink *link = &backlog->links[i];
+		uint32_t place = (uint32_t) (UINT64_C(1) << (sliver + SLOT_SLIVERS - link->first_sliver) >>
+									 SLOT_SLIVERS);
+
+		other = LESSER(one, other);
+		one = link->older;
+		if (!(link->slivers & place))
+			continue;
+		if (!(link->top < probe->estimate))
+		{
+			double h = edge_at(horizon, &backlog->edges[i], t);
+
+			if (h >= probe->height)
+				return h;
+			highest = GREATER(h, highest);
+		}
+
+		/* Points on the axis go straight to the envelope, so they may be newer. */
+		if (link->buries & place && t > 0)
+			return highest;
+	}
+	return GREATER(envelope_at(&horizon->envelope, t), highest);
+}
+
+/* How an edge of a patch lies to a target, as far as floats can tell. */
+typedef enum Guess
+{
+	GUESS_HIDES,
+	GUESS_CLEARS,
+	GUESS_OPEN
+} Guess;
+
+static inline Guess
+guess_at_edge(const RoundedEdges *edges, size_t edge, const Target *target)
+{
+	float along =
+		(float) (target->place - edges->first_sliver[edge]) - edges->start[edge] + SLIVER_SLACK;
+	float slope = edges->slope[edge];
+	float doubt = fabsf(slope) * SLIVER_SLACK;
+	float high = edges->over[edge] - GREATER(slope, 0) * SLIVER_WIDTH + slope * along + doubt;
+	float low = edges->foot[edge] + slope * along - doubt;
+	float outside = GREATER(-along, along - edges->length[edge]);
+
+	if ((outside > SLIVER_SLACK) | (high < target->estimates[0]))
+		return GUESS_CLEARS;
+	return (outside < -SLIVER_SLACK) & (low > target->estimates[1]) ? GUESS_HIDES : GUESS_OPEN;
+}
+
+double
+horizon_project_target(const Horizon *horizon, double stored, int32_t layer, int32_t offset)
+{
+	return horizon_project(horizon, stored, layer, offset) +
+		   (horizon->view->target_height - CLEARANCE) * (1.0 / layer);
+}
+
+static Probe
+probe_for(const Horizon *horizon, const Target *target)
+{
+	return (Probe){(double) target->offset / target->layer, (int32_t) target->place,
+				   horizon_project_target(horizon, target->stored, target->layer, target->offset),
+				   target->estimates[0]};
+}
+
+bool
+horizon_hides(const Horizon *horizon, const Patch *patch, const Target *target)
+{
+	const RoundedEdges *edges = &patch->edges;
+	int32_t sliver = (int32_t) target->place;
+	Probe probe;
+
+	for (size_t i = edges->row_starts[target->layer - patch->layer]; i-- > edges->kept;)
+	{
+		uint32_t place = sliver - edges->first_sliver[i];
+		Guess guess;
+
+		if (place >= SLOT_SLIVERS || !(edges->highs[i][place] >= target->estimates[0]))
+			continue;
+		guess = guess_at_edge(edges, i, target);
+		if (guess == GUESS_OPEN)
+		{
+			Edge edge = patch_edge(patch, i);
+
+			probe = probe_for(horizon, target);
+			guess = edge_at(horizon, &edge, probe.t) >= probe.height ? GUESS_HIDES : GUESS_CLEARS;
+		}
+		if (guess == GUESS_HIDES || (edges->buries[i] >> place & 1 && target->offset > 0))
+			return guess == GUESS_HIDES;
+	}
+	probe = probe_for(horizon, target);
+	return horizon_at(horizon, &probe) >= probe.height;
+}

@@ -1,0 +1,66 @@
+/*
+ * pieces.h
+ *		What the horizons of both algorithms are made of: pieces of projected grid edges.
+ *
+ * A point at layer l, offset j and relief z projects to t = j / l, h = z / l,
+ * and a straight edge stays straight.  Equal fractions give equal doubles, so t
+ * is treated as discrete: every interval is half open, and a lone point is the
+ * interval from its t to the next double.
+ */
+#ifndef VIEWSHED_PIECES_H
+#define VIEWSHED_PIECES_H
+
+#include <math.h>
+#include <string.h>
+
+#include "engine/common/cells.h"
+
+/* Anchored at a grid point, which it therefore meets exactly however steep it is. */
+typedef struct Line
+{
+	double t;
+	double h;
+	double slope;
+} Line;
+
+/* The line of a gap. */
+#define NO_LINE ((Line){0, -INFINITY, 0})
+
+/* The horizon follows the line from "start" to the next piece. */
+typedef struct Piece
+{
+	double start;
+	Line line;
+} Piece;
+
+static inline double
+line_at(const Line *line, double t)
+{
+	return line->h + line->slope * (t - line->t);
+}
+
+/* The next double above one that is not negative. */
+static inline double
+just_after(double t)
+{
+	uint64_t bits;
+
+	memcpy(&bits, &t, sizeof(bits));
+	bits++;
+	memcpy(&t, &bits, sizeof(t));
+	return t;
+}
+
+/*
+ * Where one line overtakes another, given its lead at both ends of an interval.
+ * Whichever is higher at the start keeps that point, however steeply it falls.
+ */
+static inline double
+lines_cross(double from, double to, double lead_from, double lead_to)
+{
+	double crossing = from + (to - from) * (lead_from / (lead_from - lead_to));
+
+	return LESSER(GREATER(crossing, just_after(from)), to);
+}
+
+#endif

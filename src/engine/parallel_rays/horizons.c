@@ -1,0 +1,283 @@
+/*
+ * horizons.c
+ *		The visible area, the horizon's angle, and the share of the sky above it.
+ */
+#include <math.h>
+
+#include "engine/parallel_rays/horizons.h"
+
+/* Steeper than this is upright to a float, and its square still fits one. */
+#define STEEPEST 1e9f
+
+static inline float
+tame_slope(float slope)
+{
+	return LESSER(GREATER(slope, -STEEPEST), STEEPEST);
+}
+
+/* To 2e-7.  Unlike atanf() it can be vectorised, and is the same on every processor. */
+static inline float
+angle_of(float slope)
+{
+	/* Counted from the nearest of 0, 45 and 90 degrees, so little is left that the series ends. */
+	float size = fabsf(slope);
+	float start_sine = size > (float) (M_SQRT2 - 1) ? 1.0F : 0.0F;
+	float start_cosine = size < (float) (M_SQRT2 + 1) ? 1.0F : 0.0F;
+	float left = (size * start_cosine - start_sine) / (start_cosine + size * start_sine);
+	float sum = 0;
+
+	for (int odd = 15; odd > 0; odd -= 2)
+		sum = 1 / (float) odd - left * left * sum;
+	return copysignf((float) M_PI_4 * (1 + start_sine - start_cosine) + left * sum, slope);
+}
+
+void
+map_visible_area(Mapper *mapper)
+{
+	Walker *walker = mapper->walker;
+	Observers *observers = &walker->observers;
+	const Metric *metric = &walker->zone->metric;
+	int32_t directions = mapper->map->directions;
+	double own = fabs(metric->east[0] * metric->north[1] - metric->east[1] * metric->north[0]);
+
+	FOR_EACH_CELL (walker, column, row, cell)
+		mapper->values[cell] = own;
+	for (int32_t i = 0; i < directions; i++)
+	{
+		Ray ray = mapper_ray(mapper, (i + 0.5) * 360 / directions);
+
+		/*
+		 * A place between two grid points is lower than a crest's own, so rays see up to 1% too
+		 * little.  Over the layers alone they see about as much too much, so they take turns.
+		 */
+		ray.layers_only |= i % 2 == 1;
+		ray_widen(&ray, 2 * M_PI / directions);
+		FOR_EACH_CELL (walker, column, row, cell)
+		{
+			observers->horizon[cell] = -INFINITY;
+			observers->area[cell] = 0;
+		}
+		walker->done = (double) i / directions;
+		walker_follow(walker, &ray, GOAL_AREA);
+		FOR_EACH_CELL (walker, column, row, cell)
+			mapper->values[cell] += observers->area[cell];
+	}
+}
+
+/* Level ground without end is highest in the view where it curves out of sight. */
+static void
+look_beyond(Mapper *mapper, const Ray *ray)
+{
+	const Sight *sight = &mapper->map->sight;
+	Observers *observers = &mapper->walker->observers;
+	double nearest = ray_distance(ray, ray->last_layer + 1);
+
+	FOR_EACH_CELL (mapper->walker, column, row, cell)
+	{
+		double ground = (double) observers->ground[cell] + observers->ground_rest[cell];
+		double height =
+			ground * sight->z_factor + sight->observer_height - mapper->map->void_elevation;
+		double slope = height > sight->sag * nearest * nearest
+						   ? -2 * sqrt(height * sight->sag)
+						   : -height / nearest - sight->sag * nearest;
+
+		observers->horizon[cell] = GREATER((float) slope, observers->horizon[cell]);
+	}
+}
+
+void
+map_horizon(Mapper *mapper)
+{
+	const TerrainMap *map = mapper->map;
+	Walker *walker = mapper->walker;
+	float *horizon = walker->observers.horizon;
+	Ray ray = mapper_ray(mapper, map->azimuth);
+	CellRamp scale = ramp_for_cells(&ray.scale, walker->zone);
+
+	FOR_EACH_CELL (walker, column, row, cell)
+		horizon[cell] = -INFINITY;
+	walker_follow(walker, &ray, GOAL_HORIZON);
+	if (!isnan(map->void_elevation) && isinf(map->sight.max_distance))
+		look_beyond(mapper, &ray);
+
+	FOR_EACH_CELL (walker, column, row, cell)
+	{
+		float slope = tame_slope(horizon[cell] / RAMP_AT(scale, (float) column, row));
+		float angle = angle_of(slope) * (float) (1 / RADIANS_IN_A_DEGREE);
+
+		mapper->values[cell] = slope > -STEEPEST ? LESSER(GREATER(angle, -90.0F), 90.0F) : -90.0F;
+	}
+}
+
+/* Horn's estimate of the rise for a step along an axis, from the neighbours that have ground. */
+static double
+rise_along(const double *middle, ptrdiff_t along, ptrdiff_t across)
+{
+	double sum = 0;
+	double weights = 0;
+
+	for (int side = -1; side <= 1; side++)
+	{
+		const double *point = middle + side * across;
+		double rise = (point[along] - point[-along]) / 2;
+
+		if (isnan(rise))
+			rise = isnan(point[along]) ? point[0] - point[-along] : point[along] - point[0];
+		if (!isnan(rise))
+		{
+			sum += rise * (side ? 1 : 2);
+			weights += side ? 1 : 2;
+		}
+	}
+	return weights > 0 ? sum / weights : 0;
+}
+
+/* Sets the scratch to the ground's rise for a step in x and in y, in metres. */
+static void
+find_gradients(Mapper *mapper)
+{
+	enum
+	{
+		WIDTH = ZONE_SIDE + 2,
+		BAND = 8
+	};
+	Walker *walker = mapper->walker;
+	CellBox cells = walker->cells;
+	CellBox zone = walker->zone->box;
+	float rounded[(BAND + 2) * WIDTH];
+	float rest[(BAND + 2) * WIDTH];
+	double ground[(BAND + 2) * WIDTH];
+
+	for (int y = cells.y0; y < cells.y1; y += BAND)
+	{
+		CellBox band = {cells.x0, y, cells.x1, LESSER(y + BAND, cells.y1)};
+		bool precise = land_read(&walker->land, walker->land.elevations->ground,
+								 cells_shift(cells_grow(band, 1), zone.x0, zone.y0),
+								 (SplitHeights){rounded, rest}, WIDTH) > 0;
+
+		for (int row = 0; row < band.y1 - y + 2; row++)
+			for (int i = row * WIDTH; i < row * WIDTH + band.x1 - band.x0 + 2; i++)
+				ground[i] =
+					((double) rounded[i] + (precise ? rest[i] : 0)) * mapper->map->sight.z_factor;
+		for (int row = y; row < band.y1; row++)
+			for (int column = band.x0; column < band.x1; column++)
+			{
+				const double *middle = &ground[(row - y + 1) * WIDTH + column - band.x0 + 1];
+
+				mapper->scratch[0][row * ZONE_SIDE + column] = (float) rise_along(middle, 1, WIDTH);
+				mapper->scratch[1][row * ZONE_SIDE + column] = (float) rise_along(middle, WIDTH, 1);
+			}
+	}
+}
+
+/* The ground's own slope from a cell, given the columns and rows that a metre crosses. */
+static inline float
+ground_slope(const Mapper *mapper, int cell, const float step[2])
+{
+	return tame_slope(mapper->scratch[0][cell] * step[0] + mapper->scratch[1][cell] * step[1]);
+}
+
+static void
+step_towards(const Mapper *mapper, double azimuth, float step[2])
+{
+	double exact[2];
+
+	metric_direction(&mapper->walker->zone->metric, azimuth, exact);
+	step[0] = (float) exact[0];
+	step[1] = (float) exact[1];
+}
+
+static void
+add_solid_angle(Mapper *mapper, const Ray *ray)
+{
+	Walker *walker = mapper->walker;
+	float *horizon = walker->observers.horizon;
+	CellRamp scale = ramp_for_cells(&ray->scale, walker->zone);
+
+	FOR_EACH_CELL (walker, column, row, cell)
+		horizon[cell] = 0;
+	walker_follow(walker, ray, GOAL_HORIZON);
+	FOR_EACH_CELL (walker, column, row, cell)
+	{
+		float rise = LESSER(horizon[cell], STEEPEST);
+		float run = RAMP_AT(scale, (float) column, row);
+
+		mapper->values[cell] += 1 - rise / sqrtf(rise * rise + run * run);
+	}
+}
+
+/* Dozier and Frew's term, less its factor cos S.  tan S cos(azimuth - A) is the slope downwards. */
+static void
+add_radiation(Mapper *mapper, const Ray *ray, double azimuth)
+{
+	Walker *walker = mapper->walker;
+	float *horizon = walker->observers.horizon;
+	CellRamp scale = ramp_for_cells(&ray->scale, walker->zone);
+	float step[2];
+
+	step_towards(mapper, azimuth, step);
+	FOR_EACH_CELL (walker, column, row, cell)
+		horizon[cell] = GREATER(ground_slope(mapper, cell, step), 0.0F);
+	walker_follow(walker, ray, GOAL_HORIZON);
+	FOR_EACH_CELL (walker, column, row, cell)
+	{
+		float nearness = 1 / RAMP_AT(scale, (float) column, row);
+		float slope = LESSER(horizon[cell], STEEPEST) * nearness;
+		float squared_cosine = 1 / (1 + slope * slope);
+		float open = (float) M_PI_2 - angle_of(slope) - slope * squared_cosine;
+
+		mapper->values[cell] += squared_cosine - ground_slope(mapper, cell, step) * nearness * open;
+	}
+}
+
+static void
+tilt_with_ground(Mapper *mapper)
+{
+	const Zone *zone = mapper->walker->zone;
+	float steps[2][2];
+	CellRamp scales[2];
+
+	for (int i = 0; i < 2; i++)
+	{
+		Ray ray = mapper_ray(mapper, 90.0 * i);
+
+		step_towards(mapper, 90.0 * i, steps[i]);
+		scales[i] = ramp_for_cells(&ray.scale, zone);
+	}
+	FOR_EACH_CELL (mapper->walker, column, row, cell)
+	{
+		float north =
+			ground_slope(mapper, cell, steps[0]) / RAMP_AT(scales[0], (float) column, row);
+		float east = ground_slope(mapper, cell, steps[1]) / RAMP_AT(scales[1], (float) column, row);
+
+		mapper->values[cell] /= sqrtf(1 + north * north + east * east);
+	}
+}
+
+void
+map_sky_view(Mapper *mapper)
+{
+	Walker *walker = mapper->walker;
+	int32_t directions = mapper->map->directions;
+	bool radiative = mapper->map->kind == MAP_SKY_RADIATIVE;
+
+	if (radiative)
+		find_gradients(mapper);
+	FOR_EACH_CELL (walker, column, row, cell)
+		mapper->values[cell] = 0;
+	for (int32_t i = 0; i < directions; i++)
+	{
+		double azimuth = i * 360.0 / directions;
+		Ray ray = mapper_ray(mapper, azimuth);
+
+		walker->done = (double) i / directions;
+		if (radiative)
+			add_radiation(mapper, &ray, azimuth);
+		else
+			add_solid_angle(mapper, &ray);
+	}
+	FOR_EACH_CELL (walker, column, row, cell)
+		mapper->values[cell] /= directions;
+	if (radiative)
+		tilt_with_ground(mapper);
+}

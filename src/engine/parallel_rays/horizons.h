@@ -1,0 +1,15 @@
+/*
+ * horizons.h
+ *		The maps that come from the terrain alone.
+ */
+#ifndef VIEWSHED_HORIZONS_H
+#define VIEWSHED_HORIZONS_H
+
+#include "engine/parallel_rays/terrain_map.h"
+
+/* Each sets the values of the zone that the walker has entered. */
+extern void map_visible_area(Mapper *mapper);
+extern void map_horizon(Mapper *mapper);
+extern void map_sky_view(Mapper *mapper);
+
+#endif

@@ -1,0 +1,184 @@
+/*
+ * land.c
+ *		Going through the pages under a box.
+ */
+#include <math.h>
+#include <string.h>
+
+#include "engine/parallel_rays/land.h"
+
+/* The parts of a box that lie in one page each. */
+typedef struct Parts
+{
+	const Land *land;
+	CellBox box;
+	int turn;
+	CellBox readable; /* of the box, once turned round the planet */
+	int32_t x;		  /* of the next page */
+	int32_t y;
+
+	CellBox part;
+	int32_t shift; /* from the part's columns to the box's */
+} Parts;
+
+static Parts
+parts_of(const Land *land, CellBox box)
+{
+	return (Parts){.land = land, .box = box, .turn = land->wrap ? -2 : -1};
+}
+
+static bool
+next_part(Parts *parts)
+{
+	const Land *land = parts->land;
+
+	while (cells_empty(parts->readable) || parts->y >= parts->readable.y1)
+	{
+		if (++parts->turn > (land->wrap ? 1 : 0))
+			return false;
+		parts->shift = parts->turn * land->wrap;
+		parts->readable = cells_intersect(cells_shift(parts->box, -parts->shift, 0), land->bounds);
+		parts->x = page_start(parts->readable.x0);
+		parts->y = page_start(parts->readable.y0);
+	}
+	parts->part = cells_intersect(parts->readable, cells_square(parts->x, parts->y, PAGE_SIDE));
+	parts->x += PAGE_SIDE;
+	if (parts->x >= parts->readable.x1)
+	{
+		parts->x = page_start(parts->readable.x0);
+		parts->y += PAGE_SIDE;
+	}
+	return true;
+}
+
+float
+land_top(Land *land, CellBox box)
+{
+	Parts parts = parts_of(land, box);
+	float top = -INFINITY;
+
+	while (next_part(&parts))
+	{
+		float of_page = land->elevations->top(land->elevations, parts.part.x0, parts.part.y0);
+
+		top = GREATER(top, of_page);
+	}
+	return top;
+}
+
+/* Asking again could read the page again, or its summary. */
+static const float *
+peaks_of_page(Land *land, int32_t x, int32_t y)
+{
+	PagePeaks *kept = &land->kept[(uint32_t) y / PAGE_SIDE % KEPT_PEAKS_SIDE]
+								 [(uint32_t) x / PAGE_SIDE % KEPT_PEAKS_SIDE];
+
+	if (!kept->known || kept->x != page_start(x) || kept->y != page_start(y))
+	{
+		land->elevations->peaks(land->elevations, x, y, kept->peaks);
+		kept->known = true;
+		kept->x = page_start(x);
+		kept->y = page_start(y);
+	}
+	return kept->peaks;
+}
+
+void
+land_block_peaks(Land *land, CellBox box, float *peaks, int32_t row_size)
+{
+	Parts parts = parts_of(land, box);
+	int32_t x0 = block_start(box.x0);
+	int32_t y0 = block_start(box.y0);
+
+	for (int32_t i = 0; i < ((box.y1 - 1 - y0) / BLOCK_SIDE + 1) * row_size; i++)
+		peaks[i] = -INFINITY;
+	while (next_part(&parts))
+	{
+		CellBox part = parts.part;
+		const float *of_page = peaks_of_page(land, part.x0, part.y0);
+
+		for (int32_t y = block_start(part.y0); y < part.y1; y += BLOCK_SIDE)
+			for (int32_t x = block_start(part.x0); x < part.x1; x += BLOCK_SIDE)
+			{
+				float *row = peaks + (ptrdiff_t) ((y - y0) / BLOCK_SIDE) * row_size;
+				float peak = of_page[block_in_page(x, y)];
+
+				/* Round the planet, a block may lie across two. */
+				float *first = row + (GREATER(x, part.x0) + parts.shift - x0) / BLOCK_SIDE;
+				float *last =
+					row + (LESSER(x + BLOCK_SIDE, part.x1) - 1 + parts.shift - x0) / BLOCK_SIDE;
+
+				*first = GREATER(*first, peak);
+				*last = GREATER(*last, peak);
+			}
+	}
+}
+
+static void
+fill_rows(float *first, int byte, CellBox box, int32_t row_size)
+{
+	for (int32_t y = 0; y < box.y1 - box.y0; y++)
+		memset(first + (ptrdiff_t) y * row_size, byte, (box.x1 - box.x0) * sizeof(float));
+}
+
+/* Returns the greatest size of a rest. */
+static float
+split_doubles(const double *restrict cells, int32_t count, float *restrict rounded,
+			  float *restrict rest)
+{
+	/* Sizes are in the order of their bits, and the greatest of integers can be vectorised. */
+	int32_t most = 0;
+	float size;
+
+	for (int32_t i = 0; i < count; i++)
+	{
+		float left = (float) (cells[i] - (float) cells[i]);
+		int32_t bits;
+
+		rounded[i] = (float) cells[i];
+		rest[i] = left = isnan(left) ? 0 : left;
+		memcpy(&bits, &left, sizeof(bits));
+		most = GREATER(most, bits & INT32_MAX);
+	}
+	memcpy(&size, &most, sizeof(size));
+	return size;
+}
+
+float
+land_read(const Land *land, Elevations *elevations, CellBox box, SplitHeights heights,
+		  int32_t row_size)
+{
+	Parts parts = parts_of(land, box);
+	bool has_rests = false;
+	float most_rest = 0;
+
+	/* All bits set is a NaN. */
+	if (cells_count(cells_intersect(box, land->bounds)) < cells_count(box))
+		fill_rows(heights.rounded, 0xFF, box, row_size);
+	while (next_part(&parts))
+	{
+		CellBox part = parts.part;
+		const ElevationPage *page = elevations->page(elevations, part.x0, part.y0);
+		ptrdiff_t to = (ptrdiff_t) (part.y0 - box.y0) * row_size + (part.x0 + parts.shift - box.x0);
+		int32_t count = part.x1 - part.x0;
+
+		if (page == NULL)
+			fill_rows(heights.rounded + to, 0xFF, part, row_size);
+		else if (page->wide && !has_rests)
+			fill_rows(heights.rest, 0, box, row_size);
+		has_rests |= page && page->wide;
+		for (int32_t y = part.y0; page && y < part.y1; y++, to += row_size)
+		{
+			int from = cell_in_page(part.x0, y);
+
+			if (page->wide)
+				most_rest =
+					fmaxf(most_rest, split_doubles(page->storage + from, count,
+												   heights.rounded + to, heights.rest + to));
+			else
+				memcpy(heights.rounded + to, (const float *) page->storage + from,
+					   count * sizeof(float));
+		}
+	}
+	return most_rest;
+}

@@ -1,0 +1,43 @@
+/*
+ * land.h
+ *		The terrain as rays read it: boxes of floats, and bounds over boxes.
+ */
+#ifndef VIEWSHED_LAND_H
+#define VIEWSHED_LAND_H
+
+#include "engine/common/elevations.h"
+#include "engine/parallel_rays/ray_kernels.h"
+
+#define KEPT_PEAKS_SIDE 8
+
+typedef struct PagePeaks
+{
+	bool known;
+	int32_t x;
+	int32_t y;
+	float peaks[PAGE_BLOCKS];
+} PagePeaks;
+
+/* Starts zeroed, but for the first three. */
+typedef struct Land
+{
+	Elevations *elevations;
+	CellBox bounds; /* all else counts as void, */
+	int32_t wrap;	/* unless this many columns lead round the planet and back into them */
+	PagePeaks kept[KEPT_PEAKS_SIDE][KEPT_PEAKS_SIDE];
+} Land;
+
+/* Bounds a box by its pages, reading none: +infinity if one is unknown. */
+extern float land_top(Land *land, CellBox box);
+
+/* Bounds the blocks under a box, row by row from the one that holds its first cell. */
+extern void land_block_peaks(Land *land, CellBox box, float *peaks, int32_t row_size);
+
+/*
+ * Copies a box of "elevations", the land's or their ground.  Returns the greatest size of a
+ * rest; if that is 0, none was written.
+ */
+extern float land_read(const Land *land, Elevations *elevations, CellBox box, SplitHeights heights,
+					   int32_t row_size);
+
+#endif

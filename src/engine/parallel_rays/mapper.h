@@ -1,0 +1,19 @@
+/*
+ * mapper.h
+ *		Making any map, a zone at a time.
+ */
+#ifndef VIEWSHED_MAPPER_H
+#define VIEWSHED_MAPPER_H
+
+#include "engine/parallel_rays/terrain_map.h"
+
+/* The least host memory that will do, whatever the map and the terrain. */
+extern size_t mapper_least_memory(void);
+
+extern Mapper *mapper_create(const TerrainMap *map, Elevations *elevations, SweepHost *host);
+extern void mapper_free(Mapper *mapper);
+
+/* Reports a value for each wanted cell that has ground. */
+extern void mapper_run(Mapper *mapper, const Zone *zone, const ZoneMask *wanted, FindingSink *sink);
+
+#endif

@@ -1,0 +1,281 @@
+/*
+ * ray.c
+ *		Where a ray crosses the grid's lines, and what each crossing weighs.
+ */
+#include <math.h>
+
+#include "engine/common/view.h"
+#include "engine/parallel_rays/ray.h"
+
+/* Nearer to a grid point than this is through it, as for a single sight line. */
+#define THROUGH_POINT 1e-9
+
+/* Far more than the rounding of a slope in floats, so that skipping changes no result. */
+#define BOUND_SLACK 1e-5
+
+static double
+offset_at(const Ray *ray, int32_t layer)
+{
+	double offset = ray->rise * layer / ray->run;
+	double nearest = (double) (int32_t) (offset + 0.5);
+
+	return fabs(offset - nearest) < THROUGH_POINT ? nearest : offset;
+}
+
+double
+ray_distance(const Ray *ray, double layer)
+{
+	double offset = ray->rise * layer / ray->run;
+
+	return metric_distance(&ray->zone->metric, ray->sign[0] * (ray->axis ? offset : layer),
+						   ray->sign[1] * (ray->axis ? layer : offset));
+}
+
+static double
+range_of(const Ray *ray)
+{
+	return ray->sight->max_distance * (1 + 1e-12);
+}
+
+/* The last layer, up to "most", that is no farther than a distance. */
+static int32_t
+last_layer_within(const Ray *ray, double distance, int32_t most)
+{
+	int32_t within = 0;
+	int32_t beyond = most + 1;
+
+	while (isfinite(distance) && beyond - within > 1)
+	{
+		int32_t middle = within + (beyond - within) / 2;
+
+		if (ray_distance(ray, middle) <= distance)
+			within = middle;
+		else
+			beyond = middle;
+	}
+	return beyond - 1;
+}
+
+static int32_t
+layers_to_leave(const Ray *ray, CellBox limits)
+{
+	CellBox box = ray->zone->box;
+	double room[2] = {ray->sign[0] > 0 ? (double) limits.x1 - box.x0 : (double) box.x1 - limits.x0,
+					  ray->sign[1] > 0 ? (double) limits.y1 - box.y0 : (double) box.y1 - limits.y0};
+	double layers = room[ray->axis];
+
+	if (ray->rise > 0)
+		layers = fmin(layers, room[!ray->axis] * ray->run / ray->rise + 1);
+	return (int32_t) fmax(fmin(layers, MAX_LAYERS), 0);
+}
+
+static Ramp
+scale_towards(const Zone *zone, double azimuth, const double step[2])
+{
+	double east = sin(azimuth * RADIANS_IN_A_DEGREE);
+	double north = cos(azimuth * RADIANS_IN_A_DEGREE);
+	Ramp scale = {1, {0, 0}};
+
+	for (int axis = 0; axis < 2; axis++)
+		for (int i = 0; i < 2; i++)
+			scale.per_step[axis] +=
+				(east * zone->east_drift[axis][i] + north * zone->north_drift[axis][i]) * step[i];
+	return scale;
+}
+
+Ray
+ray_towards(const Sight *sight, const Zone *zone, double azimuth, CellBox limits)
+{
+	Ray ray = {.sight = sight, .zone = zone, .layers_only = sight->layers_only};
+	double step[2];
+	int32_t most;
+
+	metric_direction(&zone->metric, azimuth, step);
+	ray.axis = fabs(step[1]) > fabs(step[0]);
+	ray.run = fabs(step[ray.axis]);
+	ray.rise = fabs(step[!ray.axis]) > ray.run * THROUGH_POINT ? fabs(step[!ray.axis]) : 0;
+	for (int axis = 0; axis < 2; axis++)
+		ray.sign[axis] = step[axis] < 0 ? -1 : 1;
+	ray.scale = scale_towards(zone, azimuth, step);
+
+	/* A line on the way to the first layer out of range may be in range. */
+	most = layers_to_leave(&ray, limits);
+	ray.last_layer =
+		last_layer_within(&ray, range_of(&ray) / (1 - ramp_spread(&ray.scale, zone)), most);
+	ray.last_layer = LESSER(ray.last_layer + 1, most);
+	return ray;
+}
+
+void
+ray_widen(Ray *ray, double sector)
+{
+	/* The area within the range is the same whatever the scale. */
+	ray->scale = (Ramp){1, {0, 0}};
+	ray->last_layer = last_layer_within(ray, range_of(ray), ray->last_layer);
+	ray->sector = sector;
+	ray->sector_end = ray_distance(ray, ray->last_layer + 1) > range_of(ray)
+						  ? ray->sight->max_distance
+						  : ray_distance(ray, ray->last_layer + 0.5);
+}
+
+/* Layers and offsets, both ends included, as columns and rows. */
+static CellBox
+to_grid(const Ray *ray, const int32_t layers[2], const int32_t offsets[2])
+{
+	const int32_t *columns = ray->axis ? offsets : layers;
+	const int32_t *rows = ray->axis ? layers : offsets;
+
+	return (CellBox){ray->sign[0] > 0 ? columns[0] : -columns[1],
+					 ray->sign[1] > 0 ? rows[0] : -rows[1],
+					 (ray->sign[0] > 0 ? columns[1] : -columns[0]) + 1,
+					 (ray->sign[1] > 0 ? rows[1] : -rows[0]) + 1};
+}
+
+CellBox
+ray_cells_passed(const Ray *ray, CellBox observers, int32_t first, int32_t last)
+{
+	CellBox box =
+		to_grid(ray, (int32_t[]){first - 1, last},
+				(int32_t[]){(int32_t) offset_at(ray, first), (int32_t) ceil(offset_at(ray, last))});
+
+	return (CellBox){observers.x0 + box.x0, observers.y0 + box.y0, observers.x1 + box.x1 - 1,
+					 observers.y1 + box.y1 - 1};
+}
+
+static double
+target_height_of(const Ray *ray)
+{
+	return ray->sight->target_height - CLEARANCE;
+}
+
+/* The squared length of a step along an axis. */
+static double
+squared_step(const Ray *ray, int axis)
+{
+	return axis ? ray->zone->metric.c[0] : ray->zone->metric.a[0][0];
+}
+
+SlopeBound
+ray_bound(const Ray *ray, int32_t first, int32_t last)
+{
+	const Sight *sight = ray->sight;
+	double near = ray_distance(ray, GREATER(first - 1, 1));
+	double far = ray_distance(ray, last);
+	double height = sight->observer_height - (ray->sector > 0 ? sight->target_height : 0);
+	double of_height = height / (height > 0 ? far : near);
+	double of_curve =
+		sight->sag *
+		(sight->sag > 0 ? near : far + (squared_step(ray, 0) + squared_step(ray, 1)) / near);
+
+	return (SlopeBound){
+		{(float) (sight->z_factor / near * (1 + BOUND_SLACK)),
+		 (float) (sight->z_factor / far * (1 - BOUND_SLACK))},
+		(float) (of_height + of_curve - (fabs(of_height) + fabs(of_curve)) * BOUND_SLACK)};
+}
+
+/* A share of the way from one grid point to the next along an axis. */
+static Crossing
+cross(const Ray *ray, double distance, int axis, double share, double height)
+{
+	const Sight *sight = ray->sight;
+
+	/* It is the points that the curve lowers, and the crossing lies between them. */
+	double squared = distance * distance + share * (1 - share) * squared_step(ray, axis);
+	double nearness = 1 / distance;
+
+	return (Crossing){{(float) ((1 - share) * sight->z_factor * nearness),
+					   (float) (share * sight->z_factor * nearness)},
+					  (float) ((height + sight->sag * squared) * nearness),
+					  (float) distance};
+}
+
+static int32_t
+point_at(const Ray *ray, int32_t layer, int32_t offset, int32_t row_size)
+{
+	return ray->sign[0] * (ray->axis ? offset : layer) +
+		   ray->sign[1] * (ray->axis ? layer : offset) * row_size;
+}
+
+static void
+weigh_target(const Ray *ray, int32_t layer, double distance, double share, Step *step)
+{
+	double inner = ray_distance(ray, layer - 0.5);
+	double outer = layer < ray->last_layer ? ray_distance(ray, layer + 0.5) : ray->sector_end;
+
+	step->second_is_nearer = share > 0.5;
+	step->whole_weight = step->layer.weights[0] + step->layer.weights[1];
+	step->area = (float) (ray->sector / 2 * (outer * outer - inner * inner));
+	step->target_drop =
+		cross(ray, distance, !ray->axis, share, ray->sight->observer_height - target_height_of(ray))
+			.drop;
+}
+
+/* Takes a crossing out of the way if no cell has it in range; true if only some do. */
+static bool
+cut_to_range(const Ray *ray, double distance, Crossing *crossing)
+{
+	double spread = ramp_spread(&ray->scale, ray->zone);
+
+	if (distance * (1 + spread) <= range_of(ray))
+		crossing->distance = 0;
+	else if (distance * (1 - spread) > range_of(ray))
+		crossing->drop = INFINITY;
+	else
+		return true;
+	return false;
+}
+
+/* Returns whether the step is ragged. */
+static bool
+plan_step(const Ray *ray, int32_t layer, int32_t row_size, Step *step)
+{
+	double height = ray->sight->observer_height;
+	double offset = offset_at(ray, layer);
+	int32_t whole = (int32_t) offset;
+	double distance = ray_distance(ray, layer);
+	bool ragged;
+
+	step->points[0] = point_at(ray, layer, whole, row_size);
+	step->points[1] = point_at(ray, layer, whole + (offset > whole), row_size);
+	step->layer = cross(ray, distance, !ray->axis, offset - whole, height);
+	ragged = cut_to_range(ray, distance, &step->layer);
+	if (ray->sector > 0)
+		weigh_target(ray, layer, distance, offset - whole, step);
+
+	step->has_line = !ray->layers_only && whole < offset && whole > offset_at(ray, layer - 1);
+	if (step->has_line)
+	{
+		double along = whole * ray->run / ray->rise;
+
+		distance = ray_distance(ray, along);
+		step->line = cross(ray, distance, ray->axis, along - (layer - 1), height);
+		ragged |= cut_to_range(ray, distance, &step->line);
+	}
+	return ragged;
+}
+
+static void
+plan_stride(const Ray *ray, int32_t first, int32_t last, int32_t row_size, Stride *stride)
+{
+	CellBox passed = ray_cells_passed(ray, cells_square(0, 0, 1), first, last);
+
+	stride->bound = ray_bound(ray, first, last);
+	stride->square = passed.x0 - (STRIDE_SQUARE - (passed.x1 - passed.x0)) / 2 +
+					 (passed.y0 - (STRIDE_SQUARE - (passed.y1 - passed.y0)) / 2) * row_size;
+	stride->point_before = point_at(ray, first - 1, (int32_t) offset_at(ray, first), row_size);
+	stride->ragged = false;
+	stride->step_count = last - first + 1;
+	for (int i = 0; i < stride->step_count; i++)
+		stride->ragged |= plan_step(ray, first + i, row_size, &stride->steps[i]);
+}
+
+void
+ray_plan_leg(const Ray *ray, int32_t first, int32_t last, int32_t row_size, Leg *leg)
+{
+	leg->scale = ramp_for_cells(&ray->scale, ray->zone);
+	leg->max_distance = (float) ray->sight->max_distance;
+	leg->stride_count = 0;
+	for (int32_t layer = first; layer <= last; layer += STRIDE_LAYERS)
+		plan_stride(ray, layer, LESSER(layer + STRIDE_LAYERS - 1, last), row_size,
+					&leg->strides[leg->stride_count++]);
+}

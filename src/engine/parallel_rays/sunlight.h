@@ -1,0 +1,14 @@
+/*
+ * sunlight.h
+ *		The maps that follow rays towards the sun.
+ */
+#ifndef VIEWSHED_SUNLIGHT_H
+#define VIEWSHED_SUNLIGHT_H
+
+#include "engine/parallel_rays/terrain_map.h"
+
+/* Each sets the values of the zone that the walker has entered. */
+extern void map_shadow(Mapper *mapper);
+extern void map_sun_hours(Mapper *mapper);
+
+#endif

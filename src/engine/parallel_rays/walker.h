@@ -1,0 +1,64 @@
+/*
+ * walker.h
+ *		Following one ray from every cell of a zone, in bounded memory.
+ *
+ * Work is avoided at three sizes.  Ever longer stretches of the ray are passed
+ * over by the tops of their pages, a leg by the peaks of its blocks, and a stride
+ * by the peak of its own square.  Only a leg that some cell needs is read.
+ */
+#ifndef VIEWSHED_WALKER_H
+#define VIEWSHED_WALKER_H
+
+#include "engine/parallel_rays/stage.h"
+
+/* A set of a zone's cells, from the corner of its box: bit x % 64 of rows[y][x / 64]. */
+typedef struct ZoneMask
+{
+	uint64_t rows[ZONE_SIDE][ZONE_SIDE / 64];
+} ZoneMask;
+
+typedef struct Walker
+{
+	Observers observers; /* first, to be aligned */
+	SweepHost *host;
+	void *memory;
+	Land land;
+
+	/* What lies around a zone serves many rays, and the zones next to it. */
+	Stage around;
+	int32_t around_margin;
+	Stage afar;
+
+	const Zone *zone;
+	CellBox cells; /* holds those with ground, counted from the zone's corner */
+	bool precise;  /* has any of them a rest? */
+	Bundles all;
+	Bundles chosen;
+	Leg leg;
+	double done; /* what polls report */
+} Walker;
+
+/* "with_ground" is for GOAL_AREA on terrain that is raised. */
+extern size_t walker_least_memory(bool with_ground);
+
+/* It keeps up to "margin" cells around a zone at hand, as far as "memory" allows. */
+extern Walker *walker_create(SweepHost *host, size_t memory, Elevations *elevations, CellBox bounds,
+							 int32_t wrap, bool with_ground, int32_t margin);
+extern void walker_free(Walker *walker);
+
+/* Stands on the wanted cells of a zone that have ground; false if there is none. */
+extern bool walker_enter(Walker *walker, const Zone *zone, const ZoneMask *wanted);
+
+/* The caller sets the horizons to start from. */
+extern void walker_follow(Walker *walker, const Ray *ray, RayGoal goal);
+
+/* NOLINTBEGIN(bugprone-macro-parentheses): it declares its arguments. */
+#define FOR_EACH_CELL(walker, column, row, cell)                                                   \
+	for (int row = (walker)->cells.y0, row_end = (walker)->cells.y1,                               \
+			 column_end = (walker)->cells.x1;                                                      \
+		 row < row_end; row++)                                                                     \
+		for (int column = (walker)->cells.x0, cell = row * ZONE_SIDE + column;                     \
+			 column < column_end; column++, cell++)
+/* NOLINTEND(bugprone-macro-parentheses) */
+
+#endif

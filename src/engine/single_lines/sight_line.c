@@ -1,0 +1,238 @@
+/*
+ * sight_line.c
+ *		Finding the highest obstacle of a line without walking all of it.
+ *
+ * The line is cut into stretches a page deep, and those into stretches a block
+ * deep.  The peaks under a stretch bound how steep its obstacles can be.  The most
+ * promising is walked first, and the rest only while they can still beat what has
+ * been found, so most cells and many tiles are never read.
+ */
+#include "engine/single_lines/sight_line.h"
+#include "engine/single_lines/walk.h"
+
+/* So many pages are compared with each other at a time. */
+#define MOST_STRETCHES 64
+#define PAGES_BETWEEN_POLLS 16
+
+/* The peaks of a page. */
+typedef struct Peaks
+{
+	CellBox page;
+	float blocks[PAGE_BLOCKS];
+} Peaks;
+
+typedef struct Search
+{
+	Walk *walk;
+	Peaks peaks[2][2]; /* for odd and even rows and columns of pages */
+	int64_t pages;
+} Search;
+
+static void
+fetch_peaks(Search *search, Peaks *peaks, int32_t x, int32_t y)
+{
+	Elevations *elevations = search->walk->lines->elevations;
+	float top = elevations->top(elevations, x, y);
+
+	peaks->page = cells_square(page_start(x), page_start(y), PAGE_SIDE);
+
+	/* The line may only pass by a page that would have to be read for its peaks. */
+	if (isfinite(top))
+		elevations->peaks(elevations, x, y, peaks->blocks);
+	else
+		for (int i = 0; i < PAGE_BLOCKS; i++)
+			peaks->blocks[i] = top;
+}
+
+static float
+peak_under(Search *search, CellBox box)
+{
+	float peak = -INFINITY;
+
+	for (int32_t y = block_start(box.y0); y < box.y1; y += BLOCK_SIDE)
+		for (int32_t x = block_start(box.x0); x < box.x1; x += BLOCK_SIDE)
+		{
+			Peaks *peaks = &search->peaks[(y & PAGE_SIDE) != 0][(x & PAGE_SIDE) != 0];
+
+			if (!cells_contain(peaks->page, x, y))
+				fetch_peaks(search, peaks, x, y);
+			peak = GREATER(peak, peaks->blocks[block_in_page(x, y)]);
+		}
+	return peak;
+}
+
+/* The Fresnel zone is widest halfway. */
+static double
+greatest_lift(const Walk *walk, Span far)
+{
+	double share = LESSER(GREATER(0.5, far.least / walk->whole_way), far.most / walk->whole_way);
+
+	return walk->lines->fresnel * sight_line_fresnel_radius(walk->length, share) * (1 + WALK_SLACK);
+}
+
+/*
+ * The stretch from a layer to the end of its page or block, but not past the last.
+ * A page sets the bounds that its blocks use.
+ */
+static void
+cut_stretch(Search *search, Stretch *stretch, int32_t first, int32_t last, int32_t side,
+			MetricBounds *bounds)
+{
+	Walk *walk = search->walk;
+	CellBox offsets;
+	float peak;
+	double relief;
+
+	stretch->first = first;
+	stretch->last = LESSER(octant_square(&walk->octant, first, 0, side).x1 - 1, last);
+	stretch->cells = octant_to_grid(&walk->octant, walk->course->cover(walk, stretch));
+	peak = side == PAGE_SIDE ? elevations_top(walk->lines->elevations, stretch->cells)
+							 : peak_under(search, stretch->cells);
+	stretch->steepest = -INFINITY;
+	if (peak == -INFINITY || cells_empty(stretch->cells))
+		return;
+
+	offsets = view_offsets(walk->view, stretch->cells);
+	if (side == PAGE_SIDE)
+		*bounds = metric_bounds(&walk->view->metric, offsets);
+	stretch->squared = metric_squared_span(bounds, offsets);
+	if (walk->in_metres)
+		stretch->far =
+			(Span){sqrt(GREATER(stretch->squared.least, 0.0)), sqrt(stretch->squared.most)};
+	stretch->lift = walk->lines->fresnel > 0 ? greatest_lift(walk, stretch->far) : 0;
+	relief = walk_relief_bound(walk, stretch, peak);
+	stretch->steepest = relief / (relief > 0 ? stretch->far.least : stretch->far.most);
+}
+
+/* Takes the stretch to walk next; NULL if none is left that can matter. */
+static const Stretch *
+take_stretch(const Walk *walk, Stretch *stretches, int count)
+{
+	bool in_order = walk->lines->sink != NULL;
+	double steepest = -INFINITY;
+	int best = 0;
+
+	for (int i = 0; i < count && !(in_order && steepest > -INFINITY); i++)
+	{
+		best = stretches[i].steepest > steepest ? i : best;
+		steepest = GREATER(steepest, stretches[i].steepest);
+	}
+	if (steepest == -INFINITY || (steepest < walk->steepest && !in_order))
+		return NULL;
+	stretches[best].steepest = -INFINITY;
+	return &stretches[best];
+}
+
+static void
+search_page(Search *search, const Stretch *page, MetricBounds *bounds)
+{
+	Walk *walk = search->walk;
+	Stretch blocks[PAGE_SIDE_BLOCKS];
+	const Stretch *block;
+	int count = 0;
+
+	for (int32_t layer = page->first; layer <= page->last; layer = blocks[count++].last + 1)
+		cut_stretch(search, &blocks[count], layer, page->last, BLOCK_SIDE, bounds);
+	while ((block = take_stretch(walk, blocks, count)))
+		walk_stretch(walk, block);
+}
+
+static void
+count_page(Search *search)
+{
+	SweepHost *host = search->walk->lines->host;
+
+	if (++search->pages % PAGES_BETWEEN_POLLS == 0)
+		host->poll(host, 0);
+}
+
+static void
+search_line(Walk *walk)
+{
+	const View *view = walk->view;
+	Search search;
+	int32_t layer = GREATER(walk->octant.extent.x0, 1);
+
+	search.walk = walk;
+	search.pages = 0;
+	for (int i = 0; i < 4; i++)
+		search.peaks[i / 2][i % 2].page = (CellBox){0, 0, 0, 0};
+	walk->octant.home = octant_from_grid(
+		&walk->octant, cells_square(page_start(view->x), page_start(view->y), PAGE_SIDE));
+	while (layer <= walk->last_layer)
+	{
+		Stretch pages[MOST_STRETCHES];
+		MetricBounds bounds[MOST_STRETCHES];
+		const Stretch *page;
+		int count = 0;
+
+		for (; count < MOST_STRETCHES && layer <= walk->last_layer; layer = pages[count++].last + 1)
+		{
+			count_page(&search);
+			cut_stretch(&search, &pages[count], layer, walk->last_layer, PAGE_SIDE, &bounds[count]);
+		}
+		while ((page = take_stretch(walk, pages, count)))
+		{
+			count_page(&search);
+			search_page(&search, page, &bounds[page - pages]);
+		}
+	}
+}
+
+static int32_t
+last_layer_in_reach(Walk *walk)
+{
+	int32_t within = 0;
+	int32_t beyond = walk->octant.extent.x1 + 1;
+
+	while (beyond - within > 1)
+	{
+		int32_t middle = within + (beyond - within) / 2;
+
+		if (walk->course->may_reach(walk, middle))
+			within = middle;
+		else
+			beyond = middle;
+	}
+	return within;
+}
+
+/* Follows the line through (dx, dy), or to it, and returns the relief of the horizon there. */
+static double
+follow_line(const SightLines *lines, double dx, double dy, bool to_target, Crest *crest)
+{
+	StraightWalk straight;
+	CurvedWalk curved;
+	bool geodesic = lines->view->model == MODEL_GEODESIC;
+	Walk *walk = geodesic ? &curved.walk : &straight.walk;
+
+	*walk = (Walk){.lines = lines, .view = lines->view, .to_target = to_target};
+	walk->steepest = -INFINITY;
+	walk->length = metric_distance(&lines->view->metric, dx, dy);
+	if (geodesic)
+		curved_walk_start(&curved, dx, dy);
+	else
+		straight_walk_start(&straight, dx, dy);
+	if (!to_target && !cells_empty(lines->view->window))
+		walk->last_layer = last_layer_in_reach(walk);
+	search_line(walk);
+	*crest = walk->crest;
+	return crest->found ? walk->steepest * walk->whole_way : -INFINITY;
+}
+
+double
+sight_line_to(const SightLines *lines, int32_t x, int32_t y, Crest *crest)
+{
+	return follow_line(lines, x - lines->view->x, y - lines->view->y, true, crest);
+}
+
+Crest
+sight_line_towards(const SightLines *lines, double azimuth)
+{
+	double step[2];
+	Crest crest;
+
+	metric_direction(&lines->view->metric, azimuth, step);
+	follow_line(lines, step[0], step[1], false, &crest);
+	return crest;
+}

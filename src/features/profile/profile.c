@@ -1,0 +1,129 @@
+/*
+ * profile.c
+ *		A row for both ends of one sight line, and for each obstacle between them.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "results/output.h"
+#include "server/spill/host.h"
+#include "work/pairs/verdicts.h"
+#include "scene/observer_messages.h"
+#include "scene/voids.h"
+
+typedef struct ProfilePoint
+{
+	double distance;
+	double world[2];
+	double ground;
+	double top;
+	double sight_line;
+	double fresnel_radius;
+} ProfilePoint;
+
+typedef struct Profile
+{
+	ObstacleSink sink;
+	RowStream *stream;
+	View view;
+	double length;
+	double target_relief; /* NaN if the target has no ground */
+} Profile;
+
+static void
+add_point(Profile *profile, const Obstacle *place, double sight_line)
+{
+	const Scene *scene = profile->stream->scene;
+	double wavelength = scene->request.wavelength;
+	ProfilePoint point = {
+		place->share_of_way * profile->length, {0, 0}, place->ground, place->top, sight_line, NAN};
+
+	scene_locate(scene, &profile->view, place->dx, place->dy, point.world);
+	if (wavelength > 0)
+		point.fresnel_radius =
+			sqrt(wavelength) * sight_line_fresnel_radius(profile->length, place->share_of_way);
+	stash_append(profile->stream->records, &point, sizeof(point));
+}
+
+/* The clearance comes from the reliefs, which are what decides whether the target is visible. */
+static void
+add_obstacle(ObstacleSink *self, const Obstacle *obstacle)
+{
+	Profile *profile = (Profile *) self;
+
+	add_point(profile, obstacle,
+			  obstacle->top + (obstacle->share_of_way * profile->target_relief - obstacle->relief));
+}
+
+static Obstacle
+end_at(const View *view, Elevations *elevations, int32 x, int32 y, double share_of_way)
+{
+	return (Obstacle){.dx = x - view->x,
+					  .dy = y - view->y,
+					  .share_of_way = share_of_way,
+					  .top = elevations_at(elevations, x, y) * view->z_factor,
+					  .ground = elevations_at(elevations->ground, x, y) * view->z_factor};
+}
+
+static bool
+next_row(RowStream *self, Datum *values, bool *nulls)
+{
+	ProfilePoint point;
+
+	if (!stream_take(self, &point, sizeof(point)))
+		return false;
+	stream_set_number(values, nulls, 0, point.distance);
+	values[1] = scene_point(self->scene, point.world);
+	nulls[1] = false;
+	stream_set_number(values, nulls, 2, point.ground);
+	stream_set_number(values, nulls, 3, point.top);
+	stream_set_number(values, nulls, 4, point.sight_line);
+	stream_set_number(values, nulls, 5, point.sight_line - point.top);
+	stream_set_number(values, nulls, 6, point.fresnel_radius);
+	return true;
+}
+
+/* A geodesic is followed only within the window, which leaves out a target with no footing. */
+static void
+take_in_target(const Scene *scene, View *view, const Target *target)
+{
+	Viewpoint viewpoint = viewpoint_read(scene->stash, scene->viewpoints, 0);
+
+	if (view->model != MODEL_GEODESIC || isnan(target->world[0]) ||
+		cells_contain(view->window, target->cell[0], target->cell[1]))
+		return;
+	view->window = view_obstacle_cells(view, cells_square(target->cell[0], target->cell[1], 1));
+	viewpoint.view = *view;
+	complaints_of_long_geodesics(scene, &viewpoint);
+}
+
+RowStream *
+output_profile(Scene *scene)
+{
+	Profile profile = {.sink = {add_obstacle},
+					   .stream = stream_create(sizeof(RowStream), scene, next_row),
+					   .view = viewpoint_read(scene->stash, scene->viewpoints, 0).view};
+	ServerHost server = host_create(scene->spill, &scene->progress, 0);
+	SightLines lines = {.view = &profile.view,
+						.elevations = terrain_elevations(scene->terrain),
+						.host = &server.host,
+						.sink = &profile.sink};
+	Target target = targets_as_given(scene, 0);
+	Obstacle start = end_at(lines.view, lines.elevations, profile.view.x, profile.view.y, 0);
+	Obstacle end = end_at(lines.view, lines.elevations, target.cell[0], target.cell[1], 1);
+	Crest crest;
+
+	take_in_target(scene, &profile.view, &target);
+	profile.length = metric_distance(&profile.view.metric, end.dx, end.dy);
+	profile.target_relief = verdict_footing(lines.view, lines.elevations, &target) + target.height;
+	if (isnan(profile.target_relief))
+		voids_advise_of_target(scene->terrain, &scene->request.targets, target.id);
+	else if (voids_lie_under(scene->terrain, lines.view, end.dx, end.dy))
+		voids_advise(scene->terrain);
+	add_point(&profile, &start, profile.view.eye);
+	if (Max(fabs(end.dx), fabs(end.dy)) <= MAX_LAYERS)
+		sight_line_to(&lines, target.cell[0], target.cell[1], &crest);
+	add_point(&profile, &end, end.ground + target.height);
+	return profile.stream;
+}

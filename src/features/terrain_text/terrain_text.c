@@ -1,0 +1,66 @@
+/*
+ * terrain_text.c
+ *		ST_Terrain, which only describes: the relations are read by the call that gets its text.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "catalog/pg_type.h"
+#include "utils/builtins.h"
+#include "utils/lsyscache.h"
+
+#include "api/options.h"
+#include "server/compat.h"
+#include "terrain/values/description.h"
+
+SQL_FUNCTION(viewshed_terrain);
+
+static const char *
+qualified_name(Oid relation)
+{
+	const char *name = get_rel_name(relation);
+	const char *schema = get_namespace_name_or_temp(get_rel_namespace(relation));
+
+	if (name == NULL || schema == NULL)
+		ereport(ERROR, errcode(ERRCODE_UNDEFINED_TABLE),
+				errmsg("relation with OID %u does not exist", relation));
+	return quote_qualified_identifier(schema, name);
+}
+
+/* NaN and the infinities are NODATA in any case. */
+static bool
+changes_nothing(const char *name, double value)
+{
+	return strcmp(name, "nodata") == 0 ? !isfinite(value)
+									   : strcmp(name, "z_offset") == 0 && value == 0;
+}
+
+static void
+set_argument(TerrainDescription *description, const char *name, Oid type, Datum value)
+{
+	if (type == REGCLASSOID)
+		description_set_text(description, name, qualified_name(DatumGetObjectId(value)));
+	else if (type == TEXTOID)
+		description_set_text(description, name, TextDatumGetCString(value));
+	else if (type == INT4OID)
+		description_set_number(description, name, DatumGetInt32(value));
+	else if (type == FLOAT8OID && !changes_nothing(name, DatumGetFloat8(value)))
+		description_set_number(description, name, DatumGetFloat8(value));
+}
+
+Datum
+viewshed_terrain(PG_FUNCTION_ARGS)
+{
+	Options options = options_of(fcinfo);
+	const Datum *resample = option_value(&options, "resample");
+	TerrainDescription description = description_of_ground(NULL);
+
+	if (option_value(&options, "ground") == NULL)
+		PG_RETURN_NULL();
+	for (int i = 0; i < PG_NARGS(); i++)
+		if (!PG_ARGISNULL(i))
+			set_argument(&description, options.names[i], options.types[i], PG_GETARG_DATUM(i));
+	description.resample = resample && DatumGetBool(*resample);
+	PG_RETURN_TEXT_P(cstring_to_text(description_write(&description)));
+}

@@ -1,0 +1,84 @@
+/*
+ * padding.c
+ *		Finding the rectangle around all that is not zero, and looking at its edges.
+ */
+#include <string.h>
+
+#include "formats/padding.h"
+
+/* By chance a shore runs straight for a few cells, or along a whole side of a small tile. */
+#define LEAST_DATA_SIDE 8
+#define LEAST_LONE_EDGE 64
+
+typedef struct Pixels
+{
+	const char *bytes;
+	size_t size; /* of one */
+	int32_t width;
+} Pixels;
+
+static const char *
+pixel_at(const Pixels *pixels, int32_t x, int32_t y)
+{
+	return pixels->bytes + ((size_t) y * pixels->width + x) * pixels->size;
+}
+
+static bool
+is_zero(const Pixels *pixels, int32_t x, int32_t y)
+{
+	static const char zero[sizeof(double)];
+
+	return memcmp(pixel_at(pixels, x, y), zero, pixels->size) == 0;
+}
+
+static CellBox
+enclose_data(const Pixels *pixels, int32_t height)
+{
+	CellBox data = {0, 0, 0, 0};
+
+	for (int32_t y = height - 1; y >= 0 && data.x1 < pixels->width; y--)
+		for (int32_t x = pixels->width - 1; x >= data.x1; x--)
+			if (!is_zero(pixels, x, y))
+				data = (CellBox){0, 0, x + 1, GREATER(data.y1, y + 1)};
+	return data;
+}
+
+/* Is nearly all of a row or column data?  If it is the only sign, it must not be a level wall. */
+static bool
+is_cut(const Pixels *pixels, CellBox edge, bool alone)
+{
+	int64_t zeroes = 0;
+	bool level = true;
+
+	for (int32_t y = edge.y0; y < edge.y1; y++)
+		for (int32_t x = edge.x0; x < edge.x1; x++)
+		{
+			zeroes += is_zero(pixels, x, y);
+			level &= memcmp(pixel_at(pixels, x, y), pixel_at(pixels, edge.x0, edge.y0),
+							pixels->size) == 0;
+		}
+	return zeroes * 10 <= cells_count(edge) &&
+		   !(alone && (level || cells_count(edge) < LEAST_LONE_EDGE));
+}
+
+CellBox
+padding_find_data(const RasterBand *band, int32_t width, int32_t height)
+{
+	Pixels pixels = {band->pixels, pixel_size(band->format.type), width};
+	CellBox all = {0, 0, width, height};
+	CellBox data;
+	bool right;
+	bool below;
+
+	if (band->format.least_void <= band->format.most_void || cells_empty(all) ||
+		!is_zero(&pixels, width - 1, height - 1))
+		return all;
+	data = enclose_data(&pixels, height);
+	right = data.x1 < width;
+	below = data.y1 < height;
+	if (LESSER(data.x1, data.y1) < LEAST_DATA_SIDE ||
+		(right && !is_cut(&pixels, (CellBox){data.x1 - 1, 0, data.x1, data.y1}, !below)) ||
+		(below && !is_cut(&pixels, (CellBox){0, data.y1 - 1, data.x1, data.y1}, !right)))
+		return all;
+	return data;
+}

@@ -1,0 +1,293 @@
+/*
+ * pglz.c
+ *		Whole words away from the buffers' ends, and byte by byte near them.
+ *
+ * In elevations, literals and short matches alternate at random, so a loop over
+ * one control byte's matches ends at a mispredicted branch every few cells.  The
+ * groups of a batch are therefore first stripped of their control bytes, by a
+ * table and without branching, and its matches are then copied in one long loop.
+ */
+#include "formats/pglz.h"
+#include "formats/pglz_steps.h"
+
+/* A group without long matches fits in a word, and makes no more than this. */
+#define SHORT_GROUP_TARGET ((size_t) ITEMS * LONG_MATCH)
+#define BATCH_GROUPS 256
+
+#define STRETCH ((ptrdiff_t) 1 << 20)
+
+typedef uint8_t Word __attribute__((vector_size(WORD)));
+typedef uint16_t Places __attribute__((vector_size(ITEMS * sizeof(uint16_t))));
+
+/* What a control byte says of a group that has no long match. */
+typedef struct GroupShape
+{
+	Places tags;	/* where its matches start */
+	Word tag_marks; /* 0x10 at those places */
+} GroupShape;
+
+typedef struct Batch
+{
+	size_t size;
+	size_t match_count;
+	uint8_t items[(BATCH_GROUPS + 1) * WORD];
+	uint16_t tags[(BATCH_GROUPS + 1) * ITEMS];
+} Batch;
+
+/* What the first byte of a short match's tag says. */
+typedef struct TagMeanings
+{
+	size_t distances[256];	   /* to which the second byte is added */
+	size_t least_plain[256];   /* the least distance at which the match is a copy of one word */
+	size_t extra_lengths[256]; /* beyond the tag's own two bytes */
+} TagMeanings;
+
+static GroupShape shapes[256];
+static size_t match_counts[256];
+static TagMeanings meanings;
+
+static inline size_t
+match_length(const uint8_t *tag)
+{
+	return (tag[0] & 0x0F) + SHORTEST_MATCH;
+}
+
+static inline size_t
+match_distance(const uint8_t *tag)
+{
+	return (size_t) (tag[0] & 0xF0) << 4 | tag[1];
+}
+
+static void
+fill_tables(void)
+{
+	for (int byte = 0; byte < 256; byte++)
+	{
+		uint8_t tag[2] = {(uint8_t) byte, 0};
+
+		meanings.distances[byte] = match_distance(tag);
+		meanings.least_plain[byte] = match_length(tag) <= WORD ? match_length(tag) : SIZE_MAX;
+		meanings.extra_lengths[byte] = match_length(tag) - 2;
+		for (int item = 0; item < ITEMS; item++)
+			if (byte >> item & 1)
+			{
+				size_t place = item + match_counts[byte];
+
+				shapes[byte].tags[match_counts[byte]++] = (uint16_t) place;
+				shapes[byte].tag_marks[place] = 0x10;
+			}
+	}
+}
+
+/* Adding 1 to the length in a tag carries just if the match is long. */
+static inline bool
+has_long_match(const uint8_t *items, const GroupShape *shape)
+{
+	Word word;
+	uint64_t halves[2];
+
+	memcpy(&word, items, WORD);
+	word = ((word & 15) + 1) & shape->tag_marks;
+	memcpy(halves, &word, WORD);
+	return (halves[0] | halves[1]) != 0;
+}
+
+/* Takes up to so many groups, but none from the first long match on.  Returns where they end. */
+static inline const uint8_t *
+fill_batch(Batch *batch, const uint8_t *source, size_t groups)
+{
+	size_t size = 0;
+	size_t match_count = 0;
+
+	for (; groups > 0 && !has_long_match(source + 1, &shapes[*source]); groups--)
+	{
+		size_t matches = match_counts[*source];
+		Places tags = shapes[*source].tags + (uint16_t) size;
+
+		memcpy(batch->tags + match_count, &tags, sizeof(tags));
+		copy_word(batch->items + size, source + 1);
+		match_count += matches;
+		size += ITEMS + matches;
+		source += 1 + ITEMS + matches;
+	}
+	batch->size = size;
+	batch->match_count = match_count;
+	return source;
+}
+
+/*
+ * Returns where the bytes end, or NULL if a match is invalid.  The whole window must
+ * lie behind the target, unless "start" says where the bytes begin.
+ */
+static inline __attribute__((always_inline)) uint8_t *
+expand_batch(const Batch *batch, uint8_t *target, const uint8_t *start)
+{
+	size_t literals = 0;
+
+	/* "target" moves on by what the matches add, so an item's place in the batch is its index. */
+#pragma GCC unroll 4
+	for (size_t i = 0, count = batch->match_count; i < count; i++)
+	{
+		size_t tag = batch->tags[i];
+		size_t first = batch->items[tag];
+		size_t distance = batch->items[tag + 1] + meanings.distances[first];
+
+		do
+		{
+			copy_word(target + literals, batch->items + literals);
+			literals += WORD;
+		} while (__builtin_expect(literals < tag, false));
+		literals = tag + 2;
+		if (start && distance > (size_t) (target + tag - start))
+			return NULL;
+		if (__builtin_expect(distance >= meanings.least_plain[first], true))
+			copy_word(target + tag, target + tag - distance);
+		else if (distance > 0)
+			copy_long_match(target + tag, distance, match_length(batch->items + tag));
+		else
+			return NULL;
+		target += meanings.extra_lengths[first];
+	}
+	memcpy(target + literals, batch->items + literals, batch->size - literals);
+	return target + batch->size;
+}
+
+/* Any one group that is far enough from both ends. */
+static inline bool
+expand_group(Cursor *cursor)
+{
+	const uint8_t *source = cursor->source;
+	uint8_t *target = cursor->target;
+	uint32_t control = *source++ | 1U << ITEMS;
+
+	for (;;)
+	{
+		int literals = __builtin_ctz(control);
+		size_t length;
+		size_t distance;
+
+		copy_word(target, source);
+		source += literals;
+		target += literals;
+		control >>= literals + 1;
+		if (control == 0)
+			break;
+
+		length = match_length(source);
+		distance = match_distance(source);
+		source += 2;
+		length += length == LONG_MATCH ? *source++ : 0;
+		if (distance - 1 >= (size_t) (target - cursor->target_start))
+			return false;
+		copy_long_match(target, distance, length);
+		target += length;
+	}
+	cursor->source = source;
+	cursor->target = target;
+	return true;
+}
+
+/* As pglz_expand_batch_avx2(). */
+static bool
+expand_batch_anywhere(Cursor *cursor, const uint8_t *stop)
+{
+	size_t in_source = (cursor->source_end - cursor->source) / GROUP_SOURCE;
+	size_t in_target = (stop - cursor->target) / SHORT_GROUP_TARGET;
+	Batch batch;
+
+	cursor->source =
+		fill_batch(&batch, cursor->source, LESSER(LESSER(in_source, in_target), BATCH_GROUPS));
+	if (cursor->target - cursor->target_start < WINDOW)
+		cursor->target = expand_batch(&batch, cursor->target, cursor->target_start);
+	else
+		cursor->target = expand_batch(&batch, cursor->target, NULL);
+	return cursor->target != NULL;
+}
+
+/* Expands a stretch, less any groups that are too near either end. */
+static bool
+expand_by_words(Cursor *cursor)
+{
+	bool (*expand_some)(Cursor *, const uint8_t *) = expand_batch_anywhere;
+	ptrdiff_t room = cursor->target_end - cursor->target - (ptrdiff_t) BATCH_OVERRUN;
+	const uint8_t *stop = cursor->target + LESSER(GREATER(room, 0), STRETCH);
+
+#ifdef HAVE_X86_KERNELS
+	if (kernels != &portable_kernels)
+		expand_some = pglz_expand_batch_avx2;
+#endif
+	while (cursor->target < stop && cursor->source_end - cursor->source >= GROUP_SOURCE)
+	{
+		const uint8_t *group = cursor->source;
+
+		if (!has_long_match(group + 1, &shapes[*group]) && !expand_some(cursor, stop))
+			return false;
+		if (cursor->source > group)
+			continue;
+		if (cursor->target_end - cursor->target < GROUP_TARGET)
+			break;
+		if (!expand_group(cursor))
+			return false;
+	}
+	return true;
+}
+
+static bool
+expand_match_by_bytes(Cursor *cursor)
+{
+	const uint8_t *tag = cursor->source;
+	size_t length = match_length(tag);
+	ptrdiff_t tag_size = length == LONG_MATCH ? 3 : 2;
+	size_t distance;
+
+	if (cursor->source_end - tag < tag_size)
+		return false;
+	cursor->source += tag_size;
+	length += length == LONG_MATCH ? tag[2] : 0;
+	distance = match_distance(tag);
+	if (distance - 1 >= (size_t) (cursor->target - cursor->target_start))
+		return false;
+	for (; length > 0 && cursor->target < cursor->target_end; length--, cursor->target++)
+		*cursor->target = *(cursor->target - distance);
+	return true;
+}
+
+static bool
+expand_by_bytes(Cursor *cursor)
+{
+	uint32_t control = 1;
+
+	while (cursor->source < cursor->source_end && cursor->target < cursor->target_end)
+	{
+		if (control == 1)
+		{
+			control = *cursor->source++ | 1U << ITEMS;
+			continue;
+		}
+		if (!(control & 1))
+			*cursor->target++ = *cursor->source++;
+		else if (!expand_match_by_bytes(cursor))
+			return false;
+		control >>= 1;
+	}
+	return cursor->source == cursor->source_end && cursor->target == cursor->target_end;
+}
+
+bool
+pglz_expand(const void *source, size_t source_size, void *target, size_t size, void (*poll)(void))
+{
+	Cursor cursor = {source, (const uint8_t *) source + source_size, target, target,
+					 (uint8_t *) target + size};
+	const uint8_t *stretch;
+
+	if (match_counts[1] == 0)
+		fill_tables();
+	do
+	{
+		stretch = cursor.target;
+		poll();
+		if (!expand_by_words(&cursor))
+			return false;
+	} while (cursor.target - stretch >= STRETCH);
+	return expand_by_bytes(&cursor);
+}

@@ -1,0 +1,39 @@
+/*
+ * wgs84.c
+ *		Longitudes that count from Greenwich, as some systems' own do not.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "geometry/wgs84.h"
+#include "engine/common/metric.h"
+
+void
+globe_require(const Crs *crs, const char *owner, const char *hint)
+{
+	if (crs->facts.kind == CRS_PLANE || !crs_is_on_earth(crs))
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("the sun's position needs an SRID on Earth, and %s has SRID %d", owner,
+					   crs->srid),
+				errhint("%s", hint));
+	if (crs->srid != WGS84_SRID)
+		postgis_prepare_transform(crs->postgis,
+								  &(Transformation){crs->srid, WGS84_SRID, NULL, NULL});
+}
+
+bool
+globe_locate(const Crs *crs, double place[2])
+{
+	if (!isfinite(place[0]) || !isfinite(place[1]))
+		return false;
+	if (crs->facts.kind == CRS_GEOGRAPHIC)
+		place[0] = remainder(place[0], crs_full_circle(crs));
+	if (crs->srid != WGS84_SRID &&
+		postgis_transform(crs->postgis, &(Transformation){crs->srid, WGS84_SRID, NULL, NULL},
+						  (double(*)[2]) place, 1))
+		return false;
+	place[0] *= RADIANS_IN_A_DEGREE;
+	place[1] *= RADIANS_IN_A_DEGREE;
+	return isfinite(place[0]) && fabs(place[1]) <= M_PI_2 * (1 + 1e-9);
+}

@@ -1,0 +1,182 @@
+/*
+ * observer_messages.c
+ *		Errors and warnings about observers, with their cures.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "server/messages.h"
+#include "scene/observer_messages.h"
+#include "scene/voids.h"
+
+static char *
+name_of(const Scene *scene, const Viewpoint *viewpoint)
+{
+	return sites_name(&scene->request.observers, viewpoint->id);
+}
+
+void
+complaints_leave_out(LeftOut *left_out, const Viewpoint *viewpoint)
+{
+	int place = Min(left_out->count, NAMED_OBSERVERS);
+
+	for (; place > 0 && left_out->positions[place - 1] > viewpoint->position; place--)
+		if (place < NAMED_OBSERVERS)
+		{
+			left_out->positions[place] = left_out->positions[place - 1];
+			left_out->ids[place] = left_out->ids[place - 1];
+		}
+	if (place < NAMED_OBSERVERS)
+	{
+		left_out->positions[place] = viewpoint->position;
+		left_out->ids[place] = viewpoint->id;
+	}
+	left_out->count++;
+}
+
+void
+complaints_of_left_out(const Scene *scene, const LeftOut *left_out)
+{
+	const Sites *observers = &scene->request.observers;
+	StringInfoData ids;
+
+	if (left_out->count == 0)
+		return;
+	initStringInfo(&ids);
+	for (int i = 0; i < Min(left_out->count, NAMED_OBSERVERS); i++)
+		appendStringInfo(&ids, "%s%lld", i ? ", " : "", (long long) left_out->ids[i]);
+	if (left_out->count > NAMED_OBSERVERS)
+		appendStringInfoString(&ids, ", ...");
+
+	/* Not once a statement: each call leaves out rows of its own. */
+	ereport(WARNING,
+			errmsg_plural("%d %s is left out, being off the DEM or on NODATA: id %s",
+						  "%d %ss are left out, being off the DEM or on NODATA: ids %s",
+						  left_out->count, left_out->count, observers->noun, ids.data),
+			errhint("Check the coordinates and the SRID. %s", voids_cure(scene->terrain)));
+}
+
+static NEVER_RETURNS void
+refuse_outside(const Scene *scene, const Viewpoint *viewpoint, CellBox extent)
+{
+	const Terrain *terrain = scene->terrain;
+	double bounds[2][2];
+
+	grid_world_bounds(&terrain->grid, extent, bounds);
+	ereport(
+		ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		errmsg("%s is outside the DEM", name_of(scene, viewpoint)),
+		errdetail(
+			"It is at (%.12g, %.12g) in the DEM's SRID %d; the DEM covers (%.12g, %.12g) to (%.12g, %.12g).",
+			viewpoint->world[0], viewpoint->world[1], terrain->grid.srid, bounds[0][0],
+			bounds[0][1], bounds[1][0], bounds[1][1]),
+		errhint(
+			"Check that its coordinates are not swapped: x (longitude) comes first. %s %s",
+			scene->request.observers.srid == 0 && terrain->grid.srid != 0
+				? "It has no SRID, so it was taken to be in the DEM's; ST_SetSRID gives it one."
+				: "Check its SRID too.",
+			scene->request.terrain.text
+				? voids_cure(terrain)
+				: "If this raster is one tile of a table, pass the table's name instead of calling on each tile."));
+}
+
+void
+complaints_of_outside(const Scene *scene, const Viewpoint *viewpoint)
+{
+	refuse_outside(scene, viewpoint, terrain_whole_extent(scene->terrain));
+}
+
+void
+complaints_of_no_ground(const Scene *scene, const Viewpoint *viewpoint)
+{
+	const View *view = &viewpoint->view;
+
+	if (!cells_contain(scene->terrain->catalog->bounds, view->x, view->y))
+	{
+		CellBox extent = terrain_whole_extent(scene->terrain);
+
+		if (!cells_contain(extent, view->x, view->y))
+			refuse_outside(scene, viewpoint, extent);
+	}
+	ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			viewpoint->is_point ? errmsg("%s is on a NODATA cell", name_of(scene, viewpoint))
+								: errmsg("%s is on NODATA cells alone", name_of(scene, viewpoint)),
+			errdetail("The DEM has no elevation at (%.12g, %.12g).", viewpoint->world[0],
+					  viewpoint->world[1]),
+			errhint("Move it onto the terrain. %s", voids_cure(scene->terrain)));
+}
+
+void
+complaints_of_pole(const Scene *scene, const Viewpoint *viewpoint)
+{
+	const View *view = &viewpoint->view;
+
+	if (scene_reaches_pole(scene, cells_square(view->x, view->y, 1), view->window, &view->metric,
+						   viewpoint->checked_radius))
+		ereport(
+			ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+			errmsg("the window around %s reaches a pole, where a DEM in degrees cannot be used",
+				   name_of(scene, viewpoint)),
+			errhint(
+				"Set max_distance, or project the DEM's file to a polar system with gdalwarp and load that."));
+}
+
+/* The greatest max_distance, in two digits, with which geodesics are placed; 0 if none. */
+static double
+geodesic_range(View view, double fitted_radius)
+{
+	double range = view.metric.bent ? fitted_radius : 0;
+
+	while (range >= 1)
+	{
+		double unit = pow(10, floor(log10(range)) - 1);
+
+		range = floor(range / unit) * unit;
+
+		/* The margin is for the rim of obstacles, and that of a skyline over level ground. */
+		view.window = cells_shift(cells_grow(metric_reach(&view.metric, range), 3), view.x, view.y);
+		if (view_places_lines(&view))
+			return range;
+		range -= unit / 2;
+	}
+	return 0;
+}
+
+void
+complaints_of_long_geodesics(const Scene *scene, const Viewpoint *viewpoint)
+{
+	double range;
+
+	if (view_places_lines(&viewpoint->view))
+		return;
+	range = geodesic_range(viewpoint->view, viewpoint->checked_radius);
+	ereport(
+		ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+		range > 0 ? errmsg("model 'geodesic' cannot follow sight lines beyond %.0f m from %s",
+						   range, name_of(scene, viewpoint))
+				  : errmsg("model 'geodesic' cannot follow sight lines from %s",
+						   name_of(scene, viewpoint)),
+		errdetail(
+			"They could not be placed on this grid to within 0.01 cells. That range is shorter near a pole or the edge of a projection."),
+		range > 0
+			? errhint(
+				  "Set max_distance to %.0f or less, or project the DEM's file with gdalwarp to a system made for that place, such as a polar one, and load that.",
+				  range)
+			: errhint(
+				  "Project the DEM's file with gdalwarp to a system made for that place, such as a polar one, and load that."));
+}
+
+void
+complaints_of_buried_eye(const Scene *scene, const Viewpoint *viewpoint, double ground)
+{
+	if (viewpoint->view.eye < ground - CLEARANCE)
+		advise(WARNING,
+			   errmsg("the eye of %s is %.6g m under the ground, so it sees almost nothing",
+					  name_of(scene, viewpoint), ground - viewpoint->view.eye),
+			   errdetail("Its elevation is %.10g m, and the ground's %.10g m.", viewpoint->view.eye,
+						 ground),
+			   errhint("If that is a height above the ground, write %s.",
+					   scene->request.observers.array ? "height instead of elevation"
+													  : "observer_z => 'height'"));
+}

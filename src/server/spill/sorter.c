@@ -1,0 +1,58 @@
+/*
+ * sorter.c
+ *		Keys and records as strings of bytes.
+ */
+#include "postgres.h"
+
+#include "catalog/pg_operator_d.h"
+#include "catalog/pg_type_d.h"
+#include "miscadmin.h"
+#include "port/pg_bswap.h"
+
+#include "server/compat.h"
+#include "server/spill/sorter.h"
+
+Sorter
+sorter_begin(size_t record_size, size_t memory)
+{
+	size_t size = VARHDRSZ + sizeof(uint64) + record_size;
+	Sorter sorter = {.record_size = record_size, .item = palloc(size)};
+
+	/* The sort counts the bytes that it asks for, and its context takes up to twice as many. */
+	sorter.sort = tuplesort_begin_datum(BYTEAOID, ByteaLessOperator, InvalidOid, false,
+										(int) (memory / 2 / 1024), NULL, TUPLESORT_NONE);
+	SET_VARSIZE(sorter.item, size);
+	return sorter;
+}
+
+void
+sorter_add(Sorter *sorter, uint64 key, const void *record)
+{
+	key = pg_hton64(key);
+	memcpy(VARDATA(sorter->item), &key, sizeof(key));
+	memcpy(VARDATA(sorter->item) + sizeof(key), record, sorter->record_size);
+	tuplesort_putdatum(sorter->sort, PointerGetDatum(sorter->item), false);
+}
+
+bool
+sorter_next(Sorter *sorter, uint64 *key, void *record)
+{
+	Datum value;
+	bool is_null;
+
+	CHECK_FOR_INTERRUPTS();
+	if (!sorter->sorted)
+		tuplesort_performsort(sorter->sort);
+	sorter->sorted = true;
+	if (!tuplesort_get_copy(sorter->sort, &value, &is_null))
+	{
+		tuplesort_end(sorter->sort);
+		pfree(sorter->item);
+		return false;
+	}
+	memcpy(key, VARDATA(DatumGetPointer(value)), sizeof(*key));
+	*key = pg_ntoh64(*key);
+	memcpy(record, VARDATA(DatumGetPointer(value)) + sizeof(*key), sorter->record_size);
+	pfree(DatumGetPointer(value));
+	return true;
+}

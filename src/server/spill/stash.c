@@ -1,0 +1,184 @@
+/*
+ * stash.c
+ *		The bytes before "flushed" are in the file, and the rest in chunks.
+ */
+#include "postgres.h"
+
+#include "server/spill/stash.h"
+
+#define CHUNK_SIZE ((size_t) 64 * 1024)
+
+struct Stash
+{
+	Spill *spill;
+	const StashSnapshot *inherited;
+	File inherited_file;
+	int64 base; /* the size of what was inherited; all below counts from there */
+
+	int64 size;
+	int64 flushed;
+	File file;		 /* 0 until first needed */
+	int most_chunks; /* one, as a write buffer, once there is a file */
+	List *chunks;
+};
+
+Stash *
+stash_create(Spill *spill, size_t memory, const StashSnapshot *inherited)
+{
+	Stash *stash = MemoryContextAllocZero(spill->context, sizeof(Stash));
+
+	stash->spill = spill;
+	stash->most_chunks = (int) Max(Min(memory / CHUNK_SIZE, (size_t) 1 << 24), 1);
+	stash->inherited = inherited;
+	if (inherited)
+	{
+		stash->base = inherited->size;
+		if (inherited->path[0])
+			stash->inherited_file = spill_borrow(spill, inherited->path);
+	}
+	return stash;
+}
+
+void
+stash_destroy(Stash *stash)
+{
+	if (stash->file)
+		spill_discard(stash->spill, stash->file);
+	list_free_deep(stash->chunks);
+	pfree(stash);
+}
+
+int64
+stash_size(const Stash *stash)
+{
+	return stash->base + stash->size;
+}
+
+static void
+flush(Stash *stash)
+{
+	if (stash->file == 0)
+		stash->file = spill_open(stash->spill);
+	for (int i = 0; stash->flushed < stash->size; i++)
+	{
+		size_t amount = Min((size_t) (stash->size - stash->flushed), CHUNK_SIZE);
+
+		spill_write(stash->spill, stash->file, stash->flushed, list_nth(stash->chunks, i), amount);
+		stash->flushed += (int64) amount;
+	}
+	while (list_length(stash->chunks) > 1)
+	{
+		pfree(llast(stash->chunks));
+		stash->chunks = list_delete_last(stash->chunks);
+	}
+	stash->most_chunks = 1;
+}
+
+/* The bytes in memory at a position, and how many of those wanted are contiguous. */
+static char *
+chunk_at(const Stash *stash, int64 position, size_t wanted, size_t *amount)
+{
+	size_t place = position - stash->flushed;
+
+	*amount = Min(wanted, CHUNK_SIZE - place % CHUNK_SIZE);
+	return (char *) list_nth(stash->chunks, (int) (place / CHUNK_SIZE)) + place % CHUNK_SIZE;
+}
+
+static void
+make_room(Stash *stash)
+{
+	int held = list_length(stash->chunks);
+	MemoryContext caller;
+
+	if ((size_t) (stash->size - stash->flushed) < held * CHUNK_SIZE)
+		return;
+	if (held >= stash->most_chunks)
+	{
+		flush(stash);
+		return;
+	}
+	caller = MemoryContextSwitchTo(stash->spill->context);
+	stash->chunks = lappend(stash->chunks, palloc(CHUNK_SIZE));
+	MemoryContextSwitchTo(caller);
+}
+
+int64
+stash_append(Stash *stash, const void *data, size_t size)
+{
+	int64 start = stash_size(stash);
+	size_t amount;
+
+	for (size_t done = 0; done < size; done += amount)
+	{
+		char *room;
+
+		make_room(stash);
+		room = chunk_at(stash, stash->size, size - done, &amount);
+		memcpy(room, (const char *) data + done, amount);
+		stash->size += (int64) amount;
+	}
+	return start;
+}
+
+/* How many of the bytes from a position on are in the file. */
+static size_t
+flushed_part(const Stash *stash, int64 position, size_t size)
+{
+	return position < stash->flushed ? Min(size, (size_t) (stash->flushed - position)) : 0;
+}
+
+void
+stash_overwrite(Stash *stash, int64 offset, const void *data, size_t size)
+{
+	int64 position = offset - stash->base;
+	size_t amount = flushed_part(stash, position, size);
+
+	spill_write(stash->spill, stash->file, position, data, amount);
+	for (size_t done = amount; done < size; done += amount)
+	{
+		char *bytes = chunk_at(stash, position + (int64) done, size - done, &amount);
+
+		memcpy(bytes, (const char *) data + done, amount);
+	}
+}
+
+void
+stash_read(const Stash *stash, int64 offset, void *data, size_t size)
+{
+	int64 position = offset - stash->base;
+	size_t amount;
+
+	if (position < 0)
+	{
+		if (stash->inherited_file)
+			spill_read(stash->inherited_file, offset, data, size);
+		else
+			memcpy(data, stash->inherited->bytes + offset, size);
+		return;
+	}
+	amount = flushed_part(stash, position, size);
+	spill_read(stash->file, position, data, amount);
+	for (size_t done = amount; done < size; done += amount)
+	{
+		const char *bytes = chunk_at(stash, position + (int64) done, size - done, &amount);
+
+		memcpy((char *) data + done, bytes, amount);
+	}
+}
+
+size_t
+stash_prepare_snapshot(Stash *stash, size_t copy_limit)
+{
+	if (stash->file || (size_t) stash->size > copy_limit)
+		flush(stash);
+	return offsetof(StashSnapshot, bytes) + (stash->file ? 0 : stash->size);
+}
+
+void
+stash_take_snapshot(Stash *stash, StashSnapshot *snapshot)
+{
+	snapshot->size = stash->size;
+	strlcpy(snapshot->path, stash->file ? FilePathName(stash->file) : "", MAXPGPATH);
+	if (stash->file == 0)
+		stash_read(stash, 0, snapshot->bytes, stash->size);
+}
