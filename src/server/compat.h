@@ -5,6 +5,8 @@
 #ifndef VIEWSHED_COMPAT_H
 #define VIEWSHED_COMPAT_H
 
+#include "assertions.h"
+
 #if PG_VERSION_NUM < 150000
 #error "viewshed needs PostgreSQL 15 or later"
 #endif

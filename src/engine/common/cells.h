@@ -13,6 +13,8 @@
 #include <stdint.h>
 #include <string.h>
 
+#include "assertions.h"
+
 #define BLOCK_SIDE 16
 #define BLOCK_CELLS 256
 #define PAGE_SIDE 256
