@@ -1,6 +1,6 @@
 -- Every raster output of every algorithm and model, against brute force.
 BEGIN;
-SELECT plan(73);
+SELECT plan(82);
 
 -- First the reference itself, on cases small enough to work out by hand.
 SELECT results_eq(
@@ -14,7 +14,7 @@ SELECT results_eq(
 			model,
 							   bending => 0)
 	  WHERE (x, y) = (4, 3) ORDER BY model$$,
-	$$VALUES ('cells', 22.95), ('gridlines', 18), ('layers', 18)$$,
+	$$VALUES ('cells', 22.95), ('geodesic', 18), ('gridlines', 18), ('layers', 18)$$,
 		'reference: a post beside the line');
 SELECT cmp_ok(count(*) FILTER (WHERE visible), '>', 3000::bigint,
 	model || ': many cells are visible')
@@ -36,9 +36,9 @@ CREATE TABLE compared AS
 SELECT * FROM (truth JOIN methods USING (model)) FULL
 	JOIN result USING (scene, algorithm, model, x, y);
 
-SELECT never(
-	format('SELECT scene, x, y, seen, height, elevation, angle, ground, needed, pitch FROM compared
-			WHERE (algorithm, model) = (%L, %L) AND (%s) IS NOT TRUE', algorithm, model, rule),
+SELECT never(format($$
+	SELECT scene, x, y, seen, height, elevation, angle, ground, needed, pitch, NOT (%s) AS wrong
+	FROM compared WHERE (algorithm, model) = (%L, %L)$$, rule, algorithm, model),
 	format('%s, %s: %s', algorithm, model, description))
 FROM methods, (VALUES
 	(true, 'visible', 'seen = visible::integer'),
@@ -54,12 +54,13 @@ FROM methods, (VALUES
 WHERE exact OR NOT exact_only;
 
 SELECT never($$
-	SELECT scene, algorithm, x, y FROM result JOIN scenes USING (scene)
-	WHERE target_height = 0 AND (height = 0) <> (seen = 1)$$,
+	SELECT scene, algorithm, x, y, (height = 0) <> (seen = 1) AS wrong
+	FROM result JOIN scenes USING (scene) WHERE target_height = 0$$,
 	'height is 0 exactly where the ground is visible');
 SELECT never($$
-	SELECT scene, x, y FROM result a JOIN result b USING (scene, algorithm, x, y)
-	WHERE a.model = 'gridlines' AND b.model = 'layers' AND a.seen > b.seen$$,
+	SELECT scene, x, y, a.seen > b.seen AS wrong
+	FROM result a JOIN result b USING (scene, algorithm, x, y)
+	WHERE a.model = 'gridlines' AND b.model = 'layers'$$,
 	'what gridlines shows, layers shows');
 
 -- Across pages, on sampled cells.
@@ -69,14 +70,15 @@ FROM mountains, models,
 	brute_force(rast, 262, 140, ST_Value(rast, 262, 140) + 40, model, sample => 250) AS cell;
 
 SELECT never(format($$
-	SELECT x, y, seen[y][x], height[y][x], needed
+	SELECT x, y, seen[y][x], height[y][x], needed,
+		(seen[y][x] = visible::integer AND abs(height[y][x] - greatest(needed, 0)) < 1e-3)
+			IS NOT TRUE AS wrong
 	FROM ST_DumpValues(ST_Viewshed('mountain_tiles', centre(262, 140), 40, %1$s), 1) seen,
 		ST_DumpValues(ST_Viewshed('mountain_tiles', centre(262, 140), 40, %1$s, output => 'height'),
 			1,
 					  false) height,
 		far_truth
-	WHERE model = %2$L AND (seen[y][x] = visible::integer
-							AND abs(height[y][x] - greatest(needed, 0)) < 1e-3) IS NOT TRUE$$,
+	WHERE model = %2$L$$,
 	format('algorithm => %L, model => %L', algorithm, model), model),
 	format('%s, %s: several pages', algorithm, model))
 FROM methods WHERE exact;
@@ -89,7 +91,9 @@ FROM unnest(ARRAY[centre(262, 140), centre(1, 1), centre(66, 150), centre(500, 2
 		AS cell (exact, approximate)
 GROUP BY exact, approximate;
 
-SELECT never('SELECT * FROM approximation WHERE approximate > exact',
+SELECT never($$
+	SELECT *, approximate > exact AS wrong
+	FROM approximation WHERE num_nulls(exact, approximate) < 2$$,
 	'centrifugal never shows more');
 SELECT cmp_ok(sum(count) FILTER (WHERE approximate = 1) / sum(count), '>=', 0.95,
 			  'centrifugal hides at most 5% more')

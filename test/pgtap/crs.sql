@@ -74,9 +74,9 @@ FROM measured WHERE true_distance <= 200000 GROUP BY system;
 SELECT cmp_ok(max(acosd(cosd(azimuth - true_azimuth))), '<', 0.05::float8, system || ': azimuths')
 FROM measured WHERE abs(latitude) < 90 GROUP BY system;
 SELECT never($$
-	SELECT system FROM measured
-	WHERE abs(distance ^ 2 * 3 / 7 / (-distance * tand(pitch) - 50000) / radius - 1) > 5e-4
-		AND distance > 150000$$,
+	SELECT system,
+		abs(distance ^ 2 * 3 / 7 / (-distance * tand(pitch) - 50000) / radius - 1) > 5e-4 AS wrong
+	FROM measured WHERE distance > 150000$$,
 	'curvature uses the radius of the body');
 
 -- The outline lies about a cell beyond the horizon.  It is less round where the scale changes fast,

@@ -23,14 +23,14 @@ WHERE distance <= coalesce(range, 400)
 	AND (distance = 0 OR (round(azimuth::numeric, 9) - first + 720) % 360 < width);
 
 SELECT never(format($$
-	SELECT model, x, y, value, expected
+	SELECT model, x, y, value, expected,
+		NOT (abs(value - expected) <= %s OR num_nulls(value, expected) = 2) AS wrong
 	FROM (SELECT model, cell.* FROM rig, models,
 			cells(ST_CumulativeViewshed('hill_tiles', observers, %s, 400, %L, model => model)) AS cell)
 			AS found
 		FULL JOIN (SELECT model, x, y, %s AS expected FROM sightings GROUP BY model, x, y) AS wanted
-			USING (model, x, y)
-	WHERE (value IS NULL) <> (expected IS NULL) OR abs(value - expected) > %s$$,
-	target_height, output, expected, tolerance), format('%L is what brute force gives', output))
+			USING (model, x, y)$$,
+	tolerance, target_height, output, expected), format('%L is what brute force gives', output))
 FROM (VALUES
 	('visible', 1, 'count(*) FILTER (WHERE visible)', 0),
 	('height', 0, 'greatest(min(needed), 0)', 1e-4),

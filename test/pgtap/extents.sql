@@ -9,8 +9,9 @@ CREATE FUNCTION box(rast raster) RETURNS integer[] LANGUAGE sql AS $$
 $$;
 
 SELECT never($$
-	SELECT scene, algorithm FROM scenes s, methods m
-	WHERE ST_MetaData(viewshed_of(s, m, 'visible')) IS DISTINCT FROM ST_MetaData(dem)$$,
+	SELECT scene, algorithm,
+		ST_MetaData(viewshed_of(s, m, 'visible')) IS DISTINCT FROM ST_MetaData(dem) AS wrong
+	FROM scenes s, methods m$$,
 	'a result has the georeference of its DEM');
 SELECT is(ST_BandPixelType(result) || ' ' || ST_BandNoDataValue(result)::float4,
 	'32BF -3.4028235e+38', output)
@@ -68,15 +69,16 @@ SELECT is(
 	format('%s of %s in tiles of %s equals the one raster', output, dem, size))
 FROM (SELECT dem, observer, output, size, array_agg(tile) AS tiles FROM tiled GROUP BY 1, 2, 3, 4)
 	AS call;
-SELECT never('SELECT dem, size, box(tile) FROM tiled WHERE ST_Count(tile) = 0',
+SELECT never($$SELECT dem, size, box(tile), ST_Count(tile) = 0 AS wrong FROM tiled$$,
 	'no tile is all NODATA');
-SELECT never('SELECT dem, size, box(tile) FROM tiled
-			  WHERE greatest(ST_Width(tile), ST_Height(tile)) > size',
-			 'none is larger than tile_size');
 SELECT never($$
-	SELECT dem, size FROM tiled, hills GROUP BY dem, size
-	HAVING count(DISTINCT ((box(tile))[1] % size, (box(tile))[2] % size)) > 1
-		OR NOT bool_and(ST_SameAlignment(tile, rast))$$, 'they form one regular grid');
+	SELECT dem, size, box(tile), greatest(ST_Width(tile), ST_Height(tile)) > size AS wrong
+	FROM tiled$$,
+	'none is larger than tile_size');
+SELECT never($$
+	SELECT dem, size, count(DISTINCT ((box(tile))[1] % size, (box(tile))[2] % size)) > 1
+		OR NOT bool_and(ST_SameAlignment(tile, rast)) AS wrong
+	FROM tiled, hills GROUP BY dem, size$$, 'they form one regular grid');
 SELECT is(max(ST_Width(tile)), 256, 'the default size is 256')
 FROM ST_ViewshedTiles('mountains', centre(262, 140)) tile;
 SELECT is_empty($$SELECT ST_ViewshedTiles('hills', centre(11, 9), min_distance => 5000)$$,

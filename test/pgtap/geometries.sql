@@ -16,9 +16,10 @@ FROM scenes s, methods m, cells(viewshed_of(s, m, 'visible'), dem) WHERE value =
 
 SELECT bag_eq('SELECT scene, algorithm, model, x, y FROM points', 'TABLE seen',
 			  'one point for each visible cell');
-SELECT never(format(
-	'SELECT scene, algorithm, x, y, p.elevation, p.distance, p.azimuth, t.azimuth, p.pitch
-	 FROM points p JOIN truth t USING (scene, model, x, y) WHERE (%s) IS NOT TRUE', rule),
+SELECT never(format($$
+	SELECT scene, algorithm, x, y, p.elevation, p.distance, p.azimuth, t.azimuth, p.pitch,
+		(%s) IS NOT TRUE AS wrong
+	FROM points p JOIN truth t USING (scene, model, x, y)$$, rule),
 			description)
 FROM (VALUES
 	('geom is the 2D centre', 'ST_Distance(p.geom, t.geom) < 1e-6 AND ST_NDims(p.geom) = 2'),
@@ -37,19 +38,20 @@ SELECT scene, algorithm, model, dem,
 FROM scenes, methods;
 
 SELECT never($$
-	SELECT scene, algorithm, ST_IsValidReason(polygon) FROM polygons
-	WHERE (ST_IsValid(polygon) AND GeometryType(polygon) = 'MULTIPOLYGON') IS NOT TRUE$$,
+	SELECT scene, algorithm, ST_IsValidReason(polygon),
+		(ST_IsValid(polygon) AND GeometryType(polygon) = 'MULTIPOLYGON') IS NOT TRUE AS wrong
+	FROM polygons$$,
 	'polygons are valid multipolygons');
 SELECT never($$
-	SELECT scene, algorithm, model
+	SELECT scene, algorithm, model,
+		abs(ST_Area(polygon) / ST_Area(ST_PixelAsPolygon(dem, 1, 1)) - count) > 1e-6 AS wrong
 	FROM polygons JOIN (SELECT scene, algorithm, model, count(*) FROM seen GROUP BY 1, 2, 3)
 		AS cells
-		USING (scene, algorithm, model)
-	WHERE abs(ST_Area(polygon) / ST_Area(ST_PixelAsPolygon(dem, 1, 1)) - count) > 1e-6$$,
+		USING (scene, algorithm, model)$$,
 	'their area is that of the visible cells');
 SELECT never($$
-	SELECT scene, x, y FROM polygons JOIN truth USING (scene, model)
-	WHERE algorithm = 'horizon' AND ST_Contains(polygon, geom) <> visible$$,
+	SELECT scene, x, y, ST_Contains(polygon, geom) <> visible AS wrong
+	FROM polygons JOIN truth USING (scene, model) WHERE algorithm = 'horizon'$$,
 	'they hold the visible centres and no others');
 
 -- From far above, every valid cell is visible, so voids draw any shape.

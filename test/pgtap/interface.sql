@@ -124,21 +124,23 @@ FROM added, unnest('{text, raster}'::text[]) dem_type,
 GROUP BY function;
 
 SELECT never($$
-	SELECT label FROM overloads JOIN pg_proc USING (oid)
-	WHERE provolatile <> 's' OR proparallel <> 'u' OR procost < 1000 OR prosecdef$$,
+	SELECT label, provolatile <> 's' OR proparallel <> 'u' OR procost < 1000 OR prosecdef AS wrong
+	FROM overloads JOIN pg_proc USING (oid)$$,
 	'all are stable, parallel unsafe, costly, and run as their caller');
 SELECT never($$
-	SELECT oid::regprocedure FROM pg_proc
-	WHERE proargnames[1] = 'dem' AND provolatile <> 'v' AND (proparallel <> 'u'
-		OR (prosupport = '_viewshed_support'::regproc) <> (proargtypes[0] = 'text'::regtype))$$,
+	SELECT oid::regprocedure,
+		proparallel <> 'u'
+		OR (prosupport = '_viewshed_support'::regproc) <> (proargtypes[0] = 'text'::regtype) AS wrong
+	FROM pg_proc WHERE proargnames[1] = 'dem' AND provolatile <> 'v'$$,
 	'whatever reads a DEM is parallel unsafe, and has the planner lock one that is named');
 SELECT is(provolatile::text || proparallel::text, 'vu',
 	proname || ' is volatile and parallel unsafe')
 FROM pg_proc WHERE proname IN ('addviewshedsummary', 'dropviewshedsummary');
 SELECT never($$
-	SELECT objid::regprocedure FROM pg_depend JOIN pg_extension ON oid = refobjid
-	WHERE extname = 'viewshed' AND classid = 'pg_proc'::regclass
-		AND obj_description(objid, 'pg_proc') IS NULL$$, 'every function has a comment');
+	SELECT objid::regprocedure, obj_description(objid, 'pg_proc') IS NULL AS wrong
+	FROM pg_depend JOIN pg_extension ON oid = refobjid
+	WHERE extname = 'viewshed' AND classid = 'pg_proc'::regclass$$,
+	'every function has a comment');
 SELECT set_eq($$SELECT required.extname::text
 	FROM pg_depend, pg_extension ours, pg_extension required
 				WHERE ours.extname = 'viewshed' AND (objid, refobjid) = (ours.oid, required.oid)$$,
@@ -159,25 +161,30 @@ SELECT function, label, dem_type,
 			  string_agg(format('%s => %L', name, lower(example)), ', ' ORDER BY name)) AS named
 FROM arguments GROUP BY function, label, dem_type, dem, target;
 
-SELECT never($$SELECT * FROM calls WHERE plain || positional !~ '^[0-9a-f]{64}$'$$,
+SELECT never($$SELECT *, plain || positional !~ '^[0-9a-f]{64}$' AS wrong FROM calls$$,
 	'every call gives a result');
-SELECT never('SELECT label FROM calls WHERE positional <> named',
-			 'options by name and in lower case are options by position and in any case');
-SELECT never('SELECT function FROM calls GROUP BY 1 HAVING count(DISTINCT (plain, named)) > 1',
-			 'both overloads agree');
+SELECT never($$SELECT label, positional <> named AS wrong FROM calls$$,
+	'options by name and in lower case are options by position and in any case');
+SELECT never('SELECT function, count(DISTINCT (plain, named)) > 1 AS wrong FROM calls GROUP BY 1',
+	'both overloads agree');
 SELECT never($$
-	SELECT label, name, answer FROM arguments JOIN calls USING (function, label),
-		result_of(function, dem, concat('centre(11, 9)', target), name || ' => NULL') answer
-	WHERE answer <> CASE WHEN default_value IS NULL THEN plain ELSE 'nothing' END$$,
+	SELECT label, name, answer,
+		answer <> CASE WHEN default_value IS NULL THEN plain ELSE 'nothing' END AS wrong
+	FROM arguments JOIN calls USING (function, label),
+		result_of(function, dem, concat('centre(11, 9)', target), name || ' => NULL') answer$$,
 	'a NULL option gives nothing, unless NULL is its default');
 SELECT never($$
-	SELECT label FROM overloads
-	WHERE result_of(function, 'NULL::' || dem_type, concat('centre(11, 9)', target)) <> 'nothing'$$,
+	SELECT label,
+		result_of(function, 'NULL::' || dem_type, concat('centre(11, 9)', target))
+			<> 'nothing' AS wrong
+	FROM overloads$$,
 	'a NULL DEM gives nothing');
 SELECT never(format($$
-	SELECT label FROM overloads
-	WHERE result_of(function, dem, concat(%1$L, target)) <> 'nothing'
-		OR target IS NOT NULL AND result_of(function, dem, 'centre(11, 9)', %1$L) <> 'nothing'$$,
+	SELECT label,
+		result_of(function, dem, concat(%1$L, target)) <> 'nothing'
+		OR target IS NOT NULL AND result_of(function, dem, 'centre(11, 9)', %1$L) <> 'nothing'
+		AS wrong
+	FROM overloads$$,
 	quote_nullable(point)), format('%L as observer or target gives nothing', point))
 FROM unnest('{NULL, POINT EMPTY, MULTIPOINT EMPTY, MULTIPOINT(EMPTY), GEOMETRYCOLLECTION EMPTY,
 			  LINESTRING EMPTY}'::text[]) point;

@@ -1,6 +1,6 @@
 -- ST_Target, ST_Intervisibility and ST_SightProfile.
 BEGIN;
-SELECT plan(30);
+SELECT plan(31);
 
 CREATE TABLE pairs AS
 SELECT scene, model, target_id / 100 AS x, target_id % 100 AS y, pair.*
@@ -11,12 +11,13 @@ FROM scenes JOIN (
 	ST_Intervisibility(dem, ARRAY[ST_Observer(ST_Force2D(observer), elevation => eye)], targets,
 					   curvature => curvature, refraction => refraction, model => model) AS pair;
 SELECT never($$
-	SELECT scene, model, x, y, p.visible, required_height, needed
+	SELECT scene, model, x, y, p.visible, required_height, needed,
+		(p.visible = t.visible AND abs(p.distance - t.distance) < 1e-6
+			AND (t.distance = 0 OR abs(p.azimuth - t.azimuth) < 1e-6) AND abs(p.pitch - t.pitch) < 1e-5
+			AND abs(required_height - greatest(needed, 0)) <= 3e-7 * (1 + required_height))
+			IS NOT TRUE AS wrong
 	FROM pairs p FULL JOIN (SELECT truth.* FROM truth JOIN scenes USING (scene) WHERE z_factor = 1) t
-		USING (scene, model, x, y)
-	WHERE (p.visible = t.visible AND abs(p.distance - t.distance) < 1e-6
-		   AND (t.distance = 0 OR abs(p.azimuth - t.azimuth) < 1e-6) AND abs(p.pitch - t.pitch) < 1e-5
-		   AND abs(required_height - greatest(needed, 0)) <= 3e-7 * (1 + required_height)) IS NOT TRUE$$,
+		USING (scene, model, x, y)$$,
 	'a row for each target, as brute force has it');
 
 -- So many targets are swept.  A Fresnel zone too thin to matter makes the same call follow lines.
@@ -40,13 +41,15 @@ RETURNS TABLE (observer_id bigint, target_id bigint, visible boolean, distance f
 						   model => model)
 $$;
 SELECT never(format($$
-	SELECT * FROM between_them(%1$L, NULL) a FULL JOIN between_them(%1$L, 1e9) b
-		USING (observer_id, target_id)
-	WHERE (a.visible, a.distance, a.pitch, a.required_height IS NULL)
+	SELECT *,
+		(a.visible, a.distance, a.pitch, a.required_height IS NULL)
 			IS DISTINCT FROM (b.visible, b.distance, b.pitch, b.required_height IS NULL)
-		OR abs(a.required_height - b.required_height) > 3e-7 OR (a IS NULL) <> (b IS NULL)$$, model),
+			OR coalesce(abs(a.required_height - b.required_height), 0) > 3e-7
+			OR (a IS NULL) <> (b IS NULL) AS wrong
+	FROM between_them(%1$L, NULL) a FULL JOIN between_them(%1$L, 1e9) b
+		USING (observer_id, target_id)$$, model),
 	'sweeps and lines agree in ' || model)
-FROM unnest('{gridlines, layers}'::text[]) model;
+FROM unnest('{gridlines, geodesic, layers}'::text[]) model;
 SELECT results_eq(
 	$$SELECT count(*), count(DISTINCT target_id), count(DISTINCT visible), bool_or(visible IS NULL)
 	  FROM between_them(NULL, NULL) WHERE observer_id = 1$$,
@@ -141,24 +144,30 @@ FROM (SELECT *, max(distance) OVER line AS length,
 GROUP BY model, x, y;
 
 SELECT never($$
-	SELECT * FROM summed JOIN truth USING (model, x, y)
-	WHERE scene = 'hills from 11,9' AND (coalesce(tightest, 1) > 0) <> visible$$,
+	SELECT *, (coalesce(tightest, 1) > 0) <> visible AS wrong
+	FROM summed JOIN truth USING (model, x, y) WHERE scene = 'hills from 11,9'$$,
 	'a profile is clear exactly if its target is visible');
 SELECT never($$
-	SELECT * FROM summed, ST_Intervisibility('hills', ARRAY[ST_Observer(centre(11, 9), height => 9)],
-		ARRAY[ST_Target(centre(x, y))], frequency => 2.4e9, model => model)
-	WHERE abs(required_height - greatest(for_radio, 0)) > 1e-5$$,
+	SELECT *, abs(required_height - greatest(for_radio, 0)) > 1e-5 AS wrong
+	FROM summed, ST_Intervisibility('hills', ARRAY[ST_Observer(centre(11, 9), height => 9)],
+		ARRAY[ST_Target(centre(x, y))], frequency => 2.4e9, model => model)$$,
 	'and its Fresnel radii give the height that a link needs');
 SELECT never($$
-	SELECT * FROM profiles p, hills
-	WHERE (abs(clearance - (sight_line - top)) < 1e-9 AND top = ground
-		AND abs(distance - ST_Distance(geom, centre(11, 9))) < 1e-6
-		AND (model = 'cells' OR ST_Distance(geom, ST_MakeLine(centre(11, 9), centre(x, y))) < 1e-6)
-		AND (ordinality > 1 OR distance = 0 AND sight_line = ST_Value(rast, 11, 9) + 9)) IS NOT TRUE$$,
+	SELECT *,
+		(abs(clearance - (sight_line - top)) < 1e-9 AND top = ground
+			AND abs(distance - ST_Distance(geom, centre(11, 9))) < 1e-6
+			AND (model = 'cells'
+				OR ST_Distance(geom, ST_MakeLine(centre(11, 9), centre(x, y))) < 1e-6)
+			AND (ordinality > 1 OR distance = 0 AND sight_line = ST_Value(rast, 11, 9) + 9))
+			IS NOT TRUE AS wrong
+	FROM profiles p, hills$$,
 	'its points are on the line, from the eye on');
 SELECT never($$
-	SELECT * FROM (SELECT distance - lag(distance) OVER (PARTITION BY model, x, y ORDER BY ordinality)
-				   FROM profiles) AS steps (step) WHERE step <= 0$$, 'in order, and each once');
+	SELECT *, step <= 0 AS wrong
+	FROM (SELECT distance - lag(distance) OVER (PARTITION BY model, x, y ORDER BY ordinality)
+				   FROM profiles) AS steps (step)
+	WHERE step IS NOT NULL$$,
+	'in order, and each once');
 SELECT results_eq(
 	$$SELECT round(distance / sqrt(13) / 5), ground, round(sight_line::numeric, 6), fresnel_radius
 	  FROM ST_SightProfile(raster_of('{{0, 3, 6, 0}, {0, 6, 12, 0}, {0, 0, 3, 8}}'), centre(1, 1),

@@ -29,7 +29,8 @@ FROM (chosen CROSS JOIN cells(ST_Viewshed(dem, observer, 9, observer_z => observ
 	JOIN truth USING (scene, model, x, y);
 
 SELECT never(format($$
-	SELECT * FROM (
+	SELECT *, whole.value IS DISTINCT FROM limited.value AS wrong
+	FROM (
 		SELECT scene, model, output, r, x, y, value FROM unlimited, ranges r
 		WHERE algorithm = %1$L AND in_range(r, distance, round(azimuth::numeric, 9))
 	) AS whole FULL JOIN (
@@ -38,8 +39,7 @@ SELECT never(format($$
 				observer_z => observer_z,
 							  algorithm => algorithm, model => model, output => output), dem)
 		WHERE algorithm = %1$L AND (observer_z = 'ignore' OR coalesce(farthest, 1e9) > 250)
-	) AS limited USING (scene, model, output, r, x, y)
-	WHERE whole.value IS DISTINCT FROM limited.value$$, algorithm),
+	) AS limited USING (scene, model, output, r, x, y)$$, algorithm),
 	algorithm || ': cells in range keep their answer, and the rest are NODATA')
 FROM algorithms;
 
@@ -70,13 +70,14 @@ FROM methods, (VALUES (-3, 90), (-90, -1), (-4, 0.5), (2, 10)) AS fan (lowest, h
 					  algorithm => algorithm, model => model, output => output))
 WHERE exact GROUP BY algorithm, model, lowest, highest, x, y;
 
-SELECT never(format(
-	$$SELECT algorithm, lowest, highest, x, y, seen, height, least_height, most_height
-	  FROM pitched JOIN truth USING (model, x, y),
+SELECT never(format($$
+	SELECT algorithm, lowest, highest, x, y, seen, height, least_height, most_height,
+		(%s) IS NOT TRUE AS wrong
+	FROM pitched JOIN truth USING (model, x, y),
 		LATERAL (SELECT greatest(0, needed, distance * (tand(lowest) - tand(pitch))),
 						distance * (tand(highest) - tand(pitch)))
 							AS span (least_height, most_height)
-	  WHERE scene = 'hills from 11,9' AND (%s) IS NOT TRUE$$, rule), description)
+	WHERE scene = 'hills from 11,9'$$, rule), description)
 FROM (VALUES
 	('targets outside the pitch limits are hidden, not NODATA',
 		'seen = (visible AND pitch BETWEEN lowest AND highest)::integer'),

@@ -1,6 +1,6 @@
 -- The visibility index, horizons and sky view: against single viewsheds and skylines, and formulas.
 BEGIN;
-SELECT no_plan();
+SELECT plan(35);
 
 CREATE TABLE planes AS
 SELECT scene, dem, observer_height, curvature, refraction FROM scenes
@@ -9,20 +9,20 @@ UNION ALL SELECT 'hills', rast, 0, true, 0.13 FROM hills
 UNION ALL SELECT 'fine and high', ST_SetScale(grid(20, 9, '8000 + noise(x, y, 997) / 1e4', '64BF'),
 											  0.05, -0.05), 0.01, true, 0.13;
 SELECT never($$
-	SELECT scene, bearing, range, x, y, value, pitch
+	SELECT scene, bearing, range, x, y, value, pitch,
+		abs(value - coalesce(pitch, -90)) > 1e-4 AS wrong
 	FROM planes, unnest('{0, 45, 90, 117.3, 200, 333}'::float8[]) bearing,
 		unnest(ARRAY[NULL, 5 * ST_PixelWidth(dem)]) range,
 		ST_HorizonAngle(dem, bearing, range, observer_height, curvature => curvature,
 						refraction => refraction) tile,
 		LATERAL (SELECT * FROM map_of(tile) WHERE noise(x, y, 13) = 0 OFFSET 0) AS cell,
 		ST_Horizon(dem, centre(dem, x, y), observer_height, range, bearing, bearing + 1,
-				   curvature => curvature, refraction => refraction)
-	WHERE abs(value - coalesce(pitch, -90)) > 1e-4$$,
+				   curvature => curvature, refraction => refraction)$$,
 	'in a plane, a horizon angle is the pitch of ST_Horizon, or -90');
 SELECT never($$
-	SELECT scene FROM planes, ST_HorizonAngle(dem, 10) tile,
-		unnest(ST_DumpValues(dem, 1), ST_DumpValues(tile, 1)) AS cell (elevation, angle)
-	WHERE num_nulls(elevation, angle) = 1$$,
+	SELECT scene, num_nulls(elevation, angle) = 1 AS wrong
+	FROM planes, ST_HorizonAngle(dem, 10) tile,
+		unnest(ST_DumpValues(dem, 1), ST_DumpValues(tile, 1)) AS cell (elevation, angle)$$,
 	'just the voids are NODATA');
 
 -- Smooth, so that turning a ray a little changes its horizon evenly.
@@ -47,12 +47,12 @@ FROM (SELECT system, dem, bearing, ST_DumpValues(ST_HorizonAngle(dem, bearing, r
 		AS map (system, dem, bearing, z),
 	generate_series(2, 149, 29) x, generate_series(2, 139, 27) y;
 SELECT never($$
-	SELECT system, bearing, x, y, value, least, most
+	SELECT system, bearing, x, y, value, least, most,
+		(value BETWEEN least - 0.002 AND most + 0.002) IS NOT TRUE AS wrong
 	FROM systems JOIN angles USING (system),
 		LATERAL (SELECT min(pitch), max(pitch)
 				 FROM ST_Horizon(dem, eye, 2, range, bearing - 0.03, bearing + 0.031, step => 0.01))
-			AS skyline (least, most)
-	WHERE (value BETWEEN least - 0.002 AND most + 0.002) IS NOT TRUE$$,
+			AS skyline (least, most)$$,
 	'and in any system, with the ray turned by no more than 0.03 degrees');
 
 CREATE TABLE woods AS SELECT grid(23, 17, 'CASE WHEN noise(x, y, 9) = 0 THEN 95 END') AS rast;
@@ -63,26 +63,24 @@ CREATE TABLE terrains AS SELECT unnest(ARRAY[
 	ST_Terrain('hill_tiles', 'woods'),
 	ST_Terrain('hill_tiles', 'woods', 'hedges', z_factor => 0.3, z_offset => 1000.1)]) AS dem;
 SELECT never($$
-	SELECT dem, x, y, value, pitch
+	SELECT dem, x, y, value, pitch, abs(value - coalesce(pitch, -90)) > 1e-4 AS wrong
 	FROM terrains, ST_HorizonAngle(dem, 250, 200, 1) tile,
 		LATERAL (SELECT * FROM map_of(tile) WHERE noise(x, y, 7) = 0 OFFSET 0) AS cell,
-		ST_Horizon(dem, centre(x, y), 1, 200, 250, 251)
-	WHERE abs(value - coalesce(pitch, -90)) > 1e-4$$,
+		ST_Horizon(dem, centre(x, y), 1, 200, 250, 251)$$,
 	'and over what ST_Terrain describes');
 SELECT never($$
-	SELECT dem, x, y, value, seen
+	SELECT dem, x, y, value, seen, value <> 900 * seen AS wrong
 	FROM terrains, ST_VisibilityIndex(dem, 250, 9, exact => true) tile,
 		LATERAL (SELECT * FROM map_of(tile) WHERE noise(x, y, 19) = 0 OFFSET 0) AS cell,
-		ST_ValueCount(ST_Viewshed(dem, centre(x, y), 9, 0, 250), 1, true, 1) seen
-	WHERE value <> 900 * seen$$,
+		ST_ValueCount(ST_Viewshed(dem, centre(x, y), 9, 0, 250), 1, true, 1) seen$$,
 	'as the exact index is the area of the viewshed there');
 SELECT never($$
-	SELECT dem, guess, exact FROM terrains,
+	SELECT dem, guess, exact, abs(guess / exact - 1) > 0.1 AS wrong
+	FROM terrains,
 		LATERAL (SELECT (ST_SummaryStats(tile)).sum
 			FROM ST_VisibilityIndex(dem, 400, 20) tile) g (guess),
 		LATERAL (SELECT (ST_SummaryStats(tile)).sum
-				 FROM ST_VisibilityIndex(dem, 400, 20, exact => true) tile) e (exact)
-	WHERE abs(guess / exact - 1) > 0.1$$,
+				 FROM ST_VisibilityIndex(dem, 400, 20, exact => true) tile) e (exact)$$,
 	'and the estimate is near it');
 SELECT ok(abs(map_value($$ST_HorizonAngle(ST_Terrain('hill_tiles', void_elevation => 0), 270,
 						  observer_height => 500, refraction => 0, %s)$$, centre(1, 9))
@@ -90,11 +88,10 @@ SELECT ok(abs(map_value($$ST_HorizonAngle(ST_Terrain('hill_tiles', void_elevatio
 	'a sea without end has its horizon at the dip') FROM hills;
 
 SELECT never($$
-	SELECT x, y, value, reference
+	SELECT x, y, value, reference, abs(value - reference) > 1e-6 AS wrong
 	FROM ST_SkyView('hill_tiles', 400, 1, 12) tile, map_of(tile),
 		LATERAL (SELECT 1 - avg(sind(greatest(pitch, 0)))
-				 FROM ST_Horizon('hill_tiles', centre(x, y), 1, 400, step => 30)) AS sky (reference)
-	WHERE abs(value - reference) > 1e-6$$,
+				 FROM ST_Horizon('hill_tiles', centre(x, y), 1, 400, step => 30)) AS sky (reference)$$,
 	'the solid angle comes from the skyline');
 
 CREATE TABLE level AS SELECT grid(41, 41, '7') AS rast;
@@ -109,8 +106,8 @@ SELECT ok(abs(map_value($$ST_SkyView('slope', directions => 360, curvature => fa
 						centre(21, 21)) - (1 - atan(0.5) / pi())) < 1e-5,
 	'a plane hides a wedge of it');
 SELECT never($$
-	SELECT * FROM ST_SkyView('slope', method => 'radiative') tile, map_of(tile)
-	WHERE abs(value - (1 + cos(atan(0.5))) / 2) > 1e-4$$,
+	SELECT *, abs(value - (1 + cos(atan(0.5))) / 2) > 1e-4 AS wrong
+	FROM ST_SkyView('slope', method => 'radiative') tile, map_of(tile)$$,
 	'and receives (1 + cos S) / 2 of its radiation, out to the edges');
 SELECT ok(abs(map_value($$ST_SkyView('pit', directions => 8, method => 'radiative', %s)$$,
 						centre(21, 21)) - cosd(30) ^ 2) < 1e-4
@@ -118,7 +115,7 @@ SELECT ok(abs(map_value($$ST_SkyView('pit', directions => 8, method => 'radiativ
 	'a cone''s pit has cos^2 h and 1 - sin h');
 CREATE TABLE ripples AS SELECT grid(20, 20, '50 * sin(x / 2.0) * cos(y / 3.0) + 9 * x') AS rast;
 SELECT never($$
-	SELECT x, y, value, reference
+	SELECT x, y, value, reference, abs(value - reference) > 1e-5 AS wrong
 	FROM (SELECT ST_Slope(rast), ST_Aspect(rast) FROM ripples OFFSET 0) AS form (slopes, aspects),
 		ST_SkyView('ripples', directions => 10, method => 'radiative') tile,
 		generate_series(2, 19, 3) x, generate_series(2, 19, 2) y, ST_Value(tile, x, y) value,
@@ -127,35 +124,32 @@ SELECT never($$
 					   + sind(s) * cosd(azimuth - a) * (pi() / 2 - h - sin(h) * cos(h)))
 			FROM ST_Horizon('ripples', centre(x, y), 0, step => 36),
 				greatest(0, radians(pitch), atan(-tand(s) * cosd(azimuth - a))) h)
-					AS sky (reference)
-	WHERE abs(value - reference) > 1e-5$$,
+					AS sky (reference)$$,
 	'the radiative share is Dozier and Frew''s, with the slope and aspect of PostGIS');
 
 SELECT never($$
-	SELECT model, x, y, value, seen
+	SELECT model, x, y, value, seen, value <> 900 * seen AS wrong
 	FROM (SELECT model, min(algorithm) FROM methods WHERE exact GROUP BY model) AS m (model, first),
 		ST_VisibilityIndex('hill_tiles', 250, 3, 1, exact => true, model => model) tile,
 		LATERAL (SELECT * FROM map_of(tile) WHERE noise(x, y, 7) = 0 OFFSET 0) AS cell,
 		ST_ValueCount(ST_Viewshed('hill_tiles', centre(x, y), 3, 1, 250, algorithm => first,
-								  model => model), 1, true, 1) seen
-	WHERE value <> 900 * seen$$,
+								  model => model), 1, true, 1) seen$$,
 	'the exact index is the area of the viewshed, in each model');
 SELECT never($$
-	SELECT system, model, value, reference
+	SELECT system, model, value, reference, abs(value / reference - 1) > 1e-4 AS wrong
 	FROM systems, centre(dem, 70, 80) eye, unnest('{gridlines, geodesic}'::text[]) model,
 		ST_VisibilityIndex(dem, coalesce(range, 999), 50, exact => true, model => model,
 						   area => ST_Expand(eye, ST_PixelHeight(dem) / 4)) tile,
 		ST_Value(tile, 1, 1) value,
 		ST_ViewshedPolygon(dem, eye, 50, 0, coalesce(range, 999), model => model) seen,
-		ST_Area(ST_Transform(ST_Segmentize(seen, ST_PixelHeight(dem)), 4326)::geography) reference
-	WHERE abs(value / reference - 1) > 1e-4$$,
+		ST_Area(ST_Transform(ST_Segmentize(seen, ST_PixelHeight(dem)), 4326)::geography) reference$$,
 	'in square metres of ground, whatever the system');
 SELECT never($$
-	SELECT srid, value FROM level, (VALUES (0, 0, 30, 30), (0, 0, 20, 45), (4326, 60, 5e-4, 3e-4),
+	SELECT srid, value, abs(value / (pi() * 390 ^ 2) - 1) > 0.002 AS wrong
+	FROM level, (VALUES (0, 0, 30, 30), (0, 0, 20, 45), (4326, 60, 5e-4, 3e-4),
 										   (3857, 9e6, 70, 70)) AS system (srid, y, width, height),
 		placed(rast, srid, 0, y, width, height) dem,
-		ST_VisibilityIndex(dem, 390) tile, ST_Value(tile, 21, 21) value
-	WHERE abs(value / (pi() * 390 ^ 2) - 1) > 0.002$$,
+		ST_VisibilityIndex(dem, 390) tile, ST_Value(tile, 21, 21) value$$,
 	'the estimate for level ground is the circle');
 SELECT is(map_value($$ST_VisibilityIndex('level', 0, %s)$$, centre(3, 3)), 900::float8,
 	'and without a range, the cell itself');

@@ -1,6 +1,6 @@
 -- No cell of a map depends on the area, the tiling, the summary, memory or workers.
 BEGIN;
-SELECT no_plan();
+SELECT plan(27);
 
 CREATE TABLE calls (call) AS VALUES
 	($$ST_VisibilityIndex(%L, 4000, directions => 5, %s)$$),
@@ -39,8 +39,9 @@ $$;
 CREATE TABLE projected_tiles AS SELECT retile(rast) AS rast FROM projected;
 CREATE TABLE geographic_tiles AS SELECT retile(rast) AS rast FROM geographic;
 CREATE VIEW changes AS
-SELECT call, dem FROM clean
-WHERE digest(whole_map(call, dem || '_tiles'), 530, 300) <> digest(map, 530, 300);
+SELECT call, dem,
+	digest(whole_map(call, dem || '_tiles'), 530, 300) <> digest(map, 530, 300) AS wrong
+FROM clean;
 
 SELECT never('TABLE changes', 'another tiling');
 SELECT AddViewshedSummary('projected_tiles'), AddViewshedSummary('geographic_tiles') \gset

@@ -1,11 +1,12 @@
 -- The sun's position, shadows and hours of sun.
 BEGIN;
-SELECT no_plan();
+SELECT plan(20);
 
 SELECT ok(abs(azimuth - 194.3402) < 5e-4 AND abs(altitude - 39.8720) < 5e-4, 'NREL''s example')
 FROM ST_SunPosition(ST_Point(-105.1786, 39.742476, 4326), '2003-10-17 12:30:30-07');
 SELECT never($$
-	SELECT * FROM (VALUES
+	SELECT *, abs(azimuth - bearing) > 0.002 OR abs(altitude - angle) > 0.002 AS wrong
+	FROM (VALUES
 		(151.2, -33.9, '2024-12-21 02:30Z', 320.1070, 76.8123),
 		(-70.6, -33.4, '1950-07-01 15:00Z', 27.7273, 28.0833),
 		(18.9, 69.7, '2030-06-21 23:00Z', 3.1384, 3.1633),
@@ -14,23 +15,24 @@ SELECT never($$
 		(100, 13.7, '1999-12-31 18:00Z', 138.2508, -77.1452),
 		(30, -89, '2040-01-10 00:00Z', 151.9662, 21.1578)
 	) AS known (longitude, latitude, at, bearing, angle),
-		ST_SunPosition(ST_Point(longitude, latitude, 4326), at::timestamptz)
-	WHERE abs(azimuth - bearing) > 0.002 OR abs(altitude - angle) > 0.002$$,
+		ST_SunPosition(ST_Point(longitude, latitude, 4326), at::timestamptz)$$,
 	'positions from PyEphem 4.1.4, without refraction');
 SELECT never($$
-	SELECT srid FROM unnest('{2154, 3857, 4807, 27572}'::integer[]) srid,
+	SELECT srid,
+		abs(plain.azimuth - other.azimuth) + abs(plain.altitude - other.altitude) > 1e-5 AS wrong
+	FROM unnest('{2154, 3857, 4807, 27572}'::integer[]) srid,
 		ST_Point(2, 47, 4326) place,
 		ST_SunPosition(place, '2025-03-01 09:00Z') plain,
-		ST_SunPosition(ST_Transform(place, srid), '2025-03-01 09:00Z') other
-	WHERE abs(plain.azimuth - other.azimuth) + abs(plain.altitude - other.altitude) > 1e-5$$,
+		ST_SunPosition(ST_Transform(place, srid), '2025-03-01 09:00Z') other$$,
 	'the point may be in any system, even one that counts from Paris');
 SELECT is(ST_SunPosition('SRID=4326;POINT EMPTY', now())::text, NULL, 'an empty point has no sun');
 
 SELECT never($$
-	SELECT altitude, x, y FROM unnest('{2, 11, 24}'::float8[]) altitude,
+	SELECT altitude, x, y,
+		shadow.value IS DISTINCT FROM (horizon.value > altitude)::integer AS wrong
+	FROM unnest('{2, 11, 24}'::float8[]) altitude,
 		ST_Shadow('hill_tiles', -50, altitude, 300, 1) shadows, cells(shadows) shadow
-		FULL JOIN map_cells('ST_HorizonAngle(''hill_tiles'', 310, 300, 1)') horizon USING (x, y)
-	WHERE shadow.value IS DISTINCT FROM (horizon.value > altitude)::integer$$,
+		FULL JOIN map_cells('ST_HorizonAngle(''hill_tiles'', 310, 300, 1)') horizon USING (x, y)$$,
 	'a cell is in shadow if its horizon is above the sun');
 CREATE TABLE tower AS SELECT grid(20, 1, 'CASE x WHEN 5 THEN 150 ELSE 0 END') AS rast;
 SELECT results_eq(
@@ -66,7 +68,8 @@ SELECT results_eq($$
 
 -- The formula leaves out that a solar day may be half a minute longer than 24 hours.
 SELECT never($$
-	SELECT latitude, day, step, y, value, reference
+	SELECT latitude, day, step, y, value, reference,
+		abs(value - reference) > CASE latitude WHEN 66.4 THEN 0.03 ELSE 0.008 END AS wrong
 	FROM grid(1, 60, '0') strip, unnest('{0, 35, -52, 66.4, 80}'::float8[]) latitude,
 		(VALUES (date '2024-06-20', 23.438), ('2024-12-21', -23.438))
 			AS solstice (day, declination),
@@ -75,8 +78,7 @@ SELECT never($$
 		ST_SunHours(dem, day, step) tile, map_of(tile),
 		LATERAL (SELECT acosd(greatest(-1, least(1, -tand(latitude - (y - 0.5) * 0.002)
 													* tand(declination)))) / 7.5)
-														AS day_length (reference)
-	WHERE abs(value - reference) > CASE latitude WHEN 66.4 THEN 0.03 ELSE 0.008 END$$,
+														AS day_length (reference)$$,
 	'level ground has the whole day, whatever the step');
 
 CREATE TABLE hours AS

@@ -1,6 +1,6 @@
 -- However elevations and voids are stored, the cells are the same.
 BEGIN;
-SELECT no_plan();
+SELECT plan(73);
 
 
 -- The same terrain, with voids stored as the given value.

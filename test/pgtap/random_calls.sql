@@ -1,12 +1,13 @@
 -- Seeded random calls.  A tiled, holed, summarised and indexed table, read with little memory, must
 -- give the cells of the one raster, and single sight lines must confirm them.
 BEGIN;
-SELECT no_plan();
 
+-- By default there is one call for each layout with each method.
 \if :{?calls}
 \else
-	\set calls 30
+	\set calls 48
 \endif
+SELECT plan(:calls);
 
 CREATE TABLE layouts (layout integer, srid integer, georeference text);
 INSERT INTO layouts VALUES
@@ -18,7 +19,8 @@ INSERT INTO layouts VALUES
 CREATE FUNCTION disagreement(seed integer) RETURNS text LANGUAGE plpgsql AS $$
 DECLARE
 	whole raster := rast FROM mountains;
-	method methods := m FROM methods m ORDER BY algorithm, model OFFSET noise(seed, 1, 7) LIMIT 1;
+	method methods := m FROM methods m ORDER BY algorithm, model
+		OFFSET seed / 6 % (SELECT count(*) FROM methods) LIMIT 1;
 	output text := (ARRAY['visible', 'visible', 'height'])[1 + noise(seed, 2, 3)];
 	observer geometry;
 	options text;
@@ -59,22 +61,23 @@ BEGIN
 	INTO from_tiles USING observer, method.algorithm, output;
 	RESET viewshed.work_mem;
 
+	-- Counting the lines that agree leaves no missing row or NULL unnoticed.
 	EXECUTE format($query$
-		SELECT count(*)
+		SELECT 300 - count(*)
 		FROM (SELECT array_agg(z[y][x]), ST_Collect(centre($3, x, y))
 			  FROM ST_DumpValues($1, 1, false) z, generate_series(1, 300) i,
 				LATERAL (SELECT 1 + noise(i, 1, array_length(z, 2)),
 					1 + noise(i, 2, array_length(z, 1)))
 					AS at (x, y)) AS sample (value, targets),
 			ST_LineOfSight('dem', $2, targets, %s)
-		WHERE CASE WHEN $4 = 'visible' THEN (value[target_index] = 1) <> (visible IS TRUE)
+		WHERE CASE WHEN $4 = 'visible' THEN (value[target_index] = 1) = (visible IS TRUE)
 			ELSE abs(greatest(value[target_index], -1) - coalesce(required_height, -1))
-				> 3e-7 * (1 + coalesce(required_height, 0)) END
+				<= 3e-7 * (1 + coalesce(required_height, 0)) END
 		$query$, options)
 	INTO wrong USING from_tiles, observer, ST_MakeEmptyRaster(from_tiles), output;
 	DROP TABLE dem;
 
-	RETURN CASE WHEN digest(from_tiles) <> digest(from_raster)
+	RETURN CASE WHEN (digest(from_tiles) = digest(from_raster)) IS NOT TRUE
 		THEN 'the table differs from the raster'
 		WHEN wrong > 0 AND method.exact THEN wrong || ' sight lines differ' END
 		|| format(': %s, %s, %s, %s', ST_AsEWKT(observer), method.algorithm, output, options);

@@ -36,8 +36,8 @@ SET LOCAL viewshed.max_workers = 0;
 SET LOCAL viewshed.work_mem = '1GB';
 SET LOCAL temp_file_limit = 0;
 CREATE TABLE in_memory AS SELECT *, outcome(query) AS expected FROM calls;
-SELECT never($$SELECT description, expected FROM in_memory WHERE expected LIKE 'ERROR%'$$,
-			 'with 1GB nothing spills');
+SELECT never($$SELECT description, expected, expected LIKE 'ERROR%' AS wrong FROM in_memory$$,
+	'with 1GB nothing spills');
 
 SET LOCAL viewshed.work_mem = '4MB';
 SELECT throws_ok(query, '53400', NULL, description || ' spills with 4MB') FROM calls

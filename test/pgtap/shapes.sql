@@ -40,15 +40,19 @@ SELECT bag_eq(
 FROM shapes, unnest(ARRAY['1.75', '3, 1, 200, 60, -39, 141, -9, 4']) options;
 
 SELECT never($$
-	SELECT name, algorithm, output FROM shapes, algorithms, unnest('{height, elevation}'::text[]) output
-	WHERE digest(ST_Viewshed('hill_tiles', shape, algorithm => algorithm, output => output))
-		<> digest(ST_Viewshed('hills', footing, algorithm => algorithm, output => output))
-		AND name LIKE 'a road%'$$, 'a height is the least over its cells, in every algorithm');
+	SELECT name, algorithm, output,
+		digest(ST_Viewshed('hill_tiles', shape, algorithm => algorithm, output => output))
+			<> digest(ST_Viewshed('hills', footing, algorithm => algorithm, output => output))
+			AS wrong
+	FROM shapes, algorithms, unnest('{height, elevation}'::text[]) output
+	WHERE name LIKE 'a road%'$$,
+	'a height is the least over its cells, in every algorithm');
 SELECT never($$
-	SELECT name, algorithm FROM shapes, algorithms
-	WHERE ST_ViewshedPolygon('hill_tiles', shape, algorithm => algorithm)::text
-		<> ST_ViewshedPolygon('hills', footing, algorithm => algorithm)::text
-		AND name LIKE 'a parcel%'$$, 'the polygon is that of its cells, in every algorithm');
+	SELECT name, algorithm,
+		ST_ViewshedPolygon('hill_tiles', shape, algorithm => algorithm)::text
+			<> ST_ViewshedPolygon('hills', footing, algorithm => algorithm)::text AS wrong
+	FROM shapes, algorithms WHERE name LIKE 'a parcel%'$$,
+	'the polygon is that of its cells, in every algorithm');
 
 SELECT is(digest(ST_Viewshed('hills', shape::geometry)), digest(ST_Viewshed('hills', point)),
 		  description)
@@ -104,12 +108,12 @@ FROM shapes, ST_SetSRID(ST_Translate(shape, 500000, 5000000), 32633) placed
 WHERE name IN ('a road', 'a parcel with a hole');
 
 SELECT never($$
-	SELECT a.name, b.name, range
+	SELECT a.name, b.name, range,
+		coalesce(ST_IsVisible('hill_tiles', a.shape, b.moved, 0.3, max_distance => range), false)
+			<> (SELECT bool_or(visible) FROM ST_LineOfSight('hills', a.footing, b.moved_footing, 0.3,
+				max_distance => range)) AS wrong
 	FROM shapes a, shapes b, unnest('{150, 5000}'::float8[]) range
-	WHERE a.name NOT LIKE '%county%' AND b.moved_footing IS NOT NULL
-		AND coalesce(ST_IsVisible('hill_tiles', a.shape, b.moved, 0.3, max_distance => range), false)
-		<> (SELECT bool_or(visible) FROM ST_LineOfSight('hills', a.footing, b.moved_footing, 0.3,
-														max_distance => range))$$,
+	WHERE a.name NOT LIKE '%county%' AND b.moved_footing IS NOT NULL$$,
 	'a shape is visible if any of its cells is from any of the observer''s');
 SELECT results_eq(
 	$$SELECT ST_IsVisible(wall, centre(1, 1), ST_MakeLine(centre(4, 1), centre(9, 1))),

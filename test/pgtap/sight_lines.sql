@@ -1,6 +1,6 @@
 -- ST_LineOfSight and ST_IsVisible.
 BEGIN;
-SELECT plan(28);
+SELECT plan(29);
 
 CREATE TABLE lines AS
 SELECT scene, model, xs[target_index] AS x, ys[target_index] AS y, line.*
@@ -13,10 +13,11 @@ FROM scenes JOIN (
 ANALYZE lines;
 
 SELECT is((SELECT count(*) FROM lines), (SELECT count(*) FROM truth), 'a row for each target');
-SELECT never(format(
-	'SELECT scene, model, x, y, l.visible, required_height, needed, ST_AsText(obstruction)
-	 FROM lines l JOIN truth t USING (scene, model, x, y) JOIN scenes USING (scene)
-	 WHERE (%s) IS NOT TRUE', rule), description)
+SELECT never(format($$
+	SELECT scene, model, x, y, l.visible, required_height, needed, ST_AsText(obstruction),
+		(%s) IS NOT TRUE AS wrong
+	FROM lines l JOIN truth t USING (scene, model, x, y) JOIN scenes USING (scene)$$, rule),
+	description)
 FROM (VALUES
 	('visible', 'l.visible = t.visible'),
 	('distance', 'abs(l.distance - t.distance) < 1e-6'),
@@ -29,13 +30,13 @@ FROM (VALUES
 			AND ST_Distance(obstruction, observer) BETWEEN 1 AND t.distance - 1$$)
 ) AS law (description, rule);
 SELECT never($$
-	SELECT l.scene, l.x, l.y
+	SELECT l.scene, l.x, l.y,
+		(abs((tand(top.pitch) - tand(target.pitch)) * target.distance - target.needed) < 1e-4)
+			IS NOT TRUE AS wrong
 	FROM lines l JOIN truth target USING (scene, model, x, y)
 		LEFT JOIN truth top ON (top.scene, top.model, top.geom::text) = (l.scene, l.model,
 			obstruction::text)
-	WHERE l.model = 'cells' AND NOT l.visible AND l.scene LIKE 'hills%'
-		AND (abs((tand(top.pitch) - tand(target.pitch)) * target.distance - target.needed) < 1e-4)
-			IS NOT TRUE$$,
+	WHERE l.model = 'cells' AND NOT l.visible AND l.scene LIKE 'hills%'$$,
 	'in the cells model it is the cell that decides the horizon');
 SELECT is(ST_AsText(ST_Force2D(obstruction)), ST_AsText(centre(4, 1)),
 		  model || ': the steepest of three walls, not the first or the highest')
@@ -50,33 +51,30 @@ SELECT results_eq(
 		unnest('{-1e-4, 1e-7}'::float8[]) nudge ORDER BY nudge$$,
 	'VALUES (false), (true)', 'a target just above the required height is visible');
 SELECT never($$
-	SELECT model, x, y FROM truth
-	WHERE scene = 'hills from 11,9' AND (x + y) % 3 = 0
-		AND ST_IsVisible('hill_tiles', centre(11, 9), ST_Translate(geom, 14, -14), 9,
-			model => model)
-			IS DISTINCT FROM visible$$,
+	SELECT model, x, y,
+		ST_IsVisible('hill_tiles', centre(11, 9), ST_Translate(geom, 14, -14), 9, model => model)
+			IS DISTINCT FROM visible AS wrong
+	FROM truth WHERE scene = 'hills from 11,9' AND (x + y) % 3 = 0$$,
 	'ST_IsVisible, with targets away from their centres');
 
 SELECT never(format($$
-	SELECT target_index, visible, seen
+	SELECT target_index, visible, seen, visible::integer IS DISTINCT FROM seen AS wrong
 	FROM (SELECT ST_Collect(centre(x, y) ORDER BY y, x)
 		  FROM generate_series(1, 23) x, generate_series(1, 17) y) AS every_cell (targets),
 		ST_LineOfSight('hill_tiles', centre(11, 9), targets, 9, %1$s)
 		JOIN (SELECT (y - 1) * 23 + x, value
 			FROM cells(ST_Viewshed('hills', centre(11, 9), 9, %1$s)))
-			AS viewshed (target_index, seen) USING (target_index)
-	WHERE visible::integer IS DISTINCT FROM seen$$, options),
+			AS viewshed (target_index, seen) USING (target_index)$$, options),
 		'the viewshed''s answer with ' || options)
 FROM unnest(ARRAY['min_pitch => -3, max_pitch => 1', 'max_distance => 150, min_distance => 60',
 				  'start_azimuth => 315, end_azimuth => 45']) options;
 SELECT never($$
-	SELECT target_index
+	SELECT target_index, visible::integer IS DISTINCT FROM seen[target_index] AS wrong
 	FROM (SELECT array_agg(value), ST_Collect(centre(x, y))
 		  FROM cells(ST_Viewshed('mountain_tiles', centre(262, 140), 40))
 		  WHERE noise(x, y, 30) = 0) AS sample (seen, targets),
-		ST_LineOfSight('mountain_tiles', centre(262, 140), targets, 40)
-	WHERE visible::integer IS DISTINCT
-		FROM seen[target_index]$$, 'the viewshed''s answer across pages');
+		ST_LineOfSight('mountain_tiles', centre(262, 140), targets, 40)$$,
+	'the viewshed''s answer across pages');
 
 SELECT results_eq(
 	format($$SELECT visible, required_height, obstruction IS NULL,
@@ -104,9 +102,10 @@ SELECT bag_eq(
 	  FROM sites a, sites b, ST_LineOfSight('hill_tiles', a.site, b.site, 10, 10)$$,
 	'many against many is each against each');
 SELECT never($$
-	SELECT a.i, b.i FROM sites a, sites b
-	WHERE ST_IsVisible('hills', a.site, b.site, 10, 10) <> ST_IsVisible('hills', b.site, a.site, 10,
-		10)$$,
+	SELECT a.i, b.i,
+		ST_IsVisible('hills', a.site, b.site, 10, 10)
+			<> ST_IsVisible('hills', b.site, a.site, 10, 10) AS wrong
+	FROM sites a, sites b$$,
 	'masts of one height see each other or neither does');
 SELECT results_eq(
 	$$SELECT ST_IsVisible(wall, ST_Collect(centre(1, 1), centre(2, 1)),

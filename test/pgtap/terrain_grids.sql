@@ -1,6 +1,6 @@
 -- The call's grid, tiles that are not on it, and resampling.
 BEGIN;
-SELECT no_plan();
+SELECT plan(36);
 
 SET LOCAL viewshed.max_workers = 0;
 
@@ -142,9 +142,10 @@ SELECT never($$
 		WHERE (x, y) = (i, j)
 			AND NOT (east BETWEEN 1000 AND 1090 AND north BETWEEN 410 AND 500 AND east <> 1015)
 		GROUP BY east, north HAVING bool_or((i, j) = (round(u), round(w))))
-	SELECT * FROM bilinear FULL JOIN (SELECT * FROM resampled WHERE elevation <> -5) AS found
-		ON (east, north) = (ST_X(geom), ST_Y(geom))
-	WHERE (abs(elevation - wanted) < 1e-4) IS NOT TRUE$$, 'values are bilinear among the valid');
+	SELECT *, (abs(elevation - wanted) < 1e-4) IS NOT TRUE AS wrong
+	FROM bilinear FULL JOIN (SELECT * FROM resampled WHERE elevation <> -5) AS found
+		ON (east, north) = (ST_X(geom), ST_Y(geom))$$,
+	'values are bilinear among the valid');
 SELECT is(count(*), 72::bigint, 'tiles on the grid keep theirs, though they are lower')
 FROM resampled WHERE elevation = -5;
 SELECT set_eq(format('SELECT ST_X(geom), ST_Y(geom), elevation FROM ground(%L, %L, %s)',

@@ -1,6 +1,6 @@
 -- A surface and screens block, while observers and targets stay on the ground.
 BEGIN;
-SELECT no_plan();
+SELECT plan(46);
 
 SET LOCAL viewshed.max_workers = 0;
 
@@ -66,21 +66,25 @@ WHERE raised.ground IS NOT NULL;
 ANALYZE needs;
 
 SELECT never(format($$
-	SELECT * FROM (SELECT * FROM needs WHERE (dem, model) = (%1$L, %2$L)) AS wanted
+	SELECT *,
+		(seen.value = (needed < 2)::integer AND abs(heights.value - greatest(needed, 0)) < 1e-4)
+			IS NOT TRUE AS wrong
+	FROM (SELECT * FROM needs WHERE (dem, model) = (%1$L, %2$L)) AS wanted
 		FULL JOIN cells(ST_Viewshed(%1$L, centre(11, 9), 9, 2, model => %2$L, algorithm => %3$L))
 			AS seen USING (x, y)
 		FULL JOIN cells(ST_Viewshed(%1$L, centre(11, 9), 9, model => %2$L, algorithm => %3$L,
-									output => 'height')) AS heights USING (x, y)
-	WHERE (seen.value = (needed < 2)::integer AND abs(heights.value - greatest(needed, 0)) < 1e-4)
-		IS NOT TRUE$$, dem, model, algorithm), format('%s, %s: %s', algorithm, model, dem))
+									output => 'height')) AS heights USING (x, y)$$, dem, model, algorithm),
+	format('%s, %s: %s', algorithm, model, dem))
 FROM methods, (SELECT DISTINCT dem FROM raised) AS terrain WHERE exact;
 SELECT never($$
-	SELECT * FROM needs, ST_LineOfSight(dem, centre(11, 9), centre(x, y), 9, 2, model => model)
-	WHERE (x + y) % 7 = 0 AND visible IS DISTINCT FROM needed < 2$$, 'sight lines agree');
+	SELECT *, visible IS DISTINCT FROM needed < 2 AS wrong
+	FROM needs, ST_LineOfSight(dem, centre(11, 9), centre(x, y), 9, 2, model => model)
+	WHERE (x + y) % 7 = 0$$,
+	'sight lines agree');
 SELECT never($$
-	SELECT dem, ST_X(geom), ST_Y(geom), elevation
-	FROM (SELECT DISTINCT dem FROM raised) AS terrain, ST_ViewshedPoints(dem, centre(11, 9), 99)
-	EXCEPT SELECT dem, ST_X(centre(x, y)), ST_Y(centre(x, y)), ground FROM raised$$,
+	SELECT dem, ST_AsText(geom), elevation, (dem, ST_X(geom), ST_Y(geom), elevation)
+		NOT IN (SELECT dem, ST_X(centre(x, y)), ST_Y(centre(x, y)), ground FROM raised) AS wrong
+	FROM (SELECT DISTINCT dem FROM raised) AS terrain, ST_ViewshedPoints(dem, centre(11, 9), 99)$$,
 	'elevations are the ground''s');
 
 -- Screens in any SRID, and in several.

@@ -1,6 +1,6 @@
 -- ST_Terrain's text, and what it does to stored values: each against a DEM that holds the result.
 BEGIN;
-SELECT no_plan();
+SELECT plan(43);
 
 SET LOCAL viewshed.max_workers = 0;
 

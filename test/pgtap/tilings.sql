@@ -2,8 +2,8 @@
 BEGIN;
 SELECT plan(68);
 
-SELECT never($$SELECT clean FROM samples
-	WHERE clean LIKE 'ERROR%'$$, 'the clean DEMs have answers');
+SELECT never($$SELECT clean, clean LIKE 'ERROR%' AS wrong FROM samples$$,
+	'the clean DEMs have answers');
 
 CREATE FUNCTION cut(rast raster, x integer, y integer, width integer, height integer) RETURNS raster
 RETURN ST_Clip(rast, ST_Envelope(ST_Collect(centre(x - 0.5, y - 0.5),

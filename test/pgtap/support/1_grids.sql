@@ -82,6 +82,20 @@ EXCEPTION WHEN OTHERS THEN
 	RETURN format('ERROR %s: %s', SQLSTATE, SQLERRM);
 END $$;
 
--- Passes if a query for counterexamples finds none; shows only the first few.
-CREATE FUNCTION never(query text, description text) RETURNS text
-RETURN is_empty(format('SELECT * FROM (%s) AS counterexample LIMIT 5', query), description);
+-- The query has a row for each case, with a boolean column "wrong".  It passes only if there are
+-- cases and every one is false, since no row or a NULL means that nothing was compared.
+CREATE FUNCTION never(query text, description text) RETURNS text LANGUAGE plpgsql AS $$
+DECLARE
+	cases bigint;
+	faults text[];
+BEGIN
+	EXECUTE format(
+		'SELECT count(*), array_agg(ROW(tried.*)::text) FILTER (WHERE wrong IS NOT FALSE)
+		 FROM (%s) AS tried', query)
+	INTO cases, faults;
+	RETURN ok(cases > 0 AND faults IS NULL, description) || CASE
+		WHEN cases = 0 THEN E'\n' || diag('The query has no rows, so nothing was tested.')
+		WHEN faults IS NULL THEN ''
+		ELSE E'\n' || diag(format(E'%s of %s cases are wrong or NULL, such as:\n%s',
+			cardinality(faults), cases, array_to_string(faults[:5], E'\n'))) END;
+END $$;

@@ -1,4 +1,5 @@
--- The definition of visibility, one sight line at a time, on a DEM in SRID 0.
+-- The definition of visibility, one sight line at a time, on a DEM in SRID 0.  That is a plane, so
+-- a geodesic is the straight line that the gridlines model follows.
 
 -- Where the sight line to a cell "along" lines away and "across" to the side crosses those lines:
 -- on line i, the given fraction of the way from grid point j to j + 1.
@@ -41,13 +42,13 @@ BEGIN
 			fraction)
 			/ share_of_way
 		FROM crossings(dx, dy)
-		WHERE model = 'gridlines' OR model = 'layers' AND abs(dx) >= abs(dy)
+		WHERE model IN ('gridlines', 'geodesic') OR model = 'layers' AND abs(dx) >= abs(dy)
 		UNION ALL
 		SELECT between_points(relief[eye_y + i][eye_x + j], relief[eye_y + i][eye_x + j + 1],
 			fraction)
 			/ share_of_way
 		FROM crossings(dy, dx)
-		WHERE model = 'gridlines' OR model = 'layers' AND abs(dy) >= abs(dx)
+		WHERE model IN ('gridlines', 'geodesic') OR model = 'layers' AND abs(dy) >= abs(dx)
 		UNION ALL
 		SELECT nullif(relief[eye_y + j][eye_x + i], 'NaN') / distance[eye_y + j][eye_x + i]
 			* distance[y][x]

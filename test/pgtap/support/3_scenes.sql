@@ -3,6 +3,7 @@
 CREATE TABLE methods (algorithm text, model text, exact boolean, first_model boolean);
 INSERT INTO methods VALUES
 	('horizon', 'gridlines', true, true), ('horizon', 'layers', true, false),
+	('horizon', 'geodesic', true, false),
 	('horizon_dac', 'gridlines', true, true), ('horizon_dac', 'layers', true, false),
 	('radial_bands', 'cells', true, true), ('radial_sectors', 'cells', true, true),
 	('centrifugal', 'cells', false, true);
