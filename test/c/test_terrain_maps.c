@@ -103,7 +103,7 @@ make_zone(Study *study, bool drifts)
 		for (int column = 0; column < sides[0]; column++)
 			study->wanted.rows[row][column / 64] |= (uint64_t) random_chance(share)
 													<< (column % 64);
-	study->map.sight.max_distance = random_chance(0.5) ? INFINITY : size * random_between(0, 200);
+	study->map.options.max_distance = random_chance(0.5) ? INFINITY : size * random_between(0, 200);
 }
 
 static Study *
@@ -116,10 +116,10 @@ make_study(MapKind kind, bool drifts)
 	study->height = random_int(1, study->width > 150 ? 60 : 330);
 	*map = (TerrainMap){
 		.kind = kind,
-		.sight = {.observer_height = random_chance(0.5) ? 0 : pow(10, random_between(-1, 2)),
-				  .target_height = random_chance(0.5) ? 0 : random_between(0, 20),
-				  .z_factor = random_chance(0.7) ? 1 : 0.3048,
-				  .sag = random_chance(0.3) ? 0 : random_between(-1e-7, 2e-7)},
+		.options = {.observer_height = random_chance(0.5) ? 0 : pow(10, random_between(-1, 2)),
+					.target_height = random_chance(0.5) ? 0 : random_between(0, 20),
+					.z_factor = random_chance(0.7) ? 1 : 0.3048,
+					.sag = random_chance(0.3) ? 0 : random_between(-1e-7, 2e-7)},
 		.directions = kind == MAP_HORIZON ? 1 : random_int(1, 6),
 		.azimuth = random_chance(0.3) ? 45 * random_int(0, 7) : random_between(0, 360),
 		.altitude = random_between(0, 6) * random_between(0, 6),
@@ -220,11 +220,11 @@ cell_of(const Study *study, const double *cells, int x, int y)
 static double
 relief_of(const Study *study, int x, int y, int dx, int dy)
 {
-	const Sight *sight = &study->map.sight;
+	const RayOptions *options = &study->map.options;
 
 	return (cell_of(study, study->tops, x + dx, y + dy) - cell_of(study, study->ground, x, y)) *
-			   sight->z_factor -
-		   sight->observer_height - sight->sag * metric_squared(&study->zone.metric, dx, dy);
+			   options->z_factor -
+		   options->observer_height - options->sag * metric_squared(&study->zone.metric, dx, dy);
 }
 
 /* Every column and every row that the ray crosses, in doubles. */
@@ -244,7 +244,7 @@ steepest_slope(const Study *study, int x, int y, double azimuth)
 			double share;
 			double relief;
 
-			if (distance > study->map.sight.max_distance || !(fabs(across) < 1e4))
+			if (distance > study->map.options.max_distance || !(fabs(across) < 1e4))
 				break;
 			across = fabs(across - rint(across)) < 1e-9 ? rint(across) : across;
 			near[axis] = step[axis] < 0 ? -line : line;
@@ -308,7 +308,7 @@ test_single_rays(int seed)
 	if (seed % 5 == 0 && study->width > 2 * ZONE_SIDE)
 	{
 		study->map.wrap = study->width + random_int(0, 1) * 21;
-		study->map.sight.max_distance = 50 * sqrt(study->zone.metric.a[0][0]);
+		study->map.options.max_distance = 50 * sqrt(study->zone.metric.a[0][0]);
 		study->zone.box = cells_shift(study->zone.box, -study->zone.box.x0, 0);
 	}
 	run_map(study, random_setting(seed % 3), values);
@@ -356,7 +356,7 @@ test_rays_end_early(int seed)
 	study->tops[20] = 100;
 	study->tops[15 * PAGE_SIDE + 100] = seed == 1 ? 0 : 1e5;
 	study->map = (TerrainMap){.kind = MAP_HORIZON,
-							  .sight = {.max_distance = INFINITY, .z_factor = 1},
+							  .options = {.max_distance = INFINITY, .z_factor = 1},
 							  .directions = 1,
 							  .azimuth = 90,
 							  .void_elevation = NAN};

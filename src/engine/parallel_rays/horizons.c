@@ -68,7 +68,7 @@ map_visible_area(Mapper *mapper)
 static void
 look_beyond(Mapper *mapper, const Ray *ray)
 {
-	const Sight *sight = &mapper->map->sight;
+	const RayOptions *options = &mapper->map->options;
 	Observers *observers = &mapper->walker->observers;
 	double nearest = ray_distance(ray, ray->last_layer + 1);
 
@@ -76,10 +76,10 @@ look_beyond(Mapper *mapper, const Ray *ray)
 	{
 		double ground = (double) observers->ground[cell] + observers->ground_rest[cell];
 		double height =
-			ground * sight->z_factor + sight->observer_height - mapper->map->void_elevation;
-		double slope = height > sight->sag * nearest * nearest
-						   ? -2 * sqrt(height * sight->sag)
-						   : -height / nearest - sight->sag * nearest;
+			ground * options->z_factor + options->observer_height - mapper->map->void_elevation;
+		double slope = height > options->sag * nearest * nearest
+						   ? -2 * sqrt(height * options->sag)
+						   : -height / nearest - options->sag * nearest;
 
 		observers->horizon[cell] = GREATER((float) slope, observers->horizon[cell]);
 	}
@@ -97,7 +97,7 @@ map_horizon(Mapper *mapper)
 	FOR_EACH_CELL (walker, column, row, cell)
 		horizon[cell] = -INFINITY;
 	walker_follow(walker, &ray, GOAL_HORIZON);
-	if (!isnan(map->void_elevation) && isinf(map->sight.max_distance))
+	if (!isnan(map->void_elevation) && isinf(map->options.max_distance))
 		look_beyond(mapper, &ray);
 
 	FOR_EACH_CELL (walker, column, row, cell)
@@ -158,7 +158,7 @@ find_gradients(Mapper *mapper)
 		for (int row = 0; row < band.y1 - y + 2; row++)
 			for (int i = row * WIDTH; i < row * WIDTH + band.x1 - band.x0 + 2; i++)
 				ground[i] =
-					((double) rounded[i] + (precise ? rest[i] : 0)) * mapper->map->sight.z_factor;
+					((double) rounded[i] + (precise ? rest[i] : 0)) * mapper->map->options.z_factor;
 		for (int row = y; row < band.y1; row++)
 			for (int column = band.x0; column < band.x1; column++)
 			{

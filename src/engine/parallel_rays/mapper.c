@@ -42,7 +42,7 @@ mapper_create(const TerrainMap *map, Elevations *elevations, SweepHost *host)
 		host->lack_memory(host, mapper_least_memory());
 	mapper = host->alloc(host, sizeof(Mapper));
 	mapper->map = map;
-	mapper->limits = endless && isfinite(map->sight.max_distance) ? WHOLE_PLANE : map->bounds;
+	mapper->limits = endless && isfinite(map->options.max_distance) ? WHOLE_PLANE : map->bounds;
 	if (map->wrap)
 	{
 		mapper->limits.x0 = map->bounds.x0 - map->wrap / 2;

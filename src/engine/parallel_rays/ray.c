@@ -34,7 +34,7 @@ ray_distance(const Ray *ray, double layer)
 static double
 range_of(const Ray *ray)
 {
-	return ray->sight->max_distance * (1 + 1e-12);
+	return ray->options->max_distance * (1 + 1e-12);
 }
 
 /* The last layer, up to "most", that is no farther than a distance. */
@@ -84,9 +84,9 @@ scale_towards(const Zone *zone, double azimuth, const double step[2])
 }
 
 Ray
-ray_towards(const Sight *sight, const Zone *zone, double azimuth, CellBox limits)
+ray_towards(const RayOptions *options, const Zone *zone, double azimuth, CellBox limits)
 {
-	Ray ray = {.sight = sight, .zone = zone, .layers_only = sight->layers_only};
+	Ray ray = {.options = options, .zone = zone, .layers_only = options->layers_only};
 	double step[2];
 	int32_t most;
 
@@ -114,7 +114,7 @@ ray_widen(Ray *ray, double sector)
 	ray->last_layer = last_layer_within(ray, range_of(ray), ray->last_layer);
 	ray->sector = sector;
 	ray->sector_end = ray_distance(ray, ray->last_layer + 1) > range_of(ray)
-						  ? ray->sight->max_distance
+						  ? ray->options->max_distance
 						  : ray_distance(ray, ray->last_layer + 0.5);
 }
 
@@ -145,7 +145,7 @@ ray_cells_passed(const Ray *ray, CellBox observers, int32_t first, int32_t last)
 static double
 target_height_of(const Ray *ray)
 {
-	return ray->sight->target_height - CLEARANCE;
+	return ray->options->target_height - CLEARANCE;
 }
 
 /* The squared length of a step along an axis. */
@@ -158,18 +158,18 @@ squared_step(const Ray *ray, int axis)
 SlopeBound
 ray_bound(const Ray *ray, int32_t first, int32_t last)
 {
-	const Sight *sight = ray->sight;
+	const RayOptions *options = ray->options;
 	double near = ray_distance(ray, GREATER(first - 1, 1));
 	double far = ray_distance(ray, last);
-	double height = sight->observer_height - (ray->sector > 0 ? sight->target_height : 0);
+	double height = options->observer_height - (ray->sector > 0 ? options->target_height : 0);
 	double of_height = height / (height > 0 ? far : near);
 	double of_curve =
-		sight->sag *
-		(sight->sag > 0 ? near : far + (squared_step(ray, 0) + squared_step(ray, 1)) / near);
+		options->sag *
+		(options->sag > 0 ? near : far + (squared_step(ray, 0) + squared_step(ray, 1)) / near);
 
 	return (SlopeBound){
-		{(float) (sight->z_factor / near * (1 + BOUND_SLACK)),
-		 (float) (sight->z_factor / far * (1 - BOUND_SLACK))},
+		{(float) (options->z_factor / near * (1 + BOUND_SLACK)),
+		 (float) (options->z_factor / far * (1 - BOUND_SLACK))},
 		(float) (of_height + of_curve - (fabs(of_height) + fabs(of_curve)) * BOUND_SLACK)};
 }
 
@@ -177,15 +177,15 @@ ray_bound(const Ray *ray, int32_t first, int32_t last)
 static Crossing
 cross(const Ray *ray, double distance, int axis, double share, double height)
 {
-	const Sight *sight = ray->sight;
+	const RayOptions *options = ray->options;
 
 	/* It is the points that the curve lowers, and the crossing lies between them. */
 	double squared = distance * distance + share * (1 - share) * squared_step(ray, axis);
 	double nearness = 1 / distance;
 
-	return (Crossing){{(float) ((1 - share) * sight->z_factor * nearness),
-					   (float) (share * sight->z_factor * nearness)},
-					  (float) ((height + sight->sag * squared) * nearness),
+	return (Crossing){{(float) ((1 - share) * options->z_factor * nearness),
+					   (float) (share * options->z_factor * nearness)},
+					  (float) ((height + options->sag * squared) * nearness),
 					  (float) distance};
 }
 
@@ -205,9 +205,9 @@ weigh_target(const Ray *ray, int32_t layer, double distance, double share, Step 
 	step->second_is_nearer = share > 0.5;
 	step->whole_weight = step->layer.weights[0] + step->layer.weights[1];
 	step->area = (float) (ray->sector / 2 * (outer * outer - inner * inner));
-	step->target_drop =
-		cross(ray, distance, !ray->axis, share, ray->sight->observer_height - target_height_of(ray))
-			.drop;
+	step->target_drop = cross(ray, distance, !ray->axis, share,
+							  ray->options->observer_height - target_height_of(ray))
+							.drop;
 }
 
 /* Takes a crossing out of the way if no cell has it in range; true if only some do. */
@@ -229,7 +229,7 @@ cut_to_range(const Ray *ray, double distance, Crossing *crossing)
 static bool
 plan_step(const Ray *ray, int32_t layer, int32_t row_size, Step *step)
 {
-	double height = ray->sight->observer_height;
+	double height = ray->options->observer_height;
 	double offset = offset_at(ray, layer);
 	int32_t whole = (int32_t) offset;
 	double distance = ray_distance(ray, layer);
@@ -273,7 +273,7 @@ void
 ray_plan_leg(const Ray *ray, int32_t first, int32_t last, int32_t row_size, Leg *leg)
 {
 	leg->scale = ramp_for_cells(&ray->scale, ray->zone);
-	leg->max_distance = (float) ray->sight->max_distance;
+	leg->max_distance = (float) ray->options->max_distance;
 	leg->stride_count = 0;
 	for (int32_t layer = first; layer <= last; layer += STRIDE_LAYERS)
 		plan_stride(ray, layer, LESSER(layer + STRIDE_LAYERS - 1, last), row_size,

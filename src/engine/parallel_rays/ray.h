@@ -24,7 +24,7 @@
 #define STRIDE_SQUARE (STRIDE_LAYERS + 1)
 
 /* What all rays of a map share, in metres. */
-typedef struct Sight
+typedef struct RayOptions
 {
 	double observer_height;
 	double target_height;
@@ -32,11 +32,11 @@ typedef struct Sight
 	double z_factor;
 	double sag;
 	bool layers_only;
-} Sight;
+} RayOptions;
 
 typedef struct Ray
 {
-	const Sight *sight;
+	const RayOptions *options;
 	const Zone *zone;
 	int axis;	 /* that counts the layers */
 	int sign[2]; /* of its steps in x and y */
@@ -99,7 +99,7 @@ typedef struct Leg
 } Leg;
 
 /* It ends at the range, or when it has left "limits" from every cell of the zone. */
-extern Ray ray_towards(const Sight *sight, const Zone *zone, double azimuth, CellBox limits);
+extern Ray ray_towards(const RayOptions *options, const Zone *zone, double azimuth, CellBox limits);
 
 /* Makes each layer stand for its piece of a sector around the ray. */
 extern void ray_widen(Ray *ray, double sector);

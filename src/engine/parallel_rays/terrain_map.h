@@ -22,7 +22,7 @@ typedef enum MapKind
 typedef struct TerrainMap
 {
 	MapKind kind;
-	Sight sight;
+	RayOptions options;
 	int32_t directions; /* for sun hours, about how many there will be */
 	double azimuth;		/* of the horizon or the sun */
 	double altitude;
@@ -56,7 +56,7 @@ map_takes_time(const TerrainMap *map)
 static inline Ray
 mapper_ray(const Mapper *mapper, double azimuth)
 {
-	return ray_towards(&mapper->map->sight, mapper->walker->zone, azimuth, mapper->limits);
+	return ray_towards(&mapper->map->options, mapper->walker->zone, azimuth, mapper->limits);
 }
 
 #endif

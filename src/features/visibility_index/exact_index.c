@@ -245,11 +245,11 @@ exact_index_run(Scene *scene, Collector *collector)
 	memcpy(plan->areas, areas, cell_areas_size(areas));
 	pfree(areas);
 	plan->algorithm = request->algorithm;
-	plan->observer_height = map->sight.observer_height;
+	plan->observer_height = map->options.observer_height;
 	plan->view = (View){.window = map->bounds,
-						.z_factor = map->sight.z_factor,
-						.sag = map->sight.sag,
-						.target_height = map->sight.target_height,
+						.z_factor = map->options.z_factor,
+						.sag = map->options.sag,
+						.target_height = map->options.target_height,
 						.model = request->model,
 						.limits = request->limits};
 	plan->voids_filled = !isnan(map->void_elevation);

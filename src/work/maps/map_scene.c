@@ -158,12 +158,12 @@ describe_terrain(const MapListing *listing, TerrainMap *map)
 	const Terrain *terrain = listing->scene->terrain;
 	CellBox bounds = terrain->catalog->bounds;
 
-	map->sight = (Sight){.observer_height = request->observer_height,
-						 .target_height = request->target_height,
-						 .max_distance = request->limits.max_distance,
-						 .z_factor = terrain->z_factor,
-						 .sag = request->curvature / (2 * terrain->crs.facts.semi_major),
-						 .layers_only = request->model == MODEL_LAYERS};
+	map->options = (RayOptions){.observer_height = request->observer_height,
+								.target_height = request->target_height,
+								.max_distance = request->limits.max_distance,
+								.z_factor = terrain->z_factor,
+								.sag = request->curvature / (2 * terrain->crs.facts.semi_major),
+								.layers_only = request->model == MODEL_LAYERS};
 	map->bounds = bounds;
 	map->void_elevation = terrain->void_elevation;
 	map->reach = Min(Max(listing->reach.x1, listing->reach.y1),
@@ -173,7 +173,7 @@ describe_terrain(const MapListing *listing, TerrainMap *map)
 	if (region_is_everything(listing->listing.region) &&
 		bounds.x1 - bounds.x0 > terrain->grid.wrap - Min(map->reach, terrain->grid.wrap / 2))
 		map->wrap = terrain->grid.wrap;
-	if (!isnan(map->void_elevation) && isinf(map->sight.max_distance) && map->sight.sag < 0)
+	if (!isnan(map->void_elevation) && isinf(map->options.max_distance) && map->options.sag < 0)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 				errmsg("with this refraction, the level ground beyond the DEM rises without end"),
 				errhint("Set max_distance."));
