@@ -6,16 +6,37 @@
 
 #include <limits.h>
 
+#include "miscadmin.h"
 #include "utils/guc.h"
 
 #include "jobs/workers.h"
-#include "engine/kernels/kernels.h"
+#include "simd/dispatch.h"
 
 #define LEAST_WORK_MEM (4 * 1024)
 
 PG_MODULE_MAGIC;
 
 PGDLLEXPORT void _PG_init(void); /* NOLINT: the server chose the name */
+
+/*
+ * The server's environment may hold the kernels below what the processor offers, so that one
+ * machine can test every version.  It is not a setting, because no result depends on it.
+ */
+static void
+choose_kernels(void)
+{
+	const char *name = getenv("VIEWSHED_KERNELS");
+	SimdLevel limit = SIMD_AVX512;
+	SimdLevel chosen;
+
+	/* A worker's leader has the same environment, and has already warned. */
+	if (name && name[0] != '\0' && !simd_level_named(name, &limit) && !IsBackgroundWorker)
+		ereport(WARNING, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("ignoring the unknown value \"%s\" of VIEWSHED_KERNELS", name),
+				errhint("The values are portable, avx2 and avx512."));
+	chosen = simd_choose(limit);
+	elog(DEBUG1, "viewshed uses the %s kernels", simd_level_name(chosen));
+}
 
 void
 _PG_init(void)
@@ -36,5 +57,5 @@ _PG_init(void)
 							 &viewshed_progress, viewshed_progress, PGC_USERSET, 0, NULL, NULL,
 							 NULL);
 	MarkGUCPrefixReserved("viewshed");
-	kernels_choose(VECTOR_AVX512);
+	choose_kernels();
 }

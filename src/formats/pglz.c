@@ -213,7 +213,7 @@ expand_by_words(Cursor *cursor)
 	const uint8_t *stop = cursor->target + LESSER(GREATER(room, 0), STRETCH);
 
 #ifdef HAVE_X86_KERNELS
-	if (kernels != &portable_kernels)
+	if (simd_level >= SIMD_AVX2)
 		expand_some = pglz_expand_batch_avx2;
 #endif
 	while (cursor->target < stop && cursor->source_end - cursor->source >= GROUP_SOURCE)

@@ -5,7 +5,8 @@
 #ifndef VIEWSHED_PGLZ_STEPS_H
 #define VIEWSHED_PGLZ_STEPS_H
 
-#include "engine/kernels/kernels.h"
+#include "engine/common/cells.h"
+#include "simd/dispatch.h"
 
 #define ITEMS 8
 #define SHORTEST_MATCH 3

@@ -60,12 +60,12 @@ survey_part(const RasterBand *band, CellBox part, const SummaryWorkspace *worksp
 	{
 		size_t first = (size_t) y * header->width + part.x0;
 
-		kernels->convert(&band->format,
-						 (const char *) band->pixels + first * pixel_size(band->format.type),
-						 part.x1 - part.x0, page->wide, false,
-						 elevation_page_cell(page, cell_in_page(part.x0, y)));
+		kernels()->convert(&band->format,
+						   (const char *) band->pixels + first * pixel_size(band->format.type),
+						   part.x1 - part.x0, page->wide, false,
+						   elevation_page_cell(page, cell_in_page(part.x0, y)));
 	}
-	facts = kernels->find_peaks(page);
+	facts = kernels()->find_peaks(page);
 	header->has_voids |= facts.valid_cells < cells_count(part);
 	header->lowest = LESSER(header->lowest, facts.lowest);
 	header->highest = GREATER(header->highest, facts.highest);

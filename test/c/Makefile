@@ -12,7 +12,7 @@ STRICT = -std=gnu11 -ffp-contract=off -fno-math-errno -DVIEWSHED_ASSERTS \
 	-Wall -Wextra -Wmissing-prototypes -Wdeclaration-after-statement -Wvla -Werror
 SANITIZE = -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 
-PRODUCT = $(wildcard $(TOP)/src/engine/*.c $(TOP)/src/engine/*/*.c) \
+PRODUCT = $(wildcard $(TOP)/src/engine/*.c $(TOP)/src/engine/*/*.c $(TOP)/src/simd/*.c) \
 	$(TOP)/src/geometry/shape_cells.c $(TOP)/src/results/outline.c $(TOP)/src/jobs/task_runs.c
 SOURCES = $(PRODUCT:$(TOP)/%=%) $(filter-out brute_force.c,$(wildcard *.c))
 OBJECTS = $(SOURCES:%.c=$(OBJECTS_DIR)/%.o)

@@ -185,11 +185,11 @@ near_ties_are_decided_exactly(int seed)
 		}
 	scene_place_anywhere(&scene);
 	exact = scene_sweep(&scene, algorithm_named("horizon_dac"), MEASURE_SEEN, AMPLE_MEMORY);
-	for (VectorLevel level = VECTOR_PORTABLE; level <= VECTOR_AVX512; level++)
+	for (SimdLevel level = SIMD_PORTABLE; level <= SIMD_AVX512; level++)
 	{
 		Outcome *estimated;
 
-		kernels_choose(level);
+		simd_choose(level);
 		estimated = scene_sweep(&scene, algorithms[0], MEASURE_SEEN, AMPLE_MEMORY);
 		outcomes_must_match(exact, estimated);
 		outcome_free(estimated);

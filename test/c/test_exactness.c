@@ -10,7 +10,7 @@
 
 #include "check.h"
 #include "scene.h"
-#include "engine/kernels/kernels.h"
+#include "simd/dispatch.h"
 
 /* Heights are rounded up to 2^-22 m. */
 #define HEIGHT_TOLERANCE 2.5e-7
@@ -76,7 +76,7 @@ static void
 judge_measure(Scene *scene, const Algorithm *algorithm, Measure measure,
 			  const ReferenceAnswer *answers)
 {
-	VectorLevel best = kernels_choose(VECTOR_AVX512);
+	SimdLevel best = simd_choose(SIMD_AVX512);
 	Outcome *ample = scene_sweep(scene, algorithm, measure, AMPLE_MEMORY);
 	Outcome *other;
 
@@ -88,10 +88,10 @@ judge_measure(Scene *scene, const Algorithm *algorithm, Measure measure,
 	outcome_free(other);
 
 	/* Only the default has vector code and slices. */
-	for (int level = VECTOR_PORTABLE; algorithm == algorithms[0] && level < (int) best; level++)
+	for (int level = SIMD_PORTABLE; algorithm == algorithms[0] && level < (int) best; level++)
 	{
-		kernels_choose((VectorLevel) level);
-		scene->sliced = level == VECTOR_PORTABLE;
+		simd_choose((SimdLevel) level);
+		scene->sliced = level == SIMD_PORTABLE;
 		other = scene_sweep(scene, algorithm, measure, AMPLE_MEMORY);
 		scene->sliced = false;
 		outcomes_must_match(ample, other);

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 #include "check.h"
-#include "engine/kernels/kernels.h"
+#include "simd/dispatch.h"
 #include "world.h"
 
 #define SLICES 4
@@ -25,16 +25,16 @@ sweep_in_slices(Sweep *sweep, int part)
 static Outcome *
 sweep_in_every_way(Scene *scene, Measure measure)
 {
-	VectorLevel best = kernels_choose(VECTOR_AVX512);
+	SimdLevel best = simd_choose(SIMD_AVX512);
 	Outcome *ample = scene_sweep(scene, algorithms[0], measure, AMPLE_MEMORY);
 	Algorithm sliced = *algorithms[0];
 	Outcome *other;
 
 	sliced.sweep_part = random_chance(0.5) ? sweep_in_slices : sliced.sweep_part;
 	CHECK(ample->host.lists_opened == 0, "opens a list though all fits");
-	kernels_choose((VectorLevel) random_int(VECTOR_PORTABLE, GREATER((int) best - 1, 0)));
+	simd_choose((SimdLevel) random_int(SIMD_PORTABLE, GREATER((int) best - 1, 0)));
 	other = scene_sweep(scene, &sliced, measure, scene_least_memory(scene, algorithms[0]));
-	kernels_choose(best);
+	simd_choose(best);
 	CHECK(other->host.lacked == 0, "asks for %zu bytes", other->host.lacked);
 	for (int64_t i = 0; i < scene_cell_count(scene); i++)
 		CHECK(is_close(other->values[i], ample->values[i]), "cell %d was %.17g and is now %.17g",

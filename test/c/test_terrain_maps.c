@@ -8,7 +8,7 @@
 
 #include "check.h"
 #include "host.h"
-#include "engine/kernels/kernels.h"
+#include "simd/dispatch.h"
 #include "engine/parallel_rays/mapper.h"
 #include "terrain.h"
 
@@ -29,7 +29,7 @@ typedef struct Study
 /* All that must change no result. */
 typedef struct Setting
 {
-	VectorLevel level;
+	SimdLevel level;
 	int32_t shift[2];
 	size_t memory;
 	bool all_wide;
@@ -183,7 +183,7 @@ run_map(const Study *study, Setting setting, Values *values)
 	for (int i = 0; i < ZONE_CELLS; i++)
 		values->cells[i / ZONE_SIDE][i % ZONE_SIDE] = NOT_REPORTED;
 
-	kernels_choose(setting.level);
+	simd_choose(setting.level);
 	test_host_init(&host, setting.memory);
 	mapper = mapper_create(&map, &terrains[0].elevations, &host.host);
 	mapper_run(mapper, &zone, &study->wanted, &values->sink);
@@ -198,7 +198,7 @@ run_map(const Study *study, Setting setting, Values *values)
 }
 
 static Setting
-random_setting(VectorLevel level)
+random_setting(SimdLevel level)
 {
 	return (Setting){level,
 					 {random_int(-600, 600), random_int(-600, 600)},
@@ -324,8 +324,8 @@ test_same_bits(int seed)
 	Study *study = make_study(seed % (MAP_SUN_HOURS + 1), random_chance(0.5));
 	Values *values = allocate(2, sizeof(Values));
 
-	run_map(study, random_setting(VECTOR_PORTABLE), &values[0]);
-	for (VectorLevel level = VECTOR_AVX2; level <= VECTOR_AVX512; level++)
+	run_map(study, random_setting(SIMD_PORTABLE), &values[0]);
+	for (SimdLevel level = SIMD_AVX2; level <= SIMD_AVX512; level++)
 	{
 		for (int row = 0; row < ZONE_SIDE; row++)
 			if (random_chance(0.1))
@@ -364,7 +364,7 @@ test_rays_end_early(int seed)
 	study->wanted.rows[0][0] = 0xF;
 	metric_init(&study->zone.metric, (double[]){10, 0}, (double[]){0, -10});
 
-	pages_read = run_map(study, (Setting){.level = VECTOR_AVX512, .memory = AMPLE_MEMORY}, values);
+	pages_read = run_map(study, (Setting){.level = SIMD_AVX512, .memory = AMPLE_MEMORY}, values);
 	CHECK(pages_read <= (seed == 1 ? 1 : 3), "it read %lld pages", (long long) pages_read);
 	CHECK(fabs(values->cells[0][0] - expected_value(study, 0, 0)) < 1e-4, "the horizon is at %g",
 		  values->cells[0][0]);

@@ -20,11 +20,11 @@ FLAGS = -std=gnu11 -g -O2 -ffp-contract=off -fno-math-errno -DVIEWSHED_ASSERTS -
 	-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 COVERAGE = -fsanitize=fuzzer-no-link
 
-vpath %.c $(TOP)/src/formats $(TOP)/src/engine/common $(TOP)/src/engine/kernels
+vpath %.c $(TOP)/src/formats $(TOP)/src/engine/common $(TOP)/src/engine/kernels $(TOP)/src/simd
 KERNELS = $(notdir $(wildcard $(TOP)/src/engine/kernels/*.c))
-SHARED = harness.c plain_pixels.c elevations.c \
+SHARED = harness.c plain_pixels.c elevations.c dispatch.c \
 	$(notdir $(wildcard $(TOP)/src/formats/*.c)) $(KERNELS)
-HEADERS = $(wildcard *.h $(TOP)/src/formats/*.h $(TOP)/src/engine/*/*.h)
+HEADERS = $(wildcard *.h $(TOP)/src/formats/*.h $(TOP)/src/engine/*/*.h $(TOP)/src/simd/*.h)
 
 # Tracing every comparison in a loop over pixels would cost most of the time.
 $(KERNELS:%.c=$(BUILD)/%.o): COVERAGE += -fno-sanitize-coverage=trace-cmp

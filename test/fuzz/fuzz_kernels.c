@@ -92,11 +92,11 @@ compare_versions(const Stroke *stroke, bool wide)
 	PageFacts portable_facts = portable_kernels.find_peaks(portable);
 
 	check_against_definitions(stroke, portable, portable_facts);
-	for (VectorLevel level = VECTOR_AVX2; level <= VECTOR_AVX512; level++)
-		if (kernels_choose(level) == level)
+	for (SimdLevel level = SIMD_AVX2; level <= SIMD_AVX512; level++)
+		if (simd_choose(level) == level)
 		{
-			ElevationPage *page = paint(kernels, stroke, wide);
-			PageFacts facts = kernels->find_peaks(page);
+			ElevationPage *page = paint(kernels(), stroke, wide);
+			PageFacts facts = kernels()->find_peaks(page);
 
 			REQUIRE(memcmp(page, portable, elevation_page_size(wide)) == 0);
 			REQUIRE(memcmp(&facts, &portable_facts, sizeof(facts)) == 0);

@@ -8,7 +8,7 @@
 
 #include "formats/pglz.h"
 #include "harness.h"
-#include "engine/kernels/kernels.h"
+#include "simd/dispatch.h"
 
 #define LONGEST_MATCH 273
 
@@ -54,9 +54,9 @@ compare(const uint8_t *source, size_t size, size_t claimed)
 	size_t made;
 	bool valid = plain_expand(source, size, expected, claimed, &made) && made == claimed;
 
-	for (VectorLevel level = VECTOR_PORTABLE; level <= VECTOR_AVX2; level++)
+	for (SimdLevel level = SIMD_PORTABLE; level <= SIMD_AVX2; level++)
 	{
-		kernels_choose(level);
+		simd_choose(level);
 		memset(target, 0xA5, claimed);
 		REQUIRE(pglz_expand(source, size, target, claimed, do_nothing) == valid);
 		REQUIRE(!valid || memcmp(target, expected, claimed) == 0);

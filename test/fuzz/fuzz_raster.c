@@ -34,8 +34,8 @@ convert(const RasterBand *band, size_t count)
 	float *narrow = malloc(count * sizeof(float));
 	bool wide = pixel_is_wide(band->format.type);
 
-	kernels->convert(&band->format, band->pixels, count, wide, false,
-					 wide ? (void *) cells : narrow);
+	kernels()->convert(&band->format, band->pixels, count, wide, false,
+					   wide ? (void *) cells : narrow);
 	for (size_t i = 0; i < count; i++)
 	{
 		double stored = plain_pixel(band->format.type, band->pixels, i);
@@ -160,7 +160,7 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	RasterHeader header;
 	bool refused = raster_read_header(raster, size, &header) != NULL;
 
-	kernels_choose(VECTOR_AVX512);
+	simd_choose(SIMD_AVX512);
 	for (int32_t number = 0; number <= MOST_BANDS; number++)
 	{
 		RasterBand band;

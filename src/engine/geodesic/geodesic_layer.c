@@ -128,7 +128,7 @@ choose_edges(Run *run, const RunFacts *facts, int words, LayerWork *work)
 void
 run_start(Run *run, int32_t layer, const double *stored)
 {
-	kernels->project_run(run, layer, stored, &run->layers[layer & 1]);
+	kernels()->project_run(run, layer, stored, &run->layers[layer & 1]);
 	memset(run->shaded, 0, sizeof(run->shaded));
 }
 
@@ -143,8 +143,8 @@ run_sweep_layer(Run *run, WedgeEnvelope *envelope, int32_t layer, const double *
 	RunFacts facts[RUN_WORDS];
 	LayerWork work;
 
-	kernels->project_run(run, layer, stored, points);
-	kernels->classify_run(run, near, points, facts);
+	kernels()->project_run(run, layer, stored, points);
+	kernels()->classify_run(run, near, points, facts);
 	choose_edges(run, facts, words, &work);
 	for (int k = 0; k < words; k++)
 	{

@@ -94,7 +94,7 @@ project(const Sector *sector, const Stored *stored, Heights *heights)
 		for (ptrdiff_t bit = 0; bit < BLOCK_SIDE; bit++)
 			heights->rows[row][PATCH_FIRST + bit] = stored_at(stored, row, bit);
 	}
-	kernels->project(sector->sweep->view, &sector->octant, sector->patch, heights);
+	kernels()->project(sector->sweep->view, &sector->octant, sector->patch, heights);
 }
 
 void
@@ -201,7 +201,7 @@ heights_estimate(Sector *sector, const Stored *bases, float peak)
 					 sizeof(patch->tops.doubles[0]));
 	else
 		close_floats(patch, &patch->tops.floats);
-	kernels->estimate(&footing, bases, patch);
+	kernels()->estimate(&footing, bases, patch);
 	if (!(estimate->most_relief + estimate->most_lift + relief + 0x1p17 * drop_error <
 		  TAME_RELIEF) ||
 		!isnormal(footing.z_factor))

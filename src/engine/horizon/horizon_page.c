@@ -132,7 +132,7 @@ sweep_strip(PageReader *reader, const MetricBounds *bounds, bool in_range, CellB
 	Strip strip = strip_of(reader, bounds, l, inside);
 	double hidden[PAGE_SIDE_BLOCKS];
 	uint32_t left =
-		kernels->find_hidden_levels(&sector->horizon.bounds, sweep->view, &strip, hidden);
+		kernels()->find_hidden_levels(&sector->horizon.bounds, sweep->view, &strip, hidden);
 
 	if (sweep_measures_hidden_cells(sweep))
 		left = UINT16_MAX;

@@ -181,10 +181,10 @@ sweep_layers(Sector *sector, const Stored *bases, int first, int end)
 	Horizon *horizon = &sector->horizon;
 	Patch *patch = sector->patch;
 
-	for (uint32_t rows = kernels->sweep_layers(&horizon->bounds, first, end, patch); rows;)
+	for (uint32_t rows = kernels()->sweep_layers(&horizon->bounds, first, end, patch); rows;)
 		decide_close(sector, bases, take_lowest_bit(&rows));
 	if (patch->edges.kept < patch->edges.raised)
-		kernels->keep_edges(&horizon->bounds, &horizon->backlog, patch);
+		kernels()->keep_edges(&horizon->bounds, &horizon->backlog, patch);
 }
 
 /* The kernel cannot run on if the envelope has to be read or changed between two layers. */
@@ -224,7 +224,7 @@ horizon_sweep_patch(Sector *sector, const Stored *bases)
 		patch->targets = (BlockMask){{0}};
 	}
 	by_layer = settles || patch->offset <= 0 || !block_mask_is_empty(&measured);
-	if (!kernels->classify(&horizon->bounds, sector->sweep->view, first, end, patch) && !by_layer)
+	if (!kernels()->classify(&horizon->bounds, sector->sweep->view, first, end, patch) && !by_layer)
 		return;
 	for (uint32_t rows = patch->unsure_rows; rows;)
 		decide_unsure(sector, bases, take_lowest_bit(&rows));

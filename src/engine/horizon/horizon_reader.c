@@ -201,8 +201,8 @@ static void
 load_cells(const PageReader *reader, const ElevationPage *page, int l, int j, Stored *stored)
 {
 	if (page)
-		kernels->load_block(page, place_of(reader, l, j), reader->layer_step, reader->offset_step,
-							stored);
+		kernels()->load_block(page, place_of(reader, l, j), reader->layer_step, reader->offset_step,
+							  stored);
 	else
 		for (int row = 1; row < PATCH_ROWS; row++)
 			for (int bit = 0; bit < BLOCK_SIDE; bit++)

@@ -51,7 +51,7 @@ horizon_make_room(Horizon *horizon)
 
 	if (backlog->count <= most)
 		return;
-	kernels->thin_backlog(&horizon->bounds, backlog);
+	kernels()->thin_backlog(&horizon->bounds, backlog);
 	if (backlog->count > most / 4 * 3)
 		horizon_settle(horizon);
 }
@@ -121,7 +121,7 @@ horizon_reshape(Horizon *horizon, double start, double end, double resolution)
 
 	if (horizon->memory)
 	{
-		kernels->thin_backlog(&horizon->bounds, &horizon->backlog);
+		kernels()->thin_backlog(&horizon->bounds, &horizon->backlog);
 		horizon_settle(horizon);
 	}
 	free_bounds(horizon);
@@ -140,11 +140,11 @@ horizon_reshape(Horizon *horizon, double start, double end, double resolution)
 		{
 			const Piece *piece = &slot->pieces[i];
 
-			kernels->enclose_line(&horizon->bounds, index,
-								  (Span){piece->start, envelope_piece_end(envelope, index, i)},
-								  piece->line.t, piece->line.h, piece->line.slope);
+			kernels()->enclose_line(&horizon->bounds, index,
+									(Span){piece->start, envelope_piece_end(envelope, index, i)},
+									piece->line.t, piece->line.h, piece->line.slope);
 		}
-		kernels->sum_up_slots(&horizon->bounds, index, 1);
+		kernels()->sum_up_slots(&horizon->bounds, index, 1);
 	}
 }
 

@@ -37,8 +37,8 @@ horizon_floor(const Horizon *horizon, double from, double to)
 {
 	int32_t first = envelope_slot(&horizon->envelope, from);
 
-	return kernels->least(horizon->bounds.floors + first,
-						  envelope_slot(&horizon->envelope, to) - first + 1);
+	return kernels()->least(horizon->bounds.floors + first,
+							envelope_slot(&horizon->envelope, to) - first + 1);
 }
 
 #endif

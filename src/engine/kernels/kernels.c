@@ -1,6 +1,6 @@
 /*
  * kernels.c
- *		The portable kernels, and the choice among all versions.
+ *		The portable kernels.
  */
 #include "engine/kernels/kernels.h"
 
@@ -137,7 +137,6 @@ rows_in_use(const uint16_t *rows)
 
 #include "engine/kernels/table.h"
 
-const Kernels *kernels = &portable_kernels;
 EdgeTables edge_tables;
 
 static __attribute__((constructor)) void
@@ -156,29 +155,4 @@ fill_edge_tables(void)
 	for (uint32_t byte = 0; byte < 256; byte++)
 		for (uint32_t bits = byte; bits;)
 			edge_tables.bits_in_byte[byte][edge_tables.bit_counts[byte]++] = take_lowest_bit(&bits);
-}
-
-VectorLevel
-kernels_choose(VectorLevel most)
-{
-#ifdef HAVE_X86_KERNELS
-	if (!__builtin_cpu_supports("bmi") || !__builtin_cpu_supports("bmi2"))
-		most = VECTOR_PORTABLE;
-	if (most >= VECTOR_AVX512 && __builtin_cpu_supports("avx512f") &&
-		__builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512dq") &&
-		__builtin_cpu_supports("avx512vl"))
-	{
-		kernels = &avx512_kernels;
-		return VECTOR_AVX512;
-	}
-	if (most >= VECTOR_AVX2 && __builtin_cpu_supports("avx2"))
-	{
-		kernels = &avx2_kernels;
-		return VECTOR_AVX2;
-	}
-#else
-	(void) most;
-#endif
-	kernels = &portable_kernels;
-	return VECTOR_PORTABLE;
 }

@@ -14,17 +14,7 @@
 #include "engine/common/pixels.h"
 #include "engine/kernels/geodesic_data.h"
 #include "engine/kernels/patch_data.h"
-
-#if defined(__x86_64__) && defined(__GNUC__)
-#define HAVE_X86_KERNELS 1
-#endif
-
-typedef enum VectorLevel
-{
-	VECTOR_PORTABLE,
-	VECTOR_AVX2,
-	VECTOR_AVX512
-} VectorLevel;
+#include "simd/dispatch.h"
 
 /* What a pass over a page's cells finds, beside the peaks. */
 typedef struct PageFacts
@@ -95,14 +85,17 @@ typedef struct Kernels
 						 RunFacts facts[RUN_WORDS]);
 } Kernels;
 
-/* The version in use: the portable one until another is chosen. */
-extern const Kernels *kernels;
-
 extern const Kernels portable_kernels;
 extern const Kernels avx2_kernels;
 extern const Kernels avx512_kernels;
 
-/* Uses the best version up to this level that the processor has, and says which. */
-extern VectorLevel kernels_choose(VectorLevel most);
+/* The version for the instruction set in use. */
+static inline const Kernels *
+kernels(void)
+{
+	static const Kernels *const versions[] = {SIMD_VERSIONS(kernels)};
+
+	return versions[simd_level];
+}
 
 #endif

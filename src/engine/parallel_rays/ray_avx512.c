@@ -2,7 +2,6 @@
  * ray_avx512.c
  *		The ray kernels on sixteen floats at a time.
  */
-#include "engine/kernels/kernels.h"
 #include "engine/parallel_rays/ray_kernels.h"
 
 #ifdef HAVE_X86_KERNELS

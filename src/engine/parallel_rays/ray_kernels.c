@@ -1,8 +1,7 @@
 /*
  * ray_kernels.c
- *		The portable ray kernels, and the choice among all versions.
+ *		The portable ray kernels.
  */
-#include "engine/kernels/kernels.h"
 #include "engine/parallel_rays/ray_kernels.h"
 
 #define KERNEL_TABLE portable_ray_kernels
@@ -39,15 +38,3 @@ lanes_any_above(Lanes a, Lanes b)
 }
 
 #include "engine/parallel_rays/ray_loops.h"
-
-const RayKernels *
-ray_kernels(void)
-{
-#ifdef HAVE_X86_KERNELS
-	if (kernels == &avx512_kernels)
-		return &avx512_ray_kernels;
-	if (kernels == &avx2_kernels)
-		return &avx2_ray_kernels;
-#endif
-	return &portable_ray_kernels;
-}

@@ -11,6 +11,7 @@
 #define VIEWSHED_RAY_KERNELS_H
 
 #include "engine/parallel_rays/ray.h"
+#include "simd/dispatch.h"
 
 #define MOST_LANES 16
 #define LEAST_LANES 4
@@ -82,7 +83,13 @@ extern const RayKernels portable_ray_kernels;
 extern const RayKernels avx2_ray_kernels;
 extern const RayKernels avx512_ray_kernels;
 
-/* The version for the instruction set that kernels_choose() last chose. */
-extern const RayKernels *ray_kernels(void);
+/* The version for the instruction set in use. */
+static inline const RayKernels *
+ray_kernels(void)
+{
+	static const RayKernels *const versions[] = {SIMD_VERSIONS(ray_kernels)};
+
+	return versions[simd_level];
+}
 
 #endif

@@ -78,7 +78,7 @@ dem_page_assemble(const PageReader *reader, Catalog *catalog, int32 number, Elev
 
 	if (!paint_tiles(catalog, number, reader->tile_context, page))
 		return false;
-	facts = kernels->find_peaks(page);
+	facts = kernels()->find_peaks(page);
 	if (number != NO_PAGE)
 		oddities_note_cells(catalog->oddities, rules, page, bounded_box(catalog, number),
 							facts.lowest, facts.highest);
@@ -91,7 +91,7 @@ dem_page_assemble(const PageReader *reader, Catalog *catalog, int32 number, Elev
 		if (resampled && facts.valid_cells < PAGE_CELLS)
 			resample_page(reader->resampler, catalog, number, page);
 		values_level(rules, page);
-		facts = kernels->find_peaks(page);
+		facts = kernels()->find_peaks(page);
 	}
 	if (number != NO_PAGE)
 		note_facts(catalog, number, page, facts);

@@ -210,13 +210,13 @@ raise_page(Mosaic *mosaic, const ElevationPage *ground, ElevationPage *page)
 	if (ground == NULL)
 		return true;
 	if (has_surface)
-		kernels->convert(&cells, ground->storage, PAGE_CELLS, page->wide, true, page->storage);
+		kernels()->convert(&cells, ground->storage, PAGE_CELLS, page->wide, true, page->storage);
 	else
 		memcpy(page, ground, elevation_page_size(page->wide));
 	if (mosaic->last_screens != NO_PAGE &&
 		!screen_runs_raise(mosaic->screens, mosaic->last_screens, ground, page))
 		return false;
-	kernels->find_peaks(page);
+	kernels()->find_peaks(page);
 	return true;
 }
 

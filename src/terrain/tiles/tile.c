@@ -172,8 +172,8 @@ convert_without(const PixelFormat *format, double nodata, const char *pixels, in
 	double row[PAGE_SIDE];
 
 	second.type = page->wide ? PIXEL_FLOAT64 : PIXEL_FLOAT32;
-	kernels->convert(format, pixels, count, page->wide, false, row);
-	kernels->convert(&second, row, count, page->wide, merge, elevation_page_cell(page, first));
+	kernels()->convert(format, pixels, count, page->wide, false, row);
+	kernels()->convert(&second, row, count, page->wide, merge, elevation_page_cell(page, first));
 }
 
 /* Converts a box of pixels whose rows are "width" pixels apart. */
@@ -192,8 +192,8 @@ paint(const OpenTile *open, const char *pixels, int32 width, CellBox part, bool 
 		int first = cell_in_page(part.x0, y);
 
 		if (isnan(open->nodata))
-			kernels->convert(format, row, (size_t) count * rows_at_once, page->wide, merge,
-							 elevation_page_cell(page, first));
+			kernels()->convert(format, row, (size_t) count * rows_at_once, page->wide, merge,
+							   elevation_page_cell(page, first));
 		else
 			convert_without(format, open->nodata, row, count, merge, page, first);
 	}
