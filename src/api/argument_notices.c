@@ -23,21 +23,22 @@ doubt_heights(const Request *request)
 {
 	if (request->observers.z != OBSERVER_Z_IGNORE &&
 		request->observer_height != DEFAULT_EYE_HEIGHT && request->observer_height != 0)
-		advise(
-			NOTICE, errmsg("observer_height is ignored, because observer_z is set"),
+		report_once(
+			NULL, NOTICE, errmsg("observer_height is ignored, because observer_z is set"),
 			errhint("Add it to Z with ST_Translate(geom, 0, 0, %g), or leave one of the two out.",
 					request->observer_height));
 	if (request->target_height != 0 &&
 		(request->output == OUTPUT_HEIGHT || request->output == OUTPUT_ELEVATION))
-		advise(
-			NOTICE,
+		report_once(
+			NULL, NOTICE,
 			errmsg(
 				"target_height is ignored, because this output says how tall a target has to be"),
 			errhint("Leave it out, or use output 'visible'."));
 	if (request->target_height != 0 && request->targets.array)
-		advise(NOTICE,
-			   errmsg("target_height is ignored, because each of the targets has its own height"),
-			   errhint("Write ST_Target(geom, height => %g) instead.", request->target_height));
+		report_once(
+			NULL, NOTICE,
+			errmsg("target_height is ignored, because each of the targets has its own height"),
+			errhint("Write ST_Target(geom, height => %g) instead.", request->target_height));
 }
 
 static void
@@ -48,20 +49,20 @@ doubt_refraction(const Options *options)
 	if (!DatumGetBool(*option_value(options, "curvature")))
 	{
 		if (refraction != DEFAULT_REFRACTION && refraction != 0)
-			advise(NOTICE, errmsg("refraction is ignored, because curvature is false"),
-				   errhint("Leave one of the two out."));
+			report_once(NULL, NOTICE, errmsg("refraction is ignored, because curvature is false"),
+						errhint("Leave one of the two out."));
 	}
 	else if (refraction > 1)
-		advise(
-			NOTICE,
+		report_once(
+			NULL, NOTICE,
 			errmsg(
 				"refraction %g bends sight lines more than the planet curves; it looks like a radio k-factor",
 				refraction),
 			errhint("Refraction is 1 - 1/k, so for that k-factor write refraction => %.2g.",
 					1 - 1 / refraction));
 	else if (refraction >= DOUBTFUL_REFRACTION && refraction < 1)
-		advise(
-			NOTICE,
+		report_once(
+			NULL, NOTICE,
 			errmsg("refraction %g takes away most of the curvature, which air rarely does",
 				   refraction),
 			errhint(
@@ -73,14 +74,14 @@ static void
 doubt_radio(const Options *options, const Request *request)
 {
 	if (request->wavelength > DOUBTFUL_WAVELENGTH)
-		advise(NOTICE,
-			   errmsg("frequency is in hertz, and this one has waves %.3g km long",
-					  request->wavelength / 1000),
-			   errhint("For 5.8 GHz write frequency => 5.8e9, and for 868 MHz 868e6."));
+		report_once(NULL, NOTICE,
+					errmsg("frequency is in hertz, and this one has waves %.3g km long",
+						   request->wavelength / 1000),
+					errhint("For 5.8 GHz write frequency => 5.8e9, and for 868 MHz 868e6."));
 	if (request->wavelength == 0 && option_exists(options, "fresnel_share") &&
 		request->fresnel_share != DEFAULT_FRESNEL_SHARE)
-		advise(NOTICE, errmsg("fresnel_share is ignored, because there is no frequency"),
-			   errhint("Give the link's frequency, in hertz."));
+		report_once(NULL, NOTICE, errmsg("fresnel_share is ignored, because there is no frequency"),
+					errhint("Give the link's frequency, in hertz."));
 }
 
 void

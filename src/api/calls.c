@@ -12,9 +12,7 @@
 
 #include "api/calls.h"
 #include "api/kept_results.h"
-#include "api/planner.h"
 #include "server/query.h"
-#include "server/relations/snapshot.h"
 
 typedef struct StreamState
 {
@@ -22,46 +20,35 @@ typedef struct StreamState
 	RowStream *rows; /* NULL if there are none */
 } StreamState;
 
-typedef struct Reading
-{
-	ReadingMark mark;
-	bool own_snapshot;
-	int jit;
-} Reading;
-
 typedef struct ValueCall
 {
 	SceneOpener open;
 	ValueMaker make;
 } ValueCall;
 
-static Reading
-begin_reading(FunctionCallInfo fcinfo)
+/* Gives the call a snapshot of its own, as snapshot.h needs.  Returns what end_reading() takes. */
+static int
+begin_reading(void)
 {
-	List *relations = planner_constant_relations(fcinfo);
-
-	return (Reading){relation_mark_reading(), relations != NIL && snapshot_catch_up(relations),
-					 query_suspend_jit()};
+	PushCopiedSnapshot(GetActiveSnapshot());
+	return query_suspend_jit();
 }
 
 static void
-end_reading(Reading reading)
+end_reading(int jit)
 {
-	query_resume_jit(reading.jit);
-	if (relation_dependence_since(reading.mark) > DEPENDS_ON_SNAPSHOT)
-		snapshot_require_valid_for_all();
-	if (reading.own_snapshot)
-		PopActiveSnapshot();
+	query_resume_jit(jit);
+	PopActiveSnapshot();
 }
 
 static NullableDatum
-compute_value(FunctionCallInfo fcinfo, const void *argument)
+compute_value(FunctionCallInfo fcinfo, const void *argument, RowDependence *dependence)
 {
 	const ValueCall *call = argument;
 	MemoryContext context =
 		AllocSetContextCreate(CurrentMemoryContext, "viewshed", ALLOCSET_DEFAULT_SIZES);
 	MemoryContext caller = MemoryContextSwitchTo(context);
-	Reading reading = begin_reading(fcinfo);
+	int reading = begin_reading();
 	Scene *scene = call->open(fcinfo);
 	NullableDatum result = scene ? call->make(scene, caller) : (NullableDatum){0, true};
 
@@ -69,6 +56,8 @@ compute_value(FunctionCallInfo fcinfo, const void *argument)
 		scene_close(scene);
 	end_reading(reading);
 	MemoryContextSwitchTo(caller);
+	if (scene)
+		*dependence = terrain_dependence(scene->terrain);
 	MemoryContextDelete(context);
 	return result;
 }
@@ -76,7 +65,7 @@ compute_value(FunctionCallInfo fcinfo, const void *argument)
 Datum
 call_for_value(FunctionCallInfo fcinfo, SceneOpener open, ValueMaker make)
 {
-	NullableDatum result = memo_call(fcinfo, compute_value, &(ValueCall){open, make});
+	NullableDatum result = kept_result_or_compute(fcinfo, compute_value, &(ValueCall){open, make});
 
 	fcinfo->isnull = result.isnull;
 	return result.value;
@@ -95,7 +84,7 @@ start_stream(FunctionCallInfo fcinfo, SceneOpener open, StreamMaker make)
 	FuncCallContext *stream = SRF_FIRSTCALL_INIT();
 	MemoryContext caller = MemoryContextSwitchTo(stream->multi_call_memory_ctx);
 	StreamState *state = palloc0(sizeof(StreamState));
-	Reading reading = begin_reading(fcinfo);
+	int reading = begin_reading();
 	TupleDesc columns;
 
 	stream->user_fctx = state;

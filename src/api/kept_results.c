@@ -1,85 +1,77 @@
 /*
  * kept_results.c
- *		Kept results: when they still hold, when one is worth a copy, and who frees it.
+ *		When a result still holds, whether it is worth a copy, and who frees it.
  */
 #include "postgres.h"
 
-#include "access/xact.h"
+#include "catalog/namespace.h"
 #include "common/hashfn.h"
 #include "lib/ilist.h"
-#include "miscadmin.h"
-#include "portability/instr_time.h"
 #include "tcop/pquery.h"
 #include "utils/datum.h"
+#include "utils/guc.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
 
 #include "api/kept_results.h"
-#include "server/compat.h"
-#include "server/relations/relation.h"
-#include "server/relations/settings.h"
-#include "server/relations/snapshot.h"
 #include "jobs/workers.h"
+#include "server/compat.h"
+#include "server/statement.h"
 
-/* What the first call in a place may copy, in case there is a second. */
-#define SPECULATIVE_BYTES ((size_t) 8 << 20)
+/* Copying more than this would slow a call down, so it is done only once the call has repeated. */
+#define SMALL_RESULT_BYTES ((size_t) 8 << 20)
 
-/* A call that took this long for each byte does not notice the copy. */
-#define SLOW_SECONDS_PER_BYTE 20e-9
+/* Only so many bytes of each argument are looked at to guess whether a call has repeated. */
+#define HASHED_BYTES 256
 
-/* Describing the circumstances costs as much as copying this, and with all the settings more. */
-#define CIRCUMSTANCES_AS_BYTES ((size_t) 32 << 10)
-#define SETTINGS_AS_BYTES ((size_t) 256 << 10)
-
-#define GLANCE_BYTES 256
-
-typedef struct Kept
+typedef struct KeptResult
 {
 	dlist_node link;
 	MemoryContext context;
 	int holders;
 	Oid function;
 	NullableDatum *arguments;
-	Dependence dependence;
-	StringInfoData circumstances;
+	uint64 statement;
+	RowDependence dependence;
+	StringInfoData state;
 	NullableDatum result;
-} Kept;
+} KeptResult;
 
-/* Keeps a result for as long as a memory context lasts. */
-typedef struct Holder
+/* Holds on to one result for as long as a memory context lasts. */
+typedef struct ResultHolder
 {
-	Kept *kept;
+	KeptResult *kept;
 	bool attached;
 	MemoryContextCallback callback;
-} Holder;
+} ResultHolder;
 
-typedef struct Storage
+typedef struct TypeStorage
 {
 	int16 length;
 	bool by_value;
-} Storage;
+} TypeStorage;
 
 /* One place in a query from which a function is called. */
 typedef struct CallSite
 {
-	Holder holder;
-	int64 calls;
-	uint32 last_glance;
-	bool repeated; /* the last arguments came more than once, so the next may too */
-	Storage result;
-	Storage arguments[FLEXIBLE_ARRAY_MEMBER];
+	ResultHolder holder;
+	uint32 last_hash; /* of the arguments of the call before */
+	TypeStorage result;
+	TypeStorage arguments[FLEXIBLE_ARRAY_MEMBER];
 } CallSite;
 
-static dlist_head all_kept = DLIST_STATIC_INIT(all_kept);
+/* An index and its recheck are two places with one call, so any place may use any result. */
+static dlist_head all_results = DLIST_STATIC_INIT(all_results);
+static ResultHolder latest;
 
-/* The latest result.  A statement is planned before it has a portal. */
-static Holder in_portal;
-static Holder in_transaction;
+/* These decide whether PostGIS may read a tile that is a file. */
+static const char *const postgis_settings[] = {"postgis.enable_outdb_rasters",
+											   "postgis.gdal_enabled_drivers"};
 
 static void
-hold(Holder *holder, Kept *kept)
+hold(ResultHolder *holder, KeptResult *kept)
 {
-	Kept *former = holder->kept;
+	KeptResult *former = holder->kept;
 
 	holder->kept = kept;
 	if (kept)
@@ -95,31 +87,25 @@ static void
 detach(void *holder)
 {
 	hold(holder, NULL);
-	((Holder *) holder)->attached = false;
-}
-
-static Holder *
-attach(Holder *holder, MemoryContext context)
-{
-	if (!holder->attached)
-	{
-		holder->callback = (MemoryContextCallback){.func = detach, .arg = holder};
-		MemoryContextRegisterResetCallback(context, &holder->callback);
-		holder->attached = true;
-	}
-	return holder;
+	((ResultHolder *) holder)->attached = false;
 }
 
 static void
-hold_as_latest(CallSite *site, Kept *kept)
+attach(ResultHolder *holder, MemoryContext context)
+{
+	if (holder->attached)
+		return;
+	holder->callback = (MemoryContextCallback){.func = detach, .arg = holder};
+	MemoryContextRegisterResetCallback(context, &holder->callback);
+	holder->attached = true;
+}
+
+static void
+hold_as_latest(CallSite *site, KeptResult *kept)
 {
 	hold(&site->holder, kept);
-	hold(&in_portal, NULL);
-	hold(&in_transaction, NULL);
-	if (kept)
-		hold(ActivePortal ? attach(&in_portal, ActivePortal->portalContext)
-						  : attach(&in_transaction, TopTransactionContext),
-			 kept);
+	attach(&latest, statement_memory());
+	hold(&latest, kept);
 }
 
 static CallSite *
@@ -134,7 +120,8 @@ site_of(FmgrInfo *function)
 		return site;
 
 	result_type = get_func_signature(function->fn_oid, &types, &count);
-	site = MemoryContextAllocZero(function->fn_mcxt, sizeof(CallSite) + count * sizeof(Storage));
+	site =
+		MemoryContextAllocZero(function->fn_mcxt, sizeof(CallSite) + count * sizeof(TypeStorage));
 	get_typlenbyval(result_type, &site->result.length, &site->result.by_value);
 	for (int i = 0; i < count; i++)
 		get_typlenbyval(types[i], &site->arguments[i].length, &site->arguments[i].by_value);
@@ -143,42 +130,41 @@ site_of(FmgrInfo *function)
 	return site;
 }
 
-/* All but the arguments that a result, or an error in its place, depends on. */
 static void
-describe_circumstances(StringInfo description, Dependence dependence)
+append_text(StringInfo state, const char *text)
 {
-	bool on_session = dependence == DEPENDS_ON_SESSION;
-
-	/* A cursor is one statement, however many FETCHes it takes.  Foreign tables have no snapshot.
-	 */
-	const int64 numbers[] = {
-		ActivePortal ? ActivePortal->creation_time : GetCurrentStatementStartTimestamp(),
-		GetUserId(), (int64) snapshot_alterations(), on_session ? GetCurrentCommandId(false) : 0};
-	const double ours[] = {viewshed_work_mem, viewshed_max_cells, viewshed_max_workers,
-						   viewshed_progress};
-
-	initStringInfo(description);
-	appendBinaryStringInfo(description, (const char *) ours, sizeof(ours));
-	appendBinaryStringInfo(description, (const char *) numbers, sizeof(numbers));
-	snapshot_describe(description);
-	settings_describe(description, on_session);
+	text = text ? text : "";
+	appendBinaryStringInfo(state, text, (int) strlen(text) + 1);
 }
 
+/* Describes all but the arguments that a result, or an error in its place, depends on. */
 static bool
-still_holds(const Kept *kept)
+describe_state(const RowDependence *dependence, StringInfo state)
 {
-	StringInfoData now;
-	bool same;
+	const double limits[] = {viewshed_work_mem, viewshed_max_cells, viewshed_max_workers,
+							 viewshed_progress, temp_file_limit};
 
-	describe_circumstances(&now, kept->dependence);
-	same = now.len == kept->circumstances.len &&
-		   memcmp(now.data, kept->circumstances.data, now.len) == 0;
-	pfree(now.data);
-	return same;
+	initStringInfo(state);
+	appendBinaryStringInfo(state, (const char *) limits, sizeof(limits));
+	append_text(state, namespace_search_path);
+	for (size_t i = 0; i < lengthof(postgis_settings); i++)
+		append_text(state, GetConfigOption(postgis_settings[i], true, false));
+	return read_state_describe(dependence, state);
 }
 
-/* Under one snapshot a pointer into a TOAST table stands for its value; one into memory does not.
+/*
+ * A later statement computes the result again, so that it gets its own messages.  But a cursor,
+ * which is a portal with a name, is one query however many FETCHes it takes.
  */
+static bool
+is_of_this_query(const KeptResult *kept, const CallSite *site)
+{
+	return kept->statement == statement_number() ||
+		   (kept == site->holder.kept && ActivePortal && ActivePortal->name[0] != '\0');
+}
+
+/* Under one snapshot a pointer into a TOAST table stands for its value, but one into memory does
+ * not. */
 static void
 take_arguments(FunctionCallInfo fcinfo, const CallSite *site, NullableDatum *arguments)
 {
@@ -194,13 +180,13 @@ take_arguments(FunctionCallInfo fcinfo, const CallSite *site, NullableDatum *arg
 }
 
 static size_t
-size_of(NullableDatum datum, Storage storage)
+size_of(NullableDatum datum, TypeStorage storage)
 {
 	return datum.isnull || storage.by_value ? 0 : datumGetSize(datum.value, false, storage.length);
 }
 
 static NullableDatum
-copy_of(NullableDatum datum, Storage storage)
+copy_of(NullableDatum datum, TypeStorage storage)
 {
 	if (!datum.isnull)
 		datum.value = datumCopy(datum.value, storage.by_value, storage.length);
@@ -208,33 +194,44 @@ copy_of(NullableDatum datum, Storage storage)
 }
 
 static bool
-are_equal(NullableDatum a, NullableDatum b, Storage storage)
+are_equal(NullableDatum a, NullableDatum b, TypeStorage storage)
 {
 	return a.isnull || b.isnull ? a.isnull == b.isnull
 								: datumIsEqual(a.value, b.value, storage.by_value, storage.length);
 }
 
-static Kept *
-find_kept(FunctionCallInfo fcinfo, const CallSite *site, const NullableDatum *arguments)
+static KeptResult *
+find_result(FunctionCallInfo fcinfo, const CallSite *site, const NullableDatum *arguments)
 {
 	dlist_iter at;
 
-	dlist_foreach(at, &all_kept)
+	dlist_foreach(at, &all_results)
 	{
-		Kept *kept = dlist_container(Kept, link, at.cur);
-		bool same = kept->function == fcinfo->flinfo->fn_oid;
+		KeptResult *kept = dlist_container(KeptResult, link, at.cur);
+		bool same = kept->function == fcinfo->flinfo->fn_oid && is_of_this_query(kept, site);
 
 		for (int i = 0; same && i < fcinfo->nargs; i++)
 			same = are_equal(arguments[i], kept->arguments[i], site->arguments[i]);
-		if (same && still_holds(kept))
+		if (same)
 			return kept;
 	}
 	return NULL;
 }
 
-/* A hash of how the arguments begin.  It only guides what is kept. */
+static bool
+still_holds(const KeptResult *kept)
+{
+	StringInfoData now;
+	bool same =
+		describe_state(&kept->dependence, &now) && read_states_are_equal(&now, &kept->state);
+
+	pfree(now.data);
+	return same;
+}
+
+/* The hash only guides what is kept, and never what is answered. */
 static uint32
-glance_at(const CallSite *site, const NullableDatum *arguments, int count)
+hash_arguments(const CallSite *site, const NullableDatum *arguments, int count)
 {
 	uint32 hash = 0;
 
@@ -246,85 +243,73 @@ glance_at(const CallSite *site, const NullableDatum *arguments, int count)
 
 		if (!arguments[i].isnull)
 			hash = hash_combine(
-				hash, hash_bytes(bytes, (int) (size ? Min(size, GLANCE_BYTES) : sizeof(Datum))));
+				hash, hash_bytes(bytes, (int) (size ? Min(size, HASHED_BYTES) : sizeof(Datum))));
 	}
 	return hash;
 }
 
-/* So a result that came quickly may be computed twice before it is kept. */
 static bool
-is_worth_keeping(const CallSite *site, const Kept *made, int count, double seconds)
+is_worth_a_copy(CallSite *site, const KeptResult *made, int count)
 {
-	size_t bytes = CIRCUMSTANCES_AS_BYTES + size_of(made->result, site->result);
+	size_t bytes = size_of(made->result, site->result);
+	uint32 hash_before = site->last_hash;
 
 	for (int i = 0; i < count; i++)
 		bytes += size_of(made->arguments[i], site->arguments[i]);
-	if (made->dependence == DEPENDS_ON_SESSION)
-		bytes += SETTINGS_AS_BYTES;
-	if (made->dependence == DEPENDS_ON_ANYTHING)
-		return false;
-	if (site->repeated)
+	if (bytes <= SMALL_RESULT_BYTES)
 		return true;
-	return bytes <= (size_t) viewshed_work_mem * 1024 &&
-		   (seconds >= (double) bytes * SLOW_SECONDS_PER_BYTE ||
-			(site->calls == 1 && bytes <= SPECULATIVE_BYTES));
+	site->last_hash = hash_arguments(site, made->arguments, count);
+	return site->last_hash == hash_before;
 }
 
-static Kept *
-keep(const CallSite *site, const Kept *made, int count)
+static KeptResult *
+keep(const CallSite *site, const KeptResult *made, int count)
 {
 	MemoryContext context =
 		AllocSetContextCreate(CurrentMemoryContext, "viewshed kept result", ALLOCSET_DEFAULT_SIZES);
 	MemoryContext caller = MemoryContextSwitchTo(context);
-	Kept *kept = palloc(sizeof(Kept));
+	KeptResult *kept = palloc(sizeof(KeptResult));
 
-	*kept = *made;
-	kept->context = context;
-	kept->result = copy_of(made->result, site->result);
-	kept->arguments = palloc(count * sizeof(NullableDatum));
+	*kept = (KeptResult){.context = context,
+						 .function = made->function,
+						 .arguments = palloc(count * sizeof(NullableDatum)),
+						 .statement = statement_number(),
+						 .result = copy_of(made->result, site->result)};
 	for (int i = 0; i < count; i++)
 		kept->arguments[i] = copy_of(made->arguments[i], site->arguments[i]);
-	describe_circumstances(&kept->circumstances, kept->dependence);
+	dependence_add(&kept->dependence, &made->dependence);
+	initStringInfo(&kept->state);
+	appendBinaryStringInfo(&kept->state, made->state.data, made->state.len);
 	MemoryContextSwitchTo(caller);
 
-	/* Nothing can fail from here on. */
+	/* Nothing can fail from here on, so the context cannot be left without a holder. */
 	MemoryContextSetParent(context, TopMemoryContext);
-	dlist_push_head(&all_kept, &kept->link);
+	dlist_push_head(&all_results, &kept->link);
 	return kept;
 }
 
 NullableDatum
-memo_call(FunctionCallInfo fcinfo, Computation compute, const void *argument)
+kept_result_or_compute(FunctionCallInfo fcinfo, Computation compute, const void *argument)
 {
 	CallSite *site = site_of(fcinfo->flinfo);
 	NullableDatum arguments[FUNC_MAX_ARGS] = {{0}};
-	Kept made = {.function = fcinfo->flinfo->fn_oid, .arguments = arguments};
-	ReadingMark mark = relation_mark_reading();
-	Kept *kept;
-	uint32 glance;
-	bool alike;
-	instr_time start;
-	instr_time end;
+	KeptResult made = {.function = fcinfo->flinfo->fn_oid, .arguments = arguments};
+	KeptResult *kept;
 
 	take_arguments(fcinfo, site, arguments);
-	glance = glance_at(site, arguments, fcinfo->nargs);
-	kept = find_kept(fcinfo, site, arguments);
-	alike = site->calls++ > 0 && glance == site->last_glance;
-	site->repeated |= alike;
-	site->last_glance = glance;
+	kept = find_result(fcinfo, site, arguments);
+
+	/* The test may run a view's functions, which may call us, so the result is held first. */
 	hold_as_latest(site, kept);
 
-	/* Some of PostGIS's functions write into their argument, so the kept one never goes out. */
-	if (kept)
+	/* Some of PostGIS's functions write into their argument, so the kept value never goes out. */
+	if (kept && still_holds(kept))
 		return copy_of(kept->result, site->result);
 
-	INSTR_TIME_SET_CURRENT(start);
-	made.result = compute(fcinfo, argument);
-	INSTR_TIME_SET_CURRENT(end);
-	INSTR_TIME_SUBTRACT(end, start);
-	made.dependence = relation_dependence_since(mark);
-	if (is_worth_keeping(site, &made, fcinfo->nargs, INSTR_TIME_GET_DOUBLE(end)))
+	hold_as_latest(site, NULL);
+	made.result = compute(fcinfo, argument, &made.dependence);
+	if (is_worth_a_copy(site, &made, fcinfo->nargs) &&
+		describe_state(&made.dependence, &made.state))
 		hold_as_latest(site, keep(site, &made, fcinfo->nargs));
-	site->repeated = alike;
 	return made.result;
 }

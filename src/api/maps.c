@@ -95,9 +95,10 @@ read_index(const Options *options, Request *request)
 				errmsg("model \"cells\" is not valid for an estimate"),
 				errhint("Add exact => true, or leave out model."));
 	if (request->model == MODEL_GEODESIC && !index->exact)
-		advise(NOTICE,
-			   errmsg("model 'geodesic' is ignored, because the estimate follows straight rays"),
-			   errhint("Add exact => true, or leave out model."));
+		report_once(
+			NULL, NOTICE,
+			errmsg("model 'geodesic' is ignored, because the estimate follows straight rays"),
+			errhint("Add exact => true, or leave out model."));
 }
 
 static void

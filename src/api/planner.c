@@ -4,6 +4,7 @@
  *
  * The statement's snapshot is taken after that, as it is for the tables in its
  * FROM clause, and so it shows the work of any transaction that we waited for.
+ * This is the support function of every SQL function that takes the name of a DEM.
  */
 #include "postgres.h"
 
@@ -15,9 +16,10 @@
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
-#include "api/planner.h"
 #include "server/compat.h"
-#include "server/relations/relation.h"
+#include "server/postgis.h"
+#include "server/relations/family.h"
+#include "server/relations/names.h"
 #include "terrain/values/description.h"
 
 SQL_FUNCTION(viewshed_support);
@@ -38,53 +40,25 @@ typedef struct WrittenNames
 
 static WrittenNames *noted;
 
-static List *
-find_relations(Datum dem)
+/* Returns the OID of the relation, or InvalidOid if there is none that the caller may read. */
+static Oid
+lock_family_if_readable(const char *name)
+{
+	Oid relation = name ? lock_if_readable(name) : InvalidOid;
+
+	if (OidIsValid(relation))
+		(void) family_lock(relation);
+	return relation;
+}
+
+static void
+lock_terrain(Datum dem)
 {
 	TerrainDescription terrain = description_read(TextDatumGetCString(dem));
-	const char *const names[] = {terrain.ground, terrain.surface, terrain.screens};
-	List *relations = NIL;
 
-	for (size_t i = 0; i < lengthof(names); i++)
-	{
-		Oid relation = names[i] ? relation_find_quietly(names[i]) : InvalidOid;
-
-		if (OidIsValid(relation))
-			relations = lappend_oid(relations, relation);
-	}
-	return relations;
-}
-
-/* Of a call such as ST_Terrain's, only the arguments that are relations count. */
-static bool
-varies(Node *node, void *unused)
-{
-	List *relations = NIL;
-	ListCell *cell;
-
-	if (node == NULL || IsA(node, Const))
-		return false;
-	if (IsA(node, Param))
-		return ((Param *) node)->paramkind != PARAM_EXTERN;
-	if (!IsA(node, FuncExpr) && !IsA(node, OpExpr) && !IsA(node, RelabelType) &&
-		!IsA(node, CoerceViaIO) && !IsA(node, List))
-		return true;
-	foreach (cell, IsA(node, FuncExpr) ? ((FuncExpr *) node)->args : NIL)
-		if (exprType(lfirst(cell)) == REGCLASSOID)
-			relations = lappend(relations, lfirst(cell));
-	return expression_tree_walker(relations ? (Node *) relations : node, varies, unused);
-}
-
-List *
-planner_constant_relations(FunctionCallInfo fcinfo)
-{
-	Node *call = fcinfo->flinfo->fn_expr;
-
-	if (call == NULL || !IsA(call, FuncExpr) || PG_ARGISNULL(0) ||
-		get_fn_expr_argtype(fcinfo->flinfo, 0) != TEXTOID ||
-		varies(linitial(((FuncExpr *) call)->args), NULL))
-		return NIL;
-	return find_relations(PG_GETARG_DATUM(0));
+	(void) lock_family_if_readable(terrain.ground);
+	(void) lock_family_if_readable(terrain.surface);
+	(void) lock_family_if_readable(terrain.screens);
 }
 
 static bool
@@ -124,13 +98,12 @@ note_names(const PlannerInfo *root)
 	foreach (cell, constants)
 	{
 		Oid relation = DatumGetObjectId(((Const *) lfirst(cell))->constvalue);
-		const char *name = get_rel_name(relation);
-		const char *schema = get_namespace_name(get_rel_namespace(relation));
+		const char *name = qualified_relation_name(relation);
 
-		if (name == NULL || schema == NULL)
+		if (name == NULL)
 			continue;
 		names->relations = lappend_oid(names->relations, relation);
-		names->names = lappend(names->names, quote_qualified_identifier(schema, name));
+		names->names = lappend(names->names, unconstify(char *, name));
 	}
 	names->statement = root->glob;
 	names->forget = (MemoryContextCallback){.func = forget_names, .arg = names};
@@ -139,19 +112,20 @@ note_names(const PlannerInfo *root)
 	return names;
 }
 
-/* Locks the relation that the constant stands for by now, and makes it say so. */
+/* Locks the relation that the constant's name stands for by now, and puts that in the constant. */
 static void
 lock_regclass(Const *constant, const WrittenNames *written)
 {
-	Oid relation = InvalidOid;
+	Oid relation = DatumGetObjectId(constant->constvalue);
+	const char *name = qualified_relation_name(relation);
+	bool is_written = constant->location >= 0;
 
-	for (int i = 0; i < list_length(written->relations) && !OidIsValid(relation); i++)
-		if (constant->location >= 0 &&
-			list_nth_oid(written->relations, i) == DatumGetObjectId(constant->constvalue))
-			relation = relation_find_quietly(list_nth(written->names, i));
-	if (OidIsValid(relation))
+	for (int i = 0; i < list_length(written->relations) && is_written; i++)
+		if (list_nth_oid(written->relations, i) == relation)
+			name = list_nth(written->names, i);
+	relation = lock_family_if_readable(name);
+	if (OidIsValid(relation) && is_written)
 		constant->constvalue = ObjectIdGetDatum(relation);
-	family_lock(list_make1_oid(DatumGetObjectId(constant->constvalue)));
 }
 
 /* Returns the call that is to take this one's place, or NULL. */
@@ -168,7 +142,7 @@ lock_relations(const PlannerInfo *root, FuncExpr *call)
 	if (IsA(dem, Const))
 	{
 		if (!dem->constisnull)
-			family_lock(find_relations(dem->constvalue));
+			lock_terrain(dem->constvalue);
 		return NULL;
 	}
 	locked = copyObject((Node *) dem);

@@ -19,7 +19,7 @@ area_query(Postgis *postgis, const DemRelation *relation, const char *columns, c
 					   psprintf("%s OPERATOR(%s.&&)", geometry, postgis->quoted_schema),
 					   false,
 					   relation->kind == RELKIND_VIEW,
-					   relation_is_remote(relation)};
+					   relation->dependence.on_foreign && relation_is_remote(relation)};
 }
 
 /* Only bounding boxes are compared, so two corners will do. */

@@ -171,12 +171,12 @@ void
 complaints_of_buried_eye(const Scene *scene, const Viewpoint *viewpoint, double ground)
 {
 	if (viewpoint->view.eye < ground - CLEARANCE)
-		advise(WARNING,
-			   errmsg("the eye of %s is %.6g m under the ground, so it sees almost nothing",
-					  name_of(scene, viewpoint), ground - viewpoint->view.eye),
-			   errdetail("Its elevation is %.10g m, and the ground's %.10g m.", viewpoint->view.eye,
-						 ground),
-			   errhint("If that is a height above the ground, write %s.",
-					   scene->request.observers.array ? "height instead of elevation"
-													  : "observer_z => 'height'"));
+		report_once(scene->terrain->source.relation.quoted_name, WARNING,
+					errmsg("the eye of %s is %.6g m under the ground, so it sees almost nothing",
+						   name_of(scene, viewpoint), ground - viewpoint->view.eye),
+					errdetail("Its elevation is %.10g m, and the ground's %.10g m.",
+							  viewpoint->view.eye, ground),
+					errhint("If that is a height above the ground, write %s.",
+							scene->request.observers.array ? "height instead of elevation"
+														   : "observer_z => 'height'"));
 }

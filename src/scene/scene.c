@@ -78,7 +78,7 @@ scene_load(Scene *scene, size_t bookkeeping, size_t algorithm, bool keep_pages)
 {
 	Terrain *terrain = scene->terrain;
 
-	units_check_refraction(&terrain->crs, scene->request.curvature);
+	units_check_refraction(&terrain->source, &terrain->crs, scene->request.curvature);
 	bookkeeping +=
 		terrain_bookkeeping(terrain) +
 		terrain->catalog->page_count * (PAGE_BOOKKEEPING + scene->request.page_bookkeeping);

@@ -225,16 +225,17 @@ static void
 advise_of_unused_z(const Sites *sites, const Site *site)
 {
 	if (sites->role == SITE_TARGET)
-		advise(
-			NOTICE, errmsg("the Z coordinate of %s is ignored", sites_name(sites, site->id)),
+		report_once(
+			NULL, NOTICE, errmsg("the Z coordinate of %s is ignored", sites_name(sites, site->id)),
 			errhint(
 				"To use it, write ST_Target(geom, elevation => ST_Z(geom)) for ST_Intervisibility, or give it as a height. ST_Force2D drops it."));
 	else
-		advise(NOTICE, errmsg("the Z coordinate of %s is ignored", sites_name(sites, site->id)),
-			   errhint("To use it, write %s. ST_Force2D drops it.",
-					   sites->array
-						   ? "ST_Observer(geom, elevation => ST_Z(geom)), or height => ST_Z(geom)"
-						   : "observer_z => 'elevation' or observer_z => 'height'"));
+		report_once(
+			NULL, NOTICE, errmsg("the Z coordinate of %s is ignored", sites_name(sites, site->id)),
+			errhint("To use it, write %s. ST_Force2D drops it.",
+					sites->array
+						? "ST_Observer(geom, elevation => ST_Z(geom)), or height => ST_Z(geom)"
+						: "observer_z => 'elevation' or observer_z => 'height'"));
 }
 
 static void

@@ -78,8 +78,8 @@ voids_cure(const Terrain *terrain)
 void
 voids_advise(const Terrain *terrain)
 {
-	advise(
-		NOTICE,
+	report_once(
+		terrain->source.relation.quoted_name, NOTICE,
 		errmsg(
 			"sight lines pass freely over a wide void in the DEM; sea_level or void_elevation would make it block"),
 		errdetail(
@@ -90,8 +90,8 @@ voids_advise(const Terrain *terrain)
 void
 voids_advise_of_target(const Terrain *terrain, const Sites *targets, int64 id)
 {
-	advise(
-		NOTICE,
+	report_once(
+		terrain->source.relation.quoted_name, NOTICE,
 		errmsg(
 			"%s is on NODATA or off the DEM, so whether it is visible is unknown; sea_level or void_elevation would give it ground",
 			sites_name(targets, id)),

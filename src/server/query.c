@@ -9,6 +9,8 @@
 #include "miscadmin.h"
 #include "utils/guc.h"
 #include "utils/memutils.h"
+#include "utils/plancache.h"
+#include "utils/resowner.h"
 
 #include "server/query.h"
 
@@ -17,7 +19,7 @@
 typedef struct KeptPlan
 {
 	char *sql;
-	Oid first_type; /* changes if PostGIS is dropped and made again */
+	Oid first_type; /* of its parameters; it changes if PostGIS is dropped and created again */
 	SPIPlanPtr plan;
 } KeptPlan;
 
@@ -29,12 +31,20 @@ typedef struct RowReceiver
 	MemoryContext row_context;
 } RowReceiver;
 
+typedef struct PlanInspection
+{
+	PlanVisitor visit;
+	void *argument;
+	MemoryContext context;
+} PlanInspection;
+
 static KeptPlan kept_plans[KEPT_PLANS];
 static int next_to_replace;
 
-/* A view may call us in turn, and must not free the plan that is running it. */
-static int running_queries;
+/* A view may call us in turn, and that call must not free a plan that is in use. */
+static int plans_in_use;
 
+/* The plan is a kept one, unless another is in use. */
 static SPIPlanPtr
 plan_for(const ReadQuery *query)
 {
@@ -51,7 +61,7 @@ plan_for(const ReadQuery *query)
 	plan = SPI_prepare_cursor(sql, query->count, (Oid *) query->types, CURSOR_OPT_GENERIC_PLAN);
 	if (plan == NULL)
 		elog(ERROR, "could not prepare \"%s\": %s", sql, SPI_result_code_string(SPI_result));
-	if (running_queries > 0)
+	if (plans_in_use > 0)
 		return plan;
 
 	kept_sql = MemoryContextStrdup(TopMemoryContext, sql);
@@ -82,21 +92,52 @@ receive_row(TupleTableSlot *row, DestReceiver *self)
 }
 
 static pg_noinline void
-run_plan(SPIPlanPtr plan, const SPIExecuteOptions *options)
+use_plan(SPIPlanPtr plan, void (*use)(SPIPlanPtr plan, const void *argument), const void *argument)
 {
-	running_queries++;
+	plans_in_use++;
 	PG_TRY();
 	{
-		int result = SPI_execute_plan_extended(plan, options);
-
-		if (result < 0)
-			elog(ERROR, "could not run a query: %s", SPI_result_code_string(result));
+		use(plan, argument);
 	}
 	PG_FINALLY();
 	{
-		running_queries--;
+		plans_in_use--;
 	}
 	PG_END_TRY();
+}
+
+static void
+execute(SPIPlanPtr plan, const void *options)
+{
+	int result = SPI_execute_plan_extended(plan, options);
+
+	if (result < 0)
+		elog(ERROR, "could not run a query: %s", SPI_result_code_string(result));
+}
+
+static void
+inspect(SPIPlanPtr plan, const void *argument)
+{
+	const PlanInspection *inspection = argument;
+	CachedPlanSource *source = linitial(SPI_plan_get_plan_sources(plan));
+	ResourceOwner owner = source->is_saved ? CurrentResourceOwner : NULL;
+	CachedPlan *cached = GetCachedPlan(source, NULL, owner, NULL);
+	MemoryContext spi = MemoryContextSwitchTo(inspection->context);
+
+	inspection->visit(source->query_list, linitial_node(PlannedStmt, cached->stmt_list),
+					  inspection->argument);
+	MemoryContextSwitchTo(spi);
+	ReleaseCachedPlan(cached, owner);
+}
+
+void
+query_inspect_plan(const char *sql, PlanVisitor visit, void *argument)
+{
+	PlanInspection inspection = {visit, argument, CurrentMemoryContext};
+
+	SPI_connect();
+	use_plan(plan_for(&(ReadQuery){.sql = sql}), inspect, &inspection);
+	SPI_finish();
 }
 
 int
@@ -132,7 +173,7 @@ query_each_row(const ReadQuery *query, RowVisitor visit, void *argument)
 	for (int i = 0; i < query->count; i++)
 		options.params->params[i] =
 			(ParamExternData){query->values[i], false, PARAM_FLAG_CONST, query->types[i]};
-	run_plan(plan_for(query), &options);
+	use_plan(plan_for(query), execute, &options);
 	SPI_finish();
 	query_resume_jit(jit);
 }

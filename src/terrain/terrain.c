@@ -72,6 +72,18 @@ terrain_open(Postgis *postgis, const TerrainRequest *request, Spill *spill, Stas
 	return terrain;
 }
 
+RowDependence
+terrain_dependence(const Terrain *terrain)
+{
+	RowDependence dependence = {0};
+
+	dependence_add(&dependence, &terrain->source.relation.dependence);
+	dependence_add(&dependence, &terrain->surface.relation.dependence);
+	if (terrain->screens)
+		dependence_add(&dependence, &screens_relation(terrain->screens)->dependence);
+	return dependence;
+}
+
 static void
 adopt_grid(Terrain *terrain, GridChoice choice)
 {

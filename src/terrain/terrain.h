@@ -69,6 +69,9 @@ struct Listing
 extern Terrain *terrain_open(Postgis *postgis, const TerrainRequest *request, Spill *spill,
 							 Stash *stash, Progress *progress);
 
+/* What the rows of all its relations depend on, as a copy in the current context. */
+extern RowDependence terrain_dependence(const Terrain *terrain);
+
 /* Takes the grid of the finest tile under the first observer that has one, or else the nearest. */
 extern void terrain_choose_grid(Terrain *terrain, Anchors *observers);
 

@@ -3,7 +3,7 @@
 import pytest
 from psycopg2 import errors
 
-from calls import Sql, digest
+from calls import Sql, digest, points
 from terrains import flat_tile
 
 # With a range, the call uses both of its queries on the DEM.
@@ -89,3 +89,74 @@ def test_extensions_dropped_and_created_again(cluster):
         session.execute("CREATE EXTENSION viewshed CASCADE")
         session.execute(create)
         assert session.value(digest("dem", **NEAR)) == cells
+
+
+EYE, TARGET = points((2, 2)), points((27, 2))
+WALL = f"ST_MakeLine('{points((14, 0))}'::geometry, '{points((14, 4))}')"
+BUSH = f"'{points((2, 4))}'::geometry"
+SEES = f"ST_IsVisible(ST_Terrain('dem', screens => 'screens'), '{EYE}', '{TARGET}')"
+
+
+@pytest.fixture
+def walls(other, caller):
+    """Screens of no declared SRID, of which none is in the way yet."""
+    other.execute(f"""CREATE TABLE dem AS SELECT {flat_tile(0, 0, 30, 5)} AS rast;
+                      CREATE TABLE walls (geom geometry, height float8, tenant text);
+                      INSERT INTO walls VALUES ({BUSH}, 1, 'a')""")
+
+
+@pytest.mark.parametrize("condition", ["tenant = current_setting('app.tenant')", "rents(tenant)"])
+def test_a_tenant_whose_screens_have_another_srid(caller, walls, condition):
+    caller.execute(f"""
+        INSERT INTO walls VALUES (ST_Transform({WALL}, 4326), 50, 'b');
+        CREATE FUNCTION rents(tenant text) RETURNS boolean STABLE LANGUAGE plpgsql
+            AS 'BEGIN RETURN tenant = current_setting(''app.tenant''); END';
+        CREATE VIEW screens AS SELECT geom, height FROM walls WHERE {condition}""")
+    first, second = "SET app.tenant = 'a'", "SET app.tenant = 'b'"
+    assert caller.value(f"{first}; SELECT {SEES}; {second}; SELECT {SEES}") is False
+    caller.execute(f"DO $$ BEGIN {first}; ASSERT {SEES}; {second}; ASSERT NOT {SEES}; END $$")
+
+
+def test_snapshots_that_differ_only_in_which_transactions_run(
+        cluster, database, caller, other, walls):
+    other.execute("CREATE VIEW screens AS TABLE walls; CREATE TABLE notes (note integer)")
+    write = "INSERT INTO notes VALUES (1)"
+    with cluster.connect(database) as first, cluster.connect(database) as second:
+        first.execute(f"BEGIN; {write}")
+        second.execute(f"BEGIN; INSERT INTO walls VALUES (ST_Transform({WALL}, 4326), 50)")
+        other.execute(write)
+        other.execute(write)
+        assert caller.value(f"SELECT {SEES}") is True
+        second.execute("COMMIT")
+        first.execute(f"SAVEPOINT later; {write}")
+        assert caller.value(f"SELECT {SEES}") is False
+        first.execute("ROLLBACK")
+
+
+def test_a_role_that_comes_to_see_more_screens(caller, other, reader, walls):
+    other.execute(f"""
+        INSERT INTO walls VALUES (ST_Transform({WALL}, 4326), 50, 'b');
+        ALTER TABLE walls RENAME TO screens; ALTER TABLE screens ENABLE ROW LEVEL SECURITY;
+        CREATE POLICY anyone ON screens USING (tenant = 'a');
+        CREATE POLICY members ON screens TO pg_monitor USING (true);
+        GRANT SELECT ON dem, screens TO {reader}""")
+    caller.execute(f"SET ROLE {reader}; BEGIN ISOLATION LEVEL REPEATABLE READ")
+    assert caller.value(f"SELECT {SEES}") is True
+    other.execute(f"GRANT pg_monitor TO {reader}")
+    try:
+        caller.execute("SELECT FROM pg_am")  # a new lock makes the session notice
+        assert caller.value(f"SELECT {SEES}") is False
+    finally:
+        other.execute(f"REVOKE pg_monitor FROM {reader}")
+
+
+@pytest.mark.parametrize("between, warnings", [("NULL", 2), ("COMMIT", 4)])
+def test_each_table_gets_its_warning(caller, between, warnings):
+    """A COMMIT ends the statement, so there the same table gets it again."""
+    marked = f"ST_SetValue({flat_tile(0, 0, 30, 5)}, 9, 3, -32767)"
+    caller.execute(f"CREATE TABLE a AS SELECT {marked} AS rast; CREATE TABLE b AS TABLE a")
+    steps = [f"PERFORM ST_Viewshed('{dem}', '{EYE}', {height}); {between};"
+             for height in (5, 6) for dem in "ab"]
+    caller.execute(f"DO $$ BEGIN {' '.join(steps)} END $$")
+    given = [notice for notice in caller.take_notices() if "undeclared NODATA" in notice]
+    assert len(given) == warnings and "scratch.a" in given[0] and "scratch.b" in given[1]

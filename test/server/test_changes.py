@@ -10,7 +10,7 @@ from calls import Sql, literal, points
 from terrains import flat_tile
 from watching import assert_nothing_left, running, wait_for_lock
 
-RETRY = "40001"
+RETRY, IN_USE = "40001", "55006"
 EYE, TARGET = points((2, 2)), points((27, 2))
 
 
@@ -111,12 +111,20 @@ def lay_out(session, layout):
 
 
 @pytest.mark.parametrize("dem", ["dem", Sql("ST_Terrain('dem')")])
-@pytest.mark.parametrize("kept_plan", [False, True])
-def test_a_constant_name_sees_what_it_waited_for(caller, other, dem, kept_plan):
+def test_a_constant_name_sees_what_it_waited_for(caller, other, dem):
     for case, (layout, change) in CHANGES.items():
         lay_out(other, layout)
-        query = prepared(caller, needed(dem)) if kept_plan else needed(dem)
-        assert behind(other, change, caller, query) == AFTER, case
+        assert behind(other, change, caller, needed(dem)) == AFTER, case
+    assert_nothing_left(caller)
+
+
+@pytest.mark.parametrize("dem", ["dem", Sql("ST_Terrain('dem')")])
+def test_a_kept_plan_has_to_retry(caller, other, dem):
+    for case, (layout, change) in CHANGES.items():
+        lay_out(other, layout)
+        query = prepared(caller, needed(dem))
+        assert behind(other, change, caller, query) == RETRY, case
+        assert caller.value(query) == AFTER, case
     assert_nothing_left(caller)
 
 
@@ -129,12 +137,10 @@ def test_any_other_name_has_to_retry(caller, other):
 
 @pytest.mark.parametrize("level", ["REPEATABLE READ", "SERIALIZABLE"])
 def test_an_older_transaction(caller, other, level):
-    """If its snapshot shows all the new rows, it gets them, as a SELECT would."""
     for case, (layout, change) in CHANGES.items():
         lay_out(other, layout)
-        found = after_snapshot(other, [change], caller, needed(), level)
-        all_shown = case in ("a swap and a drop", "a refreshed view")
-        assert found == (AFTER if all_shown else RETRY), case
+        assert after_snapshot(other, [change], caller, needed(), level) == RETRY, case
+        assert after_snapshot(other, [], caller, needed(), level) == AFTER, case
 
 
 def test_a_transactions_own_changes(caller, other):
@@ -197,9 +203,83 @@ def test_toast_that_is_rewritten(caller, other):
 
 
 def test_a_cursor_that_is_older_than_its_own_transactions_change(caller):
+    """A retry would fail again, so the code is another, and the hint has the cure."""
     caller.execute(PARTITIONS)
-    caller.execute(f"BEGIN; DECLARE late CURSOR FOR SELECT {needed()}; {REFILL}")
-    assert outcome(lambda: caller.value("FETCH late")) == RETRY
+    declare = f"DECLARE late CURSOR FOR SELECT {needed()}"
+    caller.execute(f"BEGIN; {declare}; {REFILL}")
+    assert outcome(lambda: caller.value("FETCH late")) == IN_USE
+    caller.execute(f"ROLLBACK; BEGIN; {REFILL}; {declare}")
+    assert caller.value("FETCH late") == AFTER
+
+
+def test_a_change_by_another_transaction_and_then_by_this_one(caller, other):
+    other.execute(PARTITIONS)
+    caller.execute("BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT 1")
+    other.execute(REFILL)
+    caller.execute("ALTER TABLE wall SET (fillfactor = 90)")
+    assert outcome(lambda: caller.value(needed())) == RETRY
+
+
+@pytest.mark.parametrize("create", [
+    "DROP TABLE IF EXISTS dem; CREATE TABLE dem", "CREATE TEMPORARY TABLE IF NOT EXISTS dem"])
+def test_a_dem_that_a_function_has_just_created(caller, create):
+    caller.execute(f"""
+        CREATE FUNCTION new_dem(height integer) RETURNS text LANGUAGE plpgsql AS $$ BEGIN
+            {create} {COLUMNS}; DELETE FROM dem;
+            INSERT INTO dem VALUES {PLAINS}, (1, {wall("height")});
+            RETURN 'dem';
+        END $$""")
+    sees = f"ST_IsVisible(new_dem(height), '{EYE}', '{TARGET}', 10, 900)"
+    assert caller.rows(f"""SELECT {needed(Sql("new_dem(height)"))}, {sees}
+                           FROM unnest('{{900, 1000}}'::integer[]) height""") == [
+        (BEFORE, True), (AFTER, False)]
+
+
+@pytest.mark.parametrize("guard", [
+    "ALTER TABLE dem ENABLE ROW LEVEL SECURITY; CREATE POLICY own ON dem USING (current_user > '')",
+    "ALTER TABLE dem RENAME TO base; CREATE VIEW dem AS SELECT * FROM base WHERE current_user > ''"
+], ids=["policy", "view"])
+def test_a_loop_that_truncates_another_table(caller, reader, guard):
+    caller.execute(f"""{TABLE}; {guard}; CREATE TABLE notes AS SELECT 1 AS note;
+                       GRANT ALL ON dem, notes TO {reader}; SET ROLE {reader}""")
+    caller.execute(f"""DO $$ DECLARE found_height integer; BEGIN
+        FOR found_height IN SELECT (SELECT {needed()} WHERE i > 0) FROM generate_series(1, 70) i
+        LOOP
+            ASSERT found_height = {BEFORE};
+            PERFORM FROM notes; TRUNCATE notes; INSERT INTO notes VALUES (1);
+        END LOOP;
+    END $$""")
+
+
+def test_no_other_table_is_looked_at(caller, other):
+    other.execute(f"{PARTITIONS}; CREATE TABLE unrelated AS SELECT 1")
+    query = prepared(caller, needed())
+    scans = "SELECT pg_stat_get_xact_numscans('unrelated'::regclass)"
+    caller.execute("BEGIN; TABLE unrelated; SAVEPOINT before")
+    before = caller.value(scans)
+    assert behind(other, REFILL, caller, query) == RETRY
+    caller.execute("ROLLBACK TO before")
+    assert (caller.value(query), caller.value(scans)) == (AFTER, before) and before > 0
+
+
+def locked_tables(session):
+    return {name for name, in session.rows("""
+        SELECT relname FROM pg_locks JOIN pg_class ON oid = relation
+        WHERE pid = pg_backend_pid() AND relnamespace = 'scratch'::regnamespace""")}
+
+
+@pytest.mark.parametrize("dem", ["dem", Sql("ST_Terrain('dem')")])
+def test_planning_locks_only_what_the_caller_may_read(caller, reader, dem):
+    caller.execute(f"{PARTITIONS}; CREATE TABLE list AS SELECT 1 AS part")
+    caller.execute("""ALTER TABLE dem ENABLE ROW LEVEL SECURITY;
+                      CREATE POLICY anyone ON dem USING (part >= 0);
+                      CREATE POLICY others ON dem TO pg_monitor USING (part IN (TABLE list))""")
+    plan = f"BEGIN; SET LOCAL ROLE {reader}; EXPLAIN {needed(dem)}"
+    caller.execute(plan)
+    assert locked_tables(caller) == set()
+    caller.execute(f"COMMIT; GRANT SELECT (rast) ON dem TO {reader}; COMMIT")
+    caller.execute(plan)
+    assert locked_tables(caller) == {"dem", "plains", "middle", "wall"}
 
 
 @pytest.mark.parametrize("volatility", ["STABLE", "VOLATILE"])
@@ -209,7 +289,8 @@ def test_a_functions_kept_plans(caller, other, volatility):
         AS $$ BEGIN RETURN ST_IsVisible(name, '{EYE}', '{TARGET}', 10, 900); END $$""")
     query = "SELECT array_agg(sees('dem')) FROM generate_series(1, 3)"
     assert caller.value(query) == [True] * 3
-    assert behind(other, REFILL, caller, query) == [False] * 3
+    assert behind(other, REFILL, caller, query) == RETRY
+    assert caller.value(query) == [False] * 3
 
 
 def test_the_rest_of_the_statement_is_of_the_same_moment(caller, other):
@@ -218,7 +299,7 @@ def test_the_rest_of_the_statement_is_of_the_same_moment(caller, other):
     both = f"{REFILL}; UPDATE extra SET metres = metres + 1"
     assert behind(other, both, caller, prepared(caller, query)) == RETRY
     assert behind(other, both, caller, f"SELECT {query}") == AFTER + 2
-    assert behind(other, REFILL, caller, "EXECUTE question") == AFTER + 2
+    assert caller.value("EXECUTE question") == AFTER + 2
 
 
 def test_two_tables_that_are_swapped_together(caller, other):
@@ -255,7 +336,8 @@ def test_a_kept_plan_with_two_terrains(caller, other):
     caller.execute(f"PREPARE question AS SELECT ARRAY[{needed()}, {needed('second')}]")
     assert caller.value("EXECUTE question") == [BEFORE, BEFORE]
     change = f"{REFILL}; DELETE FROM second; INSERT INTO second TABLE dem"
-    assert behind(other, change, caller, "EXECUTE question") == [AFTER, AFTER]
+    assert behind(other, change, caller, "EXECUTE question") == RETRY
+    assert caller.value("EXECUTE question") == [AFTER, AFTER]
 
 
 def test_a_partition_that_is_attached_in_mid_statement(caller, other):
@@ -264,17 +346,15 @@ def test_a_partition_that_is_attached_in_mid_statement(caller, other):
                       CREATE TABLE sites AS SELECT 1 AS site""")
     caller.execute(f"BEGIN; DECLARE late CURSOR FOR SELECT {needed()} FROM sites")
     other.execute("ALTER TABLE dem ATTACH PARTITION new_wall FOR VALUES IN (2); DELETE FROM sites")
-    assert caller.value("FETCH late") == AFTER
+    assert outcome(lambda: caller.value("FETCH late")) == RETRY
 
 
-@pytest.mark.parametrize("language, body", [("sql", "TABLE wall"),
-                                            ("plpgsql", "BEGIN RETURN QUERY TABLE wall; END")])
-def test_a_table_behind_a_function(caller, other, language, body):
+def test_a_table_behind_a_function_that_the_planner_inlines(caller, other):
     other.execute(f"""{APART};
-        CREATE FUNCTION walls() RETURNS SETOF wall STABLE LANGUAGE {language} AS '{body}';
+        CREATE FUNCTION walls() RETURNS SETOF wall STABLE LANGUAGE sql AS 'TABLE wall';
         CREATE VIEW dem AS TABLE plains UNION ALL SELECT * FROM walls()""")
     assert caller.value(needed()) == BEFORE
-    assert behind(other, REFILL, caller, needed()) == RETRY
+    assert behind(other, REFILL, caller, needed()) == AFTER
     assert after_snapshot(other, [REFILL], caller, needed()) == RETRY
     assert after_snapshot(other, ["VACUUM FULL wall"], caller, needed()) == AFTER
 
@@ -287,7 +367,7 @@ def test_a_summary_that_waited_behind_a_rewrite(caller, other):
 
 def test_a_child_that_is_replaced_twice_while_a_call_waits(cluster, database, caller, other):
     other.execute(CHILDREN)
-    query = prepared(caller, needed())
+    query = needed()
     replace = f"{NEW_WALL}; ALTER TABLE new_wall INHERIT dem; DROP TABLE wall"
     with cluster.connect(database) as third:
         other.execute(f"BEGIN; {replace}; ALTER TABLE new_wall RENAME TO wall")
@@ -313,5 +393,5 @@ def test_a_surface_and_screens(caller, other, layer, columns, row):
     stored = caller.value(f"SELECT {terrain}")
     for dem in (Sql(terrain), stored):
         assert behind(other, refill, caller, needed(dem)) == BEFORE
-        assert behind(other, refill, caller, prepared(caller, needed(dem))) == BEFORE
+        assert behind(other, refill, caller, prepared(caller, needed(dem))) == RETRY
     assert behind(other, refill, caller, needed(Sql(f"(SELECT {literal(stored)})"))) == RETRY

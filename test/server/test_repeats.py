@@ -36,8 +36,12 @@ def count_sweeps(session, query):
 def test_once_for_all_rows(caller, output):
     caller.execute("""CREATE VIEW shown AS TABLE hills;
                       CREATE VIEW guarded AS SELECT rast FROM hills WHERE current_user <> '';
+                      CREATE FUNCTION tenant() RETURNS text STABLE LANGUAGE plpgsql
+                          AS 'BEGIN RETURN current_setting(''app.tenant'', true); END';
+                      CREATE VIEW rented AS SELECT rast FROM hills WHERE tenant() IS NULL;
                       CREATE TABLE whole AS SELECT rast FROM hills WHERE rid = 5""")
-    for dem in ("hills", Sql("ST_Terrain('hills')"), "shown", "guarded", Sql("(TABLE whole)")):
+    for dem in ("hills", Sql("ST_Terrain('hills')"), "shown", "guarded", "rented",
+                Sql("(TABLE whole)")):
         digest = f"md5({call(dem, output, max_distance=900)}::text)"
         assert count_sweeps(caller, f"SELECT {digest} FROM generate_series(1, 9)") == (
             caller.rows(f"SELECT {digest}") * 9, 1), dem
@@ -67,9 +71,8 @@ def test_each_place_in_a_query_and_each_run_of_arguments(caller):
 
 
 def test_quick_calls_that_come_in_pairs(caller, level):
-    """Only the first pair may be unforeseen."""
     query = f"SELECT ST_IsVisible('dem', '{EYE}', '{TARGET}', i / 2) FROM generate_series(1, 21) i"
-    assert count_sweeps(caller, query)[1] in (11, 12)
+    assert count_sweeps(caller, query)[1] == 11
 
 
 def test_a_cursor_is_one_statement(caller, level):
@@ -147,6 +150,30 @@ def test_a_setting_that_a_view_reads(caller):
                            WHEN 'on' THEN {WALLED} ELSE {LEVEL} END AS rast""")
     assert caller.rows(f"""SELECT {SEES}, set_config('app.wall', 'on', true)
                            FROM generate_series(1, 2)""") == [(True, "on"), (False, "on")]
+
+
+def test_a_setting_that_a_function_of_a_column_reads(caller):
+    caller.execute(f"""
+        CREATE FUNCTION is_chosen(name text) RETURNS boolean STABLE LANGUAGE plpgsql
+            AS 'BEGIN RETURN name = current_setting(''app.dem''); END';
+        CREATE TABLE dems AS VALUES ('level', {LEVEL}), ('walled', {WALLED});
+        CREATE VIEW dem AS SELECT column2 AS rast FROM dems WHERE is_chosen(column1);
+        SET app.dem = 'level'""")
+    assert answers_around(caller, "SET app.dem = 'walled'") == [True, False]
+
+
+def test_a_policy_that_would_fail_if_it_mattered(caller, reader, level):
+    caller.execute(f"""ALTER TABLE dem ENABLE ROW LEVEL SECURITY;
+                       CREATE POLICY everything ON dem TO {reader} USING (true);
+                       CREATE POLICY tenants ON dem USING (current_setting('app.unset') = 'a');
+                       GRANT SELECT ON dem TO {reader}; SET ROLE {reader}""")
+    assert caller.rows(f"SELECT {SEES} FROM generate_series(1, 2)") == [(True,)] * 2
+
+
+def test_a_large_result_is_kept_once_it_has_repeated(caller):
+    raster = call("range", "height", observer_height=2)
+    assert count_sweeps(caller, f"SELECT ST_Width({raster}) FROM generate_series(1, 5)") == (
+        [(2048,)] * 5, 2)
 
 
 def test_a_volatile_view(caller):

@@ -8,10 +8,10 @@
 
 #include "catalog/pg_type.h"
 #include "utils/builtins.h"
-#include "utils/lsyscache.h"
 
 #include "api/options.h"
 #include "server/compat.h"
+#include "server/relations/names.h"
 #include "terrain/values/description.h"
 
 SQL_FUNCTION(viewshed_terrain);
@@ -19,13 +19,12 @@ SQL_FUNCTION(viewshed_terrain);
 static const char *
 qualified_name(Oid relation)
 {
-	const char *name = get_rel_name(relation);
-	const char *schema = get_namespace_name_or_temp(get_rel_namespace(relation));
+	const char *name = qualified_relation_name(relation);
 
-	if (name == NULL || schema == NULL)
+	if (name == NULL)
 		ereport(ERROR, errcode(ERRCODE_UNDEFINED_TABLE),
 				errmsg("relation with OID %u does not exist", relation));
-	return quote_qualified_identifier(schema, name);
+	return name;
 }
 
 /* NaN and the infinities are NODATA in any case. */

@@ -27,11 +27,11 @@
 #define rd_firstRelfilelocatorSubid rd_firstRelfilenodeSubid
 #endif
 
-typedef bool (*RowTest)(Relation table, TupleTableSlot *row, Snapshot *snapshots);
+typedef bool (*RowTest)(Relation table, TupleTableSlot *row, Snapshot snapshot);
 
-/* Scans a locked relation under the first of the snapshots. */
+/* Does the snapshot see a row of a locked relation that passes the test, or with NULL any row? */
 static bool
-any_row(Oid oid, RowTest test, Snapshot *snapshots)
+any_row(Oid oid, RowTest test, Snapshot snapshot)
 {
 	Relation table;
 	TupleTableSlot *row;
@@ -42,35 +42,16 @@ any_row(Oid oid, RowTest test, Snapshot *snapshots)
 		return false;
 	table = table_open(oid, NoLock);
 	row = table_slot_create(table, NULL);
-	scan = table_beginscan(table, snapshots[0], 0, NULL);
+	scan = table_beginscan(table, snapshot, 0, NULL);
 	while (!found && table_scan_getnextslot(scan, ForwardScanDirection, row))
 	{
 		CHECK_FOR_INTERRUPTS();
-		found = test == NULL || test(table, row, snapshots);
+		found = test == NULL || test(table, row, snapshot);
 	}
 	ExecDropSingleTupleTableSlot(row);
 	table_endscan(scan);
 	table_close(table, NoLock);
 	return found;
-}
-
-static bool
-is_seen_by_one(Relation table, TupleTableSlot *row, Snapshot *snapshots)
-{
-	return table_tuple_satisfies_snapshot(table, row, snapshots[1]) !=
-		   table_tuple_satisfies_snapshot(table, row, snapshots[2]);
-}
-
-bool
-changes_leave_rows(List *relations, Snapshot earlier, Snapshot later)
-{
-	ListCell *cell;
-
-	foreach (cell, relations)
-		if (get_rel_persistence(lfirst_oid(cell)) != RELPERSISTENCE_TEMP &&
-			any_row(lfirst_oid(cell), is_seen_by_one, (Snapshot[]){SnapshotAny, earlier, later}))
-			return false;
-	return true;
 }
 
 /*
@@ -88,10 +69,10 @@ is_older(HeapTuple row, Snapshot snapshot)
 }
 
 static bool
-has_history(Relation table, TupleTableSlot *row, Snapshot *snapshots)
+was_carried_over(Relation table, TupleTableSlot *row, Snapshot snapshot)
 {
 	return table->rd_tableam == GetHeapamTableAmRoutine() &&
-		   is_older(ExecFetchSlotHeapTuple(row, false, NULL), snapshots[0]);
+		   is_older(ExecFetchSlotHeapTuple(row, false, NULL), snapshot);
 }
 
 /* Copies of a catalog's rows whose first key is this OID, as the snapshot sees them. */
@@ -113,7 +94,7 @@ past_rows(Oid catalog, Oid index, AttrNumber column, Oid oid, Snapshot snapshot)
 	return rows;
 }
 
-/* Releases the row, which is from a catalog cache. */
+/* Was a row of a catalog cache written after the snapshot?  This also releases the row. */
 static bool
 is_recent(HeapTuple row, Snapshot snapshot)
 {
@@ -151,24 +132,27 @@ was_schema_renamed(Oid schema, Snapshot snapshot)
 
 /*
  * VACUUM FULL, CLUSTER and SET TABLESPACE make a new file too, but carry the old
- * rows over.  Of a table that had none, only the statistics tell.
+ * rows over.  If the table has no rows, only its statistics tell whether it had any.
  */
 static ChangeKind
 judge_new_file(Relation table, const FormData_pg_class *past, Snapshot snapshot)
 {
 	Oid oid = RelationGetRelid(table);
 
-	if (any_row(oid, has_history, &snapshot))
+	if (any_row(oid, was_carried_over, snapshot))
 		return CHANGE_NONE;
 	if (past->relpages == 0 && table->rd_rel->reltuples == 0 &&
 		RelationGetNumberOfBlocks(table) == 0)
 		return CHANGE_NONE;
 
 	/* COPY FREEZE and REFRESH MATERIALIZED VIEW write rows that every snapshot sees. */
-	return any_row(oid, NULL, &snapshot) ? CHANGE_OTHER_ROWS : CHANGE_LOST_ROWS;
+	return any_row(oid, NULL, snapshot) ? CHANGE_OTHER_ROWS : CHANGE_LOST_ROWS;
 }
 
-/* After our own change, an old snapshot can see two versions of the relation's row. */
+/*
+ * Compares the relation's row of pg_class with what the snapshot sees.  After this transaction's
+ * own change, an old snapshot can see two versions of that row.
+ */
 static ChangeKind
 judge_versions(Relation relation, bool is_root, Snapshot snapshot)
 {
@@ -180,7 +164,7 @@ judge_versions(Relation relation, bool is_root, Snapshot snapshot)
 	ListCell *cell;
 
 	if (versions == NIL && is_root)
-		return RELKIND_HAS_STORAGE(now->relkind) ? CHANGE_LOST_ROWS : CHANGE_OTHER_ROWS;
+		return CHANGE_NEW_RELATION;
 	foreach (cell, versions)
 	{
 		const FormData_pg_class *past = lfirst(cell);
@@ -228,7 +212,7 @@ brings_rows(Oid child, Snapshot snapshot)
 
 	foreach (cell, find_all_inheritors(child, AccessShareLock, NULL))
 		if (get_rel_relkind(lfirst_oid(cell)) == RELKIND_FOREIGN_TABLE ||
-			any_row(lfirst_oid(cell), NULL, &snapshot))
+			any_row(lfirst_oid(cell), NULL, snapshot))
 			return true;
 	return false;
 }
@@ -251,7 +235,7 @@ has_other_children(Oid parent, Snapshot snapshot)
 	list_sort(past, list_oid_cmp);
 	list_deduplicate_oid(past);
 
-	/* These come in order too.  Another session's temporary child is never read. */
+	/* The present children come in order too.  Another session's temporary one is never read. */
 	foreach (cell, find_inheritance_children(parent, AccessShareLock))
 	{
 		Oid child = lfirst_oid(cell);
@@ -275,7 +259,7 @@ changes_since(Snapshot snapshot, const Family *family)
 		Oid oid = lfirst_oid(cell);
 		ChangeKind kind = isOtherTempNamespace(get_rel_namespace(oid))
 							  ? CHANGE_NONE
-							  : judge_member(oid, list_member_oid(family->roots, oid), snapshot);
+							  : judge_member(oid, oid == family->root, snapshot);
 
 		if (kind > worst.kind)
 			worst = (Change){kind, oid};

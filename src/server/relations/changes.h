@@ -14,12 +14,13 @@
 
 #include "server/relations/family.h"
 
-/* From the least to the worst. */
+/* These are in order, from the least to the worst. */
 typedef enum ChangeKind
 {
 	CHANGE_NONE,
-	CHANGE_OTHER_ROWS, /* the snapshot would see rows that were not the relation's then */
-	CHANGE_LOST_ROWS   /* it would see an empty table */
+	CHANGE_OTHER_ROWS,	/* the snapshot would see rows that were not the relation's then */
+	CHANGE_LOST_ROWS,	/* it would see an empty table */
+	CHANGE_NEW_RELATION /* the family's root did not exist */
 } ChangeKind;
 
 typedef struct Change
@@ -28,10 +29,7 @@ typedef struct Change
 	Oid relation;
 } Change;
 
-/* The worst.  It reads no table unless the catalogs have changed. */
+/* Finds the worst change.  It reads no rows of the family unless the catalogs have changed. */
 extern Change changes_since(Snapshot snapshot, const Family *family);
-
-/* Do two snapshots see the same rows in these locked relations?  It reads them all. */
-extern bool changes_leave_rows(List *relations, Snapshot earlier, Snapshot later);
 
 #endif

@@ -1,36 +1,27 @@
 /*
  * family.h
- *		All the relations that a query on one of them reads: its partitions and
- *		children, and those that its view or its row security policies name.
+ *		All the relations that a SELECT from one of them reads.
  *
- * What a function reads cannot be known beforehand, so that is left out.
+ * Those are its partitions and children, and the tables behind its views and policies.  The
+ * server's planner is asked for them, so they are just those that a plain query would lock.
+ * What a function reads while it runs is not among them.
  */
 #ifndef VIEWSHED_FAMILY_H
 #define VIEWSHED_FAMILY_H
 
-#include "nodes/pg_list.h"
+#include "server/relations/read_state.h"
 
-/* What the rows depend on, from the least to the most. */
-typedef enum Dependence
-{
-	DEPENDS_ON_SNAPSHOT,
-	DEPENDS_ON_SESSION, /* through stable functions or foreign servers */
-	DEPENDS_ON_ANYTHING /* through volatile functions */
-} Dependence;
-
-/* The lists are of OIDs. */
+/* The lists hold OIDs. */
 typedef struct Family
 {
-	List *roots; /* those that were asked for */
+	Oid root; /* the relation that was asked for */
 	List *members;
-	List *parents; /* the members whose children are read, if they have any */
-	List *expanded;
-	bool has_foreign;
+	List *parents; /* the members whose children are read too, if they have any */
 	bool has_temporary;
-	Dependence dependence;
+	RowDependence dependence;
 } Family;
 
-/* Locks the members for the rest of the transaction, as a SELECT would. */
-extern Family family_lock(List *roots);
+/* The root is locked already.  This locks the other members for the rest of the transaction. */
+extern Family family_lock(Oid root);
 
 #endif

@@ -9,16 +9,13 @@
 #include "catalog/namespace.h"
 #include "catalog/pg_inherits.h"
 #include "catalog/pg_type.h"
-#include "commands/dbcommands.h"
 #include "commands/tablecmds.h"
-#include "miscadmin.h"
 #include "rewrite/rewriteHandler.h"
-#include "utils/acl.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
-#include "utils/varlena.h"
 
+#include "server/relations/names.h"
 #include "server/relations/relation.h"
 #include "server/relations/snapshot.h"
 
@@ -30,52 +27,13 @@
 	"  A restore or a refresh does not use your search_path, so in a view write ST_Terrain(%s), "  \
 	"which keeps track of the table."
 
-static ReadingMark reading;
-
-/* NULL if it is malformed. */
-static RangeVar *
-parse_name(const char *name)
-{
-	List *parts;
-	List *names = NIL;
-	ListCell *cell;
-
-	if (!SplitIdentifierString(pstrdup(name), '.', &parts) || parts == NIL ||
-		list_length(parts) > 3)
-		return NULL;
-	foreach (cell, parts)
-		names = lappend(names, makeString(lfirst(cell)));
-	return makeRangeVarFromNameList(names);
-}
-
-static bool
-may_search(const RangeVar *name)
-{
-	Oid schema = name->schemaname ? get_namespace_oid(name->schemaname, true) : InvalidOid;
-
-	if (name->catalogname && strcmp(name->catalogname, get_database_name(MyDatabaseId)) != 0)
-		return false;
-	return !OidIsValid(schema) ||
-		   DatumGetBool(DirectFunctionCall2(has_schema_privilege_id, ObjectIdGetDatum(schema),
-											CStringGetTextDatum("USAGE")));
-}
-
-Oid
-relation_find_quietly(const char *name)
-{
-	RangeVar *parsed = parse_name(name);
-
-	return parsed && may_search(parsed) ? RangeVarGetRelid(parsed, AccessShareLock, true)
-										: InvalidOid;
-}
-
 static void
 prepare_reading(DemRelation *relation)
 {
-	Family family = family_lock(list_make1_oid(relation->oid));
+	Family family = family_lock(relation->oid);
 
 	/* A worker's connection to a foreign server would miss what this transaction wrote there. */
-	if (IsParallelWorker() && (family.has_foreign || family.has_temporary))
+	if (IsParallelWorker() && (family.dependence.on_foreign || family.has_temporary))
 		ereport(ERROR, errcode(ERRCODE_INVALID_TRANSACTION_STATE),
 				errmsg("a parallel worker cannot read relation %s, which is temporary or foreign "
 					   "in whole or in part",
@@ -83,30 +41,13 @@ prepare_reading(DemRelation *relation)
 				errhint("Run ALTER EXTENSION viewshed UPDATE, and mark as PARALLEL UNSAFE any "
 						"function of your own that makes this call."));
 	snapshot_require_valid(&family);
-	reading.counts[family.dependence]++;
-	relation->known_local = !family.has_foreign;
-}
-
-ReadingMark
-relation_mark_reading(void)
-{
-	return reading;
-}
-
-Dependence
-relation_dependence_since(ReadingMark mark)
-{
-	Dependence most = DEPENDS_ON_ANYTHING;
-
-	while (most > DEPENDS_ON_SNAPSHOT && reading.counts[most] == mark.counts[most])
-		most--;
-	return most;
+	relation->dependence = family.dependence;
 }
 
 DemRelation
 relation_find(const char *name, LOCKMODE lock)
 {
-	RangeVar *parsed = parse_name(name);
+	RangeVar *parsed = parse_relation_name(name);
 	DemRelation relation = {0};
 
 	if (parsed == NULL)
@@ -124,14 +65,11 @@ relation_find(const char *name, LOCKMODE lock)
 					? errhint(NAME_HINT PATH_HINT, quote_literal_cstr(name))
 					: errhint(NAME_HINT));
 	relation.kind = get_rel_relkind(relation.oid);
-	if (relation.kind != RELKIND_RELATION && relation.kind != RELKIND_PARTITIONED_TABLE &&
-		relation.kind != RELKIND_VIEW && relation.kind != RELKIND_MATVIEW &&
-		relation.kind != RELKIND_FOREIGN_TABLE)
+	if (!kind_has_rows(relation.kind))
 		ereport(ERROR, errcode(ERRCODE_WRONG_OBJECT_TYPE),
 				errmsg("\"%s\" is not a table or view", name),
 				errhint("dem names a table or view of raster tiles."));
-	relation.quoted_name = quote_qualified_identifier(
-		get_namespace_name_or_temp(get_rel_namespace(relation.oid)), get_rel_name(relation.oid));
+	relation.quoted_name = qualified_relation_name(relation.oid);
 	if (lock == AccessShareLock)
 		prepare_reading(&relation);
 	return relation;
@@ -142,8 +80,6 @@ relation_is_remote(const DemRelation *relation)
 {
 	ListCell *cell;
 
-	if (relation->known_local)
-		return false;
 	foreach (cell, find_all_inheritors(relation->oid, AccessShareLock, NULL))
 		if (get_rel_relkind(lfirst_oid(cell)) == RELKIND_FOREIGN_TABLE)
 			return true;
@@ -254,14 +190,6 @@ relation_summary_columns(Oid oid, const Postgis *postgis)
 	return summaries;
 }
 
-static bool
-may_read_column(Oid relation, const char *name)
-{
-	return pg_class_aclcheck(relation, GetUserId(), ACL_SELECT) == ACLCHECK_OK ||
-		   pg_attribute_aclcheck(relation, get_attnum(relation, name), GetUserId(), ACL_SELECT) ==
-			   ACLCHECK_OK;
-}
-
 /* A column that summarises the band, of the given name unless that is NULL. */
 static const char *
 find_summary(Oid relation, const Postgis *postgis, const SummaryColumn *wanted)
@@ -288,7 +216,8 @@ relation_trusted_summary(const DemRelation *relation, const Postgis *postgis,
 	ListCell *cell;
 
 	wanted.name = find_summary(relation->oid, postgis, &wanted);
-	if (wanted.name == NULL || !may_read_column(relation->oid, wanted.name))
+	if (wanted.name == NULL ||
+		!may_read_column(relation->oid, get_attnum(relation->oid, wanted.name)))
 		return NULL;
 
 	/* A partition or child can generate the column in its own way, or not at all. */

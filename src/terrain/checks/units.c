@@ -84,15 +84,16 @@ static void
 doubt_plane(const DemSource *source, const RasterHeader *tile)
 {
 	if (looks_like_degrees(&tile->place))
-		advise(WARNING,
-			   errmsg("the DEM has no SRID and is taken to be in metres, but its coordinates "
-					  "look like degrees"),
-			   hint_at_srid(source, "its SRID (such as 4326)"));
+		report_once(source->relation.quoted_name, WARNING,
+					errmsg("the DEM has no SRID and is taken to be in metres, but its coordinates "
+						   "look like degrees"),
+					hint_at_srid(source, "its SRID (such as 4326)"));
 	else if (IsParallelWorker() || !is_new_to_session(source, tile))
 		return;
 	else if (source->value)
-		advise(NOTICE, errmsg("the DEM has SRID 0, so its coordinates are taken to be metres"),
-			   explain_no_srid(source));
+		report_once(source->relation.quoted_name, NOTICE,
+					errmsg("the DEM has SRID 0, so its coordinates are taken to be metres"),
+					explain_no_srid(source));
 	else
 		ereport(NOTICE,
 				errmsg("DEM %s has SRID 0, so its coordinates are taken to be metres",
@@ -110,14 +111,15 @@ doubt_srid(const DemSource *source, const RasterHeader *tile, const Crs *crs)
 	for (int k = 0; k < 2; k++)
 		first[k] = place->origin[k] + (place->step[0][k] + place->step[1][k]) / 2;
 	if (!crs_admits(crs, first))
-		advise(WARNING, errmsg("the DEM's coordinates are impossible in its SRID %d", crs->srid),
-			   errdetail("A cell lies at (%.10g, %.10g).", first[0], first[1]),
-			   hint_at_srid(source, "the right SRID"));
+		report_once(source->relation.quoted_name, WARNING,
+					errmsg("the DEM's coordinates are impossible in its SRID %d", crs->srid),
+					errdetail("A cell lies at (%.10g, %.10g).", first[0], first[1]),
+					hint_at_srid(source, "the right SRID"));
 	else if (crs->facts.kind == CRS_PROJECTED && crs->facts.unit < 10 && looks_like_degrees(place))
-		advise(WARNING,
-			   errmsg("the DEM's SRID %d is projected, but its coordinates look like degrees",
-					  crs->srid),
-			   hint_at_srid(source, "the right SRID (such as 4326)"));
+		report_once(source->relation.quoted_name, WARNING,
+					errmsg("the DEM's SRID %d is projected, but its coordinates look like degrees",
+						   crs->srid),
+					hint_at_srid(source, "the right SRID (such as 4326)"));
 }
 
 double
@@ -130,32 +132,35 @@ units_settle(const DemSource *source, const RasterHeader *tile, const Crs *crs, 
 	if (z_factor > 0)
 		return z_factor;
 	if (crs->facts.depths)
-		advise(WARNING,
-			   errmsg("the DEM's SRID %d declares depths, but its values are taken to be heights",
-					  crs->srid),
-			   errhint("If they are depths, store their negatives, as ST_MapAlgebra(rast, 1, "
-					   "'32BF', '-[rast]') gives them.  Once they are heights, say so by setting "
-					   "z_factor to %.10g.",
-					   crs->facts.vertical_unit > 0 ? crs->facts.vertical_unit : 1));
+		report_once(
+			source->relation.quoted_name, WARNING,
+			errmsg("the DEM's SRID %d declares depths, but its values are taken to be heights",
+				   crs->srid),
+			errhint("If they are depths, store their negatives, as ST_MapAlgebra(rast, 1, "
+					"'32BF', '-[rast]') gives them.  Once they are heights, say so by setting "
+					"z_factor to %.10g.",
+					crs->facts.vertical_unit > 0 ? crs->facts.vertical_unit : 1));
 	if (crs->facts.vertical_unit > 0)
 		return crs->facts.vertical_unit;
 	if (crs->facts.kind == CRS_GEOGRAPHIC || crs->facts.unit == 1)
 		return 1;
-	advise(NOTICE,
-		   errmsg("elevations are taken to be in the unit of SRID %d, %.10g m; set z_factor to "
-				  "change that",
-				  crs->srid, crs->facts.unit),
-		   errhint("z_factor => 1 says that they are in metres."));
+	report_once(
+		source->relation.quoted_name, NOTICE,
+		errmsg("elevations are taken to be in the unit of SRID %d, %.10g m; set z_factor to "
+			   "change that",
+			   crs->srid, crs->facts.unit),
+		errhint("z_factor => 1 says that they are in metres."));
 	return crs->facts.unit;
 }
 
 void
-units_check_refraction(const Crs *crs, double curvature)
+units_check_refraction(const DemSource *source, const Crs *crs, double curvature)
 {
 	if (!crs_is_on_earth(crs) && fabs(1 - curvature - EARTH_REFRACTION) < 1e-12)
-		advise(WARNING,
-			   errmsg("refraction is that of Earth's air, but the DEM's SRID %d is on another body",
-					  crs->srid),
-			   errdetail("Its radius is %.0f m.", crs->facts.semi_major),
-			   errhint("Set refraction => 0 for a body with little or no air."));
+		report_once(
+			source->relation.quoted_name, WARNING,
+			errmsg("refraction is that of Earth's air, but the DEM's SRID %d is on another body",
+				   crs->srid),
+			errdetail("Its radius is %.0f m.", crs->facts.semi_major),
+			errhint("Set refraction => 0 for a body with little or no air."));
 }

@@ -13,6 +13,6 @@ extern double units_settle(const DemSource *source, const RasterHeader *tile, co
 						   double z_factor);
 
 /* Warns of the default refraction on another body.  "curvature" is 1 - refraction, or 0. */
-extern void units_check_refraction(const Crs *crs, double curvature);
+extern void units_check_refraction(const DemSource *source, const Crs *crs, double curvature);
 
 #endif

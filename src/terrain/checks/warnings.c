@@ -196,14 +196,14 @@ warn_of_extreme(const Catalog *catalog, const DemSource *source,
 	const Extreme *extreme = &catalog->oddities->ends[end];
 
 	if (diagnosis == LOOKS_LIKE_NODATA)
-		advise(WARNING,
-			   errmsg("%s has the elevation %.9g, which looks like undeclared NODATA",
-					  name_of(source), extreme->stored),
-			   errdetail("It was taken for terrain."),
-			   hint_at_nodata(source, catalog->oddities, description, extreme->stored));
+		report_once(source->relation.quoted_name, WARNING,
+					errmsg("%s has the elevation %.9g, which looks like undeclared NODATA",
+						   name_of(source), extreme->stored),
+					errdetail("It was taken for terrain."),
+					hint_at_nodata(source, catalog->oddities, description, extreme->stored));
 	else
-		advise(
-			WARNING,
+		report_once(
+			source->relation.quoted_name, WARNING,
 			errmsg("%s has an elevation of %.6g m, which Earth does not have", name_of(source),
 				   end == END_LOW ? -extreme->depth : extreme->depth),
 			errdetail("It is stored as %.9g.  raster2pgsql drops a file's scale and offset.",
@@ -216,8 +216,8 @@ warn_of_extreme(const Catalog *catalog, const DemSource *source,
 static void
 warn_of_colours(const DemSource *source)
 {
-	advise(
-		WARNING,
+	report_once(
+		source->relation.quoted_name, WARNING,
 		errmsg("%s has three 8-bit bands, like an image or RGB-coded terrain, but one band was "
 			   "taken for its elevations",
 			   name_of(source)),
@@ -251,9 +251,11 @@ warnings_give(Mosaic *mosaic, const Catalog *catalog, const DemSource *source,
 		read_padded_pages(mosaic, catalog);
 
 	if (minds_padding && oddities->padded)
-		advise(WARNING, errmsg("the DEM seems to be padded with 0, and has no NODATA value"),
-			   errdetail("raster2pgsql fills up tiles so.  The padding was taken for terrain."),
-			   hint_at_nodata(source, oddities, description, 0));
+		report_once(
+			source->relation.quoted_name, WARNING,
+			errmsg("the DEM seems to be padded with 0, and has no NODATA value"),
+			errdetail("raster2pgsql fills up tiles so.  The padding was taken for terrain."),
+			hint_at_nodata(source, oddities, description, 0));
 	for (ValueEnd end = first_end; end < END_COUNT; end++)
 	{
 		Diagnosis diagnosis = oddities_judge(oddities, &catalog->values, end, &oddities->ends[end]);

@@ -79,7 +79,6 @@ screens_open(Postgis *postgis, const char *name)
 {
 	ScreenTable *table = palloc0(sizeof(ScreenTable));
 	const char *schema = postgis->quoted_schema;
-	ReadingMark mark = relation_mark_reading();
 	const char *geometry;
 	int32 typmod = -1;
 
@@ -96,12 +95,18 @@ screens_open(Postgis *postgis, const char *name)
 	table->query = area_query(postgis, &table->relation,
 							  psprintf("%s, height::pg_catalog.float8", geometry), geometry);
 	table->query.has_many_rows = true;
-	table->srids = (SridColumn){&table->relation, relation_dependence_since(mark),
-								psprintf("%s.st_srid(%s)", schema, geometry), NULL};
+	table->srids =
+		(SridColumn){&table->relation, psprintf("%s.st_srid(%s)", schema, geometry), NULL};
 	table->declared_srid = DatumGetInt32(OidFunctionCall1(
 		find_function(postgis->schema, "postgis_typmod_srid", 1, (const Oid[]){INT4OID}),
 		Int32GetDatum(typmod)));
 	return table;
+}
+
+const DemRelation *
+screens_relation(const ScreenTable *table)
+{
+	return &table->relation;
 }
 
 static char *
@@ -237,12 +242,12 @@ screens_survey(const ScreenTable *table, const Catalog *ground, const Region *re
 	}
 	screen_runs_finish(catalog);
 	if (tracer->without_height > 0)
-		advise(WARNING,
-			   errmsg_plural("%lld screen in %s has a NULL height, and blocks nothing",
-							 "%lld screens in %s have a NULL height, and block nothing",
-							 tracer->without_height, (long long) tracer->without_height,
-							 table->relation.quoted_name),
-			   errhint("Set the heights, to 0 if that is meant, or pass a view that does."));
+		report_once(table->relation.quoted_name, WARNING,
+					errmsg_plural("%lld screen in %s has a NULL height, and blocks nothing",
+								  "%lld screens in %s have a NULL height, and block nothing",
+								  tracer->without_height, (long long) tracer->without_height,
+								  table->relation.quoted_name),
+					errhint("Set the heights, to 0 if that is meant, or pass a view that does."));
 	pfree(tracer);
 	return catalog;
 }

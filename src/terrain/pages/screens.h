@@ -12,6 +12,7 @@ typedef struct ScreenTable ScreenTable;
 
 /* Finds and locks the relation, and checks its columns. */
 extern ScreenTable *screens_open(Postgis *postgis, const char *name);
+extern const DemRelation *screens_relation(const ScreenTable *table);
 
 /*
  * Lists the cells in a region that have a screen, as screen_runs.h keeps them.  The region

@@ -76,11 +76,9 @@ open_relation(DemSource source, const char *name, const char *column)
 {
 	Postgis *postgis = source.postgis;
 	const char *schema = postgis->quoted_schema;
-	ReadingMark mark = relation_mark_reading();
 	const char *summary;
 
 	source.relation = relation_find(name, AccessShareLock);
-	source.dependence = relation_dependence_since(mark);
 	if (source.is_surface && column && get_attnum(source.relation.oid, column) == InvalidAttrNumber)
 		column = NULL;
 	column = relation_raster_column(&source.relation, postgis, column);
@@ -238,7 +236,7 @@ srid_column(const DemSource *source)
 {
 	const char *schema = source->postgis->quoted_schema;
 
-	return (SridColumn){&source->relation, source->dependence,
+	return (SridColumn){&source->relation,
 						psprintf("%s.st_srid(%s::%s.raster)", schema,
 								 quote_identifier(source->relation.raster_column), schema),
 						source->summary};

@@ -17,7 +17,6 @@ typedef struct DemSource
 	int32 band;
 	struct varlena *value; /* NULL for a relation */
 	DemRelation relation;
-	Dependence dependence;
 	bool is_surface;
 	const char *summary; /* the quoted column, or NULL */
 	List *srids;		 /* some of its tiles', or none */

@@ -4,101 +4,65 @@
  */
 #include "postgres.h"
 
-#include "access/xact.h"
-#include "miscadmin.h"
 #include "utils/builtins.h"
 #include "utils/guc.h"
 #include "utils/memutils.h"
-#include "utils/snapmgr.h"
 
 #include "server/compat.h"
 #include "server/query.h"
-#include "server/relations/snapshot.h"
 #include "formats/summary.h"
 #include "terrain/tiles/srids.h"
 
-/* What decides which rows a query sees.  Between equal ends, running transactions only get fewer.
- */
-typedef struct Sight
-{
-	Oid relation;
-	Oid user;
-	TransactionId xmin;
-	TransactionId xmax;
-	uint32 running;
-	CommandId command;
-	TransactionId own;
-	SubTransactionId subtransaction;
-	uint64 alterations;
-	TimestampTz statement; /* 0 if the snapshot alone decides */
-} Sight;
-
 typedef struct KeptSrids
 {
-	Sight sight;
-	char *srid_of;
+	StringInfoData state; /* under which they were found; its data is NULL in an unused slot */
 	List *srids;
 } KeptSrids;
 
-/* Each relation has one place, which it takes from any other. */
+/* A relation has one slot, by its OID, and takes it over from any other. */
 static KeptSrids kept_srids[61];
 
-static void
-describe_sight(const SridColumn *column, Sight *sight)
-{
-	Snapshot snapshot = GetActiveSnapshot();
-
-	memset(sight, 0, sizeof(*sight));
-	sight->relation = column->relation->oid;
-	sight->user = GetUserId();
-	sight->xmin = snapshot->xmin;
-	sight->xmax = snapshot->xmax;
-	sight->running = snapshot->xcnt + snapshot->subxcnt;
-	sight->command = snapshot->curcid;
-	sight->own = GetTopTransactionIdIfAny();
-	sight->subtransaction = TransactionIdIsValid(sight->own) ? GetCurrentSubTransactionId() : 0;
-	sight->alterations = snapshot_alterations();
-
-	/* A serializable transaction has to read for itself, so that a conflict is noticed. */
-	if (column->dependence != DEPENDS_ON_SNAPSHOT || IsolationIsSerializable())
-		sight->statement = GetCurrentStatementStartTimestamp();
-}
-
 static KeptSrids *
-place_of(const DemRelation *relation)
+slot_of(const DemRelation *relation)
 {
 	return &kept_srids[relation->oid % lengthof(kept_srids)];
+}
+
+/* Returns false if a later query cannot be known to see the same rows. */
+static bool
+describe_state(const SridColumn *column, StringInfo state)
+{
+	initStringInfo(state);
+	appendStringInfo(state, "%u %s;", column->relation->oid, column->srid_of);
+	return read_state_describe(&column->relation->dependence, state);
 }
 
 List *
 srids_recall(const SridColumn *column)
 {
-	const KeptSrids *kept = place_of(column->relation);
-	Sight sight;
+	const KeptSrids *kept = slot_of(column->relation);
+	StringInfoData state;
 
-	describe_sight(column, &sight);
-	if (kept->srids == NIL || memcmp(&sight, &kept->sight, sizeof(sight)) != 0 ||
-		strcmp(kept->srid_of, column->srid_of) != 0)
+	if (kept->srids == NIL || !describe_state(column, &state) ||
+		!read_states_are_equal(&state, &kept->state))
 		return NIL;
 	return list_copy(kept->srids);
 }
 
 static void
-keep(const SridColumn *column, const Sight *sight, const List *srids)
+keep(const SridColumn *column, const StringInfoData *state, const List *srids)
 {
-	KeptSrids *kept = place_of(column->relation);
+	KeptSrids *kept = slot_of(column->relation);
 	KeptSrids old = *kept;
-	KeptSrids fresh;
-	MemoryContext caller;
+	KeptSrids fresh = {.state.len = state->len};
+	MemoryContext caller = MemoryContextSwitchTo(TopMemoryContext);
 
-	memcpy(&fresh.sight, sight, sizeof(*sight));
-	caller = MemoryContextSwitchTo(TopMemoryContext);
-	fresh.srid_of = pstrdup(column->srid_of);
+	fresh.state.data = memcpy(palloc(state->len), state->data, state->len);
 	fresh.srids = list_copy(srids);
 	MemoryContextSwitchTo(caller);
-	memcpy(kept, &fresh, sizeof(fresh));
-	if (old.srid_of)
-		pfree(old.srid_of);
+	*kept = fresh;
+	if (old.state.data)
+		pfree(old.state.data);
 	list_free(old.srids);
 }
 
@@ -109,7 +73,7 @@ take_srid(TupleTableSlot *row, void *srid)
 	return false;
 }
 
-/* Comes first, and spares fetching the start of a tile. */
+/* Tests the SRID in the summary first, which spares fetching the start of most tiles. */
 static void
 test_summary(StringInfo sql, const char *summary, int32 srid)
 {
@@ -148,17 +112,18 @@ find_another(const SridColumn *column, const List *known)
 List *
 srids_find(const SridColumn *column, List *known)
 {
+	StringInfoData state;
+	bool may_keep = describe_state(column, &state);
 	int settings = NewGUCNestLevel();
 	NullableDatum srid;
-	Sight sight;
 
-	describe_sight(column, &sight);
 	set_config_option("constraint_exclusion", "on", PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE,
 					  true, 0, false);
 	while (!(srid = find_another(column, known)).isnull)
 		known = lappend_int(known, DatumGetInt32(srid.value));
 	AtEOXact_GUC(true, settings);
 	list_sort(known, list_int_cmp);
-	keep(column, &sight, known);
+	if (may_keep)
+		keep(column, &state, known);
 	return known;
 }
