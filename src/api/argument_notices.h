@@ -5,7 +5,7 @@
 #ifndef VIEWSHED_ARGUMENT_NOTICES_H
 #define VIEWSHED_ARGUMENT_NOTICES_H
 
-#include "api/options.h"
+#include "api/arguments.h"
 #include "scene/request.h"
 
 extern void doubts_raise(const Options *options, const Request *request);

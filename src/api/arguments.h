@@ -1,22 +1,38 @@
 /*
  * arguments.h
- *		From SQL arguments to a request.
+ *		A call's arguments, by name.
  *
- * Arguments are found by name, so all functions share one reader; an option
- * that a function lacks gets its neutral value.
+ * An argument is absent if the function lacks it, or if it is NULL.
  */
 #ifndef VIEWSHED_ARGUMENTS_H
 #define VIEWSHED_ARGUMENTS_H
 
 #include "fmgr.h"
 
-#include "scene/request.h"
+typedef struct Options
+{
+	FunctionCallInfo call;
+	char **names;
+	Oid *types;
+} Options;
 
-/* False if a NULL or an empty geometry makes the result NULL. */
-extern bool arguments_read(FunctionCallInfo call, Request *request);
+extern Options options_of(FunctionCallInfo call);
 
-extern void arguments_check_band(int32 band);
-extern void arguments_require_points(const Sites *sites, const char *what);
-extern void arguments_require_one_point(const Sites *sites, const char *what);
+/* Is an argument NULL that makes the result NULL? */
+extern bool options_lack_required(const Options *options);
+
+/* Whether the function has it, NULL or not. */
+extern bool option_exists(const Options *options, const char *name);
+
+/* These two return NULL for an absent one. */
+extern const Datum *option_value(const Options *options, const char *name);
+extern const char *option_text(const Options *options, const char *name);
+
+extern double option_number(const Options *options, const char *name, double absent, double least,
+							double most);
+
+/* The place of a keyword among the choices, in any case; the first if it is absent. */
+extern int option_keyword(const Options *options, const char *name, const char *const *choices,
+						  int count);
 
 #endif

@@ -4,7 +4,7 @@
  */
 #include "postgres.h"
 
-#include "api/arguments.h"
+#include "api/scene_arguments.h"
 #include "api/calls.h"
 #include "results/output.h"
 #include "scene/setup.h"

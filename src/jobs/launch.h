@@ -12,7 +12,7 @@
 
 #include "access/parallel.h"
 
-#include "jobs/background.h"
+#include "jobs/light_workers.h"
 
 typedef struct Launch
 {

@@ -11,7 +11,7 @@
 #include "port/pg_bswap.h"
 
 #include "results/canvas.h"
-#include "results/coverage.h"
+#include "results/answered_cells.h"
 #include "results/zeroes.h"
 #include "engine/common/pixels.h"
 

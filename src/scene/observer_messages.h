@@ -5,7 +5,7 @@
 #ifndef VIEWSHED_OBSERVER_MESSAGES_H
 #define VIEWSHED_OBSERVER_MESSAGES_H
 
-#include "scene/viewpoint.h"
+#include "scene/viewpoints.h"
 
 #define NAMED_OBSERVERS 5
 

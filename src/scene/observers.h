@@ -5,7 +5,7 @@
 #ifndef VIEWSHED_OBSERVERS_H
 #define VIEWSHED_OBSERVERS_H
 
-#include "scene/viewpoint.h"
+#include "scene/viewpoints.h"
 
 /* Before the survey: stores them, and gives each all of its view but the eye and the window. */
 extern void observers_place(Scene *scene);

@@ -12,7 +12,7 @@
 #include "geometry/shape_cells.h"
 #include "scene/range.h"
 #include "scene/targets.h"
-#include "scene/viewpoint.h"
+#include "scene/viewpoints.h"
 
 /* Obstacles lie a cell beyond the reach, and an observer on an edge may move by one. */
 #define MARGIN 3

@@ -8,7 +8,7 @@
 
 #include "results/output.h"
 #include "server/spill/host.h"
-#include "scene/viewpoint.h"
+#include "scene/viewpoints.h"
 #include "scene/observer_messages.h"
 #include "scene/voids.h"
 #include "engine/single_lines/sight_line.h"

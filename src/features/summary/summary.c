@@ -13,7 +13,7 @@
 #include "utils/lsyscache.h"
 #include "utils/snapmgr.h"
 
-#include "api/arguments.h"
+#include "api/scene_arguments.h"
 #include "server/compat.h"
 #include "terrain/values/description.h"
 #include "terrain/tiles/detoast.h"

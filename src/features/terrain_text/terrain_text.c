@@ -9,7 +9,7 @@
 #include "catalog/pg_type.h"
 #include "utils/builtins.h"
 
-#include "api/options.h"
+#include "api/arguments.h"
 #include "server/compat.h"
 #include "server/relations/names.h"
 #include "terrain/values/description.h"

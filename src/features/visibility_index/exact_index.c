@@ -10,7 +10,7 @@
 #include "miscadmin.h"
 
 #include "features/visibility_index/exact_index.h"
-#include "work/maps/map_scene.h"
+#include "scene/map_range.h"
 #include "work/maps/squares.h"
 #include "jobs/task_list.h"
 #include "jobs/job.h"

@@ -6,7 +6,7 @@
  */
 #include "postgres.h"
 
-#include "work/maps/map_scene.h"
+#include "scene/map_range.h"
 #include "work/maps/ray_maps.h"
 #include "jobs/task_list.h"
 #include "work/maps/zones.h"

@@ -7,7 +7,7 @@
 #include "miscadmin.h"
 
 #include "geometry/wgs84.h"
-#include "work/maps/map_scene.h"
+#include "scene/map_range.h"
 #include "work/maps/zones.h"
 #include "geometry/distances.h"
 

@@ -6,7 +6,7 @@
 #define VIEWSHED_VERDICTS_H
 
 #include "scene/targets.h"
-#include "scene/viewpoint.h"
+#include "scene/viewpoints.h"
 #include "engine/single_lines/sight_line.h"
 
 /* Of the cells of a line or polygon, the one that is latest in this list decides. */

@@ -6,7 +6,7 @@
 #define VIEWSHED_SWEEPS_H
 
 #include "jobs/task.h"
-#include "scene/viewpoint.h"
+#include "scene/viewpoints.h"
 
 /*
  * The records are Findings, cut to their size and tagged with their viewpoint's number.  Where

@@ -1,11 +1,11 @@
 /*
- * map_scene.c
+ * map_range.c
  *		Which tiles a map needs, and whether it is too much work.
  */
 #include "postgres.h"
 
 #include "geometry/wgs84.h"
-#include "work/maps/map_scene.h"
+#include "scene/map_range.h"
 #include "geometry/distances.h"
 
 /* The limits, as multiples of viewshed.max_cells: steps along rays, and cells in viewsheds. */

@@ -1,9 +1,9 @@
 /*
- * viewpoint.h
+ * viewpoints.h
  *		A cell that an observer looks from, with its view.
  */
-#ifndef VIEWSHED_VIEWPOINT_H
-#define VIEWSHED_VIEWPOINT_H
+#ifndef VIEWSHED_VIEWPOINTS_H
+#define VIEWSHED_VIEWPOINTS_H
 
 #include "scene/scene.h"
 

@@ -1,5 +1,5 @@
 /*
- * background.c
+ * light_workers.c
  *		The life of a background worker, from the leader's side and from its own.
  */
 #include "postgres.h"
@@ -20,7 +20,7 @@
 #include "utils/wait_event.h"
 
 #include "server/compat.h"
-#include "jobs/background.h"
+#include "jobs/light_workers.h"
 
 #define SEGMENT_MAGIC 0x56534844
 #define MESSAGE_QUEUE_SIZE 16384

@@ -1,5 +1,5 @@
 /*
- * background.h
+ * light_workers.h
  *		Workers that load no library but this one, and so start in a few milliseconds.
  *
  * Each is a dynamic background worker with a transaction of its own, in which it
@@ -13,8 +13,8 @@
  * joined never outlives a failed call.  The leader waits neither for one that
  * has yet to start, nor for a finished one to exit.
  */
-#ifndef VIEWSHED_BACKGROUND_H
-#define VIEWSHED_BACKGROUND_H
+#ifndef VIEWSHED_LIGHT_WORKERS_H
+#define VIEWSHED_LIGHT_WORKERS_H
 
 #include "postmaster/bgworker.h"
 #include "storage/dsm.h"

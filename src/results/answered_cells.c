@@ -1,13 +1,13 @@
 /*
- * coverage.c
+ * answered_cells.c
  *		Uniting the observers' ranges, page by page.
  */
 #include "postgres.h"
 
 #include "miscadmin.h"
 
-#include "results/coverage.h"
-#include "scene/viewpoint.h"
+#include "results/answered_cells.h"
+#include "scene/viewpoints.h"
 
 struct Coverage
 {

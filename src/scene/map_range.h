@@ -1,9 +1,9 @@
 /*
- * map_scene.h
+ * map_range.h
  *		Opening the scene of a map, and the reasons to refuse one.
  */
-#ifndef VIEWSHED_MAP_SCENE_H
-#define VIEWSHED_MAP_SCENE_H
+#ifndef VIEWSHED_MAP_RANGE_H
+#define VIEWSHED_MAP_RANGE_H
 
 #include "work/maps/map_request.h"
 #include "scene/scene.h"

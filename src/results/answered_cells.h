@@ -1,11 +1,11 @@
 /*
- * coverage.h
+ * answered_cells.h
  *		Which cells are valid and in some observer's range.
  *
  * Sweeps report only what is visible, so this is what tells hidden from NODATA.
  */
-#ifndef VIEWSHED_COVERAGE_H
-#define VIEWSHED_COVERAGE_H
+#ifndef VIEWSHED_ANSWERED_CELLS_H
+#define VIEWSHED_ANSWERED_CELLS_H
 
 #include "scene/scene.h"
 
