@@ -15,6 +15,7 @@
 #define DEGREES (180 / 3.14159265358979323846)
 
 /* What lies exactly on a limit may be rounded to just past it. */
+#define MARGIN_SLACK 0x1p-33
 #define DISTANCE_SLACK 5e-13
 #define AZIMUTH_SLACK 1e-7
 #define PITCH_SLACK 1e-9
@@ -196,11 +197,30 @@ in_sector(const ReferenceScene *scene, int dx, int dy)
 		   (width < 0 ? width + 360 : width);
 }
 
+static bool
+allows_pitch(const ReferenceScene *scene, double pitch)
+{
+	return pitch >= scene->min_pitch - PITCH_SLACK && pitch <= scene->max_pitch + PITCH_SLACK;
+}
+
+/* In the observer's own cell, tries the ground, the level of the eye, and all that is above it. */
+static double
+required_height_under_eye(const ReferenceScene *scene, double ground)
+{
+	if (allows_pitch(scene, atan2(ground, 0) * DEGREES))
+		return 0;
+	if ((ground < 0 && allows_pitch(scene, 0)) || allows_pitch(scene, 90))
+		return -ground;
+	return NAN;
+}
+
 static double
 required_height(const ReferenceScene *scene, double ground, double horizon, double distance)
 {
 	double height = higher(0, horizon - ground + MARGIN);
 
+	if (distance == 0)
+		return required_height_under_eye(scene, ground);
 	if (scene->min_pitch > -90)
 		height =
 			higher(height, distance * tan((scene->min_pitch - PITCH_SLACK) / DEGREES) - ground);
@@ -228,8 +248,7 @@ reference_answer(const ReferenceScene *scene, int x, int y)
 	answer.in_range = true;
 	answer.horizon = horizon;
 	answer.pitch = atan2(target, distance) * DEGREES;
-	answer.visible = target - horizon > MARGIN && answer.pitch >= scene->min_pitch - PITCH_SLACK &&
-					 answer.pitch <= scene->max_pitch + PITCH_SLACK;
+	answer.visible = target - horizon > MARGIN + MARGIN_SLACK && allows_pitch(scene, answer.pitch);
 	answer.height = required_height(scene, ground, horizon, distance);
 	return answer;
 }

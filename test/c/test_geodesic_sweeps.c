@@ -68,7 +68,7 @@ sweep_must_match_lines(World *world, double share)
 		double horizon = !counts				? NAN
 						 : random_chance(share) ? world_horizon(world, x, y)
 												: horizons->values[i];
-		bool visible = view_clears(view, relief, horizon) &&
+		bool visible = target_clears(relief, counted_height(view->target_height), horizon) &&
 					   view_allows_pitch(view, view_pitch(view, relief, sqrt(squared)));
 
 		CHECK(counts == !isnan(horizon) && is_close(horizons->values[i], horizon),

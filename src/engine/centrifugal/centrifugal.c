@@ -134,7 +134,7 @@ block_matters(Growth *growth, CellBox inside)
 static void
 visit_block(Growth *growth, CellBox block, CellBox inside)
 {
-	const View *view = growth->scan.sweep->view;
+	double counted = growth->scan.sweep->counted_height;
 	bool wants_horizons = sweep_wants_horizons(growth->scan.sweep);
 	double *slots = growth->page_slots;
 	int32_t base = growth->first_slot;
@@ -164,7 +164,7 @@ visit_block(Growth *growth, CellBox block, CellBox inside)
 				continue;
 			horizons[cell] = slots[slot_at(growth, offset * centre_scale) - base] * distances[cell];
 			reported |=
-				(uint32_t) (wants_horizons | view_clears(view, reliefs[cell], horizons[cell]))
+				(uint32_t) (wants_horizons | target_clears(reliefs[cell], counted, horizons[cell]))
 				<< (offset - block.y0);
 			for (int32_t i = slot_at(growth, (offset - 0.5) * enter_scale) - base; i <= last; i++)
 				slots[i] = GREATER(slots[i], slope);

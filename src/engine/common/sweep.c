@@ -25,7 +25,7 @@ measure_cell(const Sweep *sweep, double stored, double squared, double horizon)
 
 		return sweep->measure == MEASURE_HEIGHT ? height : stored * view->z_factor + height;
 	}
-	if (!view_clears(view, relief, horizon))
+	if (!target_clears(relief, sweep->counted_height, horizon))
 		return NAN;
 	if (sweep->measure != MEASURE_PITCH && !view_limits_pitch(view))
 		return stored;
@@ -146,6 +146,7 @@ sweep_run(const Algorithm *algorithm, Sweep *sweep, int part)
 		return;
 	if (sweep->host->memory < least)
 		sweep->host->lack_memory(sweep->host, least);
+	sweep->counted_height = counted_height(sweep->view->target_height);
 	if (sweep->reversed ? part == algorithm->parts - 1 && sweep->slice.most == 1
 						: part == 0 && sweep->slice.least == 0)
 		report_own_cell(sweep);

@@ -88,6 +88,7 @@ typedef struct Sweep
 	CellFilter *filter;		 /* NULL for all cells */
 	Span slice;				 /* of a part, from 0 to 1, if the algorithm slices; all if empty */
 	bool reversed;			 /* in that case too: parts and slices are counted from the last */
+	double counted_height;	 /* of the view's targets; sweep_run() sets it */
 	int64_t largest_horizon; /* statistic: the most pieces, slots or active cells held */
 } Sweep;
 

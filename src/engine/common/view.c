@@ -10,12 +10,6 @@
 #define DISTANCE_TOLERANCE 1e-12
 #define PITCH_TOLERANCE 1e-9
 
-/*
- * Required heights are rounded up to this many metres, far above the rounding
- * of a horizon, so that the order in which it was built does not show.
- */
-#define HEIGHT_QUANTUM 0x1p-22
-
 /* A term of the bend takes a line off its chord by less than this share of the term's size. */
 #define MOST_BOW 0.6
 
@@ -291,10 +285,16 @@ view_keep_in_range(const View *view, int32_t block_x, int32_t block_y, BlockMask
 	}
 }
 
+static inline double
+pitch_of_relief(double relief, double distance)
+{
+	return atan2(relief, distance) / RADIANS_IN_A_DEGREE;
+}
+
 double
 view_pitch(const View *view, double relief, double distance)
 {
-	return atan2(relief + view->target_height, distance) / RADIANS_IN_A_DEGREE;
+	return pitch_of_relief(relief + view->target_height, distance);
 }
 
 bool
@@ -317,22 +317,54 @@ relief_at_pitch(double pitch, double distance)
 	return fabs(pitch) >= 90 ? pitch * INFINITY : distance * tan(pitch * RADIANS_IN_A_DEGREE);
 }
 
+/* Rounds a required height up, for a place whose ground is hidden. */
+static inline double
+round_height_up(double height)
+{
+	return GREATER(ceil(height / HEIGHT_QUANTUM), 1.0) * HEIGHT_QUANTUM;
+}
+
+/*
+ * In the observer's own cell, a target's pitch is -90 below the eye, 0 at the eye and 90 above
+ * it.  Limits that admit none of these leave no height, although their lines meet at the eye.
+ */
+static bool
+allows_raising_own_cell(const View *view, double relief)
+{
+	return view_allows_pitch(view, 90) || (relief < 0 && view_allows_pitch(view, 0));
+}
+
+static double
+required_height_within_pitches(const View *view, double relief, double horizon, double distance)
+{
+	double height = height_to_clear(relief, horizon);
+	double lowest;
+	double highest;
+
+	/* Whether the ground is visible is decided just as for a target, and not by the tangents. */
+	if (target_clears(relief, counted_height(0), horizon))
+	{
+		double pitch = pitch_of_relief(relief, distance);
+
+		if (pitch >= view->limits.min_pitch - PITCH_TOLERANCE)
+			return view_allows_pitch(view, pitch) ? 0 : NAN;
+	}
+	if (distance == 0 && !allows_raising_own_cell(view, relief))
+		return NAN;
+
+	lowest = relief_at_pitch(view->limits.min_pitch - PITCH_TOLERANCE, distance);
+	highest = relief_at_pitch(view->limits.max_pitch + PITCH_TOLERANCE, distance);
+	if (relief < lowest)
+		height = GREATER(height, lowest - relief);
+	return relief + GREATER(height, 0.0) > highest ? NAN : round_height_up(height);
+}
+
 double
 view_required_height(const View *view, double relief, double horizon, double distance)
 {
-	double height = CLEARANCE - (relief - horizon);
-
 	if (view_limits_pitch(view))
-	{
-		double lowest = relief_at_pitch(view->limits.min_pitch - PITCH_TOLERANCE, distance);
-		double highest = relief_at_pitch(view->limits.max_pitch + PITCH_TOLERANCE, distance);
-
-		if (relief < lowest)
-			height = GREATER(height, lowest - relief);
-		if (relief + GREATER(height, 0.0) > highest)
-			return NAN;
-	}
-	if (height < 0)
+		return required_height_within_pitches(view, relief, horizon, distance);
+	if (target_clears(relief, counted_height(0), horizon))
 		return 0;
-	return GREATER(ceil(height / HEIGHT_QUANTUM), 1.0) * HEIGHT_QUANTUM;
+	return round_height_up(height_to_clear(relief, horizon));
 }

@@ -8,10 +8,24 @@
 #ifndef VIEWSHED_VIEW_H
 #define VIEWSHED_VIEW_H
 
+#include <math.h>
+
 #include "engine/common/metric.h"
 
-/* The metres by which a target has to top the horizon, so that rounding decides no tie. */
+/* A target has to top the horizon by more than this many metres, so a grazing line is blocked. */
 #define CLEARANCE 1e-6
+
+/*
+ * A target that tops the horizon by exactly CLEARANCE is hidden too.  Each algorithm rounds a
+ * horizon in its own way, by some 1e-13 m, so "exactly" takes in this many metres more.
+ */
+#define CLEARANCE_TOLERANCE 0x1p-33
+
+/*
+ * Required heights are rounded up to a multiple of this many metres.  That is far above the
+ * rounding of a horizon, so the order in which the horizon was built does not show in them.
+ */
+#define HEIGHT_QUANTUM 0x1p-22
 
 typedef enum TerrainModel
 {
@@ -86,11 +100,44 @@ view_relief_bound(const View *view, double peak, Span squared)
 	return view_relief(view, peak, view->sag >= 0 ? squared.least : squared.most);
 }
 
-/* Does a target on this relief show above a horizon of that relief? */
-static inline bool
-view_clears(const View *view, double relief, double horizon)
+/* The metres by which a place of this relief falls short of clearing a horizon of that relief. */
+static inline double
+height_to_clear(double relief, double horizon)
 {
-	return relief + view->target_height - horizon > CLEARANCE;
+	return CLEARANCE - (relief - horizon);
+}
+
+/*
+ * How much of a target's height counts towards clearing a horizon: all but the tolerance.
+ * The tolerance never takes it below a multiple of HEIGHT_QUANTUM that it exceeds, because a
+ * target that is taller than its required height must be seen.
+ */
+static inline double
+counted_height(double target_height)
+{
+	double quantum_below = (ceil(target_height / HEIGHT_QUANTUM) - 1) * HEIGHT_QUANTUM;
+
+	return GREATER(target_height - CLEARANCE_TOLERANCE, quantum_below);
+}
+
+/*
+ * The one rule of visibility: does a target that stands on this relief show above a horizon of
+ * that relief?  "counted" is the counted_height() of the target.  False if either relief is NaN.
+ */
+static inline bool
+target_clears(double relief, double counted, double horizon)
+{
+	return height_to_clear(relief, horizon) <= counted;
+}
+
+/*
+ * The same rule for sweeps that compare heights in projection: a target is seen if its relief
+ * plus this many metres is above the horizon.
+ */
+static inline double
+view_target_lift(const View *view)
+{
+	return counted_height(view->target_height) - CLEARANCE;
 }
 
 /* Call once the metric is set. */
@@ -129,7 +176,10 @@ extern double view_pitch(const View *view, double relief, double distance);
 extern bool view_limits_pitch(const View *view);
 extern bool view_allows_pitch(const View *view, double pitch);
 
-/* Anything taller than this is seen; NaN if none will do. */
+/*
+ * The metres that a target on this relief must exceed to be seen, pitch limits included.  It is 0
+ * exactly if the ground itself is visible, and NaN if no height would do.
+ */
 extern double view_required_height(const View *view, double relief, double horizon,
 								   double distance);
 

@@ -336,6 +336,7 @@ geodesic_sweep_octant(Sweep *sweep, int number)
 	wedge->sweep = sweep;
 	chart_init(&wedge->chart, sweep->view, octant_of_part(sweep, number));
 	wedge->run.view = sweep->view;
+	wedge->run.target_lift = view_target_lift(sweep->view);
 	wedge->run.chart = &wedge->chart;
 	wedge->run.bounds = &wedge->envelope.bounds;
 	chart_squared_distance(&wedge->chart, &sweep->view->metric, wedge->run.squared);

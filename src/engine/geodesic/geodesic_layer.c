@@ -138,7 +138,7 @@ run_sweep_layer(Run *run, WedgeEnvelope *envelope, int32_t layer, const double *
 {
 	const RunLayer *near = &run->layers[(layer - 1) & 1];
 	RunLayer *points = &run->layers[layer & 1];
-	double lift = run->view->target_height - CLEARANCE;
+	double lift = run->target_lift;
 	int words = run->count / 64 + 1;
 	RunFacts facts[RUN_WORDS];
 	LayerWork work;

@@ -77,6 +77,7 @@ try_layer(const Recursion *recursion, int32_t layer, size_t first, size_t end)
 {
 	DacTile *tile = recursion->tile;
 	int index = layer - tile->box.x0;
+	double counted = tile->scan->sweep->counted_height;
 	const Piece *piece = NULL;
 
 	for (uint64_t left = tile->cells[index]; left; left &= left - 1)
@@ -92,7 +93,7 @@ try_layer(const Recursion *recursion, int32_t layer, size_t first, size_t end)
 		horizon = line_at(&piece->line, t) * layer;
 		if (tile->horizons)
 			tile->horizons[index][i] = GREATER(tile->horizons[index][i], horizon);
-		else if (!view_clears(recursion->view, tile->reliefs[index + 1][i + 1], horizon))
+		else if (!target_clears(tile->reliefs[index + 1][i + 1], counted, horizon))
 			tile->cells[index] &= ~((uint64_t) 1 << i);
 	}
 }

@@ -174,8 +174,7 @@ guess_at_edge(const RoundedEdges *edges, size_t edge, const Target *target)
 double
 horizon_project_target(const Horizon *horizon, double stored, int32_t layer, int32_t offset)
 {
-	return horizon_project(horizon, stored, layer, offset) +
-		   (horizon->view->target_height - CLEARANCE) * (1.0 / layer);
+	return horizon_project(horizon, stored, layer, offset) + horizon->target_lift * (1.0 / layer);
 }
 
 static Probe

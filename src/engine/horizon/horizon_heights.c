@@ -109,7 +109,7 @@ heights_project(const Sector *sector, Heights *heights)
 static void
 round_exact_heights(Sector *sector, const Stored *bases)
 {
-	double lift = sector->sweep->view->target_height - CLEARANCE;
+	double lift = sector->horizon.target_lift;
 	Patch *patch = sector->patch;
 	Estimate *estimate = &patch->estimate;
 	Heights exact;
@@ -163,7 +163,7 @@ find_footing(const Sector *sector, const MetricExpansion *squared, float peak)
 	return (Footing){
 		.level = level,
 		.z_factor = (float) view->z_factor,
-		.lift = (float) (view->target_height - CLEARANCE),
+		.lift = (float) sector->horizon.target_lift,
 		.relief = (float) view_relief(view, level, squared->value),
 		.by_step = {(float) by_step[octant->steep], (float) by_step[!octant->steep]},
 		.by_square = {(float) (view->sag * squared->by_square[octant->steep]),

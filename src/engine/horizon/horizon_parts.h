@@ -12,6 +12,7 @@ typedef struct Horizon
 {
 	const View *view;
 	const Octant *octant;
+	double target_lift; /* the view_target_lift() */
 	HorizonBounds bounds;
 	Backlog backlog;
 	Envelope envelope; /* if that has overflowed, the rest is of no use */

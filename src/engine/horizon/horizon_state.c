@@ -21,7 +21,10 @@
 void
 horizon_init(Horizon *horizon, const Sweep *sweep, const Octant *octant, size_t allowance)
 {
-	*horizon = (Horizon){.view = sweep->view, .octant = octant, .allowance = allowance};
+	*horizon = (Horizon){.view = sweep->view,
+						 .octant = octant,
+						 .target_lift = view_target_lift(sweep->view),
+						 .allowance = allowance};
 	envelope_init(&horizon->envelope, sweep->host, allowance);
 }
 

@@ -61,6 +61,7 @@ typedef struct Run
 {
 	RunLayer layers[2]; /* the odd and the even */
 	const View *view;
+	double target_lift; /* the view_target_lift() */
 	const Chart *chart;
 	ChartPolynomial squared; /* the distance */
 	const WedgeBounds *bounds;

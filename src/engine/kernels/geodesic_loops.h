@@ -56,7 +56,7 @@ classify_run_lanes(const Run *run, const RunLayer *near, const RunLayer *points,
 	Lanes before_floor = lanes_load(near->floor + i);
 	Lanes corner_t = lanes_load(near->t + i - 1);
 	Lanes corner = lanes_load(near->h + i - 1);
-	Lanes target = cell + (run->view->target_height - CLEARANCE) * lanes_load(points->shrink + i);
+	Lanes target = cell + run->target_lift * lanes_load(points->shrink + i);
 
 	/* Slopes in t from the corner, compared without dividing. */
 	Lanes to_cell = t - corner_t;

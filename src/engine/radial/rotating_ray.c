@@ -331,7 +331,7 @@ judge_centre(Ray *ray, const Event *event)
 	if (ray->wants_horizons)
 		block->reliefs[cell] = horizon;
 	else
-		reported = view_clears(ray->scan->sweep->view, block->reliefs[cell], horizon);
+		reported = target_clears(block->reliefs[cell], ray->scan->sweep->counted_height, horizon);
 	block->result.cells.rows[cell / BLOCK_SIDE] |= reported << cell % BLOCK_SIDE;
 }
 

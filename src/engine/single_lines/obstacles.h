@@ -25,8 +25,9 @@ typedef struct Obstacle
 	double dy;
 	double share_of_way; /* a line through it is 1 / this times as high at the target */
 	double relief;
-	double top;	   /* the elevation that blocks, in metres */
-	double ground; /* and the one under it, or NaN */
+	double horizon; /* the relief, at the target, of the line from the eye through it */
+	double top;		/* the elevation that blocks, in metres */
+	double ground;	/* and the one under it, or NaN */
 } Obstacle;
 
 typedef struct ObstacleSink ObstacleSink;

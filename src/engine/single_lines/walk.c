@@ -56,6 +56,7 @@ weigh(Walk *walk, int number)
 							 place.dy,
 							 far / walk->whole_way,
 							 place.relief,
+							 place.relief / far * walk->whole_way,
 							 walk_interpolate(at, near * z_factor, next * z_factor),
 							 walk_interpolate(at, ground_at(walk, first), ground_at(walk, second))};
 

@@ -28,7 +28,8 @@ typedef struct Profile
 	RowStream *stream;
 	View view;
 	double length;
-	double target_relief; /* NaN if the target has no ground */
+	double footing; /* the relief that the target stands on; NaN if it has no ground */
+	double target_height;
 } Profile;
 
 static void
@@ -46,14 +47,22 @@ add_point(Profile *profile, const Obstacle *place, double sight_line)
 	stash_append(profile->stream->records, &point, sizeof(point));
 }
 
-/* The clearance comes from the reliefs, which are what decides whether the target is visible. */
+/*
+ * The clearance comes from the reliefs, which are what decides whether the target is visible.
+ * A line that passes over the obstacle by too little to count is given as touching it, so that
+ * the clearance is above 0 only where the target would be seen.
+ */
 static void
 add_obstacle(ObstacleSink *self, const Obstacle *obstacle)
 {
 	Profile *profile = (Profile *) self;
+	double clearance =
+		obstacle->share_of_way * (profile->footing + profile->target_height) - obstacle->relief;
 
-	add_point(profile, obstacle,
-			  obstacle->top + (obstacle->share_of_way * profile->target_relief - obstacle->relief));
+	if (clearance > 0 &&
+		!target_clears(profile->footing, counted_height(profile->target_height), obstacle->horizon))
+		clearance = 0;
+	add_point(profile, obstacle, obstacle->top + clearance);
 }
 
 static Obstacle
@@ -116,8 +125,9 @@ output_profile(Scene *scene)
 
 	take_in_target(scene, &profile.view, &target);
 	profile.length = metric_distance(&profile.view.metric, end.dx, end.dy);
-	profile.target_relief = verdict_footing(lines.view, lines.elevations, &target) + target.height;
-	if (isnan(profile.target_relief))
+	profile.footing = verdict_footing(lines.view, lines.elevations, &target);
+	profile.target_height = target.height;
+	if (isnan(profile.footing))
 		voids_advise_of_target(scene->terrain, &scene->request.targets, target.id);
 	else if (voids_lie_under(scene->terrain, lines.view, end.dx, end.dy))
 		voids_advise(scene->terrain);

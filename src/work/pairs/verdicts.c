@@ -46,7 +46,8 @@ verdict_of(const Viewpoint *viewpoint, const Target *target, double footing, dou
 		return verdict;
 	verdict.pitch = view_pitch(view, top, verdict.distance);
 	verdict.required_height = view_required_height(view, footing, horizon, verdict.distance);
-	verdict.sight = view_clears(view, top, horizon) && view_allows_pitch(view, verdict.pitch)
+	verdict.sight = target_clears(footing, counted_height(target->height), horizon) &&
+							view_allows_pitch(view, verdict.pitch)
 						? SIGHT_VISIBLE
 						: SIGHT_HIDDEN;
 	return verdict;
@@ -65,7 +66,7 @@ verdict_by_line(const Viewpoint *viewpoint, const SightLines *lines, const Targe
 
 	if (!in_range)
 		verdict.sight = SIGHT_OUT_OF_RANGE;
-	if (crest.found && !view_clears(view, footing + target->height, horizon))
+	if (crest.found && !target_clears(footing, counted_height(target->height), horizon))
 	{
 		verdict.obstruction[0] = view->x + crest.dx;
 		verdict.obstruction[1] = view->y + crest.dy;
