@@ -8,7 +8,7 @@
  * table and without branching, and its matches are then copied in one long loop.
  */
 #include "formats/pglz.h"
-#include "formats/pglz_steps.h"
+#include "formats/pglz_format.h"
 
 /* A group without long matches fits in a word, and makes no more than this. */
 #define SHORT_GROUP_TARGET ((size_t) ITEMS * LONG_MATCH)

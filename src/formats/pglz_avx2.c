@@ -6,7 +6,7 @@
  * becomes one copy of a word between two 16-bit places.  Both are counted from the
  * target, which is why the source is first put down ahead of it.
  */
-#include "formats/pglz_steps.h"
+#include "formats/pglz_format.h"
 
 #ifdef HAVE_X86_KERNELS
 

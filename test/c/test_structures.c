@@ -8,7 +8,7 @@
 #include "check.h"
 #include "host.h"
 #include "engine/radial/rotating_ray.h"
-#include "engine/centrifugal/slots.h"
+#include "engine/centrifugal/slot_tree.h"
 
 static void
 spools_return_what_was_written(int seed)

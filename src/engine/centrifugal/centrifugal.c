@@ -17,7 +17,7 @@
 #include <math.h>
 
 #include "engine/common/octant_scan.h"
-#include "engine/centrifugal/slots.h"
+#include "engine/centrifugal/slot_tree.h"
 
 #define SLOTS_PER_LAYER (32 / OCTANTS)
 #define FIRST_RING_LAYERS 1024

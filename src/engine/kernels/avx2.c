@@ -58,6 +58,6 @@ rows_in_use(const uint16_t *rows)
 		   UINT16_MAX;
 }
 
-#include "engine/kernels/table.h"
+#include "engine/kernels/all_loops.h"
 
 #endif

@@ -48,6 +48,6 @@ rows_in_use(const uint16_t *rows)
 	return _mm256_test_epi16_mask(all, all);
 }
 
-#include "engine/kernels/table.h"
+#include "engine/kernels/all_loops.h"
 
 #endif

@@ -4,9 +4,9 @@
  */
 #include <math.h>
 
-#include "engine/parallel_rays/horizons.h"
+#include "engine/parallel_rays/horizon_maps.h"
 #include "engine/parallel_rays/mapper.h"
-#include "engine/parallel_rays/sunlight.h"
+#include "engine/parallel_rays/sun_maps.h"
 
 #define WHOLE_PLANE cells_grow((CellBox){0}, 1 << 30)
 

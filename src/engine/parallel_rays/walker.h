@@ -9,7 +9,7 @@
 #ifndef VIEWSHED_WALKER_H
 #define VIEWSHED_WALKER_H
 
-#include "engine/parallel_rays/stage.h"
+#include "engine/parallel_rays/terrain_buffer.h"
 
 /* A set of a zone's cells, from the corner of its box: bit x % 64 of rows[y][x / 64]. */
 typedef struct ZoneMask

@@ -1,5 +1,5 @@
 /*
- * sunlight.c
+ * sun_maps.c
  *		Shadows at one time, and through a day.
  *
  * The sun stands higher from the cells that lie towards it, so its altitude is a
@@ -9,7 +9,7 @@
 #include <math.h>
 
 #include "engine/parallel_rays/sun.h"
-#include "engine/parallel_rays/sunlight.h"
+#include "engine/parallel_rays/sun_maps.h"
 
 #define EARTH_MEAN_RADIUS 6371000.0
 

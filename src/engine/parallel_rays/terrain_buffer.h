@@ -1,12 +1,12 @@
 /*
- * stage.h
+ * terrain_buffer.h
  *		A box of terrain laid out in one piece, for rays to walk over.
  */
-#ifndef VIEWSHED_STAGE_H
-#define VIEWSHED_STAGE_H
+#ifndef VIEWSHED_TERRAIN_BUFFER_H
+#define VIEWSHED_TERRAIN_BUFFER_H
 
 #include "engine/common/sweep.h"
-#include "engine/parallel_rays/land.h"
+#include "engine/parallel_rays/box_reader.h"
 
 typedef struct Stage
 {

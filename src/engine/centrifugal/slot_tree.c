@@ -1,11 +1,11 @@
 /*
- * slots.c
+ * slot_tree.c
  *		Finding and splitting chunks of slots.
  */
 #include <math.h>
 #include <string.h>
 
-#include "engine/centrifugal/slots.h"
+#include "engine/centrifugal/slot_tree.h"
 
 #define CHUNK_SLOTS 1024
 

@@ -1,10 +1,10 @@
 /*
- * horizons.c
+ * horizon_maps.c
  *		The visible area, the horizon's angle, and the share of the sky above it.
  */
 #include <math.h>
 
-#include "engine/parallel_rays/horizons.h"
+#include "engine/parallel_rays/horizon_maps.h"
 
 /* Steeper than this is upright to a float, and its square still fits one. */
 #define STEEPEST 1e9f

@@ -1,5 +1,5 @@
 /*
- * curved.c
+ * geodesic_course.c
  *		The course of a geodesic.
  *
  * In each layer the line passes between two points, the first of which is the last

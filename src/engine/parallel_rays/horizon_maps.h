@@ -1,9 +1,9 @@
 /*
- * horizons.h
+ * horizon_maps.h
  *		The maps that come from the terrain alone.
  */
-#ifndef VIEWSHED_HORIZONS_H
-#define VIEWSHED_HORIZONS_H
+#ifndef VIEWSHED_HORIZON_MAPS_H
+#define VIEWSHED_HORIZON_MAPS_H
 
 #include "engine/parallel_rays/terrain_map.h"
 

@@ -1,5 +1,5 @@
 /*
- * table.h
+ * all_loops.h
  *		The table of kernels, compiled once for each instruction set.
  *
  * The including file defines KERNEL_TABLE, the storage class KERNEL, the vector types

@@ -1,13 +1,13 @@
 /*
- * slots.h
+ * slot_tree.h
  *		A horizon as equal slots over an octant, whose number doubles on demand.
  *
  * Doubling everything would let one tile far away claim megabytes.  So the slots
  * are kept in chunks at the leaves of a binary tree, and a chunk is split only
  * when a finer look at it is asked for.
  */
-#ifndef VIEWSHED_SLOTS_H
-#define VIEWSHED_SLOTS_H
+#ifndef VIEWSHED_SLOT_TREE_H
+#define VIEWSHED_SLOT_TREE_H
 
 #include "engine/common/sweep.h"
 

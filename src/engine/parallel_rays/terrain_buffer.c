@@ -1,11 +1,11 @@
 /*
- * stage.c
+ * terrain_buffer.c
  *		Copying terrain out of its pages.
  */
 #include <math.h>
 #include <string.h>
 
-#include "engine/parallel_rays/stage.h"
+#include "engine/parallel_rays/terrain_buffer.h"
 
 #define VECTOR_SIZE (MOST_LANES * sizeof(float))
 

@@ -1,9 +1,9 @@
 /*
- * pglz_steps.h
+ * pglz_format.h
  *		What the portable pglz decoder shares with its AVX2 part.
  */
-#ifndef VIEWSHED_PGLZ_STEPS_H
-#define VIEWSHED_PGLZ_STEPS_H
+#ifndef VIEWSHED_PGLZ_FORMAT_H
+#define VIEWSHED_PGLZ_FORMAT_H
 
 #include "engine/common/cells.h"
 #include "simd/dispatch.h"

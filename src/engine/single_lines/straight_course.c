@@ -1,5 +1,5 @@
 /*
- * straight.c
+ * straight_course.c
  *		The course of a line that is straight on the grid.
  */
 #include "engine/single_lines/walk.h"

@@ -1,9 +1,9 @@
 /*
- * land.h
+ * box_reader.h
  *		The terrain as rays read it: boxes of floats, and bounds over boxes.
  */
-#ifndef VIEWSHED_LAND_H
-#define VIEWSHED_LAND_H
+#ifndef VIEWSHED_BOX_READER_H
+#define VIEWSHED_BOX_READER_H
 
 #include "engine/common/elevations.h"
 #include "engine/parallel_rays/ray_kernels.h"

@@ -1,5 +1,5 @@
 /*
- * ray_kernels.c
+ * ray_portable.c
  *		The portable ray kernels.
  */
 #include "engine/parallel_rays/ray_kernels.h"

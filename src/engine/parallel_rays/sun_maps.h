@@ -1,9 +1,9 @@
 /*
- * sunlight.h
+ * sun_maps.h
  *		The maps that follow rays towards the sun.
  */
-#ifndef VIEWSHED_SUNLIGHT_H
-#define VIEWSHED_SUNLIGHT_H
+#ifndef VIEWSHED_SUN_MAPS_H
+#define VIEWSHED_SUN_MAPS_H
 
 #include "engine/parallel_rays/terrain_map.h"
 

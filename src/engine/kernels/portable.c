@@ -1,5 +1,5 @@
 /*
- * kernels.c
+ * portable.c
  *		The portable kernels.
  */
 #include "engine/kernels/kernels.h"
@@ -135,7 +135,7 @@ rows_in_use(const uint16_t *rows)
 	return used;
 }
 
-#include "engine/kernels/table.h"
+#include "engine/kernels/all_loops.h"
 
 EdgeTables edge_tables;
 

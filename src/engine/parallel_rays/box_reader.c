@@ -1,11 +1,11 @@
 /*
- * land.c
+ * box_reader.c
  *		Going through the pages under a box.
  */
 #include <math.h>
 #include <string.h>
 
-#include "engine/parallel_rays/land.h"
+#include "engine/parallel_rays/box_reader.h"
 
 /* The parts of a box that lie in one page each. */
 typedef struct Parts
