@@ -10,9 +10,7 @@
 
 #ifdef HAVE_X86_KERNELS
 
-#include <immintrin.h>
-
-#define AVX2 __attribute__((target("avx2,bmi,bmi2")))
+#include "simd/avx2.h"
 
 #define BATCH_GROUPS 96
 #define VECTOR_COPIES 16
@@ -77,20 +75,20 @@ fill_tables(void)
 	}
 }
 
-AVX2 static inline __m256i
+KERNEL inline __m256i
 load(const void *from)
 {
 	return _mm256_loadu_si256(from);
 }
 
-AVX2 static inline __m256i
+KERNEL inline __m256i
 all(ptrdiff_t value)
 {
 	return _mm256_set1_epi16((int16_t) value);
 }
 
 /* Takes up to so many groups, but none from the first long match on.  Returns their size. */
-AVX2 static inline size_t
+KERNEL inline size_t
 list_copies(Batch *batch, const uint8_t *source, size_t groups)
 {
 	const __m128i lengths = _mm_set1_epi16(0x0F00);
@@ -123,7 +121,7 @@ list_copies(Batch *batch, const uint8_t *source, size_t groups)
 }
 
 /* Returns where each length starts, and moves "start" past the last. */
-AVX2 static inline __m256i
+KERNEL inline __m256i
 lay_end_to_end(__m256i lengths, __m256i *start)
 {
 	__m256i sums = _mm256_add_epi16(lengths, _mm256_slli_si256(lengths, 2));
@@ -140,7 +138,7 @@ lay_end_to_end(__m256i lengths, __m256i *start)
 }
 
 /* False if a match reaches back further than "made". */
-AVX2 static inline bool
+KERNEL inline bool
 place_copies(Batch *batch, ptrdiff_t literals, ptrdiff_t made)
 {
 	__m256i start = all(0);
@@ -180,7 +178,7 @@ place_copies(Batch *batch, ptrdiff_t literals, ptrdiff_t made)
 }
 
 /* Copies that are made too early only write where they are made again. */
-AVX2 static inline bool
+KERNEL inline bool
 make_copies(const Batch *batch, uint8_t *target)
 {
 	const int16_t *to = batch->to;
@@ -204,7 +202,7 @@ make_copies(const Batch *batch, uint8_t *target)
 	}
 }
 
-AVX2 bool
+SIMD_TARGET bool
 pglz_expand_batch_avx2(Cursor *cursor, const uint8_t *stop)
 {
 	size_t in_source = (cursor->source_end - cursor->source) / GROUP_SOURCE;

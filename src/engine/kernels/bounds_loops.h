@@ -14,35 +14,36 @@ enclose_line(const HorizonBounds *bounds, int32_t slot, Span part, double t, dou
 
 	for (int i = 0; i < SLOT_SLIVERS; i += FLOAT_LANES)
 	{
-		Lanes lows[2];
-		Lanes highs[2];
-		Lanes lengths[2];
+		Doubles lows[2];
+		Doubles highs[2];
+		Doubles lengths[2];
 		Floats length;
 		Floats low;
 		Floats high;
 
 		for (ptrdiff_t half = 0; half < 2; half++)
 		{
-			Lanes start =
-				(lanes_load(patch_offsets + PATCH_FIRST + i + half * LANES) + first) * width;
-			Lanes from = lanes_most(start, lanes_of(part.least));
-			Lanes to = lanes_least(start + width, lanes_of(part.most));
-			Lanes at_from = h + slope * (from - t);
-			Lanes at_to = h + slope * (to - t);
-			Lanes margin = BOUND_MARGIN(
-				lanes_least(lanes_size(at_from) + lanes_size(at_to), lanes_of(DBL_MAX)));
+			Doubles start =
+				(doubles_load(patch_offsets + PATCH_FIRST + i + half * DOUBLE_LANES) + first) *
+				width;
+			Doubles from = doubles_max(start, doubles_of(part.least));
+			Doubles to = doubles_min(start + width, doubles_of(part.most));
+			Doubles at_from = h + slope * (from - t);
+			Doubles at_to = h + slope * (to - t);
+			Doubles margin = BOUND_MARGIN(
+				doubles_min(doubles_abs(at_from) + doubles_abs(at_to), doubles_of(DBL_MAX)));
 
-			lows[half] = lanes_least(lanes_least(at_from, at_to) - margin, lanes_of(FLT_MAX));
-			highs[half] = lanes_most(at_from, at_to) + margin;
+			lows[half] = doubles_min(doubles_min(at_from, at_to) - margin, doubles_of(FLT_MAX));
+			highs[half] = doubles_max(at_from, at_to) + margin;
 
 			/* A point on the axis is as short as a double can be. */
 			lengths[half] = (to - from) * 0x1p1000;
 		}
-		length = floats_of_lanes(lengths[0], lengths[1]);
-		low = floats_if_above(length, floats_of(0), floats_of_lanes(lows[0], lows[1]), none);
-		high = floats_if_above(length, floats_of(0), floats_of_lanes(highs[0], highs[1]), none);
-		floats_store(lower + i, floats_least(low, floats_load(lower + i)));
-		floats_store(upper + i, floats_most(high, floats_load(upper + i)));
+		length = floats_of_doubles(lengths[0], lengths[1]);
+		low = floats_if_above(length, floats_of(0), floats_of_doubles(lows[0], lows[1]), none);
+		high = floats_if_above(length, floats_of(0), floats_of_doubles(highs[0], highs[1]), none);
+		floats_store(lower + i, floats_min(low, floats_load(lower + i)));
+		floats_store(upper + i, floats_max(high, floats_load(upper + i)));
 	}
 }
 
@@ -59,8 +60,8 @@ sum_up_slots(const HorizonBounds *restrict bounds, int32_t first, uint64_t slots
 
 		for (int i = FLOAT_LANES; i < SLOT_SLIVERS; i += FLOAT_LANES)
 		{
-			low = floats_least(low, floats_load(lower + i));
-			high = floats_most(high, floats_load(upper + i));
+			low = floats_min(low, floats_load(lower + i));
+			high = floats_max(high, floats_load(upper + i));
 		}
 		bounds->floors[slot] = floats_lowest(low);
 		bounds->ceilings[slot] = floats_highest(high);
@@ -112,9 +113,9 @@ least(const float *values, int32_t count)
 	int32_t i = 0;
 
 	for (; i + FLOAT_LANES < count; i += FLOAT_LANES)
-		lowest = floats_least(lowest, floats_load(values + i));
-	return floats_lowest(floats_if_above(floats_of((float) (count - i)), floats_load(float_counts),
-										 floats_least(lowest, floats_load(values + i)), lowest));
+		lowest = floats_min(lowest, floats_load(values + i));
+	return floats_lowest(floats_if_above(floats_of((float) (count - i)), floats_load(lane_numbers),
+										 floats_min(lowest, floats_load(values + i)), lowest));
 }
 
 KERNEL uint32_t
@@ -132,18 +133,18 @@ find_hidden_levels(const HorizonBounds *bounds, const View *view, const Strip *s
 	uint32_t hidden = 0;
 
 	for (int end = 0; end < 2; end++)
-		for (int j = 0; j < PAGE_SIDE_BLOCKS; j += LANES)
+		for (int j = 0; j < PAGE_SIDE_BLOCKS; j += DOUBLE_LANES)
 		{
-			Lanes offset =
-				(lanes_load(patch_offsets + PATCH_FIRST + j) + (double) end) * BLOCK_SIDE +
+			Doubles offset =
+				(doubles_load(patch_offsets + PATCH_FIRST + j) + (double) end) * BLOCK_SIDE +
 				(double) (strip->first_offset - 1);
-			Lanes slot;
+			Doubles slot;
 
-			offset = lanes_least(lanes_most(offset, lanes_of(strip->rimmed.y0)),
-								 lanes_of(strip->rimmed.y1 - 1));
-			slot = lanes_most(offset * scales[end] - (double) bounds->first_slot, lanes_of(0));
-			lanes_store(offsets[end] + j, offset);
-			lanes_truncate(slots[end] + j, lanes_least(slot, lanes_of(bounds->slot_count - 1)));
+			offset = doubles_min(doubles_max(offset, doubles_of(strip->rimmed.y0)),
+								 doubles_of(strip->rimmed.y1 - 1));
+			slot = doubles_max(offset * scales[end] - (double) bounds->first_slot, doubles_of(0));
+			doubles_store(offsets[end] + j, offset);
+			doubles_truncate(slots[end] + j, doubles_min(slot, doubles_of(bounds->slot_count - 1)));
 		}
 	for (int j = 0; j < PAGE_SIDE_BLOCKS; j++)
 	{
@@ -156,20 +157,21 @@ find_hidden_levels(const HorizonBounds *bounds, const View *view, const Strip *s
 	for (int j = GREATER(strip->rimmed.y0 - strip->first_offset, 0) / BLOCK_SIDE;
 		 strip->first_offset + j * BLOCK_SIDE < strip->rimmed.y1; j++)
 		levels[j] = least(bounds->floors + slots[0][j], slots[1][j] - slots[0][j] + 1);
-	for (int j = 0; j < PAGE_SIDE_BLOCKS; j += LANES)
+	for (int j = 0; j < PAGE_SIDE_BLOCKS; j += DOUBLE_LANES)
 	{
-		Lanes floor = lanes_least(lanes_load(levels + j), lanes_of(FLT_MAX));
-		Lanes relief = lanes_least(floor * layers[0], floor * layers[1]);
-		Lanes of_both = lanes_load(offsets[drop[1] < 0] + j) * (drop[1] * layers[drop[1] < 0]);
-		Lanes offset = lanes_load(offsets[drop[2] < 0] + j);
-		Lanes of_offset = offset * offset * drop[2];
-		Lanes size = lanes_size(relief) + lanes_size(of_both) + lanes_size(of_offset) +
-					 (fabs(of_layer) + fabs(view->eye) + view->target_height);
+		Doubles floor = doubles_min(doubles_load(levels + j), doubles_of(FLT_MAX));
+		Doubles relief = doubles_min(floor * layers[0], floor * layers[1]);
+		Doubles of_both = doubles_load(offsets[drop[1] < 0] + j) * (drop[1] * layers[drop[1] < 0]);
+		Doubles offset = doubles_load(offsets[drop[2] < 0] + j);
+		Doubles of_offset = offset * offset * drop[2];
+		Doubles size = doubles_abs(relief) + doubles_abs(of_both) + doubles_abs(of_offset) +
+					   (fabs(of_layer) + fabs(view->eye) + view->target_height);
 
-		lanes_store(levels + j, (relief + of_both + of_offset +
-								 (of_layer + view->eye - view->target_height) - size * SKIP_SLACK) /
-									view->z_factor);
-		hidden |= lanes_at_least(lanes_load(levels + j), lanes_load(peaks + j)) << j;
+		doubles_store(levels + j,
+					  (relief + of_both + of_offset + (of_layer + view->eye - view->target_height) -
+					   size * SKIP_SLACK) /
+						  view->z_factor);
+		hidden |= doubles_at_least(doubles_load(levels + j), doubles_load(peaks + j)) << j;
 	}
 	return ~hidden & UINT16_MAX;
 }

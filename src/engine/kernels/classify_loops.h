@@ -60,7 +60,7 @@ find_row_slots(const HorizonBounds *restrict bounds, const Patch *restrict patch
 }
 
 /* The edges from a point, and the target after it, lie in the point's slot and the next. */
-KERNEL inline __attribute__((always_inline)) void
+INLINE_KERNEL void
 compare_with_slots(const HorizonBounds *restrict bounds, int first, int end, int bit,
 				   const Patch *restrict patch, OverFloors *restrict over)
 {
@@ -72,26 +72,26 @@ compare_with_slots(const HorizonBounds *restrict bounds, int first, int end, int
 	find_row_slots(bounds, patch, patch->offset - 1 + bit, &slots);
 	for (size_t row = first; row <= (size_t) end; row++)
 	{
-		Floats places = floats_load(float_counts) * slots.steps[row] + slots.fractions[row];
+		Floats places = floats_load(lane_numbers) * slots.steps[row] + slots.fractions[row];
 		const float *floors = bounds->floors + slots.first[row];
 		const float *ceilings = bounds->ceilings + slots.first[row];
 		Floats floor =
-			floats_look_up(floats_least(floats_load(floors), floats_load(floors + 1)), places) -
+			floats_look_up(floats_min(floats_load(floors), floats_load(floors + 1)), places) -
 			error;
 		Floats start = floats_load(&estimate->heights.rows[row][ROUNDED_RIM + bit]);
 		Floats next = floats_load(&estimate->heights.rows[row][ROUNDED_FIRST + bit]);
 
-		/* floats_most gives its second argument if either is void. */
-		put_bits(&over->along[row], floats_at_least(floats_most(next, start), floor), bit);
+		/* floats_max gives its second argument if either is void. */
+		put_bits(&over->along[row], floats_at_least(floats_max(next, start), floor), bit);
 		if (row > (size_t) first)
 		{
 			Floats target = floats_load(&estimate->targets[row - 1][bit]);
 			Floats ceiling =
-				floats_look_up(floats_most(floats_load(ceilings), floats_load(ceilings + 1)),
+				floats_look_up(floats_max(floats_load(ceilings), floats_load(ceilings + 1)),
 							   places) +
 				error;
 
-			put_bits(&over->back.rows[row - 1], floats_at_least(floats_most(corner, start), floor),
+			put_bits(&over->back.rows[row - 1], floats_at_least(floats_max(corner, start), floor),
 					 bit);
 			put_bits(&over->hopeful.rows[row - 1], floats_at_least(target, floor), bit);
 			put_bits(&over->clear.rows[row - 1], floats_above(target, ceiling), bit);
@@ -119,7 +119,7 @@ compare_with_row_before(const Patch *restrict patch, size_t index, Facing *restr
 #pragma GCC unroll 4
 	for (int bit = 0; bit < BLOCK_SIDE; bit += FLOAT_LANES)
 	{
-		Floats t = (floats_load(float_counts + bit) + (float) patch->offset) * per_layer;
+		Floats t = (floats_load(lane_numbers + bit) + (float) patch->offset) * per_layer;
 		Floats cell = floats_load(far + bit);
 		Floats beside = floats_load(far + bit - 1);
 		Floats before = floats_load(near + bit);

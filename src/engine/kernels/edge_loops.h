@@ -94,7 +94,7 @@ place_points(const Placing *placing, Floats rows_back, Floats offsets)
 {
 	Floats steps = (offsets + placing->rim) * placing->scale + rows_back * placing->place;
 
-	return steps / floats_most(placing->layer - rows_back, floats_of(1)) + placing->origin;
+	return steps / floats_max(placing->layer - rows_back, floats_of(1)) + placing->origin;
 }
 
 /* An edge that is too high or too deep is bounded as if it were level. */
@@ -125,31 +125,31 @@ round_edges(const HorizonBounds *bounds, size_t count, Patch *patch)
 		Floats h1 = floats_load(edges->top + i);
 
 		/* For a lone point the second end is NaN, and these give their second argument. */
-		Floats top = floats_most(floats_most(h1, h0), floats_of(-HUGE_HEIGHT));
-		Floats bottom = floats_least(floats_least(h1, h0), floats_of(HUGE_HEIGHT));
-		Floats size = floats_size(h0) + floats_size(h1);
+		Floats top = floats_max(floats_max(h1, h0), floats_of(-HUGE_HEIGHT));
+		Floats bottom = floats_min(floats_min(h1, h0), floats_of(HUGE_HEIGHT));
+		Floats size = floats_abs(h0) + floats_abs(h1);
 		Floats length =
-			floats_most(floats_if_above(size, floats_of(-1), x1 - x0, zero), floats_of(1e-4F));
+			floats_max(floats_if_above(size, floats_of(-1), x1 - x0, zero), floats_of(1e-4F));
 		Floats slope = floats_if_above(tame, size, (h1 - h0) / length, zero);
-		Floats fall = floats_most(zero, h0 - floats_load(edges->fall + i)) * steps_in_sliver;
+		Floats fall = floats_max(zero, h0 - floats_load(edges->fall + i)) * steps_in_sliver;
 		Floats first = floats_rounded(x0 - (0.5F + SLIVER_SLACK));
-		Floats within = floats_least(floats_most(first, least_first), most_first);
+		Floats within = floats_min(floats_max(first, least_first), most_first);
 		Floats margin = BOUND_MARGIN(size) + error;
 		Floats foot;
 
-		top += BOUND_MARGIN(floats_size(top)) + error;
-		bottom -= BOUND_MARGIN(floats_size(bottom)) + error;
+		top += BOUND_MARGIN(floats_abs(top)) + error;
+		bottom -= BOUND_MARGIN(floats_abs(bottom)) + error;
 		foot = floats_if_above(tame, size, h0 - margin, bottom);
 
 		/* One that is outside the bounds' range gets a place at their end, and reaches nothing. */
 		floats_store(edges->length + i,
-					 floats_if_above(floats_size(within - first), zero, floats_of(NAN), length));
+					 floats_if_above(floats_abs(within - first), zero, floats_of(NAN), length));
 		floats_store(edges->start + i, (x0 - first) + SLIVER_SLACK);
 		floats_store(edges->slope + i, slope);
-		floats_store(edges->fall + i, floats_most(floats_least(fall, floats_of(INFINITY)), slope));
+		floats_store(edges->fall + i, floats_max(floats_min(fall, floats_of(INFINITY)), slope));
 		floats_store(edges->over + i, floats_if_above(tame, size, h0 + margin, top) +
-										  floats_most(slope, zero) * SLIVER_WIDTH);
-		floats_store(edges->under + i, foot + floats_least(slope, zero) * SLIVER_WIDTH);
+										  floats_max(slope, zero) * SLIVER_WIDTH);
+		floats_store(edges->under + i, foot + floats_min(slope, zero) * SLIVER_WIDTH);
 		floats_store(edges->foot + i, foot);
 		floats_store(edges->top + i, top);
 		for (size_t lane = 0; lane < FLOAT_LANES; lane++)

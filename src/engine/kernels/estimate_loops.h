@@ -4,18 +4,19 @@
  */
 
 /* In metres.  Of the offsets before the block, only the last two count. */
-KERNEL inline __attribute__((always_inline)) Floats
+INLINE_KERNEL Floats
 above_level(const Footing *footing, const Stored *stored, bool wide, size_t row, ptrdiff_t bit)
 {
-	const double *second = &stored->doubles[row][ROUNDED_FIRST + bit + LANES];
-	Lanes first = lanes_of(NAN);
+	const double *second = &stored->doubles[row][ROUNDED_FIRST + bit + DOUBLE_LANES];
+	Doubles first = doubles_of(NAN);
 
 	if (!wide)
 		return (floats_load(&stored->floats.rows[row][ROUNDED_FIRST + bit]) - footing->level) *
 			   footing->z_factor;
 	if (bit >= 0)
-		first = lanes_load(second - LANES) - (double) footing->level;
-	return floats_of_lanes(first, lanes_load(second) - (double) footing->level) * footing->z_factor;
+		first = doubles_load(second - DOUBLE_LANES) - (double) footing->level;
+	return floats_of_doubles(first, doubles_load(second) - (double) footing->level) *
+		   footing->z_factor;
 }
 
 KERNEL inline void
@@ -34,18 +35,18 @@ estimate_lifts(const Footing *restrict footing, const Stored *bases, Patch *rest
 				depth = above_level(footing, &patch->tops, patch->tops.wide, 1 + index, bit) -
 						above_level(footing, bases, bases->wide, 1 + index, bit);
 			floats_store(&estimate->lifts[index][bit], footing->lift - depth);
-			most = floats_most(floats_size(depth), most);
+			most = floats_max(floats_abs(depth), most);
 		}
 	estimate->most_lift = (estimate->lift_step ? floats_highest(most) : 0) + fabsf(footing->lift);
 }
 
 /* For one vector of offsets.  Returns the greater of "most" and the sizes of its reliefs. */
-KERNEL inline __attribute__((always_inline)) Floats
+INLINE_KERNEL Floats
 estimate_offsets(const Footing footing, bool wide, ptrdiff_t bit, Floats most,
 				 Patch *restrict patch)
 {
 	Estimate *estimate = &patch->estimate;
-	Floats steps = floats_load(float_counts) + (float) (bit - FOOTING_BIT);
+	Floats steps = floats_load(lane_numbers) + (float) (bit - FOOTING_BIT);
 	Floats by_layer = steps * footing.by_product + footing.by_step[0];
 	Floats drop = (steps * footing.by_square[1] + footing.by_step[1]) * steps -
 				  (by_layer - footing.by_square[0] * FOOTING_ROW) * FOOTING_ROW;
@@ -65,14 +66,14 @@ estimate_offsets(const Footing footing, bool wide, ptrdiff_t bit, Floats most,
 		if (bit >= 0 && row > 0)
 			floats_store(&estimate->targets[row - 1][bit],
 						 (above_eye + floats_load(lifts + (row - 1) * lift_step)) * per_layer);
-		most = floats_most(floats_size(relief), most);
+		most = floats_max(floats_abs(relief), most);
 		drop += to_next;
 		to_next += 2 * footing.by_square[0];
 	}
 	return most;
 }
 
-KERNEL inline __attribute__((always_inline)) float
+INLINE_KERNEL float
 estimate_tops(const Footing *footing, bool wide, Patch *patch)
 {
 	Floats most = estimate_offsets(*footing, wide, -FLOAT_LANES, floats_of(0), patch);

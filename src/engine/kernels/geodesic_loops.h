@@ -4,13 +4,13 @@
  */
 
 /* The entry of the slot that holds t, or of the nearest. */
-KERNEL inline Lanes
-slot_entries(const WedgeBounds *bounds, const double *table, Lanes t)
+KERNEL inline Doubles
+slot_entries(const WedgeBounds *bounds, const double *table, Doubles t)
 {
-	Lanes places = t * bounds->resolution - (double) bounds->first_slot;
+	Doubles places = t * bounds->resolution - (double) bounds->first_slot;
 
-	places = lanes_least(lanes_most(places, lanes_of(0)), lanes_of(bounds->slot_count - 1));
-	return lanes_gather(table, places);
+	places = doubles_min(doubles_max(places, doubles_of(0)), doubles_of(bounds->slot_count - 1));
+	return doubles_gather(table, places);
 }
 
 KERNEL void
@@ -22,82 +22,84 @@ project_run(const Run *restrict run, int32_t layer, const double *restrict store
 	double squared[CHART_TERMS];
 
 	chart_fix_layer(run->squared, layer, squared);
-	for (int i = RUN_FIRST - LANES; i <= RUN_FIRST + run->count; i += LANES)
+	for (int i = RUN_FIRST - DOUBLE_LANES; i <= RUN_FIRST + run->count; i += DOUBLE_LANES)
 	{
-		Lanes offset = lanes_load(steps) + (double) (run->offset + i - RUN_FIRST);
+		Doubles offset = doubles_load(steps) + (double) (run->offset + i - RUN_FIRST);
 
 		/* As chart_point(). */
-		Lanes far = lanes_most(CHART_POLYNOMIAL(terms.far, offset), lanes_of(CHART_LEAST_FAR));
-		Lanes t = CHART_POLYNOMIAL(terms.side, offset) / far + 0.0;
-		Lanes shrink = 1 / far;
-		Lanes relief =
-			VIEW_RELIEF(run->view, lanes_load(stored + i), CHART_POLYNOMIAL(squared, offset));
+		Doubles far = doubles_max(CHART_POLYNOMIAL(terms.far, offset), doubles_of(CHART_LEAST_FAR));
+		Doubles t = CHART_POLYNOMIAL(terms.side, offset) / far + 0.0;
+		Doubles shrink = 1 / far;
+		Doubles relief =
+			VIEW_RELIEF(run->view, doubles_load(stored + i), CHART_POLYNOMIAL(squared, offset));
 
-		lanes_store(points->t + i, t);
-		lanes_store(points->h + i, relief * shrink);
-		lanes_store(points->shrink + i, shrink);
+		doubles_store(points->t + i, t);
+		doubles_store(points->h + i, relief * shrink);
+		doubles_store(points->shrink + i, shrink);
 	}
-	for (int i = RUN_FIRST - LANES; i <= RUN_FIRST + run->count; i += LANES)
-		lanes_store(points->floor + i,
-					slot_entries(run->bounds, run->bounds->floors, lanes_load(points->t + i)));
+	for (int i = RUN_FIRST - DOUBLE_LANES; i <= RUN_FIRST + run->count; i += DOUBLE_LANES)
+		doubles_store(points->floor + i,
+					  slot_entries(run->bounds, run->bounds->floors, doubles_load(points->t + i)));
 }
 
-KERNEL inline __attribute__((always_inline)) void
+INLINE_KERNEL void
 classify_run_lanes(const Run *run, const RunLayer *near, const RunLayer *points, int i, int bit,
 				   RunFacts *facts)
 {
 	const WedgeBounds *bounds = run->bounds;
-	Lanes slot_width = lanes_of(bounds->slot_width);
-	Lanes t = lanes_load(points->t + i);
-	Lanes cell = lanes_load(points->h + i);
-	Lanes cell_floor = lanes_load(points->floor + i);
-	Lanes before_t = lanes_load(near->t + i);
-	Lanes before = lanes_load(near->h + i);
-	Lanes before_floor = lanes_load(near->floor + i);
-	Lanes corner_t = lanes_load(near->t + i - 1);
-	Lanes corner = lanes_load(near->h + i - 1);
-	Lanes target = cell + run->target_lift * lanes_load(points->shrink + i);
+	Doubles slot_width = doubles_of(bounds->slot_width);
+	Doubles t = doubles_load(points->t + i);
+	Doubles cell = doubles_load(points->h + i);
+	Doubles cell_floor = doubles_load(points->floor + i);
+	Doubles before_t = doubles_load(near->t + i);
+	Doubles before = doubles_load(near->h + i);
+	Doubles before_floor = doubles_load(near->floor + i);
+	Doubles corner_t = doubles_load(near->t + i - 1);
+	Doubles corner = doubles_load(near->h + i - 1);
+	Doubles target = cell + run->target_lift * doubles_load(points->shrink + i);
 
 	/* Slopes in t from the corner, compared without dividing. */
-	Lanes to_cell = t - corner_t;
-	Lanes to_before = before_t - corner_t;
-	Lanes near_edge = (before - corner) * to_cell;
-	Lanes cell_by_before = (cell - corner) * to_before;
-	Lanes target_by_before = (target - corner) * to_before;
-	Lanes beside_by_cell = (lanes_load(points->h + i - 1) - corner) * to_cell;
-	Lanes cell_by_beside = (cell - corner) * (lanes_load(points->t + i - 1) - corner_t);
+	Doubles to_cell = t - corner_t;
+	Doubles to_before = before_t - corner_t;
+	Doubles near_edge = (before - corner) * to_cell;
+	Doubles cell_by_before = (cell - corner) * to_before;
+	Doubles target_by_before = (target - corner) * to_before;
+	Doubles beside_by_cell = (doubles_load(points->h + i - 1) - corner) * to_cell;
+	Doubles cell_by_beside = (cell - corner) * (doubles_load(points->t + i - 1) - corner_t);
 
-	uint64_t rising = lanes_above(before_t, t);
-	uint64_t shallow = lanes_at_least(t, corner_t);
+	uint64_t rising = doubles_above(before_t, t);
+	uint64_t shallow = doubles_at_least(t, corner_t);
 	uint64_t usual = rising & shallow;
-	uint64_t hopeful =
-		lanes_above(target, cell_floor) & ~(usual & lanes_at_least(near_edge, target_by_before));
-	uint64_t seen = hopeful & usual & lanes_above(target_by_before, near_edge);
+	uint64_t hopeful = doubles_above(target, cell_floor) &
+					   ~(usual & doubles_at_least(near_edge, target_by_before));
+	uint64_t seen = hopeful & usual & doubles_above(target_by_before, near_edge);
 
 	if (seen)
-		seen &= lanes_above(target, slot_entries(bounds, bounds->ceilings, t));
+		seen &= doubles_above(target, slot_entries(bounds, bounds->ceilings, t));
 	facts->target |=
-		(uint64_t) (lanes_at_least(cell, cell) & lanes_at_least(t, lanes_of(bounds->start)) &
-					lanes_above(lanes_of(bounds->end), t))
+		(uint64_t) (doubles_at_least(cell, cell) & doubles_at_least(t, doubles_of(bounds->start)) &
+					doubles_above(doubles_of(bounds->end), t))
 		<< bit;
 	facts->seen |= seen << bit;
 	facts->unsure |= (hopeful & ~seen) << bit;
 	facts->rising |= rising << bit;
 	facts->shallow |= shallow << bit;
-	facts->upper_front |= (uint64_t) lanes_at_least(cell_by_before, near_edge) << bit;
-	facts->upper_back |= (uint64_t) lanes_above(near_edge, cell_by_before) << bit;
-	facts->lower_front |= (uint64_t) lanes_at_least(beside_by_cell, cell_by_beside) << bit;
-	facts->lower_back |= (uint64_t) lanes_above(cell_by_beside, beside_by_cell) << bit;
+	facts->upper_front |= (uint64_t) doubles_at_least(cell_by_before, near_edge) << bit;
+	facts->upper_back |= (uint64_t) doubles_above(near_edge, cell_by_before) << bit;
+	facts->lower_front |= (uint64_t) doubles_at_least(beside_by_cell, cell_by_beside) << bit;
+	facts->lower_back |= (uint64_t) doubles_above(cell_by_beside, beside_by_cell) << bit;
 
-	/* An edge longer than a slot may pass a third.  lanes_most gives "corner" if either is void. */
+	/* An edge longer than a slot may pass a third.  doubles_max gives "corner" if either is void.
+	 */
 	facts->layer_edge |=
-		(uint64_t) (lanes_above(lanes_most(before, corner),
-								lanes_least(before_floor, lanes_load(near->floor + i - 1))) |
-					lanes_above(to_before, slot_width))
+		(uint64_t) (doubles_above(doubles_max(before, corner),
+								  doubles_min(before_floor, doubles_load(near->floor + i - 1))) |
+					doubles_above(to_before, slot_width))
 		<< bit;
 	facts->radial_edge |=
-		(uint64_t) (lanes_above(lanes_most(before, cell), lanes_least(before_floor, cell_floor)) |
-					lanes_above(lanes_most(before_t - t, t - before_t), slot_width))
+		(uint64_t) (doubles_above(doubles_max(before, cell),
+								  doubles_min(before_floor, cell_floor)) |
+					doubles_above(doubles_max(before_t - t, t - before_t), slot_width))
 		<< bit;
 }
 
@@ -109,7 +111,7 @@ classify_run(const Run *run, const RunLayer *near, const RunLayer *points,
 	{
 		RunFacts word = {0};
 
-		for (int bit = 0; bit < 64 && first + bit <= run->count; bit += LANES)
+		for (int bit = 0; bit < 64 && first + bit <= run->count; bit += DOUBLE_LANES)
 			classify_run_lanes(run, near, points, RUN_FIRST + first + bit, bit, &word);
 		facts[first / 64] = word;
 	}

@@ -22,15 +22,15 @@ raise_slivers(float *lower, float *upper, RoundedEdges *edges, size_t edge)
 
 	for (int i = 0; i < SLOT_SLIVERS; i += FLOAT_LANES)
 	{
-		Floats left = floats_load(float_counts + i) - start;
+		Floats left = floats_load(lane_numbers + i) - start;
 		Floats rise = left * slope;
-		Floats high = floats_if_above(length, left, floats_least(rise + over, top), none);
+		Floats high = floats_if_above(length, left, floats_min(rise + over, top), none);
 		Floats low = floats_if_above(length, left + SLIVER_WIDTH,
-									 floats_least(rise + under, left * fall + foot), none);
+									 floats_min(rise + under, left * fall + foot), none);
 		Floats before = floats_load(upper + i);
 
-		floats_store(lower + i, floats_most(low, floats_load(lower + i)));
-		floats_store(upper + i, floats_most(high, before));
+		floats_store(lower + i, floats_max(low, floats_load(lower + i)));
+		floats_store(upper + i, floats_max(high, before));
 		floats_store(edges->highs[edge] + i, high);
 		put_bits(&edges->buries[edge], floats_above(low, before), i);
 	}
@@ -46,10 +46,10 @@ place_targets(const HorizonBounds *restrict bounds, size_t first, size_t end, Pa
 	{
 		double scale = sliver_scale(bounds, patch->per_layer[1 + index]);
 
-		for (int bit = 0; bit < BLOCK_SIDE; bit += LANES)
-			lanes_truncate(&patch->doubts.slivers[index][bit],
-						   (lanes_load(patch_offsets + PATCH_FIRST + bit) + offset) * scale -
-							   origin);
+		for (int bit = 0; bit < BLOCK_SIDE; bit += DOUBLE_LANES)
+			doubles_truncate(&patch->doubts.slivers[index][bit],
+							 (doubles_load(patch_offsets + PATCH_FIRST + bit) + offset) * scale -
+								 origin);
 	}
 }
 

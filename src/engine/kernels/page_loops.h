@@ -59,7 +59,7 @@ tame_float(float value)
 	else                                                                                           \
 		CONVERT_LOOP(Pixel, float, decode, tame)
 
-KERNEL inline __attribute__((always_inline)) void
+INLINE_KERNEL void
 convert_pixels(const PixelFormat *format, const void *pixels, size_t count, bool wide, bool merge,
 			   void *cells)
 {

@@ -4,9 +4,9 @@
  */
 
 /* Vector loops that include the rim start here. */
-#define RIM_LANES_START (PATCH_FIRST - LANES)
+#define RIM_LANES_START (PATCH_FIRST - DOUBLE_LANES)
 
-KERNEL inline __attribute__((always_inline)) void
+INLINE_KERNEL void
 load_floats(const float *restrict cells, ptrdiff_t layer_step, ptrdiff_t offset_step,
 			RoundedHeights *restrict floats)
 {
@@ -37,10 +37,10 @@ transpose_floats(const float *from, ptrdiff_t step, float *to, ptrdiff_t to_step
 		Floats zipped[FLOAT_LANES];
 
 #pragma GCC unroll 8
-		for (size_t i = 0; i < LANES; i++)
+		for (size_t i = 0; i < DOUBLE_LANES; i++)
 		{
-			zipped[2 * i] = floats_zip_low(rows[i], rows[i + LANES]);
-			zipped[2 * i + 1] = floats_zip_high(rows[i], rows[i + LANES]);
+			zipped[2 * i] = floats_zip_low(rows[i], rows[i + DOUBLE_LANES]);
+			zipped[2 * i + 1] = floats_zip_high(rows[i], rows[i + DOUBLE_LANES]);
 		}
 #pragma GCC unroll 16
 		for (int i = 0; i < FLOAT_LANES; i++)
@@ -85,12 +85,12 @@ load_block(const ElevationPage *page, int first, int layer_step, int offset_step
 }
 
 /* A MetricRow in each lane. */
-typedef struct LanesRow
+typedef struct VectorMetricRow
 {
-	Lanes a[METRIC_TERMS];
-	Lanes linear;
-	Lanes constant;
-} LanesRow;
+	Doubles a[METRIC_TERMS];
+	Doubles linear;
+	Doubles constant;
+} VectorMetricRow;
 
 /* Where a patch's layers, or its offsets, lie along one of the grid's axes. */
 typedef struct PatchAxis
@@ -102,22 +102,22 @@ typedef struct PatchAxis
 KERNEL inline void
 lay_axis(int32_t first, int32_t sign, double scale, PatchAxis *axis)
 {
-	for (int i = 0; i < PATCH_WIDTH; i += LANES)
+	for (int i = 0; i < PATCH_WIDTH; i += DOUBLE_LANES)
 	{
-		Lanes steps = (lanes_load(patch_offsets + i) + (double) first) * (double) sign;
+		Doubles steps = (doubles_load(patch_offsets + i) + (double) first) * (double) sign;
 
-		lanes_store(axis->steps + i, steps);
-		lanes_store(axis->scaled + i,
-					lanes_least(lanes_most(steps * scale, lanes_of(-1)), lanes_of(1)));
+		doubles_store(axis->steps + i, steps);
+		doubles_store(axis->scaled + i,
+					  doubles_min(doubles_max(steps * scale, doubles_of(-1)), doubles_of(1)));
 	}
 }
 
-KERNEL inline LanesRow
-lanes_row(const Metric *metric, const PatchAxis *y, int i)
+KERNEL inline VectorMetricRow
+vector_metric_row(const Metric *metric, const PatchAxis *y, int i)
 {
-	LanesRow row;
+	VectorMetricRow row;
 
-	METRIC_FILL_ROW(row, metric, lanes_load(y->steps + i), lanes_load(y->scaled + i));
+	METRIC_FILL_ROW(row, metric, doubles_load(y->steps + i), doubles_load(y->scaled + i));
 	return row;
 }
 
@@ -126,17 +126,17 @@ KERNEL inline void
 project_columns(const View *restrict view, const PatchAxis *x, const PatchAxis *y,
 				const double *restrict per_layer, Heights *restrict heights)
 {
-	for (int i = RIM_LANES_START; i < PATCH_WIDTH; i += LANES)
+	for (int i = RIM_LANES_START; i < PATCH_WIDTH; i += DOUBLE_LANES)
 	{
-		LanesRow row = lanes_row(&view->metric, y, i);
+		VectorMetricRow row = vector_metric_row(&view->metric, y, i);
 
 		for (int l = 0; l < PATCH_ROWS; l++)
 		{
 			double *h = heights->rows[l] + i;
-			Lanes squared =
+			Doubles squared =
 				METRIC_SQUARED_IN_ROW(&row, x->steps[PATCH_RIM + l], x->scaled[PATCH_RIM + l]);
 
-			lanes_store(h, VIEW_RELIEF(view, lanes_load(h), squared) * per_layer[l]);
+			doubles_store(h, VIEW_RELIEF(view, doubles_load(h), squared) * per_layer[l]);
 		}
 	}
 }
@@ -147,29 +147,29 @@ project_rows(const View *restrict view, const PatchAxis *x, const PatchAxis *y,
 {
 	double terms[METRIC_TERMS + 2][PATCH_WIDTH];
 
-	for (int i = RIM_LANES_START; i < PATCH_WIDTH; i += LANES)
+	for (int i = RIM_LANES_START; i < PATCH_WIDTH; i += DOUBLE_LANES)
 	{
-		LanesRow row = lanes_row(&view->metric, y, i);
+		VectorMetricRow row = vector_metric_row(&view->metric, y, i);
 
 		for (int k = 0; k < METRIC_TERMS; k++)
-			lanes_store(terms[k] + i, row.a[k]);
-		lanes_store(terms[METRIC_TERMS] + i, row.linear);
-		lanes_store(terms[METRIC_TERMS + 1] + i, row.constant);
+			doubles_store(terms[k] + i, row.a[k]);
+		doubles_store(terms[METRIC_TERMS] + i, row.linear);
+		doubles_store(terms[METRIC_TERMS + 1] + i, row.constant);
 	}
-	for (int i = RIM_LANES_START; i < PATCH_WIDTH; i += LANES)
+	for (int i = RIM_LANES_START; i < PATCH_WIDTH; i += DOUBLE_LANES)
 		for (int l = 0; l < PATCH_ROWS; l++)
 		{
 			double *h = heights->rows[l] + i;
 			MetricRow row;
-			Lanes squared;
+			Doubles squared;
 
 			for (int k = 0; k < METRIC_TERMS; k++)
 				row.a[k] = terms[k][PATCH_RIM + l];
 			row.linear = terms[METRIC_TERMS][PATCH_RIM + l];
 			row.constant = terms[METRIC_TERMS + 1][PATCH_RIM + l];
-			squared =
-				METRIC_SQUARED_IN_ROW(&row, lanes_load(x->steps + i), lanes_load(x->scaled + i));
-			lanes_store(h, VIEW_RELIEF(view, lanes_load(h), squared) * per_layer[l]);
+			squared = METRIC_SQUARED_IN_ROW(&row, doubles_load(x->steps + i),
+											doubles_load(x->scaled + i));
+			doubles_store(h, VIEW_RELIEF(view, doubles_load(h), squared) * per_layer[l]);
 		}
 }
 

@@ -2,20 +2,12 @@
  * ray_loops.h
  *		The ray kernels, compiled once for each instruction set.
  *
- * The including file defines KERNEL_TABLE, the storage class KERNEL, the type
- * Lanes of LANES floats, how many bundles its registers walk TOGETHER, and:
- *
- *		lanes_most(a, b)			a > b ? a : b, which passes over a NaN in a
- *		lanes_any_above(a, b)		is a > b in any lane?
- *		lanes_if_above(a, b, x, y)	a > b ? x : y
+ * The including file has chosen a header of simd/, and defines KERNEL_TABLE and BUNDLES_TOGETHER.
  */
 #include <math.h>
-#include <string.h>
-
-#define INLINE_KERNEL KERNEL inline __attribute__((always_inline))
 
 /* NOLINTNEXTLINE(bugprone-macro-parentheses): it declares its argument. */
-#define FOR_EACH_BUNDLE(b) _Pragma("GCC unroll 4") for (int b = 0; b < TOGETHER; b++)
+#define FOR_EACH_BUNDLE(b) _Pragma("GCC unroll 4") for (int b = 0; b < BUNDLES_TOGETHER; b++)
 
 /* So many rows of a zone take a whole leg before the next do, to stay in the nearest cache. */
 #define BAND_ROWS 16
@@ -29,31 +21,11 @@ typedef struct Manner
 	bool raised; /* targets stand on other heights than block */
 } Manner;
 
-INLINE_KERNEL Lanes
-load(const float *from)
-{
-	Lanes lanes;
-
-	memcpy(&lanes, from, sizeof(lanes));
-	return lanes;
-}
-
-INLINE_KERNEL void
-store(float *to, Lanes lanes)
-{
-	memcpy(to, &lanes, sizeof(lanes));
-}
-
-INLINE_KERNEL Lanes
-all_lanes(float value)
-{
-	return value - (Lanes){0};
-}
-
-INLINE_KERNEL Lanes
+INLINE_KERNEL Floats
 most_of_three(const float *first, ptrdiff_t spacing)
 {
-	return lanes_most(load(first + 2 * spacing), lanes_most(load(first + spacing), load(first)));
+	return floats_max(floats_load(first + 2 * spacing),
+					  floats_max(floats_load(first + spacing), floats_load(first)));
 }
 
 /* A side of 9 is three times three, so two passes along each axis do. */
@@ -67,41 +39,42 @@ find_peaks(const Relief *relief, int32_t columns, int32_t rows)
 		const float *tops = relief->tops.rounded + y * row_size;
 		float *peaks = relief->peaks + y * row_size;
 
-		for (int32_t x = 0; x < columns + 2 * LANES; x += LANES)
+		for (int32_t x = 0; x < columns + 2 * FLOAT_LANES; x += FLOAT_LANES)
 		{
-			Lanes peak = all_lanes(-INFINITY);
+			Floats peak = floats_of(-INFINITY);
 
 			for (int row = 0; row < 3 && x < columns; row++)
-				peak = lanes_most(load(tops + x + row * row_size), peak);
-			store(peaks + x, peak);
+				peak = floats_max(floats_load(tops + x + row * row_size), peak);
+			floats_store(peaks + x, peak);
 		}
 		if (y + 1 < STRIDE_SQUARE - 2)
 			continue;
 
 		peaks -= (STRIDE_SQUARE - 3) * row_size;
-		for (int32_t x = 0; x < columns; x += LANES)
-			store(peaks + x, most_of_three(peaks + x, 3 * row_size));
-		for (int32_t x = 0; x < columns; x += LANES)
-			store(peaks + x, most_of_three(peaks + x, 1));
-		for (int32_t x = 0; x < columns; x += LANES)
-			store(peaks + x, most_of_three(peaks + x, 3));
+		for (int32_t x = 0; x < columns; x += FLOAT_LANES)
+			floats_store(peaks + x, most_of_three(peaks + x, 3 * row_size));
+		for (int32_t x = 0; x < columns; x += FLOAT_LANES)
+			floats_store(peaks + x, most_of_three(peaks + x, 1));
+		for (int32_t x = 0; x < columns; x += FLOAT_LANES)
+			floats_store(peaks + x, most_of_three(peaks + x, 3));
 	}
 }
 
 /* "height" is over the ground of the bundle's cells. */
 INLINE_KERNEL bool
-may_meet(const Observers *observers, int cell, SlopeBound bound, Lanes height)
+may_meet(const Observers *observers, int cell, SlopeBound bound, Floats height)
 {
-	Lanes slope = lanes_most(height * bound.weights[0], height * bound.weights[1]) - bound.drop;
+	Floats slope = floats_max(height * bound.weights[0], height * bound.weights[1]) - bound.drop;
 
-	return lanes_any_above(slope, load(observers->horizon + cell));
+	return floats_any_above(slope, floats_load(observers->horizon + cell));
 }
 
 INLINE_KERNEL bool
 may_meet_peak(const Observers *observers, int cell, SlopeBound bound, float peak)
 {
 	return may_meet(observers, cell, bound,
-					(peak - load(observers->ground + cell)) - load(observers->ground_rest + cell));
+					(peak - floats_load(observers->ground + cell)) -
+						floats_load(observers->ground_rest + cell));
 }
 
 KERNEL bool
@@ -141,49 +114,49 @@ place_of(const Relief *relief, int cell)
 typedef struct Walking
 {
 	ptrdiff_t place;
-	Lanes ground;
-	Lanes ground_rest;
-	Lanes scale;
-	Lanes horizon;
-	Lanes area;
-	Lanes before;
+	Floats ground;
+	Floats ground_rest;
+	Floats scale;
+	Floats horizon;
+	Floats area;
+	Floats before;
 } Walking;
 
 /* Subtracting first keeps a small rise exact on high ground. */
-INLINE_KERNEL Lanes
+INLINE_KERNEL Floats
 height_at(const Walking *bundle, SplitHeights heights, int32_t point, Manner manner)
 {
-	Lanes height = load(heights.rounded + (bundle->place + point)) - bundle->ground;
+	Floats height = floats_load(heights.rounded + (bundle->place + point)) - bundle->ground;
 
 	if (manner.precise)
-		height += load(heights.rest + (bundle->place + point)) - bundle->ground_rest;
+		height += floats_load(heights.rest + (bundle->place + point)) - bundle->ground_rest;
 	return height;
 }
 
-INLINE_KERNEL Lanes
-weigh(const Crossing *crossing, Lanes first, Lanes second)
+INLINE_KERNEL Floats
+weigh(const Crossing *crossing, Floats first, Floats second)
 {
 	return first * crossing->weights[0] + second * crossing->weights[1];
 }
 
 /* Beside a void, a place is still in the cell of the nearer point. */
-INLINE_KERNEL Lanes
-weigh_target(const Step *step, Lanes first, Lanes second)
+INLINE_KERNEL Floats
+weigh_target(const Step *step, Floats first, Floats second)
 {
-	Lanes between = weigh(&step->layer, first, second);
-	Lanes nearer = (step->second_is_nearer ? second : first) * step->whole_weight;
+	Floats between = weigh(&step->layer, first, second);
+	Floats nearer = (step->second_is_nearer ? second : first) * step->whole_weight;
 
-	return lanes_if_above(between, all_lanes(-INFINITY), between, nearer);
+	return floats_if_above(between, floats_of(-INFINITY), between, nearer);
 }
 
 INLINE_KERNEL void
-meet(Walking *bundle, const Leg *leg, const Crossing *crossing, Lanes weighed, Manner manner)
+meet(Walking *bundle, const Leg *leg, const Crossing *crossing, Floats weighed, Manner manner)
 {
-	Lanes raised = lanes_most(weighed - crossing->drop, bundle->horizon);
+	Floats raised = floats_max(weighed - crossing->drop, bundle->horizon);
 
 	bundle->horizon = manner.ragged
-						  ? lanes_if_above(bundle->scale * crossing->distance,
-										   all_lanes(leg->max_distance), bundle->horizon, raised)
+						  ? floats_if_above(bundle->scale * crossing->distance,
+											floats_of(leg->max_distance), bundle->horizon, raised)
 						  : raised;
 }
 
@@ -191,21 +164,21 @@ INLINE_KERNEL void
 take_step(Walking *bundle, const Relief *relief, const Leg *leg, const Step *step, bool has_line,
 		  Manner manner)
 {
-	Lanes first = height_at(bundle, relief->tops, step->points[0], manner);
-	Lanes second = height_at(bundle, relief->tops, step->points[1], manner);
-	Lanes weighed = weigh(&step->layer, first, second);
+	Floats first = height_at(bundle, relief->tops, step->points[0], manner);
+	Floats second = height_at(bundle, relief->tops, step->points[1], manner);
+	Floats weighed = weigh(&step->layer, first, second);
 
 	/* A line to a cell's centre crosses nothing after the layer before, so neither does this. */
 	if (manner.goal == GOAL_AREA)
 	{
-		Lanes target =
+		Floats target =
 			manner.raised
 				? weigh_target(step, height_at(bundle, relief->ground, step->points[0], manner),
 							   height_at(bundle, relief->ground, step->points[1], manner))
 				: weigh_target(step, first, second);
 
-		bundle->area = lanes_if_above(target - step->target_drop, bundle->horizon,
-									  bundle->area + step->area, bundle->area);
+		bundle->area = floats_if_above(target - step->target_drop, bundle->horizon,
+									   bundle->area + step->area, bundle->area);
 	}
 	if (has_line)
 		meet(bundle, leg, &step->line, weigh(&step->line, bundle->before, first), manner);
@@ -217,18 +190,18 @@ INLINE_KERNEL Walking
 start_walking(const Observers *observers, int cell, const Relief *relief, const Leg *leg,
 			  Manner manner)
 {
-	static const float numbers[MOST_LANES] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
 	Walking bundle = {.place = place_of(relief, cell),
-					  .ground = load(observers->ground + cell),
-					  .horizon = load(observers->horizon + cell)};
+					  .ground = floats_load(observers->ground + cell),
+					  .horizon = floats_load(observers->horizon + cell)};
 	int row = cell / ZONE_SIDE;
 
 	if (manner.precise)
-		bundle.ground_rest = load(observers->ground_rest + cell);
+		bundle.ground_rest = floats_load(observers->ground_rest + cell);
 	if (manner.ragged)
-		bundle.scale = RAMP_AT(leg->scale, load(numbers) + (float) (cell % ZONE_SIDE), row);
+		bundle.scale =
+			RAMP_AT(leg->scale, floats_load(lane_numbers) + (float) (cell % ZONE_SIDE), row);
 	if (manner.goal == GOAL_AREA)
-		bundle.area = load(observers->area + cell);
+		bundle.area = floats_load(observers->area + cell);
 	return bundle;
 }
 
@@ -237,7 +210,7 @@ INLINE_KERNEL void
 walk_together(Observers *observers, const uint16_t *cells, const Relief *relief, const Leg *leg,
 			  const Stride *stride, Manner manner)
 {
-	Walking bundles[TOGETHER];
+	Walking bundles[BUNDLES_TOGETHER];
 
 	FOR_EACH_BUNDLE (b)
 	{
@@ -262,11 +235,11 @@ walk_together(Observers *observers, const uint16_t *cells, const Relief *relief,
 		float *horizon = observers->horizon + cells[b];
 
 		if (manner.goal == GOAL_SHADOW)
-			bundles[b].horizon = lanes_if_above(bundles[b].horizon, load(horizon),
-												all_lanes(INFINITY), load(horizon));
-		store(horizon, bundles[b].horizon);
+			bundles[b].horizon = floats_if_above(bundles[b].horizon, floats_load(horizon),
+												 floats_of(INFINITY), floats_load(horizon));
+		floats_store(horizon, bundles[b].horizon);
 		if (manner.goal == GOAL_AREA)
-			store(observers->area + cells[b], bundles[b].area);
+			floats_store(observers->area + cells[b], bundles[b].area);
 	}
 }
 
@@ -278,23 +251,23 @@ take_stride(Observers *observers, const uint16_t *cells, int count, const Relief
 	const Relief relief = *shared;
 	SlopeBound bound = stride->bound;
 	ptrdiff_t square = stride->square;
-	uint16_t chosen[BAND_ROWS * ZONE_SIDE / LANES + TOGETHER];
+	uint16_t chosen[BAND_ROWS * ZONE_SIDE / FLOAT_LANES + BUNDLES_TOGETHER];
 	int chosen_count = 0;
 
 	for (int i = 0; i < count; i++)
 	{
 		int cell = cells[i];
-		Lanes height = load(relief.peaks + (place_of(&relief, cell) + square)) -
-					   load(observers->ground + cell);
+		Floats height = floats_load(relief.peaks + (place_of(&relief, cell) + square)) -
+						floats_load(observers->ground + cell);
 
 		if (manner.precise)
-			height += relief.most_rest - load(observers->ground_rest + cell);
+			height += relief.most_rest - floats_load(observers->ground_rest + cell);
 		chosen[chosen_count] = (uint16_t) cell;
 		chosen_count += may_meet(observers, cell, bound, height);
 	}
-	for (int i = chosen_count; i % TOGETHER; i++)
+	for (int i = chosen_count; i % BUNDLES_TOGETHER; i++)
 		chosen[i] = chosen[i - 1];
-	for (int i = 0; i < chosen_count; i += TOGETHER)
+	for (int i = 0; i < chosen_count; i += BUNDLES_TOGETHER)
 		walk_together(observers, chosen + i, &relief, leg, stride, manner);
 }
 
@@ -336,7 +309,7 @@ walk(Observers *observers, const Bundles *bundles, const Relief *relief, const L
 }
 
 const RayKernels KERNEL_TABLE = {
-	.lanes = LANES,
+	.lanes = FLOAT_LANES,
 	.find_peaks = find_peaks,
 	.any_may_meet = any_may_meet,
 	.choose = choose,
