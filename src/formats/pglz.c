@@ -10,8 +10,6 @@
 #include "formats/pglz.h"
 #include "formats/pglz_format.h"
 
-/* A group without long matches fits in a word, and makes no more than this. */
-#define SHORT_GROUP_TARGET ((size_t) ITEMS * LONG_MATCH)
 #define BATCH_GROUPS 256
 
 #define STRETCH ((ptrdiff_t) 1 << 20)
@@ -58,6 +56,24 @@ match_distance(const uint8_t *tag)
 	return (size_t) (tag[0] & 0xF0) << 4 | tag[1];
 }
 
+/* Reads the tag of any match, short or long, and returns where the tag ends. */
+static inline const uint8_t *
+read_match(const uint8_t *tag, size_t *length, size_t *distance)
+{
+	*length = match_length(tag);
+	*distance = match_distance(tag);
+	tag += 2;
+	*length += *length == LONG_MATCH ? *tag++ : 0;
+	return tag;
+}
+
+/* A match must begin in what has been made so far.  A distance of 0 wraps round, and so fails. */
+static inline bool
+is_valid_distance(const Cursor *cursor, const uint8_t *target, size_t distance)
+{
+	return distance - 1 < (size_t) (target - cursor->target_start);
+}
+
 static void
 fill_tables(void)
 {
@@ -77,6 +93,9 @@ fill_tables(void)
 				shapes[byte].tag_marks[place] = 0x10;
 			}
 	}
+#ifdef HAVE_X86_KERNELS
+	pglz_fill_tables_avx2();
+#endif
 }
 
 /* Adding 1 to the length in a tag carries just if the match is long. */
@@ -173,11 +192,8 @@ expand_group(Cursor *cursor)
 		if (control == 0)
 			break;
 
-		length = match_length(source);
-		distance = match_distance(source);
-		source += 2;
-		length += length == LONG_MATCH ? *source++ : 0;
-		if (distance - 1 >= (size_t) (target - cursor->target_start))
+		source = read_match(source, &length, &distance);
+		if (!is_valid_distance(cursor, target, distance))
 			return false;
 		copy_long_match(target, distance, length);
 		target += length;
@@ -191,12 +207,10 @@ expand_group(Cursor *cursor)
 static bool
 expand_batch_anywhere(Cursor *cursor, const uint8_t *stop)
 {
-	size_t in_source = (cursor->source_end - cursor->source) / GROUP_SOURCE;
-	size_t in_target = (stop - cursor->target) / SHORT_GROUP_TARGET;
+	size_t groups = groups_that_fit(cursor, stop, (size_t) SHORT_GROUP_TARGET, BATCH_GROUPS);
 	Batch batch;
 
-	cursor->source =
-		fill_batch(&batch, cursor->source, LESSER(LESSER(in_source, in_target), BATCH_GROUPS));
+	cursor->source = fill_batch(&batch, cursor->source, groups);
 	if (cursor->target - cursor->target_start < WINDOW)
 		cursor->target = expand_batch(&batch, cursor->target, cursor->target_start);
 	else
@@ -235,17 +249,14 @@ expand_by_words(Cursor *cursor)
 static bool
 expand_match_by_bytes(Cursor *cursor)
 {
-	const uint8_t *tag = cursor->source;
-	size_t length = match_length(tag);
-	ptrdiff_t tag_size = length == LONG_MATCH ? 3 : 2;
+	ptrdiff_t tag_size = match_length(cursor->source) == LONG_MATCH ? 3 : 2;
+	size_t length;
 	size_t distance;
 
-	if (cursor->source_end - tag < tag_size)
+	if (cursor->source_end - cursor->source < tag_size)
 		return false;
-	cursor->source += tag_size;
-	length += length == LONG_MATCH ? tag[2] : 0;
-	distance = match_distance(tag);
-	if (distance - 1 >= (size_t) (cursor->target - cursor->target_start))
+	cursor->source = read_match(cursor->source, &length, &distance);
+	if (!is_valid_distance(cursor, cursor->target, distance))
 		return false;
 	for (; length > 0 && cursor->target < cursor->target_end; length--, cursor->target++)
 		*cursor->target = *(cursor->target - distance);

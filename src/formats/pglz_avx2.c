@@ -17,10 +17,6 @@
 #define UNROLLED 4
 #define COPY_ROOM (BATCH_GROUPS * ITEMS + 2 * VECTOR_COPIES)
 
-/* The most that a group without a long match takes, and makes. */
-#define SHORT_GROUP_SOURCE (1 + 2 * ITEMS)
-#define SHORT_GROUP_TARGET (ITEMS * (LONG_MATCH - 1))
-
 /*
  * A copy's kind is negative for a match, and otherwise 16 times the place of its literals.
  * Its last four bits are added to the length in the tag.
@@ -50,8 +46,8 @@ typedef struct Batch
 static GroupCopies group_copies[256];
 static uint8_t copy_counts[256];
 
-static void
-fill_tables(void)
+void
+pglz_fill_tables_avx2(void)
 {
 	for (int control = 0; control < 256; control++)
 	{
@@ -205,15 +201,13 @@ make_copies(const Batch *batch, uint8_t *target)
 SIMD_TARGET bool
 pglz_expand_batch_avx2(Cursor *cursor, const uint8_t *stop)
 {
-	size_t in_source = (cursor->source_end - cursor->source) / GROUP_SOURCE;
-	size_t in_target = (stop - cursor->target) / (SHORT_GROUP_TARGET + SHORT_GROUP_SOURCE);
-	size_t groups = LESSER(LESSER(in_source, in_target), BATCH_GROUPS);
+	size_t groups =
+		groups_that_fit(cursor, stop, SHORT_GROUP_TARGET + SHORT_GROUP_SOURCE, BATCH_GROUPS);
 	ptrdiff_t literals = (ptrdiff_t) groups * (ptrdiff_t) SHORT_GROUP_TARGET + WORD;
 	size_t size;
 	Batch batch;
 
-	if (copy_counts[0] == 0)
-		fill_tables();
+	ASSERT(copy_counts[0] > 0);
 	size = list_copies(&batch, cursor->source, groups);
 	memcpy(cursor->target + literals, cursor->source, size);
 	if (!place_copies(&batch, literals, cursor->target - cursor->target_start) ||

@@ -8,6 +8,7 @@
 #ifndef VIEWSHED_CELLS_H
 #define VIEWSHED_CELLS_H
 
+#include <math.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -27,6 +28,12 @@
  * distinct slopes offset / layer are distinct doubles.
  */
 #define MAX_LAYERS (1 << 25)
+
+/*
+ * A line that passes nearer to a grid point than this many cells passes through it.  A line
+ * between two cells that misses a point does so by at least 1 / MAX_LAYERS.
+ */
+#define THROUGH_POINT 1e-9
 
 #define LESSER(a, b) ((a) < (b) ? (a) : (b))
 #define GREATER(a, b) ((a) > (b) ? (a) : (b))
@@ -118,6 +125,13 @@ block_start(int32_t coordinate)
 	return coordinate & -BLOCK_SIDE;
 }
 
+/* All cells of the page that holds the given one. */
+static inline CellBox
+page_holding(int32_t x, int32_t y)
+{
+	return cells_square(page_start(x), page_start(y), PAGE_SIDE);
+}
+
 /* Where a cell stands in its page, and where its block does, row by row. */
 static inline int
 cell_in_page(int32_t x, int32_t y)
@@ -131,6 +145,15 @@ block_in_page(int32_t x, int32_t y)
 	return (y - page_start(y)) / BLOCK_SIDE * PAGE_SIDE_BLOCKS + (x - page_start(x)) / BLOCK_SIDE;
 }
 
+/* Moves a coordinate that is not negative onto the grid point that it passes through, if any. */
+static inline double
+snap_to_grid(double coordinate)
+{
+	double nearest = (int32_t) (coordinate + 0.5);
+
+	return fabs(coordinate - nearest) < THROUGH_POINT ? nearest : coordinate;
+}
+
 /* Removes the lowest bit from a mask that is not zero, and returns its place. */
 static inline int
 take_lowest_bit(uint32_t *bits)
@@ -139,6 +162,21 @@ take_lowest_bit(uint32_t *bits)
 
 	*bits &= *bits - 1;
 	return place;
+}
+
+static inline int
+take_lowest_bit64(uint64_t *bits)
+{
+	int place = __builtin_ctzll(*bits);
+
+	*bits &= *bits - 1;
+	return place;
+}
+
+static inline bool
+is_power_of_two(uint64_t number)
+{
+	return number != 0 && (number & (number - 1)) == 0;
 }
 
 /* The bits from first to before end, as far as they lie in a block's row. */

@@ -103,8 +103,7 @@ octant_of(const View *view, int number)
 	octant.last_at_diagonal = number % 2 == 1;
 	octant.extent = cells_intersect(octant_from_grid(&octant, view->window),
 									(CellBox){1, 0, MAX_LAYERS + 1, MAX_LAYERS + 1});
-	octant.home = octant_from_grid(
-		&octant, cells_square(page_start(view->x), page_start(view->y), PAGE_SIDE));
+	octant.home = octant_from_grid(&octant, page_holding(view->x, view->y));
 	return octant;
 }
 
@@ -119,6 +118,19 @@ octant_of_part(const Sweep *sweep, int part)
 	octant.last_at_axis = in_turn.last_at_axis || (sweep->reversed && part == 0);
 	octant.last_at_diagonal = in_turn.last_at_diagonal;
 	return octant;
+}
+
+/*
+ * The directions, as offset / layer, that a slice of an octant covers.  Slices go round the
+ * observer the way the octants do, so in every other octant they run towards the axis.
+ */
+static inline Span
+octant_slice(const Octant *octant, Span slice)
+{
+	if (slice.most <= slice.least)
+		return (Span){0, 1};
+	ASSERT(slice.least >= 0 && slice.most <= 1);
+	return octant->last_at_diagonal ? (Span){1 - slice.most, 1 - slice.least} : slice;
 }
 
 /* Narrows a block's mask, which has a row for each layer, to what the sweep's filter wants. */

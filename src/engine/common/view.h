@@ -27,6 +27,9 @@
  */
 #define HEIGHT_QUANTUM 0x1p-22
 
+/* This share of a height keeps rounding from skipping something that would have shown. */
+#define SKIP_SLACK 1e-12
+
 typedef enum TerrainModel
 {
 	MODEL_GRIDLINES,
@@ -98,6 +101,17 @@ static inline double
 view_relief_bound(const View *view, double peak, Span squared)
 {
 	return view_relief(view, peak, view->sag >= 0 ? squared.least : squared.most);
+}
+
+/*
+ * The relief up to which terrain can neither show a target nor raise a horizon.  The terrain is
+ * "far" layers away, and the horizon is nowhere lower there than "floor", a relief for each layer.
+ */
+static inline double
+view_hidden_relief(const View *view, double floor, Span far)
+{
+	return (floor - fabs(floor) * SKIP_SLACK) * (floor > 0 ? far.least : far.most) -
+		   view->target_height * (1 + SKIP_SLACK);
 }
 
 /* The metres by which a place of this relief falls short of clearing a horizon of that relief. */

@@ -70,8 +70,7 @@ static void
 write_pieces(Bands *bands, const Piece *pieces, size_t count)
 {
 	for (const Piece *piece = pieces; piece < pieces + count; piece++)
-		if (piece->line.t != bands->written.t || piece->line.h != bands->written.h ||
-			piece->line.slope != bands->written.slope)
+		if (!same_line(&piece->line, &bands->written))
 		{
 			spool_write(&bands->output, piece, sizeof(Piece));
 			bands->written = piece->line;
@@ -304,13 +303,11 @@ static void
 take_slice(Bands *bands)
 {
 	const Octant *octant = &bands->wedge.chart.octant;
-	Span slice = bands->wedge.sweep->slice;
+	Span t = octant_slice(octant, bands->wedge.sweep->slice);
 	bool backwards = octant->last_at_diagonal;
 
-	if (slice.most <= slice.least)
-		slice = (Span){0, 1};
-	bands->start = backwards ? 1 - slice.most : slice.least;
-	bands->end = backwards ? 1 - slice.least : slice.most;
+	bands->start = t.least;
+	bands->end = t.most;
 	bands->keeps_start = backwards ? bands->start > 0 || !octant->last_at_axis
 								   : bands->start == 0 && !octant->last_at_axis;
 	bands->keeps_end = !backwards;
@@ -340,8 +337,7 @@ geodesic_sweep_octant(Sweep *sweep, int number)
 	wedge->run.chart = &wedge->chart;
 	wedge->run.bounds = &wedge->envelope.bounds;
 	chart_squared_distance(&wedge->chart, &sweep->view->metric, wedge->run.squared);
-	for (int i = 0; i < 8; i++)
-		wedge->peaks[i / 4][i % 4].page = (CellBox){0, 0, 0, 0};
+	peak_cache_clear(wedge->peaks, KEPT_PAGES_DEEP * KEPT_PAGES_WIDE);
 
 	take_slice(bands);
 	bands->released_to = 0;

@@ -28,15 +28,6 @@ typedef struct LayerWork
 	RunMask falling_edges;
 } LayerWork;
 
-static inline int
-take_lowest(uint64_t *bits)
-{
-	int place = __builtin_ctzll(*bits);
-
-	*bits &= *bits - 1;
-	return place;
-}
-
 /* The bits of a word that stand for the first so many points. */
 static inline uint64_t
 bits_before(int count, int word)
@@ -149,10 +140,10 @@ run_sweep_layer(Run *run, WedgeEnvelope *envelope, int32_t layer, const double *
 	for (int k = 0; k < words; k++)
 	{
 		for (uint64_t edges = work.layer_edges[k]; edges;)
-			raise_layer_edge(envelope, near, RUN_FIRST + 64 * k + take_lowest(&edges));
+			raise_layer_edge(envelope, near, RUN_FIRST + 64 * k + take_lowest_bit64(&edges));
 		for (uint64_t edges = work.falling_edges[k]; edges;)
 		{
-			int i = RUN_FIRST + 64 * k + take_lowest(&edges);
+			int i = RUN_FIRST + 64 * k + take_lowest_bit64(&edges);
 
 			raise_between(envelope, near, i, points, i);
 		}
@@ -167,7 +158,7 @@ run_sweep_layer(Run *run, WedgeEnvelope *envelope, int32_t layer, const double *
 		found[k] = horizons ? asking : targets & facts[k].seen;
 		for (uint64_t events = asking | work.rising_edges[k]; events;)
 		{
-			int bit = take_lowest(&events);
+			int bit = take_lowest_bit64(&events);
 			int i = RUN_FIRST + 64 * k + bit;
 
 			if (asking >> bit & 1)

@@ -10,9 +10,6 @@
  */
 #include "engine/geodesic/geodesic_strip.h"
 
-/* Keeps rounding from skipping something that the sweep would have let show. */
-#define SKIP_SLACK 1e-12
-
 typedef struct Strip
 {
 	Wedge *wedge;
@@ -40,39 +37,33 @@ bool
 wedge_hides(const Wedge *wedge, float peak, Span far, Span squared, double floor)
 {
 	const View *view = wedge->sweep->view;
-	double hidden = (floor - fabs(floor) * SKIP_SLACK) * (floor > 0 ? far.least : far.most);
 
-	return view_relief_bound(view, peak, squared) <=
-		   hidden - view->target_height * (1 + SKIP_SLACK);
+	return view_relief_bound(view, peak, squared) <= view_hidden_relief(view, floor, far);
 }
 
-static const PagePeaks *
-peaks_of(Wedge *wedge, int32_t layer, int32_t offset)
+/* For the page of a grid cell.  A page that no sight line needs counts as void, and is not read. */
+static inline const PagePeaks *
+peaks_of(Wedge *wedge, int32_t x, int32_t y)
 {
-	const Octant *octant = &wedge->chart.octant;
-	Elevations *elevations = wedge->sweep->elevations;
-	CellBox page = octant_square(octant, layer, offset, PAGE_SIDE);
-	CellBox grid = octant_to_grid(octant, page);
-	PagePeaks *peaks =
-		&wedge->peaks[(uint32_t) page.x0 / PAGE_SIDE % 2][(uint32_t) page.y0 / PAGE_SIDE % 4];
+	PagePeaks *peaks = wedge->chart.octant.steep
+						   ? peak_cache_entry(wedge->peaks, KEPT_PAGES_WIDE, KEPT_PAGES_DEEP, x, y)
+						   : peak_cache_entry(wedge->peaks, KEPT_PAGES_DEEP, KEPT_PAGES_WIDE, x, y);
 
-	if (!cells_contain(peaks->page, grid.x0, grid.y0))
-	{
-		peaks->page = grid;
-		peaks->needed = view_needs(wedge->sweep->view, grid);
-		if (peaks->needed)
-			elevations->peaks(elevations, grid.x0, grid.y0, peaks->blocks);
-	}
+	if (page_peaks_are_for(peaks, x, y))
+		return peaks;
+	if (view_needs(wedge->sweep->view, page_holding(x, y)))
+		page_peaks_read(peaks, wedge->sweep->elevations, x, y);
+	else
+		page_peaks_assume(peaks, -INFINITY, x, y);
 	return peaks;
 }
 
 static float
 peak_of(Wedge *wedge, int32_t layer, int32_t offset)
 {
-	const PagePeaks *peaks = peaks_of(wedge, layer, offset);
 	CellBox cell = octant_to_grid(&wedge->chart.octant, cells_square(layer, offset, 1));
 
-	return peaks->needed ? peaks->blocks[block_in_page(cell.x0, cell.y0)] : -INFINITY;
+	return peaks_of(wedge, cell.x0, cell.y0)->blocks[block_in_page(cell.x0, cell.y0)];
 }
 
 static inline CellBox
@@ -174,11 +165,13 @@ load_run(const Strip *strip)
 	for (CellBox part = box; part.x0 < box.x1; part.x0 = part.x1)
 		for (part.y0 = box.y0; part.y0 < box.y1; part.y0 = part.y1)
 		{
-			const PagePeaks *peaks = peaks_of(wedge, part.x0, part.y0);
+			CellBox cell = octant_to_grid(strip->octant, cells_square(part.x0, part.y0, 1));
+			const PagePeaks *peaks = peaks_of(wedge, cell.x0, cell.y0);
 			double *out =
 				first + (ptrdiff_t) (part.x0 - all.x0) * RUN_ROOM + (part.y0 - run->offset);
 			const ElevationPage *page =
-				peaks->needed ? elevations->page(elevations, peaks->page.x0, peaks->page.y0) : NULL;
+				peaks->was_read ? elevations->page(elevations, peaks->page.x0, peaks->page.y0)
+								: NULL;
 
 			part = cells_intersect(box, octant_from_grid(strip->octant, peaks->page));
 			if (page)

@@ -5,18 +5,15 @@
 #ifndef VIEWSHED_GEODESIC_STRIP_H
 #define VIEWSHED_GEODESIC_STRIP_H
 
+#include "engine/common/peak_cache.h"
 #include "engine/geodesic/geodesic_layer.h"
 
 /* Rounding may put a cell on either side of the diagonal, so octants overlap by this much in t. */
 #define DIAGONAL_OVERLAP 1e-9
 
-/* What is known of a page before its cells are read. */
-typedef struct PagePeaks
-{
-	CellBox page; /* on the grid */
-	bool needed;
-	float blocks[PAGE_BLOCKS];
-} PagePeaks;
+/* A wedge keeps the peaks of this many pages along its layers, and along its offsets. */
+#define KEPT_PAGES_DEEP 2
+#define KEPT_PAGES_WIDE 4
 
 typedef struct Wedge
 {
@@ -24,8 +21,8 @@ typedef struct Wedge
 	Sweep *sweep;
 	Chart chart;
 	WedgeEnvelope envelope;
-	MetricBounds bounds;   /* over the cells of the wedge in this band */
-	PagePeaks peaks[2][4]; /* by layers and offsets, modulo these */
+	MetricBounds bounds; /* over the cells of the wedge in this band */
+	PagePeaks peaks[KEPT_PAGES_DEEP * KEPT_PAGES_WIDE];
 
 	/* Of the strip in hand, from its first block on; the first row is the layer before it. */
 	_Alignas(64) double stored[1 + BLOCK_SIDE][RUN_ROOM];

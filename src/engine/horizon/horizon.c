@@ -220,18 +220,16 @@ sweep_directions(Sector *sector, Directions directions, Waiting *waiting)
 		host->free(host, sector->rims.items);
 }
 
-/* Slices go round the observer the way the octants do. */
+/* Returns the directions of the sweep's slice, and notes where the next slice begins. */
 static Directions
 take_slice(Sector *sector)
 {
 	const Octant *octant = &sector->octant;
 	Span slice = sector->sweep->slice;
-	Span t;
+	Span t = octant_slice(octant, slice);
+	bool is_last = slice.most <= slice.least || slice.most == 1;
 
-	if (slice.most <= slice.least)
-		slice = (Span){0, 1};
-	t = octant->last_at_diagonal ? (Span){1 - slice.most, 1 - slice.least} : slice;
-	sector->next_slice = slice.most == 1 ? NAN : octant->last_at_diagonal ? t.least : t.most;
+	sector->next_slice = is_last ? NAN : octant->last_at_diagonal ? t.least : t.most;
 	return (Directions){.start =
 							GREATER(t.least, (double) octant->extent.y0 / (octant->extent.x1 - 1)),
 						.end = t.most == 1 && octant->owns_diagonal ? just_after(1) : t.most};

@@ -39,17 +39,8 @@ piece_stack_reserve(PieceStack *stack, size_t more)
 const Piece *
 piece_stack_find(const PieceStack *stack, size_t first, size_t end, double t)
 {
-	const Piece *piece = &stack->pieces[first];
-
-	for (size_t count = end - first; count > 1; count -= count / 2)
-		piece += piece[count / 2].start <= t ? count / 2 : 0;
-	return piece;
-}
-
-static inline bool
-same_line(const Line *a, const Line *b)
-{
-	return a->h == b->h && a->slope == b->slope && a->t == b->t;
+	ASSERT(first < end && end <= stack->count);
+	return pieces_find(&stack->pieces[first], end - first, t);
 }
 
 /* Lets a line take over from "start" on, unless the last piece is of that line already. */

@@ -69,11 +69,8 @@ static inline double
 envelope_at(const Envelope *envelope, double t)
 {
 	const Slot *slot = &envelope->slots[envelope_slot(envelope, t)];
-	const Piece *piece = slot->pieces;
 
-	for (size_t count = slot->count; count > 1; count -= count / 2)
-		piece += piece[count / 2].start <= t ? count / 2 : 0;
-	return line_at(&piece->line, t);
+	return line_at(&pieces_find(slot->pieces, slot->count, t)->line, t);
 }
 
 /* An envelope with no slots, to be given its first by envelope_reshape(). */

@@ -141,7 +141,7 @@ expand_metric(Sector *sector)
 
 	if (!cells_contain(near->page, cell.x0, cell.y0))
 	{
-		near->page = cells_square(page_start(cell.x0), page_start(cell.y0), PAGE_SIDE);
+		near->page = page_holding(cell.x0, cell.y0);
 		near->over_page =
 			metric_expand(&view->metric, &near->in_page, middle[0] - view->x, middle[1] - view->y);
 	}

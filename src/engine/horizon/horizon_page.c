@@ -31,8 +31,7 @@ hidden_relief(const Sector *sector, CellBox box)
 		return -INFINITY;
 	h = horizon_floor(&sector->horizon, (double) rimmed.y0 / (rimmed.x1 - 1),
 					  (double) (rimmed.y1 - 1) / rimmed.x0);
-	return (h - fabs(h) * SKIP_SLACK) * (h > 0 ? rimmed.x0 : rimmed.x1 - 1) -
-		   sector->sweep->view->target_height * (1 + SKIP_SLACK);
+	return view_hidden_relief(sector->sweep->view, h, (Span){rimmed.x0, rimmed.x1 - 1});
 }
 
 /* The highest that the blocks under a block's rim can be, from the least layer and offset given. */

@@ -297,7 +297,7 @@ reader_start(PageReader *reader, Sector *sector, CellBox box)
 
 	reader->sector = sector;
 	reader->elevations = sector->sweep->elevations;
-	reader->grid = cells_square(page_start(grid.x0), page_start(grid.y0), PAGE_SIDE);
+	reader->grid = page_holding(grid.x0, grid.y0);
 	reader->page = octant_from_grid(octant, reader->grid);
 	first = octant_to_grid(octant, cells_square(reader->page.x0, reader->page.y0, 1));
 	reader->first_cell = cell_in_page(first.x0, first.y0);

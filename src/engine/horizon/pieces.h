@@ -39,6 +39,22 @@ line_at(const Line *line, double t)
 	return line->h + line->slope * (t - line->t);
 }
 
+static inline bool
+same_line(const Line *a, const Line *b)
+{
+	return a->h == b->h && a->slope == b->slope && a->t == b->t;
+}
+
+/* The last of some pieces that starts at or before t, or else the first.  The search has no branch.
+ */
+static inline const Piece *
+pieces_find(const Piece *pieces, size_t count, double t)
+{
+	for (; count > 1; count -= count / 2)
+		pieces += pieces[count / 2].start <= t ? count / 2 : 0;
+	return pieces;
+}
+
 /* The next double above one that is not negative. */
 static inline double
 just_after(double t)

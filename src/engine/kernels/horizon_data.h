@@ -44,9 +44,6 @@ sliver_scale(const HorizonBounds *bounds, double per_layer)
 	return per_layer * (bounds->resolution * SLOT_SLIVERS * (1 + 0x1p-50));
 }
 
-/* Keeps rounding from skipping something that the sweep would have let show. */
-#define SKIP_SLACK 1e-12
-
 /* The blocks of a page that have the same layers. */
 typedef struct Strip
 {

@@ -66,21 +66,14 @@ land_top(Land *land, CellBox box)
 	return top;
 }
 
-/* Asking again could read the page again, or its summary. */
 static const float *
 peaks_of_page(Land *land, int32_t x, int32_t y)
 {
-	PagePeaks *kept = &land->kept[(uint32_t) y / PAGE_SIDE % KEPT_PEAKS_SIDE]
-								 [(uint32_t) x / PAGE_SIDE % KEPT_PEAKS_SIDE];
+	PagePeaks *kept = peak_cache_entry(land->kept, KEPT_PEAKS_SIDE, KEPT_PEAKS_SIDE, x, y);
 
-	if (!kept->known || kept->x != page_start(x) || kept->y != page_start(y))
-	{
-		land->elevations->peaks(land->elevations, x, y, kept->peaks);
-		kept->known = true;
-		kept->x = page_start(x);
-		kept->y = page_start(y);
-	}
-	return kept->peaks;
+	if (!page_peaks_are_for(kept, x, y))
+		page_peaks_read(kept, land->elevations, x, y);
+	return kept->blocks;
 }
 
 void

@@ -5,18 +5,10 @@
 #ifndef VIEWSHED_BOX_READER_H
 #define VIEWSHED_BOX_READER_H
 
-#include "engine/common/elevations.h"
+#include "engine/common/peak_cache.h"
 #include "engine/parallel_rays/ray_kernels.h"
 
 #define KEPT_PEAKS_SIDE 8
-
-typedef struct PagePeaks
-{
-	bool known;
-	int32_t x;
-	int32_t y;
-	float peaks[PAGE_BLOCKS];
-} PagePeaks;
 
 /* Starts zeroed, but for the first three. */
 typedef struct Land
@@ -24,7 +16,7 @@ typedef struct Land
 	Elevations *elevations;
 	CellBox bounds; /* all else counts as void, */
 	int32_t wrap;	/* unless this many columns lead round the planet and back into them */
-	PagePeaks kept[KEPT_PEAKS_SIDE][KEPT_PEAKS_SIDE];
+	PagePeaks kept[KEPT_PEAKS_SIDE * KEPT_PEAKS_SIDE];
 } Land;
 
 /* Bounds a box by its pages, reading none: +infinity if one is unknown. */

@@ -7,19 +7,13 @@
 #include "engine/common/view.h"
 #include "engine/parallel_rays/ray.h"
 
-/* Nearer to a grid point than this is through it, as for a single sight line. */
-#define THROUGH_POINT 1e-9
-
 /* Far more than the rounding of a slope in floats, so that skipping changes no result. */
 #define BOUND_SLACK 1e-5
 
 static double
 offset_at(const Ray *ray, int32_t layer)
 {
-	double offset = ray->rise * layer / ray->run;
-	double nearest = (double) (int32_t) (offset + 0.5);
-
-	return fabs(offset - nearest) < THROUGH_POINT ? nearest : offset;
+	return snap_to_grid(ray->rise * layer / ray->run);
 }
 
 double

@@ -7,6 +7,7 @@
  * promising is walked first, and the rest only while they can still beat what has
  * been found, so most cells and many tiles are never read.
  */
+#include "engine/common/peak_cache.h"
 #include "engine/single_lines/sight_line.h"
 #include "engine/single_lines/walk.h"
 
@@ -14,34 +15,27 @@
 #define MOST_STRETCHES 64
 #define PAGES_BETWEEN_POLLS 16
 
-/* The peaks of a page. */
-typedef struct Peaks
-{
-	CellBox page;
-	float blocks[PAGE_BLOCKS];
-} Peaks;
+/* A stretch of a line lies in at most two columns and two rows of pages. */
+#define KEPT_SIDE 2
 
 typedef struct Search
 {
 	Walk *walk;
-	Peaks peaks[2][2]; /* for odd and even rows and columns of pages */
+	PagePeaks peaks[KEPT_SIDE * KEPT_SIDE];
 	int64_t pages;
 } Search;
 
 static void
-fetch_peaks(Search *search, Peaks *peaks, int32_t x, int32_t y)
+fetch_peaks(Search *search, PagePeaks *peaks, int32_t x, int32_t y)
 {
 	Elevations *elevations = search->walk->lines->elevations;
 	float top = elevations->top(elevations, x, y);
 
-	peaks->page = cells_square(page_start(x), page_start(y), PAGE_SIDE);
-
 	/* The line may only pass by a page that would have to be read for its peaks. */
 	if (isfinite(top))
-		elevations->peaks(elevations, x, y, peaks->blocks);
+		page_peaks_read(peaks, elevations, x, y);
 	else
-		for (int i = 0; i < PAGE_BLOCKS; i++)
-			peaks->blocks[i] = top;
+		page_peaks_assume(peaks, top, x, y);
 }
 
 static float
@@ -52,9 +46,9 @@ peak_under(Search *search, CellBox box)
 	for (int32_t y = block_start(box.y0); y < box.y1; y += BLOCK_SIDE)
 		for (int32_t x = block_start(box.x0); x < box.x1; x += BLOCK_SIDE)
 		{
-			Peaks *peaks = &search->peaks[(y & PAGE_SIDE) != 0][(x & PAGE_SIDE) != 0];
+			PagePeaks *peaks = peak_cache_entry(search->peaks, KEPT_SIDE, KEPT_SIDE, x, y);
 
-			if (!cells_contain(peaks->page, x, y))
+			if (!page_peaks_are_for(peaks, x, y))
 				fetch_peaks(search, peaks, x, y);
 			peak = GREATER(peak, peaks->blocks[block_in_page(x, y)]);
 		}
@@ -155,10 +149,8 @@ search_line(Walk *walk)
 
 	search.walk = walk;
 	search.pages = 0;
-	for (int i = 0; i < 4; i++)
-		search.peaks[i / 2][i % 2].page = (CellBox){0, 0, 0, 0};
-	walk->octant.home = octant_from_grid(
-		&walk->octant, cells_square(page_start(view->x), page_start(view->y), PAGE_SIDE));
+	peak_cache_clear(search.peaks, KEPT_SIDE * KEPT_SIDE);
+	walk->octant.home = octant_from_grid(&walk->octant, page_holding(view->x, view->y));
 	while (layer <= walk->last_layer)
 	{
 		Stretch pages[MOST_STRETCHES];

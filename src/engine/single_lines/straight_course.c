@@ -4,18 +4,6 @@
  */
 #include "engine/single_lines/walk.h"
 
-/* Nearer to a grid point than this is through it; a line to a cell misses by 1 / MAX_LAYERS. */
-#define THROUGH_POINT 1e-9
-
-/* For a coordinate that is not negative. */
-static inline double
-snap(double coordinate)
-{
-	double nearest = (int32_t) (coordinate + 0.5);
-
-	return fabs(coordinate - nearest) < THROUGH_POINT ? nearest : coordinate;
-}
-
 static inline double
 offset_at(const StraightWalk *line, double layer)
 {
@@ -38,11 +26,11 @@ cross_lines(Walk *walk)
 {
 	const StraightWalk *line = (const StraightWalk *) walk;
 	bool rows_count = walk->view->model != MODEL_LAYERS;
-	double before = snap(offset_at(line, walk->stretch->first - 1));
+	double before = snap_to_grid(offset_at(line, walk->stretch->first - 1));
 
 	for (int32_t layer = walk->stretch->first; layer <= walk->stretch->last; layer++)
 	{
-		double offset = snap(offset_at(line, layer));
+		double offset = snap_to_grid(offset_at(line, layer));
 		int32_t whole = (int32_t) offset;
 
 		if (rows_count && whole > before && whole < offset)
@@ -66,8 +54,8 @@ cross_cells(Walk *walk)
 	for (int32_t layer = walk->stretch->first; layer <= walk->stretch->last; layer++)
 	{
 		bool at_target = walk->to_target && layer == walk->last_layer;
-		double least = snap(offset_at(line, layer - 0.5) + 0.5);
-		double most = at_target ? line->rise : snap(offset_at(line, layer + 0.5) + 0.5);
+		double least = snap_to_grid(offset_at(line, layer - 0.5) + 0.5);
+		double most = at_target ? line->rise : snap_to_grid(offset_at(line, layer + 0.5) + 0.5);
 
 		for (int32_t offset = (int32_t) least; offset < most; offset++)
 			walk_meet(walk, (Crossing){layer, offset, true, 0, 0});

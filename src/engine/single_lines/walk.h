@@ -121,7 +121,7 @@ walk_stored(Walk *walk, int32_t layer, int32_t offset)
 
 	if (!cells_contain(walk->page_cells, x, y))
 	{
-		walk->page_cells = cells_square(page_start(x), page_start(y), PAGE_SIDE);
+		walk->page_cells = page_holding(x, y);
 		walk->page = walk->lines->elevations->page(walk->lines->elevations, x, y);
 	}
 	return walk->page ? elevation_in_page(walk->page, cell_in_page(x, y)) : NAN;
