@@ -26,6 +26,12 @@ set_side(const Metric *metric, double azimuth, double side[2])
 		side[axis] = metric->east[axis] * cos(angle) - metric->north[axis] * sin(angle);
 }
 
+static double
+slope_of_pitch(double pitch)
+{
+	return fabs(pitch) >= 90 ? pitch * INFINITY : tan(pitch * RADIANS_IN_A_DEGREE);
+}
+
 void
 view_limit(View *view, ViewLimits limits)
 {
@@ -33,6 +39,8 @@ view_limit(View *view, ViewLimits limits)
 	view->sector_width = limits.end_azimuth - limits.start_azimuth;
 	if (view->sector_width < 0)
 		view->sector_width += 360;
+	view->pitch_slopes = (Span){slope_of_pitch(limits.min_pitch - PITCH_TOLERANCE),
+								slope_of_pitch(limits.max_pitch + PITCH_TOLERANCE)};
 	set_side(&view->metric, limits.start_azimuth, view->start_side);
 	set_side(&view->metric, limits.end_azimuth, view->end_side);
 }
@@ -310,11 +318,11 @@ view_allows_pitch(const View *view, double pitch)
 		   pitch <= view->limits.max_pitch + PITCH_TOLERANCE;
 }
 
-/* The relief at which a line of this pitch passes. */
-static double
-relief_at_pitch(double pitch, double distance)
+/* The relief at which a line of this slope passes.  An upright one is infinite even at the eye. */
+static inline double
+relief_at_slope(double slope, double distance)
 {
-	return fabs(pitch) >= 90 ? pitch * INFINITY : distance * tan(pitch * RADIANS_IN_A_DEGREE);
+	return isinf(slope) ? slope : distance * slope;
 }
 
 /* Rounds a required height up, for a place whose ground is hidden. */
@@ -334,7 +342,8 @@ allows_raising_own_cell(const View *view, double relief)
 	return view_allows_pitch(view, 90) || (relief < 0 && view_allows_pitch(view, 0));
 }
 
-static double
+/* Kept out of line, so that the common case needs no stack frame. */
+static __attribute__((noinline)) double
 required_height_within_pitches(const View *view, double relief, double horizon, double distance)
 {
 	double height = height_to_clear(relief, horizon);
@@ -352,8 +361,8 @@ required_height_within_pitches(const View *view, double relief, double horizon, 
 	if (distance == 0 && !allows_raising_own_cell(view, relief))
 		return NAN;
 
-	lowest = relief_at_pitch(view->limits.min_pitch - PITCH_TOLERANCE, distance);
-	highest = relief_at_pitch(view->limits.max_pitch + PITCH_TOLERANCE, distance);
+	lowest = relief_at_slope(view->pitch_slopes.least, distance);
+	highest = relief_at_slope(view->pitch_slopes.most, distance);
 	if (relief < lowest)
 		height = GREATER(height, lowest - relief);
 	return relief + GREATER(height, 0.0) > highest ? NAN : round_height_up(height);

@@ -67,6 +67,7 @@ typedef struct View
 	/* Set by view_limit(). */
 	ViewLimits limits;
 	double sector_width;  /* degrees; 360 for the full circle */
+	Span pitch_slopes;	  /* the tangents of the pitch limits, with their tolerance */
 	double start_side[2]; /* positive on cells up to 180 degrees past the sector's start */
 	double end_side[2];	  /* and past its end */
 } View;

@@ -85,6 +85,7 @@ struct Ray
 	const Ring *ring;
 	OctantScan *scan;
 	bool wants_horizons;
+	double counted_height; /* the sweep's */
 	int32_t first_layer;
 	int column_count;
 	Direction start; /* of the next step */
@@ -147,6 +148,7 @@ ray_begin(const Ring *ring)
 	*ray = (Ray){.ring = ring,
 				 .scan = ring->scan,
 				 .wants_horizons = sweep_wants_horizons(ring->scan->sweep),
+				 .counted_height = ring->scan->sweep->counted_height,
 				 .first_layer = ring->bands[0].x0,
 				 .inner_slope = -INFINITY,
 				 .outer_slope = -INFINITY};
@@ -331,7 +333,7 @@ judge_centre(Ray *ray, const Event *event)
 	if (ray->wants_horizons)
 		block->reliefs[cell] = horizon;
 	else
-		reported = target_clears(block->reliefs[cell], ray->scan->sweep->counted_height, horizon);
+		reported = target_clears(block->reliefs[cell], ray->counted_height, horizon);
 	block->result.cells.rows[cell / BLOCK_SIDE] |= reported << cell % BLOCK_SIDE;
 }
 
