@@ -14,23 +14,23 @@
 
 #define STRETCH ((ptrdiff_t) 1 << 20)
 
-typedef uint8_t Word __attribute__((vector_size(WORD)));
-typedef uint16_t Places __attribute__((vector_size(ITEMS * sizeof(uint16_t))));
+typedef uint8_t PglzWord __attribute__((vector_size(WORD)));
+typedef uint16_t TagPlaces __attribute__((vector_size(ITEMS * sizeof(uint16_t))));
 
 /* What a control byte says of a group that has no long match. */
 typedef struct GroupShape
 {
-	Places tags;	/* where its matches start */
-	Word tag_marks; /* 0x10 at those places */
+	TagPlaces tags;		/* where its matches start */
+	PglzWord tag_marks; /* 0x10 at those places */
 } GroupShape;
 
-typedef struct Batch
+typedef struct ItemBatch
 {
 	size_t size;
 	size_t match_count;
 	uint8_t items[(BATCH_GROUPS + 1) * WORD];
 	uint16_t tags[(BATCH_GROUPS + 1) * ITEMS];
-} Batch;
+} ItemBatch;
 
 /* What the first byte of a short match's tag says. */
 typedef struct TagMeanings
@@ -69,7 +69,7 @@ read_match(const uint8_t *tag, size_t *length, size_t *distance)
 
 /* A match must begin in what has been made so far.  A distance of 0 wraps round, and so fails. */
 static inline bool
-is_valid_distance(const Cursor *cursor, const uint8_t *target, size_t distance)
+is_valid_distance(const PglzCursor *cursor, const uint8_t *target, size_t distance)
 {
 	return distance - 1 < (size_t) (target - cursor->target_start);
 }
@@ -102,7 +102,7 @@ fill_tables(void)
 static inline bool
 has_long_match(const uint8_t *items, const GroupShape *shape)
 {
-	Word word;
+	PglzWord word;
 	uint64_t halves[2];
 
 	memcpy(&word, items, WORD);
@@ -113,7 +113,7 @@ has_long_match(const uint8_t *items, const GroupShape *shape)
 
 /* Takes up to so many groups, but none from the first long match on.  Returns where they end. */
 static inline const uint8_t *
-fill_batch(Batch *batch, const uint8_t *source, size_t groups)
+fill_batch(ItemBatch *batch, const uint8_t *source, size_t groups)
 {
 	size_t size = 0;
 	size_t match_count = 0;
@@ -121,7 +121,7 @@ fill_batch(Batch *batch, const uint8_t *source, size_t groups)
 	for (; groups > 0 && !has_long_match(source + 1, &shapes[*source]); groups--)
 	{
 		size_t matches = match_counts[*source];
-		Places tags = shapes[*source].tags + (uint16_t) size;
+		TagPlaces tags = shapes[*source].tags + (uint16_t) size;
 
 		memcpy(batch->tags + match_count, &tags, sizeof(tags));
 		copy_word(batch->items + size, source + 1);
@@ -139,7 +139,7 @@ fill_batch(Batch *batch, const uint8_t *source, size_t groups)
  * lie behind the target, unless "start" says where the bytes begin.
  */
 static inline __attribute__((always_inline)) uint8_t *
-expand_batch(const Batch *batch, uint8_t *target, const uint8_t *start)
+expand_batch(const ItemBatch *batch, uint8_t *target, const uint8_t *start)
 {
 	size_t literals = 0;
 
@@ -173,7 +173,7 @@ expand_batch(const Batch *batch, uint8_t *target, const uint8_t *start)
 
 /* Any one group that is far enough from both ends. */
 static inline bool
-expand_group(Cursor *cursor)
+expand_group(PglzCursor *cursor)
 {
 	const uint8_t *source = cursor->source;
 	uint8_t *target = cursor->target;
@@ -205,10 +205,10 @@ expand_group(Cursor *cursor)
 
 /* As pglz_expand_batch_avx2(). */
 static bool
-expand_batch_anywhere(Cursor *cursor, const uint8_t *stop)
+expand_batch_anywhere(PglzCursor *cursor, const uint8_t *stop)
 {
 	size_t groups = groups_that_fit(cursor, stop, (size_t) SHORT_GROUP_TARGET, BATCH_GROUPS);
-	Batch batch;
+	ItemBatch batch;
 
 	cursor->source = fill_batch(&batch, cursor->source, groups);
 	if (cursor->target - cursor->target_start < WINDOW)
@@ -220,9 +220,9 @@ expand_batch_anywhere(Cursor *cursor, const uint8_t *stop)
 
 /* Expands a stretch, less any groups that are too near either end. */
 static bool
-expand_by_words(Cursor *cursor)
+expand_by_words(PglzCursor *cursor)
 {
-	bool (*expand_some)(Cursor *, const uint8_t *) = expand_batch_anywhere;
+	bool (*expand_some)(PglzCursor *, const uint8_t *) = expand_batch_anywhere;
 	ptrdiff_t room = cursor->target_end - cursor->target - (ptrdiff_t) BATCH_OVERRUN;
 	const uint8_t *stop = cursor->target + LESSER(GREATER(room, 0), STRETCH);
 
@@ -247,7 +247,7 @@ expand_by_words(Cursor *cursor)
 }
 
 static bool
-expand_match_by_bytes(Cursor *cursor)
+expand_match_by_bytes(PglzCursor *cursor)
 {
 	ptrdiff_t tag_size = match_length(cursor->source) == LONG_MATCH ? 3 : 2;
 	size_t length;
@@ -264,7 +264,7 @@ expand_match_by_bytes(Cursor *cursor)
 }
 
 static bool
-expand_by_bytes(Cursor *cursor)
+expand_by_bytes(PglzCursor *cursor)
 {
 	uint32_t control = 1;
 
@@ -287,8 +287,8 @@ expand_by_bytes(Cursor *cursor)
 bool
 pglz_expand(const void *source, size_t source_size, void *target, size_t size, void (*poll)(void))
 {
-	Cursor cursor = {source, (const uint8_t *) source + source_size, target, target,
-					 (uint8_t *) target + size};
+	PglzCursor cursor = {source, (const uint8_t *) source + source_size, target, target,
+						 (uint8_t *) target + size};
 	const uint8_t *stretch;
 
 	if (match_counts[1] == 0)

@@ -33,7 +33,7 @@ typedef struct GroupCopies
 	int16_t kinds[ITEMS];
 } GroupCopies;
 
-typedef struct Batch
+typedef struct CopyBatch
 {
 	_Alignas(32) int16_t tags[COPY_ROOM];
 	int16_t kinds[COPY_ROOM];
@@ -41,7 +41,7 @@ typedef struct Batch
 	int16_t from[COPY_ROOM];
 	uint16_t awkward[COPY_ROOM]; /* the matches that one word will not do for, and then "count" */
 	size_t count;
-} Batch;
+} CopyBatch;
 
 static GroupCopies group_copies[256];
 static uint8_t copy_counts[256];
@@ -85,7 +85,7 @@ all(ptrdiff_t value)
 
 /* Takes up to so many groups, but none from the first long match on.  Returns their size. */
 KERNEL inline size_t
-list_copies(Batch *batch, const uint8_t *source, size_t groups)
+list_copies(CopyBatch *batch, const uint8_t *source, size_t groups)
 {
 	const __m128i lengths = _mm_set1_epi16(0x0F00);
 	size_t size = 0;
@@ -135,7 +135,7 @@ lay_end_to_end(__m256i lengths, __m256i *start)
 
 /* False if a match reaches back further than "made". */
 KERNEL inline bool
-place_copies(Batch *batch, ptrdiff_t literals, ptrdiff_t made)
+place_copies(CopyBatch *batch, ptrdiff_t literals, ptrdiff_t made)
 {
 	__m256i start = all(0);
 	__m256i least = all(0);
@@ -175,7 +175,7 @@ place_copies(Batch *batch, ptrdiff_t literals, ptrdiff_t made)
 
 /* Copies that are made too early only write where they are made again. */
 KERNEL inline bool
-make_copies(const Batch *batch, uint8_t *target)
+make_copies(const CopyBatch *batch, uint8_t *target)
 {
 	const int16_t *to = batch->to;
 	const int16_t *from = batch->from;
@@ -199,13 +199,13 @@ make_copies(const Batch *batch, uint8_t *target)
 }
 
 SIMD_TARGET bool
-pglz_expand_batch_avx2(Cursor *cursor, const uint8_t *stop)
+pglz_expand_batch_avx2(PglzCursor *cursor, const uint8_t *stop)
 {
 	size_t groups =
 		groups_that_fit(cursor, stop, SHORT_GROUP_TARGET + SHORT_GROUP_SOURCE, BATCH_GROUPS);
 	ptrdiff_t literals = (ptrdiff_t) groups * (ptrdiff_t) SHORT_GROUP_TARGET + WORD;
 	size_t size;
-	Batch batch;
+	CopyBatch batch;
 
 	ASSERT(copy_counts[0] > 0);
 	size = list_copies(&batch, cursor->source, groups);

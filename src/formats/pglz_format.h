@@ -23,21 +23,21 @@
 #define GROUP_TARGET (ITEMS * (LONG_MATCH + 255) + 2 * WORD)
 #define BATCH_OVERRUN (2 * WORD)
 
-typedef struct Cursor
+typedef struct PglzCursor
 {
 	const uint8_t *source;
 	const uint8_t *source_end;
 	uint8_t *target;
 	uint8_t *target_start;
 	uint8_t *target_end;
-} Cursor;
+} PglzCursor;
 
 /*
  * How many groups a batch can take, if it has room for "most" and each may write "group_room"
  * bytes of the target, all of them before "stop".
  */
 static inline size_t
-groups_that_fit(const Cursor *cursor, const uint8_t *stop, size_t group_room, size_t most)
+groups_that_fit(const PglzCursor *cursor, const uint8_t *stop, size_t group_room, size_t most)
 {
 	size_t in_source = (size_t) (cursor->source_end - cursor->source) / GROUP_SOURCE;
 	size_t in_target = (size_t) (stop - cursor->target) / group_room;
@@ -76,7 +76,7 @@ copy_long_match(uint8_t *target, size_t distance, size_t length)
  * Expands some of the groups before the next long match, if the target has room for them
  * before "stop".  It may write BATCH_OVERRUN bytes beyond.  False if a match is invalid.
  */
-extern bool pglz_expand_batch_avx2(Cursor *cursor, const uint8_t *stop);
+extern bool pglz_expand_batch_avx2(PglzCursor *cursor, const uint8_t *stop);
 
 /* Must be called once before that. */
 extern void pglz_fill_tables_avx2(void);

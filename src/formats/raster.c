@@ -18,7 +18,7 @@
 #define HUGE_NODATA 1e30
 #define HUGE_NODATA_TOLERANCE 1e-5
 
-typedef struct StoredHeader
+typedef struct SerializedRasterHeader
 {
 	uint32_t length;
 	uint16_t version;
@@ -32,9 +32,9 @@ typedef struct StoredHeader
 	int32_t srid;
 	uint16_t width;
 	uint16_t height;
-} StoredHeader;
+} SerializedRasterHeader;
 
-_Static_assert(sizeof(StoredHeader) == RASTER_HEADER_SIZE, "the header has no padding");
+_Static_assert(sizeof(SerializedRasterHeader) == RASTER_HEADER_SIZE, "the header has no padding");
 
 /* By PostGIS's numbers.  Pixels of 1, 2 and 4 bits take a byte each. */
 static const PixelType pixel_types[] = {PIXEL_UINT8,  PIXEL_UINT8,	 PIXEL_UINT8,	PIXEL_INT8,
@@ -52,7 +52,7 @@ pad(uint64_t size)
 const char *
 raster_read_header(const void *data, size_t size, RasterHeader *header)
 {
-	StoredHeader stored;
+	SerializedRasterHeader stored;
 
 	if (size < sizeof(stored))
 		return "Its header is cut short.";
@@ -163,7 +163,7 @@ raster_write(void *data, const RasterHeader *header, PixelType type, const void 
 	uint64_t size = raster_size(type, header->width, header->height);
 	char *band = (char *) data + RASTER_HEADER_SIZE;
 	uint8_t code = PIXEL_TYPE_COUNT - 1;
-	StoredHeader stored = {
+	SerializedRasterHeader stored = {
 		.bands = size > RASTER_HEADER_SIZE,
 		.scale_x = place->step[0][0],
 		.scale_y = place->step[1][1],

@@ -44,16 +44,16 @@ static void
 expansions_keep_their_errors(int seed)
 {
 	double reach = random_power_of_ten(1, 5);
-	double radius = seed % 2 ? FOOTING_RADIUS : PAGE_SIDE / 2.0;
+	double radius = seed % 2 ? FRAME_RADIUS : PAGE_SIDE / 2.0;
 	Metric metric = warped_metric(reach);
-	MetricWobble wobble = metric_wobble(&metric, radius);
+	MetricVariation variation = metric_variation(&metric, radius);
 
 	for (int i = 0; i < 2000; i++)
 	{
 		double dx = i % 4 ? random_between(-2, 2) * reach : 1 / metric.u_scale + i % 19 - 9;
 		double dy = i % 3 ? random_between(-2, 2) * reach : -1 / metric.v_scale + i % 17 - 8;
 		double steps[2] = {random_int(-2, 2) * radius / 2, random_int(-2, 2) * radius / 2};
-		MetricExpansion near = metric_expand(&metric, &wobble, dx, dy);
+		MetricExpansion near = metric_expand(&metric, &variation, dx, dy);
 		double found = metric_move_expansion(near, steps[0], steps[1]).value;
 		double expected = metric_squared(&metric, dx + steps[0], dy + steps[1]);
 		bool smooth = fabs(dx * metric.u_scale) < 0.9 && fabs(dy * metric.v_scale) < 0.9;
@@ -88,19 +88,19 @@ fill_patch(Patch *patch, double level)
 
 /* The bounds' margin also has to serve for their own rounding. */
 static void
-check_height(const Estimate *estimate, float found, double exact)
+check_height(const PatchEstimate *estimate, float found, double exact)
 {
 	CHECK(fabs(found - exact) <= estimate->error + BOUND_MARGIN(fabs(exact)) / 4,
 		  "%.9g is estimated as %.9g, within %g", exact, found, estimate->error);
 }
 
 static void
-check_estimate(const Sector *sector, const Stored *bases)
+check_estimate(const Sector *sector, const StoredPatch *bases)
 {
 	const Patch *patch = sector->patch;
-	const Estimate *estimate = &patch->estimate;
+	const PatchEstimate *estimate = &patch->estimate;
 	double rounding = 1e-15 * fabs(sector->sweep->view->eye);
-	Heights exact;
+	ExactHeights exact;
 
 	heights_project(sector, &exact);
 	for (int row = 1; row < PATCH_ROWS; row++)
@@ -141,7 +141,7 @@ heights_keep_their_errors(int seed)
 	patch.layer = layer;
 	for (int i = 0; i < 10; i++)
 	{
-		const Stored *bases = i % 2 ? &patch.tops : &patch.ground;
+		const StoredPatch *bases = i % 2 ? &patch.tops : &patch.ground;
 		double depth = random_int(-1, 1) * random_power_of_ten(-1, 4);
 
 		patch.offset = random_int(2, layer - BLOCK_SIDE - 1);

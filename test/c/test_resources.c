@@ -93,7 +93,7 @@ outgrown_horizons_only_cost_time(int seed)
 	scene_place_anywhere(&scene);
 	ample = sweep_within(&scene, algorithm, measure, AMPLE_MEMORY);
 	least = sweep_within(&scene, algorithm, measure, scene_least_memory(&scene, algorithm));
-	CHECK(ample->largest_horizon * sizeof(Piece) > 2 * least->host.host.memory,
+	CHECK(ample->largest_horizon * sizeof(HorizonPiece) > 2 * least->host.host.memory,
 		  "its horizon of %ld pieces fits", (long) ample->largest_horizon);
 	outcomes_must_match(ample, least);
 	outcome_free(ample);

@@ -60,8 +60,8 @@ directions_compare_exactly(int seed)
 		int64_t d = i % 2 ? b - 1 : random_int(1, 2 * layers + 1);
 		int64_t a = i % 3 ? random_int(0, (int) b) : b - 1;
 		int64_t c = (a * d + b / 2) / b;
-		Direction first = direction_of(bits, a, b);
-		Direction second = direction_of(bits, c, d);
+		ExactDirection first = direction_of(bits, a, b);
+		ExactDirection second = direction_of(bits, c, d);
 
 		CHECK((first < second) == (a * d < c * b) && (first == second) == (a * d == c * b),
 			  "%ld/%ld against %ld/%ld", (long) a, (long) b, (long) c, (long) d);
@@ -76,7 +76,7 @@ slots_double_in_place(int seed)
 	int32_t first = random_int(0, fine - coarse);
 	double *values = allocate(coarse, sizeof(double));
 	TestHost test;
-	Slots slots;
+	SlotTree slots;
 
 	test_host_init(&test, slots_memory(32768));
 	slots = slots_begin(&test.host, test.host.memory);

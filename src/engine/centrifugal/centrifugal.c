@@ -29,11 +29,11 @@
 /* Up to here, memory is asked for as if the window were full of terrain. */
 #define PLANNED_LAYERS 16384
 
-typedef struct Growth
+typedef struct CentrifugalSweep
 {
 	OctantScan scan;
 	bool rehearsing; /* only finds out whether the slots will fit */
-	Slots slots;
+	SlotTree slots;
 	CellBox ring;
 	int32_t resolution; /* slots over the octant, in this ring */
 	int64_t cells_done;
@@ -44,7 +44,7 @@ typedef struct Growth
 	float peaks[PAGE_BLOCKS];
 	int32_t first_slot;
 	double *page_slots;
-} Growth;
+} CentrifugalSweep;
 
 typedef struct SlotRange
 {
@@ -80,14 +80,14 @@ centrifugal_least_memory(const View *view)
 
 /* The slot at a position given in slots; the diagonal belongs to the last. */
 static inline int32_t
-slot_at(const Growth *growth, double position)
+slot_at(const CentrifugalSweep *growth, double position)
 {
 	return (int32_t) LESSER(GREATER(position, 0.0), growth->resolution - 1.0);
 }
 
 /* All the slots that the cells of a box touch, and one more on each side for rounding. */
 static SlotRange
-slots_under(const Growth *growth, CellBox box)
+slots_under(const CentrifugalSweep *growth, CellBox box)
 {
 	return (SlotRange){slot_at(growth, (box.y0 - 0.5) / (box.x1 - 0.5) * growth->resolution - 1),
 					   slot_at(growth, (box.y1 - 0.5) / (box.x0 - 0.5) * growth->resolution + 1) +
@@ -96,7 +96,7 @@ slots_under(const Growth *growth, CellBox box)
 
 /* Is a box that is nowhere higher than "peak" sure to show nothing and raise no slot? */
 static bool
-is_hidden(const Growth *growth, CellBox box, float peak)
+is_hidden(const CentrifugalSweep *growth, CellBox box, float peak)
 {
 	const View *view = growth->scan.sweep->view;
 	CellBox steps = view_offsets(view, octant_to_grid(&growth->scan.octant, box));
@@ -115,7 +115,7 @@ is_hidden(const Growth *growth, CellBox box, float peak)
 
 /* Asking for peaks may read the page, so that waits for the first block that is needed. */
 static bool
-block_matters(Growth *growth, CellBox inside)
+block_matters(CentrifugalSweep *growth, CellBox inside)
 {
 	Elevations *elevations = growth->scan.sweep->elevations;
 	CellBox grid = octant_to_grid(&growth->scan.octant, inside);
@@ -132,7 +132,7 @@ block_matters(Growth *growth, CellBox inside)
 
 /* Visits the cells of a block that are inside a box. */
 static void
-visit_block(Growth *growth, CellBox block, CellBox inside)
+visit_block(CentrifugalSweep *growth, CellBox block, CellBox inside)
 {
 	double counted = growth->scan.sweep->counted_height;
 	bool wants_horizons = sweep_wants_horizons(growth->scan.sweep);
@@ -175,17 +175,17 @@ visit_block(Growth *growth, CellBox block, CellBox inside)
 }
 
 static CellBox
-inside_ring(const Growth *growth, CellBox box)
+inside_ring(const CentrifugalSweep *growth, CellBox box)
 {
 	return scan_clip(&growth->scan, cells_intersect(box, growth->ring));
 }
 
 /* NOLINTBEGIN(misc-no-recursion): each level halves the square */
-static void grow(Growth *growth, CellBox square);
+static void grow(CentrifugalSweep *growth, CellBox square);
 
 /* The nearest quarter first and the farthest last; the other two cannot hide each other. */
 static void
-grow_quarters(Growth *growth, CellBox square)
+grow_quarters(CentrifugalSweep *growth, CellBox square)
 {
 	int32_t half = (square.x1 - square.x0) / 2;
 
@@ -195,7 +195,7 @@ grow_quarters(Growth *growth, CellBox square)
 }
 
 static void
-visit_page(Growth *growth, CellBox page, CellBox inside)
+visit_page(CentrifugalSweep *growth, CellBox page, CellBox inside)
 {
 	Sweep *sweep = growth->scan.sweep;
 	Elevations *elevations = sweep->elevations;
@@ -222,7 +222,7 @@ visit_page(Growth *growth, CellBox page, CellBox inside)
 }
 
 static void
-grow(Growth *growth, CellBox square)
+grow(CentrifugalSweep *growth, CellBox square)
 {
 	CellBox inside = inside_ring(growth, square);
 	int32_t side = square.x1 - square.x0;
@@ -245,7 +245,7 @@ grow(Growth *growth, CellBox square)
 /* NOLINTEND(misc-no-recursion) */
 
 static void
-grow_rings(Growth *growth)
+grow_rings(CentrifugalSweep *growth)
 {
 	OctantScan *scan = &growth->scan;
 	SweepHost *host = scan->sweep->host;
@@ -266,7 +266,7 @@ static void
 centrifugal_sweep_part(Sweep *sweep, int number)
 {
 	SweepHost *host = sweep->host;
-	Growth growth = {.scan = scan_of(sweep, number)};
+	CentrifugalSweep growth = {.scan = scan_of(sweep, number)};
 
 	growth.page_slots = host->alloc(host, PAGE_SLOTS_MEMORY);
 	growth.rehearsing = memory_for(growth.scan.octant.extent.x1 - 1) > host->memory;

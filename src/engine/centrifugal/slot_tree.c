@@ -16,10 +16,10 @@ slots_memory(int64_t resolution)
 		   (CHUNK_SLOTS * sizeof(double) + 2 * sizeof(SlotNode));
 }
 
-Slots
+SlotTree
 slots_begin(SweepHost *host, size_t allowance)
 {
-	Slots slots = {.host = host, .allowance = allowance, .count = CHUNK_SLOTS};
+	SlotTree slots = {.host = host, .allowance = allowance, .count = CHUNK_SLOTS};
 
 	slots.root.chunk = host->alloc(host, CHUNK_SLOTS * sizeof(double));
 	for (int i = 0; i < CHUNK_SLOTS; i++)
@@ -42,13 +42,13 @@ free_node(SweepHost *host, SlotNode *node) /* NOLINT(misc-no-recursion) */
 }
 
 void
-slots_end(Slots *slots)
+slots_end(SlotTree *slots)
 {
 	free_node(slots->host, &slots->root);
 }
 
 static void
-split_leaf(Slots *slots, SlotNode *node)
+split_leaf(SlotTree *slots, SlotNode *node)
 {
 	double *lower = node->chunk;
 	double *upper = slots->host->alloc(slots->host, CHUNK_SLOTS * sizeof(double));
@@ -66,7 +66,7 @@ split_leaf(Slots *slots, SlotNode *node)
 
 /* NULL if that takes a split for which there is no memory. */
 static double *
-find_slot(Slots *slots, int32_t resolution, int32_t slot)
+find_slot(SlotTree *slots, int32_t resolution, int32_t slot)
 {
 	SlotNode *node = &slots->root;
 
@@ -88,7 +88,7 @@ run_length(int32_t slot, int32_t end)
 }
 
 bool
-slots_load(Slots *slots, int32_t resolution, int32_t first, int32_t end, double *values)
+slots_load(SlotTree *slots, int32_t resolution, int32_t first, int32_t end, double *values)
 {
 	for (int32_t slot = first; slot < end; slot += run_length(slot, end))
 	{
@@ -102,7 +102,7 @@ slots_load(Slots *slots, int32_t resolution, int32_t first, int32_t end, double 
 }
 
 void
-slots_store(Slots *slots, int32_t resolution, int32_t first, int32_t end, const double *values)
+slots_store(SlotTree *slots, int32_t resolution, int32_t first, int32_t end, const double *values)
 {
 	for (int32_t slot = first; slot < end; slot += run_length(slot, end))
 	{

@@ -17,30 +17,30 @@ typedef struct SlotNode
 	struct SlotNode *halves; /* two of them, elsewhere */
 } SlotNode;
 
-typedef struct Slots
+typedef struct SlotTree
 {
 	SweepHost *host;
 	size_t allowance; /* bytes */
 	int64_t count;	  /* slots held */
 	SlotNode root;
-} Slots;
+} SlotTree;
 
 /* The memory for this many slots, a power of two, over the whole octant. */
 extern size_t slots_memory(int64_t resolution);
 
 /* All slots start at -infinity. */
-extern Slots slots_begin(SweepHost *host, size_t allowance);
-extern void slots_end(Slots *slots);
+extern SlotTree slots_begin(SweepHost *host, size_t allowance);
+extern void slots_end(SlotTree *slots);
 
 /*
  * Copies out the slots from "first" to before "end" of "resolution" in all, which
  * must never fall from call to call.  Returns false if the allowance runs out.
  */
-extern bool slots_load(Slots *slots, int32_t resolution, int32_t first, int32_t end,
+extern bool slots_load(SlotTree *slots, int32_t resolution, int32_t first, int32_t end,
 					   double *values);
 
 /* Copies back what was last loaded. */
-extern void slots_store(Slots *slots, int32_t resolution, int32_t first, int32_t end,
+extern void slots_store(SlotTree *slots, int32_t resolution, int32_t first, int32_t end,
 						const double *values);
 
 #endif

@@ -12,16 +12,16 @@
 #define CROSSING_TOLERANCE 0.01
 
 /* What a term in u^i v^j is to be multiplied by, to be one in layers and offsets. */
-typedef struct Powers
+typedef struct ChartPowers
 {
 	double u[CHART_TERMS];
 	double v[CHART_TERMS];
-} Powers;
+} ChartPowers;
 
-static Powers
+static ChartPowers
 powers_of(const Octant *octant, const Metric *metric)
 {
-	Powers powers = {{1}, {1}};
+	ChartPowers powers = {{1}, {1}};
 
 	for (int i = 1; i < CHART_TERMS; i++)
 	{
@@ -39,7 +39,7 @@ term_of(const Octant *octant, ChartPolynomial polynomial, int x_power, int y_pow
 
 /* Returns a bound on the second derivatives in the fitted box. */
 static double
-turn_bend(const Octant *octant, const Metric *metric, const Powers *powers, int axis,
+turn_bend(const Octant *octant, const Metric *metric, const ChartPowers *powers, int axis,
 		  ChartPolynomial polynomial)
 {
 	const float *terms = metric->bend[axis];
@@ -63,7 +63,7 @@ void
 chart_init(Chart *chart, const View *view, Octant octant)
 {
 	const Metric *metric = &view->metric;
-	Powers powers = powers_of(&octant, metric);
+	ChartPowers powers = powers_of(&octant, metric);
 	double far = turn_bend(&octant, metric, &powers, octant.steep, chart->far);
 	double side = turn_bend(&octant, metric, &powers, !octant.steep, chart->side);
 
@@ -78,7 +78,7 @@ void
 chart_squared_distance(const Chart *chart, const Metric *metric, ChartPolynomial squared)
 {
 	const Octant *octant = &chart->octant;
-	Powers powers = powers_of(octant, metric);
+	ChartPowers powers = powers_of(octant, metric);
 
 	memset(squared, 0, sizeof(ChartPolynomial));
 	for (int j = 0; j < METRIC_TERMS; j++)

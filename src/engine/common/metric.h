@@ -69,12 +69,12 @@ typedef struct MetricBounds
 } MetricBounds;
 
 /* How far A, B and C can be from their values at a cell so near, or from their tangent planes. */
-typedef struct MetricWobble
+typedef struct MetricVariation
 {
 	double radius;
 	double from_value[3];
 	double from_tangent[3];
-} MetricWobble;
+} MetricVariation;
 
 /* d^2 near a cell, as a quadratic in the steps along x and y. */
 typedef struct MetricExpansion
@@ -175,9 +175,9 @@ extern void metric_direction(const Metric *metric, double azimuth, double step[2
 extern MetricBounds metric_bounds(const Metric *metric, CellBox box);
 extern Span metric_squared_span(const MetricBounds *bounds, CellBox box);
 
-extern MetricWobble metric_wobble(const Metric *metric, double radius);
-extern MetricExpansion metric_expand(const Metric *metric, const MetricWobble *wobble, double dx,
-									 double dy);
+extern MetricVariation metric_variation(const Metric *metric, double radius);
+extern MetricExpansion metric_expand(const Metric *metric, const MetricVariation *variation,
+									 double dx, double dy);
 
 /* The same quadratic about a cell so many steps away, whose own steps must stay in the radius. */
 static inline MetricExpansion

@@ -9,46 +9,47 @@
 /* A share of d^2, far more than doubles lose in working it out. */
 #define ROUNDING 1e-14
 
-typedef struct Tangent
+typedef struct ValueAndSlope
 {
 	double value;
 	double slope;
-} Tangent;
+} ValueAndSlope;
 
-static inline Tangent
+static inline ValueAndSlope
 tangent_of(const double terms[METRIC_TERMS], double at)
 {
-	Tangent tangent = {terms[METRIC_TERMS - 1] * at + terms[METRIC_TERMS - 2],
-					   terms[METRIC_TERMS - 1]};
+	ValueAndSlope tangent = {terms[METRIC_TERMS - 1] * at + terms[METRIC_TERMS - 2],
+							 terms[METRIC_TERMS - 1]};
 
 	for (int i = METRIC_TERMS - 3; i >= 0; i--)
-		tangent = (Tangent){tangent.value * at + terms[i], tangent.slope * at + tangent.value};
+		tangent =
+			(ValueAndSlope){tangent.value * at + terms[i], tangent.slope * at + tangent.value};
 	return tangent;
 }
 
 /* For a term whose logarithm changes by so much.  Neither u nor v is ever beyond 1. */
 static void
-add_term(MetricWobble *wobble, int polynomial, double coefficient, double change)
+add_term(MetricVariation *variation, int polynomial, double coefficient, double change)
 {
-	wobble->from_value[polynomial] += fabs(coefficient) * change;
-	wobble->from_tangent[polynomial] += fabs(coefficient) * (change * change / 2 + ROUNDING);
+	variation->from_value[polynomial] += fabs(coefficient) * change;
+	variation->from_tangent[polynomial] += fabs(coefficient) * (change * change / 2 + ROUNDING);
 }
 
-MetricWobble
-metric_wobble(const Metric *metric, double radius)
+MetricVariation
+metric_variation(const Metric *metric, double radius)
 {
-	MetricWobble wobble = {.radius = radius};
+	MetricVariation variation = {.radius = radius};
 	double u = radius * metric->u_scale;
 	double v = radius * metric->v_scale;
 
 	for (int j = 0; j < METRIC_TERMS; j++)
 	{
 		for (int i = 0; i < METRIC_TERMS; i++)
-			add_term(&wobble, 0, metric->a[i][j], i * u + j * v);
-		add_term(&wobble, 1, metric->b[j], j * v);
-		add_term(&wobble, 2, metric->c[j], j * v);
+			add_term(&variation, 0, metric->a[i][j], i * u + j * v);
+		add_term(&variation, 1, metric->b[j], j * v);
+		add_term(&variation, 2, metric->c[j], j * v);
 	}
-	return wobble;
+	return variation;
 }
 
 /* The polynomials have a kink where their box ends. */
@@ -59,28 +60,28 @@ is_near_kink(double offset, double scale, double radius)
 }
 
 MetricExpansion
-metric_expand(const Metric *metric, const MetricWobble *wobble, double dx, double dy)
+metric_expand(const Metric *metric, const MetricVariation *variation, double dx, double dy)
 {
 	double u = metric_clamp(dx * metric->u_scale);
 	double v = metric_clamp(dy * metric->v_scale);
 	double u_scale = fabs(u) < 1 ? metric->u_scale : 0;
 	double v_scale = fabs(v) < 1 ? metric->v_scale : 0;
-	double radius = wobble->radius;
+	double radius = variation->radius;
 	double far[2] = {fabs(dx) + radius, fabs(dy) + radius};
 	double squares[3] = {far[0] * far[0], far[0] * far[1], far[1] * far[1]};
 	bool kinked =
 		is_near_kink(dx, metric->u_scale, radius) || is_near_kink(dy, metric->v_scale, radius);
-	Tangent b = tangent_of(metric->b, v);
-	Tangent c = tangent_of(metric->c, v);
+	ValueAndSlope b = tangent_of(metric->b, v);
+	ValueAndSlope c = tangent_of(metric->c, v);
 	double values[METRIC_TERMS];
 	double slopes[METRIC_TERMS];
-	Tangent a;
+	ValueAndSlope a;
 	double a_along_y;
 	double error;
 
 	for (int i = 0; i < METRIC_TERMS; i++)
 	{
-		Tangent term = tangent_of(metric->a[i], v);
+		ValueAndSlope term = tangent_of(metric->a[i], v);
 
 		values[i] = term.value;
 		slopes[i] = term.slope;
@@ -95,7 +96,8 @@ metric_expand(const Metric *metric, const MetricWobble *wobble, double dx, doubl
 	error = (fabs(a.slope) + fabs(a_along_y) + fabs(b.slope) + fabs(c.slope)) * radius * radius *
 			radius;
 	for (int i = 0; i < 3; i++)
-		error += (wobble->from_tangent[i] + (kinked ? 2 * wobble->from_value[i] : 0)) * squares[i];
+		error +=
+			(variation->from_tangent[i] + (kinked ? 2 * variation->from_value[i] : 0)) * squares[i];
 	return (MetricExpansion){
 		.value = (a.value * dx + b.value * dy) * dx + c.value * dy * dy,
 		.by_step = {(2 * a.value + a.slope * dx) * dx + b.value * dy,

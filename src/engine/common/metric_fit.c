@@ -31,12 +31,12 @@
 #define LEAST_CELLS_EACH_WAY 4
 
 /* The normal equations of a least-squares fit, with up to two right-hand sides. */
-typedef struct Equations
+typedef struct NormalEquations
 {
 	int unknowns;
 	int columns;
 	double rows[GREATER(UNKNOWNS, BEND_UNKNOWNS)][GREATER(UNKNOWNS, BEND_UNKNOWNS) + 2];
-} Equations;
+} NormalEquations;
 
 /* Lists each unknown coefficient, and what a unit of it adds to a sample's d^2. */
 static void
@@ -74,7 +74,7 @@ list_terms(Metric *metric, const MetricSample *sample, double *unknowns[UNKNOWNS
 
 /* Takes the effect of each unknown, and then what they should come to. */
 static void
-add_equation(Equations *system, const double *restrict equation)
+add_equation(NormalEquations *system, const double *restrict equation)
 {
 	for (int row = 0; row < system->unknowns; row++)
 		for (int column = 0; column < system->columns; column++)
@@ -83,7 +83,7 @@ add_equation(Equations *system, const double *restrict equation)
 
 /* Solves them in place; they are positive definite, so need no pivoting. */
 static void
-solve(Equations *system)
+solve(NormalEquations *system)
 {
 	for (int pivot = 0; pivot < system->unknowns; pivot++)
 		for (int row = 0; row < system->unknowns; row++)
@@ -119,7 +119,7 @@ worst_error(const Metric *metric, const MetricSample *samples, int count)
 double
 metric_fit(Metric *metric, const MetricSample *samples, int count)
 {
-	Equations system = {.unknowns = UNKNOWNS, .columns = UNKNOWNS + 1};
+	NormalEquations system = {.unknowns = UNKNOWNS, .columns = UNKNOWNS + 1};
 	double *unknowns[UNKNOWNS];
 	double widest = 0;
 	double tallest = 0;
@@ -187,7 +187,7 @@ list_bend_terms(double u, double v, int places[BEND_UNKNOWNS], double effects[BE
 static void
 fit_bend(Metric *metric, const MetricSample *samples, int count)
 {
-	Equations system = {.unknowns = BEND_UNKNOWNS, .columns = BEND_UNKNOWNS + 2};
+	NormalEquations system = {.unknowns = BEND_UNKNOWNS, .columns = BEND_UNKNOWNS + 2};
 	int places[BEND_UNKNOWNS] = {0};
 
 	for (const MetricSample *sample = samples; sample < samples + count; sample++)

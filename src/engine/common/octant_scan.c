@@ -10,21 +10,22 @@
 #define NARROW_BLOCK_SIZE (STORED_BLOCK_HEADER + BLOCK_CELLS * sizeof(float))
 
 /* Where a block's cells, in the grid's order, stand in the octant's. */
-typedef struct Turn
+typedef struct BlockOrder
 {
 	int first;
 	int column_step;
 	int row_step;
-} Turn;
+} BlockOrder;
 
-static Turn
-turn_of(const Octant *octant)
+static BlockOrder
+block_order_of(const Octant *octant)
 {
 	int column = octant->steep ? 1 : BLOCK_SIDE;
 	int row = octant->steep ? BLOCK_SIDE : 1;
 
-	return (Turn){(BLOCK_SIDE - 1) * ((octant->x_sign < 0) * column + (octant->y_sign < 0) * row),
-				  column * octant->x_sign, row * octant->y_sign};
+	return (BlockOrder){(BLOCK_SIDE - 1) *
+							((octant->x_sign < 0) * column + (octant->y_sign < 0) * row),
+						column * octant->x_sign, row * octant->y_sign};
 }
 
 /* A triangle at the diagonal, then a rectangle. */
@@ -146,13 +147,13 @@ scan_project(const OctantScan *scan, const StoredBlock *stored, double *reliefs,
 	const View *view = scan->sweep->view;
 	CellBox block = cells_square(stored->layer, stored->offset, BLOCK_SIDE);
 	CellBox steps = view_offsets(view, octant_to_grid(&scan->octant, block));
-	Turn turn = turn_of(&scan->octant);
+	BlockOrder order = block_order_of(&scan->octant);
 	bool wide = stored->size != NARROW_BLOCK_SIZE;
 
 	for (int row = 0; row < BLOCK_SIDE; row++)
 	{
 		MetricRow terms = metric_row(&view->metric, steps.y0 + row);
-		int first = turn.first + row * turn.row_step;
+		int first = order.first + row * order.row_step;
 		double squares[BLOCK_SIDE];
 
 		for (int i = 0; i < BLOCK_SIDE; i++)
@@ -161,11 +162,11 @@ scan_project(const OctantScan *scan, const StoredBlock *stored, double *reliefs,
 		{
 			int cell = row * BLOCK_SIDE + i;
 
-			reliefs[first + i * turn.column_step] = view_relief(
+			reliefs[first + i * order.column_step] = view_relief(
 				view, wide ? stored->cells.wide[cell] : stored->cells.narrow[cell], squares[i]);
 		}
 		for (int i = 0; distances && i < BLOCK_SIDE; i++)
-			distances[first + i * turn.column_step] = sqrt(fabs(squares[i]));
+			distances[first + i * order.column_step] = sqrt(fabs(squares[i]));
 	}
 	void_outside(scan, block, reliefs);
 }

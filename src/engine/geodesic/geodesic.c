@@ -23,7 +23,7 @@
 /* Every split halves a wedge. */
 #define MOST_WAITING 64
 
-typedef struct Bands
+typedef struct GeodesicSweep
 {
 	Wedge wedge;
 	double start; /* the part's directions */
@@ -38,27 +38,27 @@ typedef struct Bands
 	size_t spare; /* for the spools */
 	Spool input;  /* the horizon before the band, by rising t */
 	Spool output;
-	Piece unread; /* the next of the input */
-	Line written; /* the last of the output */
+	HorizonPiece unread; /* the next of the input */
+	HorizonLine written; /* the last of the output */
 	int64_t written_count;
 
 	int piece_count; /* of the input, under the wedge in hand */
-	Piece pieces[MOST_WEDGE_PIECES];
-} Bands;
+	HorizonPiece pieces[MOST_WEDGE_PIECES];
+} GeodesicSweep;
 
 static void
-read_piece(Bands *bands)
+read_piece(GeodesicSweep *bands)
 {
-	if (!spool_read(&bands->input, &bands->unread, sizeof(Piece)))
+	if (!spool_read(&bands->input, &bands->unread, sizeof(HorizonPiece)))
 		bands->unread.start = INFINITY;
 }
 
 /* Takes the pieces from where the last wedge ended.  Returns the end, earlier if they are many. */
 static double
-read_pieces(Bands *bands, double start, double end)
+read_pieces(GeodesicSweep *bands, double start, double end)
 {
 	if (bands->unread.start > start)
-		bands->pieces[0] = (Piece){start, bands->pieces[bands->piece_count - 1].line};
+		bands->pieces[0] = (HorizonPiece){start, bands->pieces[bands->piece_count - 1].line};
 	bands->piece_count = bands->unread.start > start;
 	for (; bands->unread.start < end && bands->piece_count < MOST_WEDGE_PIECES; read_piece(bands))
 		bands->pieces[bands->piece_count++] = bands->unread;
@@ -67,12 +67,12 @@ read_pieces(Bands *bands, double start, double end)
 
 /* Joins again what wedges and slots have cut. */
 static void
-write_pieces(Bands *bands, const Piece *pieces, size_t count)
+write_pieces(GeodesicSweep *bands, const HorizonPiece *pieces, size_t count)
 {
-	for (const Piece *piece = pieces; piece < pieces + count; piece++)
+	for (const HorizonPiece *piece = pieces; piece < pieces + count; piece++)
 		if (!same_line(&piece->line, &bands->written))
 		{
-			spool_write(&bands->output, piece, sizeof(Piece));
+			spool_write(&bands->output, piece, sizeof(HorizonPiece));
 			bands->written = piece->line;
 			bands->written_count++;
 		}
@@ -88,7 +88,7 @@ span_box(const Chart *chart, CellBox box, Span *far, Span *t)
 
 /* Can the band's cells, by the tops of their pages, change nothing up to this direction? */
 static bool
-band_is_hidden(Bands *bands, CellBox cells, double end)
+band_is_hidden(GeodesicSweep *bands, CellBox cells, double end)
 {
 	Wedge *wedge = &bands->wedge;
 	const View *view = wedge->sweep->view;
@@ -110,7 +110,7 @@ band_is_hidden(Bands *bands, CellBox cells, double end)
 
 /* How much t grows with the offset, where a direction enters the band. */
 static double
-step_in_t(const Bands *bands, double t)
+step_in_t(const GeodesicSweep *bands, double t)
 {
 	const Chart *chart = &bands->wedge.chart;
 	int32_t layer = GREATER(bands->first_layer - 1, 1);
@@ -122,7 +122,7 @@ step_in_t(const Bands *bands, double t)
 
 /* Returns the layer at which the wedge proved too wide, or 0. */
 static int32_t
-sweep_strips(Bands *bands, double start, double end, int32_t report_from)
+sweep_strips(GeodesicSweep *bands, double start, double end, int32_t report_from)
 {
 	Wedge *wedge = &bands->wedge;
 	Envelope *exact = &wedge->envelope.exact;
@@ -147,7 +147,7 @@ sweep_strips(Bands *bands, double start, double end, int32_t report_from)
 }
 
 static void
-sweep_wedge(Bands *bands, double start, double end)
+sweep_wedge(GeodesicSweep *bands, double start, double end)
 {
 	SweepHost *host = bands->wedge.sweep->host;
 	double reached = (double) bands->first_layer / bands->wedge.chart.octant.extent.x1;
@@ -175,7 +175,7 @@ sweep_wedge(Bands *bands, double start, double end)
 
 /* Lets go of a layer's pages below an offset, unless another part still to come shares them. */
 static void
-release_pages(const Bands *bands, int32_t layer, int32_t *from, int32_t end)
+release_pages(const GeodesicSweep *bands, int32_t layer, int32_t *from, int32_t end)
 {
 	const Chart *chart = &bands->wedge.chart;
 	const Octant *octant = &chart->octant;
@@ -211,7 +211,7 @@ direction_past(const Chart *chart, double t, int32_t layer, double offsets)
 
 /* Where the wedge that starts here should end. */
 static double
-wedge_end(const Bands *bands, double start, CellBox band)
+wedge_end(const GeodesicSweep *bands, double start, CellBox band)
 {
 	const Chart *chart = &bands->wedge.chart;
 	Span far;
@@ -226,7 +226,7 @@ wedge_end(const Bands *bands, double start, CellBox band)
 }
 
 static void
-sweep_band(Bands *bands, bool last_band)
+sweep_band(GeodesicSweep *bands, bool last_band)
 {
 	const Chart *chart = &bands->wedge.chart;
 	int32_t first = bands->first_layer;
@@ -239,7 +239,7 @@ sweep_band(Bands *bands, bool last_band)
 
 	if (cells_empty(band))
 		return;
-	bands->written = (Line){NAN, NAN, NAN};
+	bands->written = (HorizonLine){NAN, NAN, NAN};
 	bands->written_count = 0;
 	read_piece(bands);
 	while (start < bands->end)
@@ -277,13 +277,13 @@ band_end(const Octant *octant, int32_t layer)
 }
 
 static void
-sweep_bands(Bands *bands)
+sweep_bands(GeodesicSweep *bands)
 {
 	Sweep *sweep = bands->wedge.sweep;
 	const Octant *octant = &bands->wedge.chart.octant;
 	int32_t end = LESSER(octant->extent.x1, octant_from_grid(octant, sweep->view->targets).x1);
 
-	spool_write(&bands->input, &(Piece){bands->start, NO_LINE}, sizeof(Piece));
+	spool_write(&bands->input, &(HorizonPiece){bands->start, NO_LINE}, sizeof(HorizonPiece));
 	spool_rewind(&bands->input);
 	for (int32_t layer = GREATER(octant->extent.x0, 1); layer < end; layer = bands->last_layer + 1)
 	{
@@ -300,7 +300,7 @@ sweep_bands(Bands *bands)
 
 /* Slices go round the observer the way the octants do. */
 static void
-take_slice(Bands *bands)
+take_slice(GeodesicSweep *bands)
 {
 	const Octant *octant = &bands->wedge.chart.octant;
 	Span t = octant_slice(octant, bands->wedge.sweep->slice);
@@ -318,7 +318,8 @@ take_slice(Bands *bands)
 size_t
 geodesic_least_memory(void)
 {
-	return sizeof(Bands) + _Alignof(Bands) + LEAST_ENVELOPE_MEMORY + 2 * SPOOL_MEMORY;
+	return sizeof(GeodesicSweep) + _Alignof(GeodesicSweep) + LEAST_ENVELOPE_MEMORY +
+		   2 * SPOOL_MEMORY;
 }
 
 void
@@ -326,8 +327,9 @@ geodesic_sweep_octant(Sweep *sweep, int number)
 {
 	SweepHost *host = sweep->host;
 	size_t spare = host->memory - geodesic_least_memory();
-	char *memory = host->alloc(host, sizeof(Bands) + _Alignof(Bands));
-	Bands *bands = (Bands *) (memory + -(uintptr_t) memory % _Alignof(Bands));
+	char *memory = host->alloc(host, sizeof(GeodesicSweep) + _Alignof(GeodesicSweep));
+	GeodesicSweep *bands =
+		(GeodesicSweep *) (memory + -(uintptr_t) memory % _Alignof(GeodesicSweep));
 	Wedge *wedge = &bands->wedge;
 
 	wedge->sweep = sweep;

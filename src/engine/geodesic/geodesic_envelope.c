@@ -7,7 +7,7 @@
 static inline void
 bound_slot(WedgeEnvelope *envelope, int32_t index)
 {
-	const Slot *slot = &envelope->exact.slots[index];
+	const EnvelopeSlot *slot = &envelope->exact.slots[index];
 	Span heights =
 		pieces_span(slot->pieces, slot->count, envelope_slot_end(&envelope->exact, index));
 
@@ -16,7 +16,7 @@ bound_slot(WedgeEnvelope *envelope, int32_t index)
 }
 
 static inline void
-raise_range(WedgeEnvelope *envelope, const Line *line, double from, double end)
+raise_range(WedgeEnvelope *envelope, const HorizonLine *line, double from, double end)
 {
 	Envelope *exact = &envelope->exact;
 
@@ -34,7 +34,7 @@ raise_range(WedgeEnvelope *envelope, const Line *line, double from, double end)
 }
 
 void
-wedge_envelope_load(WedgeEnvelope *envelope, const Piece *pieces, int count, double start,
+wedge_envelope_load(WedgeEnvelope *envelope, const HorizonPiece *pieces, int count, double start,
 					double end, double step)
 {
 	Envelope *exact = &envelope->exact;
@@ -56,7 +56,7 @@ wedge_envelope_load(WedgeEnvelope *envelope, const Piece *pieces, int count, dou
 }
 
 void
-wedge_envelope_raise(WedgeEnvelope *envelope, const Line *line, double end)
+wedge_envelope_raise(WedgeEnvelope *envelope, const HorizonLine *line, double end)
 {
 	raise_range(envelope, line, line->t, end);
 }

@@ -16,7 +16,7 @@ typedef struct WedgeEnvelope
 
 /* How low and how high some pieces get, the last of which has this end. */
 static inline Span
-pieces_span(const Piece *pieces, size_t count, double end)
+pieces_span(const HorizonPiece *pieces, size_t count, double end)
 {
 	Span heights = {INFINITY, -INFINITY};
 
@@ -33,11 +33,11 @@ pieces_span(const Piece *pieces, size_t count, double end)
 }
 
 /* Gives an envelope with no slots the heights of pieces, in slots wider than "step". */
-extern void wedge_envelope_load(WedgeEnvelope *envelope, const Piece *pieces, int count,
+extern void wedge_envelope_load(WedgeEnvelope *envelope, const HorizonPiece *pieces, int count,
 								double start, double end, double step);
 
 /* Raises the envelope to the line, from the line's anchor to before "end". */
-extern void wedge_envelope_raise(WedgeEnvelope *envelope, const Line *line, double end);
+extern void wedge_envelope_raise(WedgeEnvelope *envelope, const HorizonLine *line, double end);
 
 /* No height is lower in these directions. */
 extern double wedge_envelope_floor(const WedgeEnvelope *envelope, Span t);

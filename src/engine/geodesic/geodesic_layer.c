@@ -21,12 +21,12 @@
 #include "engine/kernels/kernels.h"
 
 /* The edges that a layer has to merge. */
-typedef struct LayerWork
+typedef struct EdgesToMerge
 {
 	RunMask layer_edges;
 	RunMask rising_edges;
 	RunMask falling_edges;
-} LayerWork;
+} EdgesToMerge;
 
 /* The bits of a word that stand for the first so many points. */
 static inline uint64_t
@@ -42,7 +42,8 @@ raise_between(WedgeEnvelope *envelope, const RunLayer *first, int i, const RunLa
 	double slope = (second->h[k] - first->h[i]) / (second->t[k] - first->t[i]);
 
 	if (second->t[k] > first->t[i] && !isnan(slope))
-		wedge_envelope_raise(envelope, &(Line){first->t[i], first->h[i], slope}, second->t[k]);
+		wedge_envelope_raise(envelope, &(HorizonLine){first->t[i], first->h[i], slope},
+							 second->t[k]);
 }
 
 /* Every edge leaves out its end in t, so a point that starts none stands for itself. */
@@ -52,7 +53,7 @@ raise_layer_edge(WedgeEnvelope *envelope, const RunLayer *near, int i)
 	if (!isnan(near->h[i]))
 		raise_between(envelope, near, i - 1, near, i);
 	else if (!isnan(near->h[i - 1]) && near->t[i - 1] >= 0)
-		wedge_envelope_raise(envelope, &(Line){near->t[i - 1], near->h[i - 1], 0},
+		wedge_envelope_raise(envelope, &(HorizonLine){near->t[i - 1], near->h[i - 1], 0},
 							 just_after(near->t[i - 1]));
 }
 
@@ -94,7 +95,7 @@ faces_away(const RunFacts *facts)
 }
 
 static void
-choose_edges(Run *run, const RunFacts *facts, int words, LayerWork *work)
+choose_edges(PointRun *run, const RunFacts *facts, int words, EdgesToMerge *work)
 {
 	static const RunFacts none = {0};
 
@@ -117,14 +118,14 @@ choose_edges(Run *run, const RunFacts *facts, int words, LayerWork *work)
 }
 
 void
-run_start(Run *run, int32_t layer, const double *stored)
+run_start(PointRun *run, int32_t layer, const double *stored)
 {
 	kernels()->project_run(run, layer, stored, &run->layers[layer & 1]);
 	memset(run->shaded, 0, sizeof(run->shaded));
 }
 
 void
-run_sweep_layer(Run *run, WedgeEnvelope *envelope, int32_t layer, const double *stored,
+run_sweep_layer(PointRun *run, WedgeEnvelope *envelope, int32_t layer, const double *stored,
 				const RunMask wanted, RunMask found, double *horizons)
 {
 	const RunLayer *near = &run->layers[(layer - 1) & 1];
@@ -132,7 +133,7 @@ run_sweep_layer(Run *run, WedgeEnvelope *envelope, int32_t layer, const double *
 	double lift = run->target_lift;
 	int words = run->count / 64 + 1;
 	RunFacts facts[RUN_WORDS];
-	LayerWork work;
+	EdgesToMerge work;
 
 	kernels()->project_run(run, layer, stored, points);
 	kernels()->classify_run(run, near, points, facts);

@@ -8,13 +8,14 @@
 #include "engine/geodesic/geodesic_envelope.h"
 
 /* Takes the layer before the first that is to be swept. */
-extern void run_start(Run *run, int32_t layer, const double *stored);
+extern void run_start(PointRun *run, int32_t layer, const double *stored);
 
 /*
  * Sweeps the next layer, and finds its visible targets in the wedge.  With "horizons" it
  * finds the relief of theirs, and also takes the hidden targets that are "wanted".
  */
-extern void run_sweep_layer(Run *run, WedgeEnvelope *envelope, int32_t layer, const double *stored,
-							const RunMask wanted, RunMask found, double *horizons);
+extern void run_sweep_layer(PointRun *run, WedgeEnvelope *envelope, int32_t layer,
+							const double *stored, const RunMask wanted, RunMask found,
+							double *horizons);
 
 #endif

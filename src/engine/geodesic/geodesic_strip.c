@@ -10,7 +10,7 @@
  */
 #include "engine/geodesic/geodesic_strip.h"
 
-typedef struct Strip
+typedef struct WedgeStrip
 {
 	Wedge *wedge;
 	const Octant *octant;
@@ -19,7 +19,7 @@ typedef struct Strip
 	ChartLayer ends[2];	   /* the layer before, and the last */
 	uint32_t active;	   /* a bit for each block */
 	uint32_t wants_hidden; /* likewise */
-} Strip;
+} WedgeStrip;
 
 CellBox
 wedge_cells(const Chart *chart, double start, double end, int32_t first_layer, int32_t last_layer)
@@ -67,13 +67,13 @@ peak_of(Wedge *wedge, int32_t layer, int32_t offset)
 }
 
 static inline CellBox
-block_of(const Strip *strip, int number)
+block_of(const WedgeStrip *strip, int number)
 {
 	return cells_shift(strip->first_block, 0, number * BLOCK_SIDE);
 }
 
 static void
-judge_block(Strip *strip, int number)
+judge_block(WedgeStrip *strip, int number)
 {
 	Wedge *wedge = strip->wedge;
 	const View *view = wedge->sweep->view;
@@ -145,10 +145,10 @@ clear_cells(int32_t depth, int32_t width, double *out)
 
 /* Fetches the run's points with their rim, from the layer before the strip on. */
 static void
-load_run(const Strip *strip)
+load_run(const WedgeStrip *strip)
 {
 	Wedge *wedge = strip->wedge;
-	const Run *run = &wedge->run;
+	const PointRun *run = &wedge->run;
 	Elevations *elevations = wedge->sweep->elevations;
 	CellBox all = {strip->cells.x0 - 1, run->offset - 1, strip->cells.x1,
 				   run->offset + run->count + 1};
@@ -203,7 +203,7 @@ owns_cell(const Wedge *wedge, int32_t layer, int32_t offset, double t)
 static void
 keep_own_cells(const Wedge *wedge, int32_t layer, RunMask found)
 {
-	const Run *run = &wedge->run;
+	const PointRun *run = &wedge->run;
 	const double *t = run->layers[layer & 1].t + RUN_FIRST;
 
 	for (int k = 0; k <= run->count / 64; k++)
@@ -219,10 +219,10 @@ keep_own_cells(const Wedge *wedge, int32_t layer, RunMask found)
 }
 
 static void
-sweep_run_of_blocks(const Strip *strip, int first, int count)
+sweep_run_of_blocks(const WedgeStrip *strip, int first, int count)
 {
 	Wedge *wedge = strip->wedge;
-	Run *run = &wedge->run;
+	PointRun *run = &wedge->run;
 	bool wants_horizons = sweep_wants_horizons(wedge->sweep);
 	RunMask wanted = {0};
 
@@ -248,7 +248,7 @@ sweep_run_of_blocks(const Strip *strip, int first, int count)
 }
 
 static void
-report_block(const Strip *strip, int number)
+report_block(const WedgeStrip *strip, int number)
 {
 	const Wedge *wedge = strip->wedge;
 	bool wants_horizons = sweep_wants_horizons(wedge->sweep);
@@ -267,7 +267,7 @@ bool
 wedge_sweep_strip(Wedge *wedge, int32_t first_layer, int32_t last_layer, bool reporting)
 {
 	const Chart *chart = &wedge->chart;
-	Strip strip = {.wedge = wedge, .octant = &chart->octant};
+	WedgeStrip strip = {.wedge = wedge, .octant = &chart->octant};
 	int blocks;
 
 	strip.cells = wedge_cells(chart, wedge->envelope.exact.start, wedge->envelope.exact.end,

@@ -17,7 +17,7 @@
 
 typedef struct Wedge
 {
-	Run run;
+	PointRun run;
 	Sweep *sweep;
 	Chart chart;
 	WedgeEnvelope envelope;

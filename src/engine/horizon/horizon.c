@@ -26,18 +26,18 @@
 /* Every split halves the directions, and no two grid points' are closer than 2^-50. */
 #define MOST_WAITING 64
 
-typedef struct Directions
+typedef struct DirectionRange
 {
 	double start;
 	double end;
-	Answered answered;
-} Directions;
+	AnsweredBlocks answered;
+} DirectionRange;
 
-typedef struct Waiting
+typedef struct WaitingRanges
 {
 	int count;
-	Directions items[MOST_WAITING];
-} Waiting;
+	DirectionRange items[MOST_WAITING];
+} WaitingRanges;
 
 /* The finest slots that the edges from this layer on allow; they reach back to the one before. */
 static double
@@ -61,7 +61,7 @@ note_horizon_size(Sector *sector)
 
 /* Notes what is reported by now, unless an earlier pass got further. */
 static void
-note_answered(Directions *directions, CellBox block, Answered now)
+note_answered(DirectionRange *directions, CellBox block, AnsweredBlocks now)
 {
 	if (!answered_has(&directions->answered, block))
 		directions->answered = now;
@@ -69,7 +69,7 @@ note_answered(Directions *directions, CellBox block, Answered now)
 
 /* Leaves the first half of the directions, and the other waiting. */
 static void
-put_off_half(Sector *sector, Directions *directions, Waiting *waiting)
+put_off_half(Sector *sector, DirectionRange *directions, WaitingRanges *waiting)
 {
 	SweepHost *host = sector->sweep->host;
 	double middle = (directions->start + directions->end) / 2;
@@ -86,7 +86,7 @@ put_off_half(Sector *sector, Directions *directions, Waiting *waiting)
  * because it grows during the band and is then copied.
  */
 static void
-prepare_horizon(Sector *sector, Directions *directions, CellBox band, Waiting *waiting)
+prepare_horizon(Sector *sector, DirectionRange *directions, CellBox band, WaitingRanges *waiting)
 {
 	Horizon *horizon = &sector->horizon;
 	int32_t layer = band.x0;
@@ -137,7 +137,7 @@ report_progress(const Sector *sector, int32_t layer)
 }
 
 static void
-sweep_band(Sector *sector, Directions *directions, CellBox band)
+sweep_band(Sector *sector, DirectionRange *directions, CellBox band)
 {
 	bool last_band = band.x1 == sector->octant.extent.x1;
 	int32_t offset = band.y0;
@@ -153,8 +153,8 @@ sweep_band(Sector *sector, Directions *directions, CellBox band)
 			CellBox block = sector->swept;
 
 			note_answered(directions, block,
-						  (Answered){{band.x0, band.x1, block.x0, block.x1},
-									 {INT32_MAX, page.y0, page.y1, block.y0}});
+						  (AnsweredBlocks){{band.x0, band.x1, block.x0, block.x1},
+										   {INT32_MAX, page.y0, page.y1, block.y0}});
 			return;
 		}
 		offset = page.y1;
@@ -170,7 +170,7 @@ sweep_band(Sector *sector, Directions *directions, CellBox band)
 }
 
 static void
-sweep_directions(Sector *sector, Directions directions, Waiting *waiting)
+sweep_directions(Sector *sector, DirectionRange directions, WaitingRanges *waiting)
 {
 	CellBox extent = sector->octant.extent;
 	SweepHost *host = sector->sweep->host;
@@ -202,7 +202,7 @@ sweep_directions(Sector *sector, Directions directions, Waiting *waiting)
 			continue;
 
 		note_answered(&directions, (CellBox){.x1 = layer, .y1 = INT32_MAX},
-					  (Answered){{layer}, {INT32_MAX}});
+					  (AnsweredBlocks){{layer}, {INT32_MAX}});
 		prepare_horizon(sector, &directions, within, waiting);
 		sector->waiting_from = waiting->count ? waiting->items[waiting->count - 1].start : INFINITY;
 		if (!sector->horizon.envelope.overflowed)
@@ -221,7 +221,7 @@ sweep_directions(Sector *sector, Directions directions, Waiting *waiting)
 }
 
 /* Returns the directions of the sweep's slice, and notes where the next slice begins. */
-static Directions
+static DirectionRange
 take_slice(Sector *sector)
 {
 	const Octant *octant = &sector->octant;
@@ -230,17 +230,17 @@ take_slice(Sector *sector)
 	bool is_last = slice.most <= slice.least || slice.most == 1;
 
 	sector->next_slice = is_last ? NAN : octant->last_at_diagonal ? t.least : t.most;
-	return (Directions){.start =
-							GREATER(t.least, (double) octant->extent.y0 / (octant->extent.x1 - 1)),
-						.end = t.most == 1 && octant->owns_diagonal ? just_after(1) : t.most};
+	return (DirectionRange){
+		.start = GREATER(t.least, (double) octant->extent.y0 / (octant->extent.x1 - 1)),
+		.end = t.most == 1 && octant->owns_diagonal ? just_after(1) : t.most};
 }
 
 void
-horizon_finish_octant(Sweep *sweep, int number, Answered answered)
+horizon_finish_octant(Sweep *sweep, int number, AnsweredBlocks answered)
 {
 	Patch patch; /* too large to clear for each octant */
 	Sector sector = {.patch = &patch, .sweep = sweep, .octant = octant_of_part(sweep, number)};
-	Waiting waiting;
+	WaitingRanges waiting;
 
 	if (cells_empty(sector.octant.extent))
 		return;
@@ -255,7 +255,7 @@ horizon_finish_octant(Sweep *sweep, int number, Answered answered)
 static void
 sweep_octant(Sweep *sweep, int part)
 {
-	horizon_finish_octant(sweep, part, (Answered){{0}, {0}});
+	horizon_finish_octant(sweep, part, (AnsweredBlocks){{0}, {0}});
 }
 
 static size_t

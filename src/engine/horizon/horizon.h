@@ -8,6 +8,6 @@
 #include "engine/horizon/horizon_sector.h"
 
 /* Reports the cells of an octant that are not yet answered, however intricate its horizon is. */
-extern void horizon_finish_octant(Sweep *sweep, int number, Answered answered);
+extern void horizon_finish_octant(Sweep *sweep, int number, AnsweredBlocks answered);
 
 #endif

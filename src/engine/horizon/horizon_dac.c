@@ -23,13 +23,13 @@
 #define FIXED_MEMORY (sizeof(DacTile) + SPOOLS * SPOOL_MEMORY + HORIZONS_MEMORY)
 
 /* The last layer of a tile. */
-typedef struct Rim
+typedef struct TileRim
 {
 	int64_t offset; /* of its first cell */
 	double reliefs[TILE_OFFSETS];
-} Rim;
+} TileRim;
 
-typedef struct Dac
+typedef struct DacSweep
 {
 	OctantScan scan;
 	DacTile *tile;
@@ -39,10 +39,10 @@ typedef struct Dac
 	Spool horizon_out;
 	Spool rims_in;
 	Spool rims_out;
-	Rim rim; /* the last one read */
-	Answered answered;
+	TileRim rim; /* the last one read */
+	AnsweredBlocks answered;
 	jmp_buf overflow;
-} Dac;
+} DacSweep;
 
 static size_t
 dac_least_memory(const View *view)
@@ -53,11 +53,11 @@ dac_least_memory(const View *view)
 
 /* Makes the stack hold the horizon over a span that starts no earlier than the last. */
 static void
-slide_horizon(Dac *dac, Span span)
+slide_horizon(DacSweep *dac, Span span)
 {
 	PieceStack *stack = &dac->stack;
 	size_t passed;
-	Piece piece;
+	HorizonPiece piece;
 
 	stack->count--; /* the closing piece */
 	passed = piece_stack_find(stack, 0, stack->count, span.least) - stack->pieces;
@@ -77,9 +77,9 @@ slide_horizon(Dac *dac, Span span)
 }
 
 static void
-begin_horizon(Dac *dac)
+begin_horizon(DacSweep *dac)
 {
-	Piece first = {HORIZON_START, NO_LINE};
+	HorizonPiece first = {HORIZON_START, NO_LINE};
 
 	spool_read(&dac->horizon_in, &first, sizeof(first));
 	dac->stack.count = 0;
@@ -88,17 +88,17 @@ begin_horizon(Dac *dac)
 }
 
 static void
-end_horizon(Dac *dac)
+end_horizon(DacSweep *dac)
 {
 	slide_horizon(dac, (Span){1.5, 1.5}); /* past the diagonal, which leaves the last piece */
-	spool_write(&dac->horizon_out, dac->stack.pieces, sizeof(Piece));
-	scan_note_horizon(&dac->scan, (int64_t) (dac->horizon_out.unread / sizeof(Piece)));
+	spool_write(&dac->horizon_out, dac->stack.pieces, sizeof(HorizonPiece));
+	scan_note_horizon(&dac->scan, (int64_t) (dac->horizon_out.unread / sizeof(HorizonPiece)));
 	spool_pass_on(&dac->horizon_in, &dac->horizon_out);
 }
 
 /* Takes the offset before the box from the tile before, and the layer before it from its rim. */
 static void
-load_borders(Dac *dac, CellBox box)
+load_borders(DacSweep *dac, CellBox box)
 {
 	DacTile *tile = dac->tile;
 	bool adjoins = tile->box.x0 == box.x0 && tile->box.y1 == box.y0;
@@ -106,7 +106,7 @@ load_borders(Dac *dac, CellBox box)
 	for (int layer = 0; layer <= TILE_LAYERS; layer++)
 		tile->reliefs[layer][0] = adjoins ? tile->reliefs[layer][TILE_OFFSETS] : NAN;
 	while (dac->rim.offset < box.y0)
-		if (!spool_read(&dac->rims_in, &dac->rim, sizeof(Rim)))
+		if (!spool_read(&dac->rims_in, &dac->rim, sizeof(TileRim)))
 			dac->rim.offset = INT64_MAX;
 	for (int i = 0; i < TILE_OFFSETS; i++)
 		tile->reliefs[0][i + 1] = dac->rim.offset == box.y0 ? dac->rim.reliefs[i] : NAN;
@@ -115,7 +115,7 @@ load_borders(Dac *dac, CellBox box)
 
 /* Returns whether the block may have any valid cell. */
 static bool
-load_block(Dac *dac, int layer, int offset)
+load_block(DacSweep *dac, int layer, int offset)
 {
 	DacTile *tile = dac->tile;
 	CellBox block = cells_square(tile->box.x0 + layer, tile->box.y0 + offset, BLOCK_SIDE);
@@ -135,7 +135,7 @@ load_block(Dac *dac, int layer, int offset)
 }
 
 static void
-report_block(Dac *dac, int layer, int offset)
+report_block(DacSweep *dac, int layer, int offset)
 {
 	const DacTile *tile = dac->tile;
 	BlockMask cells;
@@ -153,9 +153,9 @@ report_block(Dac *dac, int layer, int offset)
 }
 
 static void
-sweep_tile(Dac *dac, CellBox box)
+sweep_tile(DacSweep *dac, CellBox box)
 {
-	Rim rim = {.offset = box.y0};
+	TileRim rim = {.offset = box.y0};
 	bool any = false;
 
 	if (cells_empty(scan_clip(&dac->scan, box)))
@@ -166,7 +166,7 @@ sweep_tile(Dac *dac, CellBox box)
 			any |= load_block(dac, layer, offset);
 	if (!any)
 		return;
-	dac->answered = (Answered){{box.x0, box.x1}, {INT32_MAX, box.y0}};
+	dac->answered = (AnsweredBlocks){{box.x0, box.x1}, {INT32_MAX, box.y0}};
 	slide_horizon(dac, dac_tile_span(box));
 	dac_tile_sweep(dac->tile, &dac->stack);
 	for (int layer = 0; layer < TILE_LAYERS; layer += BLOCK_SIDE)
@@ -178,7 +178,7 @@ sweep_tile(Dac *dac, CellBox box)
 }
 
 static void
-sweep_band(Dac *dac, CellBox band)
+sweep_band(DacSweep *dac, CellBox band)
 {
 	dac->scan.done = scan_share(&dac->scan, band.x0);
 	dac->rim.offset = INT64_MIN;
@@ -197,7 +197,7 @@ sweep_band(Dac *dac, CellBox band)
 }
 
 static void
-sweep_bands(Dac *dac)
+sweep_bands(DacSweep *dac)
 {
 	CellBox band = dac->tile->box = scan_before_bands(&dac->scan);
 
@@ -210,7 +210,7 @@ sweep_bands(Dac *dac)
 }
 
 static bool
-sweep_until_overflow(Dac *dac)
+sweep_until_overflow(DacSweep *dac)
 {
 	if (setjmp(dac->overflow) != 0)
 		return false;
@@ -223,7 +223,7 @@ dac_sweep_part(Sweep *sweep, int number)
 {
 	SweepHost *host = sweep->host;
 	size_t least = dac_least_memory(sweep->view);
-	Dac dac = {.scan = scan_of(sweep, number)};
+	DacSweep dac = {.scan = scan_of(sweep, number)};
 	bool finished;
 
 	if (cells_empty(scan_clip(&dac.scan, dac.scan.octant.extent)))

@@ -12,8 +12,8 @@ piece_stack_begin(SweepHost *host, size_t allowance, jmp_buf *overflow)
 {
 	PieceStack stack = {.host = host, .allowance = allowance, .overflow = overflow};
 
-	stack.capacity = LESSER(allowance, FIRST_STACK_MEMORY) / sizeof(Piece);
-	stack.pieces = host->alloc(host, stack.capacity * sizeof(Piece));
+	stack.capacity = LESSER(allowance, FIRST_STACK_MEMORY) / sizeof(HorizonPiece);
+	stack.pieces = host->alloc(host, stack.capacity * sizeof(HorizonPiece));
 	return stack;
 }
 
@@ -22,21 +22,21 @@ piece_stack_reserve(PieceStack *stack, size_t more)
 {
 	SweepHost *host = stack->host;
 	size_t capacity = 2 * (stack->count + more);
-	size_t both = (stack->capacity + capacity) * sizeof(Piece);
-	Piece *pieces;
+	size_t both = (stack->capacity + capacity) * sizeof(HorizonPiece);
+	HorizonPiece *pieces;
 
 	if (stack->count + more <= stack->capacity)
 		return;
 	if (both > stack->allowance)
 		longjmp(*stack->overflow, 1);
-	pieces = host->alloc(host, capacity * sizeof(Piece));
-	memcpy(pieces, stack->pieces, stack->count * sizeof(Piece));
+	pieces = host->alloc(host, capacity * sizeof(HorizonPiece));
+	memcpy(pieces, stack->pieces, stack->count * sizeof(HorizonPiece));
 	host->free(host, stack->pieces);
 	stack->pieces = pieces;
 	stack->capacity = capacity;
 }
 
-const Piece *
+const HorizonPiece *
 piece_stack_find(const PieceStack *stack, size_t first, size_t end, double t)
 {
 	ASSERT(first < end && end <= stack->count);
@@ -44,18 +44,19 @@ piece_stack_find(const PieceStack *stack, size_t first, size_t end, double t)
 }
 
 /* Lets a line take over from "start" on, unless the last piece is of that line already. */
-static inline Piece *
-continue_with(Piece *last, double start, const Line *line)
+static inline HorizonPiece *
+continue_with(HorizonPiece *last, double start, const HorizonLine *line)
 {
 	if (same_line(&last->line, line))
 		return last;
-	last[1] = (Piece){start, *line};
+	last[1] = (HorizonPiece){start, *line};
 	return last + 1;
 }
 
 /* Appends the higher of two lines from "from" to "to". */
-static inline Piece *
-append_higher(Piece *last, const Line *a, const Line *b, double from, double to)
+static inline HorizonPiece *
+append_higher(HorizonPiece *last, const HorizonLine *a, const HorizonLine *b, double from,
+			  double to)
 {
 	double lead_from = line_at(a, from) - line_at(b, from);
 	double lead_to = line_at(a, to) - line_at(b, to);
@@ -75,10 +76,10 @@ append_higher(Piece *last, const Line *a, const Line *b, double from, double to)
 void
 piece_stack_merge(PieceStack *stack, size_t older, size_t newer)
 {
-	const Piece *a;
-	const Piece *b;
-	Piece *merged;
-	Piece *last;
+	const HorizonPiece *a;
+	const HorizonPiece *b;
+	HorizonPiece *merged;
+	HorizonPiece *last;
 	double from;
 
 	/* Often the newer one is a single gap. */
@@ -92,7 +93,7 @@ piece_stack_merge(PieceStack *stack, size_t older, size_t newer)
 	a = &stack->pieces[older];
 	b = piece_stack_find(stack, newer, stack->count, from);
 	last = &stack->pieces[stack->count];
-	*last = (Piece){0, {0, NAN, 0}}; /* continues no line, and is dropped */
+	*last = (HorizonPiece){0, {0, NAN, 0}}; /* continues no line, and is dropped */
 	merged = last + 1;
 	while (from < HORIZON_END)
 	{
@@ -104,6 +105,6 @@ piece_stack_merge(PieceStack *stack, size_t older, size_t newer)
 		from = to;
 	}
 	stack->count = older + (last + 1 - merged);
-	memmove(&stack->pieces[older], merged, (stack->count - older) * sizeof(Piece));
+	memmove(&stack->pieces[older], merged, (stack->count - older) * sizeof(HorizonPiece));
 	piece_stack_push(stack, HORIZON_END, NO_LINE);
 }

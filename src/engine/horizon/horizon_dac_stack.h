@@ -27,21 +27,22 @@ typedef struct PieceStack
 	jmp_buf *overflow; /* where the stack jumps when that is not enough */
 	size_t capacity;
 	size_t count;
-	Piece *pieces; /* moves when the stack grows */
+	HorizonPiece *pieces; /* moves when the stack grows */
 } PieceStack;
 
 /* Needs room to have been reserved. */
 static inline void
-piece_stack_push(PieceStack *stack, double start, Line line)
+piece_stack_push(PieceStack *stack, double start, HorizonLine line)
 {
-	stack->pieces[stack->count++] = (Piece){start, line};
+	stack->pieces[stack->count++] = (HorizonPiece){start, line};
 }
 
 extern PieceStack piece_stack_begin(SweepHost *host, size_t allowance, jmp_buf *overflow);
 extern void piece_stack_reserve(PieceStack *stack, size_t more);
 
 /* The piece that owns t, among those from "first" to before "end". */
-extern const Piece *piece_stack_find(const PieceStack *stack, size_t first, size_t end, double t);
+extern const HorizonPiece *piece_stack_find(const PieceStack *stack, size_t first, size_t end,
+											double t);
 
 /* Replaces the two newest horizons by their upper envelope. */
 extern void piece_stack_merge(PieceStack *stack, size_t older, size_t newer);

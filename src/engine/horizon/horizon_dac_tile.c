@@ -12,13 +12,13 @@
  */
 #include "engine/horizon/horizon_dac_tile.h"
 
-typedef struct Recursion
+typedef struct DacRecursion
 {
 	DacTile *tile;
 	const View *view;
 	PieceStack *stack;
 	size_t before_end; /* where the horizon before the tile ends on the stack */
-} Recursion;
+} DacRecursion;
 
 Span
 dac_tile_span(CellBox box)
@@ -30,7 +30,7 @@ dac_tile_span(CellBox box)
 
 /* The least height from "from" to "to", moving *piece on to the one that owns "to". */
 static double
-lowest_between(const Piece **piece, double from, double to)
+lowest_between(const HorizonPiece **piece, double from, double to)
 {
 	double lowest = INFINITY;
 
@@ -51,7 +51,7 @@ static void
 lay_floors(DacTile *tile, const PieceStack *stack)
 {
 	Span span = dac_tile_span(tile->box);
-	const Piece *piece = piece_stack_find(stack, 0, stack->count, span.least);
+	const HorizonPiece *piece = piece_stack_find(stack, 0, stack->count, span.least);
 	double scale = GREATER(tile->box.x0 - 1, 1);
 	int count;
 
@@ -73,12 +73,12 @@ lay_floors(DacTile *tile, const PieceStack *stack)
 
 /* Tries the cells of a layer that are still to be reported against a horizon on the stack. */
 static void
-try_layer(const Recursion *recursion, int32_t layer, size_t first, size_t end)
+try_layer(const DacRecursion *recursion, int32_t layer, size_t first, size_t end)
 {
 	DacTile *tile = recursion->tile;
 	int index = layer - tile->box.x0;
 	double counted = tile->scan->sweep->counted_height;
-	const Piece *piece = NULL;
+	const HorizonPiece *piece = NULL;
 
 	for (uint64_t left = tile->cells[index]; left; left &= left - 1)
 	{
@@ -100,7 +100,7 @@ try_layer(const Recursion *recursion, int32_t layer, size_t first, size_t end)
 
 /* Appends a piece; it replaces the last one if that would own nothing. */
 static inline void
-append_piece(PieceStack *stack, double start, Line edge)
+append_piece(PieceStack *stack, double start, HorizonLine edge)
 {
 	stack->count -= stack->pieces[stack->count - 1].start == start;
 	piece_stack_push(stack, start, edge);
@@ -115,7 +115,7 @@ static void
 append_edges(PieceStack *stack, int32_t layer, int32_t offset, double own, double along,
 			 double back)
 {
-	Line edge = {(double) offset / layer, own / layer, 0};
+	HorizonLine edge = {(double) offset / layer, own / layer, 0};
 	double start = edge.t;
 	double end = just_after(start);
 
@@ -136,7 +136,7 @@ append_edges(PieceStack *stack, int32_t layer, int32_t offset, double own, doubl
 		}
 		else if (slope > edge.slope)
 		{
-			append_piece(stack, start, (Line){edge.t, edge.h, slope});
+			append_piece(stack, start, (HorizonLine){edge.t, edge.h, slope});
 			start = back_end;
 		}
 	}
@@ -146,7 +146,7 @@ append_edges(PieceStack *stack, int32_t layer, int32_t offset, double own, doubl
 
 /* The base case: pushes a layer's horizon, and tries its cells against the one before the tile. */
 static void
-sweep_layer(const Recursion *recursion, int32_t layer)
+sweep_layer(const DacRecursion *recursion, int32_t layer)
 {
 	DacTile *tile = recursion->tile;
 	PieceStack *stack = recursion->stack;
@@ -184,7 +184,8 @@ sweep_layer(const Recursion *recursion, int32_t layer)
 
 /* Pushes the horizon of the layers from "first" to before "end".  At most nine calls deep. */
 static void
-sweep_layers(const Recursion *recursion, int32_t first, int32_t end) /* NOLINT(misc-no-recursion) */
+sweep_layers(const DacRecursion *recursion, int32_t first,
+			 int32_t end) /* NOLINT(misc-no-recursion) */
 {
 	PieceStack *stack = recursion->stack;
 	int32_t middle = first + (end - first) / 2;
@@ -209,7 +210,7 @@ sweep_layers(const Recursion *recursion, int32_t first, int32_t end) /* NOLINT(m
 void
 dac_tile_sweep(DacTile *tile, PieceStack *stack)
 {
-	Recursion recursion = {tile, tile->scan->sweep->view, stack, stack->count};
+	DacRecursion recursion = {tile, tile->scan->sweep->view, stack, stack->count};
 	CellBox inside = scan_clip(tile->scan, tile->box);
 
 	memset(tile->cells, 0, sizeof(tile->cells));

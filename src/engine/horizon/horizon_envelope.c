@@ -8,7 +8,7 @@
 
 #define CHUNK_PIECES 1024
 #define LEAST_SIZE_CLASS 2
-#define TYPICAL_SLOT_SIZE (sizeof(Slot) + 5 * sizeof(Piece))
+#define TYPICAL_SLOT_SIZE (sizeof(EnvelopeSlot) + 5 * sizeof(HorizonPiece))
 
 static void *
 take_memory(Envelope *envelope, size_t size)
@@ -48,11 +48,11 @@ size_class_for(size_t count)
 	return size_class;
 }
 
-static Piece *
+static HorizonPiece *
 take_pieces(Envelope *envelope, uint32_t size_class)
 {
 	size_t count = (size_t) 1 << size_class;
-	Piece *pieces;
+	HorizonPiece *pieces;
 
 	if (envelope->unused[size_class])
 		return pop(&envelope->unused[size_class]);
@@ -60,7 +60,7 @@ take_pieces(Envelope *envelope, uint32_t size_class)
 	{
 		/* The first piece's room links the chunks. */
 		size_t cut = GREATER(count, CHUNK_PIECES);
-		Piece *chunk = take_memory(envelope, (cut + 1) * sizeof(Piece));
+		HorizonPiece *chunk = take_memory(envelope, (cut + 1) * sizeof(HorizonPiece));
 
 		if (chunk == NULL)
 			return NULL;
@@ -82,9 +82,9 @@ slot_start(const Envelope *envelope, int32_t index)
 
 /* Gives a slot room for so many pieces, and keeps those that it has; false if memory lacks. */
 static inline bool
-enlarge_slot(Envelope *envelope, Slot *slot, uint32_t count)
+enlarge_slot(Envelope *envelope, EnvelopeSlot *slot, uint32_t count)
 {
-	Piece *room;
+	HorizonPiece *room;
 
 	if (slot->pieces && count <= 1U << slot->size_class)
 		return true;
@@ -93,7 +93,7 @@ enlarge_slot(Envelope *envelope, Slot *slot, uint32_t count)
 		return false;
 	if (slot->pieces)
 	{
-		memcpy(room, slot->pieces, slot->count * sizeof(Piece));
+		memcpy(room, slot->pieces, slot->count * sizeof(HorizonPiece));
 		push(&envelope->unused[slot->size_class], slot->pieces);
 	}
 	slot->size_class = size_class_for(count);
@@ -103,9 +103,9 @@ enlarge_slot(Envelope *envelope, Slot *slot, uint32_t count)
 
 /* Makes a copy of the pieces the slot's own. */
 static inline void
-fill_slot(Envelope *envelope, int32_t index, const Piece *pieces, uint32_t count)
+fill_slot(Envelope *envelope, int32_t index, const HorizonPiece *pieces, uint32_t count)
 {
-	Slot *slot = &envelope->slots[index];
+	EnvelopeSlot *slot = &envelope->slots[index];
 
 	if (!enlarge_slot(envelope, slot, count))
 		return;
@@ -135,13 +135,13 @@ inherit_slot(Envelope *envelope, int32_t index, const Envelope *old)
 {
 	double start = slot_start(envelope, index);
 	double end = envelope_slot_end(envelope, index);
-	Piece *pieces;
+	HorizonPiece *pieces;
 	uint32_t count = 1;
 
 	if (old->slots)
 	{
-		const Slot *source = &old->slots[envelope_slot(old, start)];
-		const Piece *last = source->pieces + source->count - 1;
+		const EnvelopeSlot *source = &old->slots[envelope_slot(old, start)];
+		const HorizonPiece *last = source->pieces + source->count - 1;
 
 		pieces = source->pieces;
 		while (pieces < last && pieces[1].start <= start)
@@ -152,7 +152,7 @@ inherit_slot(Envelope *envelope, int32_t index, const Envelope *old)
 		fill_slot(envelope, index, pieces, count);
 	}
 	else
-		fill_slot(envelope, index, &(Piece){start, NO_LINE}, count);
+		fill_slot(envelope, index, &(HorizonPiece){start, NO_LINE}, count);
 }
 
 void
@@ -167,10 +167,10 @@ envelope_reshape(Envelope *envelope, double start, double end, double resolution
 	envelope->slot_width = 1 / resolution;
 	envelope->first_slot = (int32_t) (start * resolution);
 	envelope->slot_count = GREATER((int32_t) ceil(end * resolution) - envelope->first_slot, 1);
-	envelope->slots = take_memory(envelope, envelope->slot_count * sizeof(Slot));
+	envelope->slots = take_memory(envelope, envelope->slot_count * sizeof(EnvelopeSlot));
 	for (int32_t i = 0; i < envelope->slot_count && !envelope->overflowed; i++)
 	{
-		envelope->slots[i] = (Slot){0};
+		envelope->slots[i] = (EnvelopeSlot){0};
 		inherit_slot(envelope, i, &old);
 	}
 	if (envelope->overflowed)
@@ -189,20 +189,20 @@ envelope_forecast(const Envelope *envelope, double width, double resolution)
 }
 
 /* Where a line is above a slot's pieces, without a break. */
-typedef struct Lead
+typedef struct LineLead
 {
 	double from;
 	double to;
 	uint32_t first; /* the pieces that these lie in */
 	uint32_t last;
-} Lead;
+} LineLead;
 
 /* Finds the line's first lead in [*from, to), and moves "from" past what it has looked at. */
 static inline bool
-find_lead(const Envelope *envelope, int32_t index, const Line *line, double *from, double to,
-		  Lead *lead)
+find_lead(const Envelope *envelope, int32_t index, const HorizonLine *line, double *from, double to,
+		  LineLead *lead)
 {
-	const Slot *slot = &envelope->slots[index];
+	const EnvelopeSlot *slot = &envelope->slots[index];
 	bool found = false;
 	uint32_t i = 0;
 
@@ -224,7 +224,7 @@ find_lead(const Envelope *envelope, int32_t index, const Line *line, double *fro
 			right = lines_cross(left, right, left_gap, right_gap);
 		if (!(left_gap > 0 || right_gap > 0) || left >= right)
 			continue;
-		*lead = (Lead){found ? lead->from : left, right, found ? lead->first : i, i};
+		*lead = (LineLead){found ? lead->from : left, right, found ? lead->first : i, i};
 		found = true;
 		if (!(right_gap > 0))
 			break;
@@ -233,9 +233,9 @@ find_lead(const Envelope *envelope, int32_t index, const Line *line, double *fro
 }
 
 static inline void
-splice_lead(Envelope *envelope, int32_t index, const Line *line, const Lead *lead)
+splice_lead(Envelope *envelope, int32_t index, const HorizonLine *line, const LineLead *lead)
 {
-	Slot *slot = &envelope->slots[index];
+	EnvelopeSlot *slot = &envelope->slots[index];
 	bool cuts_last = lead->to < envelope_piece_end(envelope, index, lead->last);
 	uint32_t place = lead->first + (lead->from > slot->pieces[lead->first].start);
 	uint32_t kept = lead->last + !cuts_last;
@@ -244,18 +244,19 @@ splice_lead(Envelope *envelope, int32_t index, const Line *line, const Lead *lea
 	if (!enlarge_slot(envelope, slot, place + 1 + after))
 		return;
 	if (kept != place + 1)
-		memmove(slot->pieces + place + 1, slot->pieces + kept, after * sizeof(Piece));
+		memmove(slot->pieces + place + 1, slot->pieces + kept, after * sizeof(HorizonPiece));
 	if (cuts_last)
 		slot->pieces[place + 1].start = lead->to;
-	slot->pieces[place] = (Piece){lead->from, *line};
+	slot->pieces[place] = (HorizonPiece){lead->from, *line};
 	slot->count = place + 1 + after;
 }
 
 bool
-envelope_raise_slot(Envelope *envelope, int32_t index, const Line *line, double from, double to)
+envelope_raise_slot(Envelope *envelope, int32_t index, const HorizonLine *line, double from,
+					double to)
 {
 	bool shows = false;
-	Lead lead = {0};
+	LineLead lead = {0};
 
 	while (from < to && find_lead(envelope, index, line, &from, to, &lead))
 	{
@@ -266,7 +267,7 @@ envelope_raise_slot(Envelope *envelope, int32_t index, const Line *line, double 
 }
 
 void
-envelope_raise(Envelope *envelope, const Line *line, double end)
+envelope_raise(Envelope *envelope, const HorizonLine *line, double end)
 {
 	double from = GREATER(line->t, envelope->start);
 

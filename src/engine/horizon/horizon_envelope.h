@@ -13,12 +13,12 @@
 
 #define ENVELOPE_SIZE_CLASSES 32
 
-typedef struct Slot
+typedef struct EnvelopeSlot
 {
-	Piece *pieces;
+	HorizonPiece *pieces;
 	uint32_t count;
 	uint32_t size_class; /* there is room for 1 << size_class pieces */
-} Slot;
+} EnvelopeSlot;
 
 typedef struct Envelope
 {
@@ -28,14 +28,14 @@ typedef struct Envelope
 	int32_t first_slot; /* floor(start * resolution) */
 	int32_t slot_count;
 	double slot_width;
-	Slot *slots;
+	EnvelopeSlot *slots;
 
 	SweepHost *host;
 	size_t allowance; /* of the host's memory */
 	size_t held;
-	bool overflowed; /* it needed more, and is now wrong */
-	void *chunks;	 /* list of allocations that pieces are cut from */
-	Piece *uncut;	 /* the rest of the newest */
+	bool overflowed;	 /* it needed more, and is now wrong */
+	void *chunks;		 /* list of allocations that pieces are cut from */
+	HorizonPiece *uncut; /* the rest of the newest */
 	size_t uncut_count;
 	void *unused[ENVELOPE_SIZE_CLASSES]; /* lists of outgrown arrays */
 } Envelope;
@@ -59,7 +59,7 @@ envelope_slot_end(const Envelope *envelope, int32_t index)
 static inline double
 envelope_piece_end(const Envelope *envelope, int32_t index, uint32_t piece)
 {
-	const Slot *slot = &envelope->slots[index];
+	const EnvelopeSlot *slot = &envelope->slots[index];
 
 	return piece + 1 < slot->count ? slot->pieces[piece + 1].start
 								   : envelope_slot_end(envelope, index);
@@ -68,7 +68,7 @@ envelope_piece_end(const Envelope *envelope, int32_t index, uint32_t piece)
 static inline double
 envelope_at(const Envelope *envelope, double t)
 {
-	const Slot *slot = &envelope->slots[envelope_slot(envelope, t)];
+	const EnvelopeSlot *slot = &envelope->slots[envelope_slot(envelope, t)];
 
 	return line_at(&pieces_find(slot->pieces, slot->count, t)->line, t);
 }
@@ -84,11 +84,11 @@ extern void envelope_reshape(Envelope *envelope, double start, double end, doubl
 extern double envelope_forecast(const Envelope *envelope, double width, double resolution);
 
 /* Raises the envelope to the line, from the line's anchor to before "end". */
-extern void envelope_raise(Envelope *envelope, const Line *line, double end);
+extern void envelope_raise(Envelope *envelope, const HorizonLine *line, double end);
 
 /* The same over [from, to) within one slot.  Returns whether the line shows. */
-extern bool envelope_raise_slot(Envelope *envelope, int32_t index, const Line *line, double from,
-								double to);
+extern bool envelope_raise_slot(Envelope *envelope, int32_t index, const HorizonLine *line,
+								double from, double to);
 
 extern int64_t envelope_piece_count(const Envelope *envelope);
 

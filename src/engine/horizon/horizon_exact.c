@@ -5,30 +5,30 @@
 #include "engine/horizon/horizon_exact.h"
 
 /* Two cost no more than one. */
-typedef double Pair __attribute__((vector_size(2 * sizeof(double))));
+typedef double DoublePair __attribute__((vector_size(2 * sizeof(double))));
 
-static inline Pair
-clamp_pair(Pair scaled)
+static inline DoublePair
+clamp_pair(DoublePair scaled)
 {
-	return (Pair){metric_clamp(scaled[0]), metric_clamp(scaled[1])};
+	return (DoublePair){metric_clamp(scaled[0]), metric_clamp(scaled[1])};
 }
 
-static Pair
-project_pair(const Horizon *horizon, Pair stored, Pair layers, Pair offsets)
+static DoublePair
+project_pair(const Horizon *horizon, DoublePair stored, DoublePair layers, DoublePair offsets)
 {
 	const View *view = horizon->view;
 	const Octant *octant = horizon->octant;
-	Pair within = {LESSER(GREATER(offsets[0], 0), layers[0]),
-				   LESSER(GREATER(offsets[1], 0), layers[1])};
-	Pair dx = layers * (double) octant->x_sign;
-	Pair dy = within * (double) octant->y_sign;
-	Pair u;
-	Pair v;
+	DoublePair within = {LESSER(GREATER(offsets[0], 0), layers[0]),
+						 LESSER(GREATER(offsets[1], 0), layers[1])};
+	DoublePair dx = layers * (double) octant->x_sign;
+	DoublePair dy = within * (double) octant->y_sign;
+	DoublePair u;
+	DoublePair v;
 	struct
 	{
-		Pair a[METRIC_TERMS];
-		Pair linear;
-		Pair constant;
+		DoublePair a[METRIC_TERMS];
+		DoublePair linear;
+		DoublePair constant;
 	} row;
 
 	if (octant->steep)
@@ -45,43 +45,43 @@ project_pair(const Horizon *horizon, Pair stored, Pair layers, Pair offsets)
 double
 horizon_project(const Horizon *horizon, double stored, int32_t layer, int32_t offset)
 {
-	return project_pair(horizon, (Pair){stored, stored}, (Pair){layer, layer},
-						(Pair){offset, offset})[0];
+	return project_pair(horizon, (DoublePair){stored, stored}, (DoublePair){layer, layer},
+						(DoublePair){offset, offset})[0];
 }
 
 /* An edge's ends. */
-typedef struct Ends
+typedef struct EdgeEnds
 {
-	Pair layers;
-	Pair offsets;
+	DoublePair layers;
+	DoublePair offsets;
 	Span span; /* the t at which it starts, and that before which it ends */
-} Ends;
+} EdgeEnds;
 
-static inline Ends
-ends_of(const Edge *edge)
+static inline EdgeEnds
+ends_of(const GridEdge *edge)
 {
 	int32_t offset = (int32_t) (edge->offset_and_kind / 2);
 	int32_t radial = (int32_t) (edge->offset_and_kind % 2);
-	Pair layers = {edge->layer, edge->layer - radial};
-	Pair offsets = {offset, offset + 1 - radial};
-	Pair t = offsets / layers;
+	DoublePair layers = {edge->layer, edge->layer - radial};
+	DoublePair offsets = {offset, offset + 1 - radial};
+	DoublePair t = offsets / layers;
 
-	return (Ends){layers, offsets, {t[0], isnan(edge->stored[1]) ? just_after(t[0]) : t[1]}};
+	return (EdgeEnds){layers, offsets, {t[0], isnan(edge->stored[1]) ? just_after(t[0]) : t[1]}};
 }
 
-static inline Line
-edge_line(const Horizon *horizon, const Edge *edge, const Ends *ends)
+static inline HorizonLine
+edge_line(const Horizon *horizon, const GridEdge *edge, const EdgeEnds *ends)
 {
-	Pair h = project_pair(horizon, (Pair){edge->stored[0], edge->stored[1]}, ends->layers,
-						  ends->offsets);
+	DoublePair h = project_pair(horizon, (DoublePair){edge->stored[0], edge->stored[1]},
+								ends->layers, ends->offsets);
 
-	return (Line){ends->span.least, h[0],
-				  isnan(edge->stored[1]) ? 0
-										 : (h[1] - h[0]) / (ends->span.most - ends->span.least)};
+	return (HorizonLine){
+		ends->span.least, h[0],
+		isnan(edge->stored[1]) ? 0 : (h[1] - h[0]) / (ends->span.most - ends->span.least)};
 }
 
 void
-horizon_settle(Horizon *horizon)
+horizon_merge_backlog(Horizon *horizon)
 {
 	Backlog *backlog = &horizon->backlog;
 
@@ -89,8 +89,8 @@ horizon_settle(Horizon *horizon)
 	while (backlog->count > 0)
 	{
 		int32_t index = --backlog->count;
-		Ends ends = ends_of(&backlog->edges[index]);
-		Line line = edge_line(horizon, &backlog->edges[index], &ends);
+		EdgeEnds ends = ends_of(&backlog->edges[index]);
+		HorizonLine line = edge_line(horizon, &backlog->edges[index], &ends);
 
 		backlog->newest[slot_of_sliver(backlog->links[index].first_sliver)] = NO_EDGE;
 		envelope_raise(&horizon->envelope, &line, ends.span.most);
@@ -98,10 +98,10 @@ horizon_settle(Horizon *horizon)
 }
 
 static double
-edge_at(const Horizon *horizon, const Edge *edge, double t)
+edge_at(const Horizon *horizon, const GridEdge *edge, double t)
 {
-	Ends ends = ends_of(edge);
-	Line line;
+	EdgeEnds ends = ends_of(edge);
+	HorizonLine line;
 
 	if (t < ends.span.least || t >= ends.span.most)
 		return -INFINITY;
@@ -110,7 +110,7 @@ edge_at(const Horizon *horizon, const Edge *edge, double t)
 }
 
 double
-horizon_at(const Horizon *horizon, const Probe *probe)
+horizon_at(const Horizon *horizon, const HorizonProbe *probe)
 {
 	double t = probe->t;
 	int32_t sliver = probe->sliver;
@@ -148,15 +148,15 @@ horizon_at(const Horizon *horizon, const Probe *probe)
 }
 
 /* How an edge of a patch lies to a target, as far as floats can tell. */
-typedef enum Guess
+typedef enum EdgeGuess
 {
 	GUESS_HIDES,
 	GUESS_CLEARS,
 	GUESS_OPEN
-} Guess;
+} EdgeGuess;
 
-static inline Guess
-guess_at_edge(const RoundedEdges *edges, size_t edge, const Target *target)
+static inline EdgeGuess
+guess_at_edge(const RoundedEdges *edges, size_t edge, const CloseTarget *target)
 {
 	float along =
 		(float) (target->place - edges->first_sliver[edge]) - edges->start[edge] + SLIVER_SLACK;
@@ -177,32 +177,33 @@ horizon_project_target(const Horizon *horizon, double stored, int32_t layer, int
 	return horizon_project(horizon, stored, layer, offset) + horizon->target_lift * (1.0 / layer);
 }
 
-static Probe
-probe_for(const Horizon *horizon, const Target *target)
+static HorizonProbe
+probe_for(const Horizon *horizon, const CloseTarget *target)
 {
-	return (Probe){(double) target->offset / target->layer, (int32_t) target->place,
-				   horizon_project_target(horizon, target->stored, target->layer, target->offset),
-				   target->estimates[0]};
+	return (HorizonProbe){
+		(double) target->offset / target->layer, (int32_t) target->place,
+		horizon_project_target(horizon, target->stored, target->layer, target->offset),
+		target->estimates[0]};
 }
 
 bool
-horizon_hides(const Horizon *horizon, const Patch *patch, const Target *target)
+horizon_hides(const Horizon *horizon, const Patch *patch, const CloseTarget *target)
 {
 	const RoundedEdges *edges = &patch->edges;
 	int32_t sliver = (int32_t) target->place;
-	Probe probe;
+	HorizonProbe probe;
 
 	for (size_t i = edges->row_starts[target->layer - patch->layer]; i-- > edges->kept;)
 	{
 		uint32_t place = sliver - edges->first_sliver[i];
-		Guess guess;
+		EdgeGuess guess;
 
 		if (place >= SLOT_SLIVERS || !(edges->highs[i][place] >= target->estimates[0]))
 			continue;
 		guess = guess_at_edge(edges, i, target);
 		if (guess == GUESS_OPEN)
 		{
-			Edge edge = patch_edge(patch, i);
+			GridEdge edge = patch_edge(patch, i);
 
 			probe = probe_for(horizon, target);
 			guess = edge_at(horizon, &edge, probe.t) >= probe.height ? GUESS_HIDES : GUESS_CLEARS;

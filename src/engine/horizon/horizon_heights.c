@@ -25,8 +25,9 @@ heights_prepare(Sector *sector)
 {
 	const Metric *metric = &sector->sweep->view->metric;
 
-	sector->near = (NearMetric){.in_patch = metric_wobble(metric, FOOTING_RADIUS),
-								.in_page = metric_wobble(metric, PAGE_SIDE / 2.0 + FOOTING_RADIUS)};
+	sector->near =
+		(NearMetric){.in_patch = metric_variation(metric, FRAME_RADIUS),
+					 .in_page = metric_variation(metric, PAGE_SIDE / 2.0 + FRAME_RADIUS)};
 	sector->patch->divided_layer = INT32_MIN;
 	for (int row = 0; row < PATCH_ROWS; row++)
 	{
@@ -74,7 +75,7 @@ close_octant(const Patch *patch, void *first_cell, size_t cell_size, size_t row_
 }
 
 static void
-close_floats(const Patch *patch, RoundedHeights *heights)
+close_floats(const Patch *patch, FloatRows *heights)
 {
 	close_octant(patch, (float *) heights->rows + ROUNDED_FIRST, sizeof(float),
 				 sizeof(heights->rows[0]));
@@ -82,7 +83,7 @@ close_floats(const Patch *patch, RoundedHeights *heights)
 
 /* Ground has no rim. */
 static void
-project(const Sector *sector, const Stored *stored, Heights *heights)
+project(const Sector *sector, const StoredPatch *stored, ExactHeights *heights)
 {
 	bool has_rim = stored == &sector->patch->tops;
 
@@ -98,7 +99,7 @@ project(const Sector *sector, const Stored *stored, Heights *heights)
 }
 
 void
-heights_project(const Sector *sector, Heights *heights)
+heights_project(const Sector *sector, ExactHeights *heights)
 {
 	project(sector, &sector->patch->tops, heights);
 	close_octant(sector->patch, (double *) heights->rows + PATCH_FIRST, sizeof(double),
@@ -107,12 +108,12 @@ heights_project(const Sector *sector, Heights *heights)
 
 /* Rounding keeps the order of any heights, but tells nothing of which way a square faces. */
 static void
-round_exact_heights(Sector *sector, const Stored *bases)
+round_exact_heights(Sector *sector, const StoredPatch *bases)
 {
 	double lift = sector->horizon.target_lift;
 	Patch *patch = sector->patch;
-	Estimate *estimate = &patch->estimate;
-	Heights exact;
+	PatchEstimate *estimate = &patch->estimate;
+	ExactHeights exact;
 
 	heights_project(sector, &exact);
 	for (int row = 0; row < PATCH_ROWS; row++)
@@ -135,8 +136,8 @@ expand_metric(Sector *sector)
 	const View *view = sector->sweep->view;
 	NearMetric *near = &sector->near;
 	CellBox cell =
-		octant_to_grid(&sector->octant, cells_square(sector->patch->layer - 1 + FOOTING_ROW,
-													 sector->patch->offset + FOOTING_BIT, 1));
+		octant_to_grid(&sector->octant, cells_square(sector->patch->layer - 1 + FRAME_ROW,
+													 sector->patch->offset + FRAME_BIT, 1));
 	int32_t middle[2] = {page_start(cell.x0) + PAGE_SIDE / 2, page_start(cell.y0) + PAGE_SIDE / 2};
 
 	if (!cells_contain(near->page, cell.x0, cell.y0))
@@ -150,8 +151,8 @@ expand_metric(Sector *sector)
 	return metric_expand(&view->metric, &near->in_patch, cell.x0 - view->x, cell.y0 - view->y);
 }
 
-static Footing
-find_footing(const Sector *sector, const MetricExpansion *squared, float peak)
+static PatchFrame
+find_frame(const Sector *sector, const MetricExpansion *squared, float peak)
 {
 	const View *view = sector->sweep->view;
 	const Octant *octant = &sector->octant;
@@ -160,7 +161,7 @@ find_footing(const Sector *sector, const MetricExpansion *squared, float peak)
 	double by_step[2] = {view->sag * squared->by_step[0] * octant->x_sign,
 						 view->sag * squared->by_step[1] * octant->y_sign};
 
-	return (Footing){
+	return (PatchFrame){
 		.level = level,
 		.z_factor = (float) view->z_factor,
 		.lift = (float) sector->horizon.target_lift,
@@ -173,25 +174,24 @@ find_footing(const Sector *sector, const MetricExpansion *squared, float peak)
 
 /* The most that its quadratic can amount to. */
 static inline double
-most_drop(const Footing *footing)
+most_drop(const PatchFrame *frame)
 {
-	return (fabsf(footing->by_step[0]) + fabsf(footing->by_step[1]) +
-			(fabsf(footing->by_square[0]) + fabsf(footing->by_square[1]) +
-			 fabsf(footing->by_product)) *
-				FOOTING_RADIUS) *
-		   FOOTING_RADIUS;
+	return (fabsf(frame->by_step[0]) + fabsf(frame->by_step[1]) +
+			(fabsf(frame->by_square[0]) + fabsf(frame->by_square[1]) + fabsf(frame->by_product)) *
+				FRAME_RADIUS) *
+		   FRAME_RADIUS;
 }
 
 void
-heights_estimate(Sector *sector, const Stored *bases, float peak)
+heights_estimate(Sector *sector, const StoredPatch *bases, float peak)
 {
 	const View *view = sector->sweep->view;
 	Patch *patch = sector->patch;
-	Estimate *estimate = &patch->estimate;
+	PatchEstimate *estimate = &patch->estimate;
 	MetricExpansion squared = expand_metric(sector);
-	Footing footing = find_footing(sector, &squared, peak);
-	double relief = fabsf(footing.relief);
-	double drop_error = fabs(view->sag) * squared.error + 0x1p-17 * most_drop(&footing);
+	PatchFrame frame = find_frame(sector, &squared, peak);
+	double relief = fabsf(frame.relief);
+	double drop_error = fabs(view->sag) * squared.error + 0x1p-17 * most_drop(&frame);
 
 	divide_by_layers(patch);
 	for (int bit = -RIM_OFFSETS; patch->layer <= 1 && bit < BLOCK_SIDE; bit++)
@@ -201,10 +201,10 @@ heights_estimate(Sector *sector, const Stored *bases, float peak)
 					 sizeof(patch->tops.doubles[0]));
 	else
 		close_floats(patch, &patch->tops.floats);
-	kernels()->estimate(&footing, bases, patch);
+	kernels()->estimate(&frame, bases, patch);
 	if (!(estimate->most_relief + estimate->most_lift + relief + 0x1p17 * drop_error <
 		  TAME_RELIEF) ||
-		!isnormal(footing.z_factor))
+		!isnormal(frame.z_factor))
 	{
 		round_exact_heights(sector, bases);
 		return;

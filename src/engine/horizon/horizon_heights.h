@@ -11,9 +11,9 @@
 extern void heights_prepare(Sector *sector);
 
 /* Makes the estimate of a loaded patch.  It is finest if "peak" is its highest elevation. */
-extern void heights_estimate(Sector *sector, const Stored *bases, float peak);
+extern void heights_estimate(Sector *sector, const StoredPatch *bases, float peak);
 
 /* After that, the exact heights of its tops. */
-extern void heights_project(const Sector *sector, Heights *heights);
+extern void heights_project(const Sector *sector, ExactHeights *heights);
 
 #endif

@@ -36,7 +36,7 @@ hidden_relief(const Sector *sector, CellBox box)
 
 /* The highest that the blocks under a block's rim can be, from the least layer and offset given. */
 static float
-rim_peak(PageReader *reader, int l, int j, int least_l, int least_j)
+rim_peak(PatchReader *reader, int l, int j, int least_l, int least_j)
 {
 	float behind = l > least_l ? reader_peak(reader, l - 1, j) : -INFINITY;
 	float beside = j > least_j ? reader_peak(reader, l, j - 1) : -INFINITY;
@@ -46,7 +46,7 @@ rim_peak(PageReader *reader, int l, int j, int least_l, int least_j)
 }
 
 static bool
-rim_is_hidden(PageReader *reader, CellBox block, int l, int j, double hidden)
+rim_is_hidden(PatchReader *reader, CellBox block, int l, int j, double hidden)
 {
 	const ElevationPage *page = NULL;
 
@@ -62,10 +62,10 @@ rim_is_hidden(PageReader *reader, CellBox block, int l, int j, double hidden)
 
 /* Takes a block, its place in the page, and the elevation up to which it is hidden. */
 static void
-sweep_block(PageReader *reader, CellBox block, int l, int j, double hidden)
+sweep_block(PatchReader *reader, CellBox block, int l, int j, double hidden)
 {
 	Sector *sector = reader->sector;
-	const Stored *bases;
+	const StoredPatch *bases;
 	float peak = reader_peak(reader, l, j);
 
 	if (peak <= hidden && rim_is_hidden(reader, block, l, j, hidden))
@@ -93,18 +93,19 @@ least_product(double factor, Span span)
 	return factor * (factor < 0 ? span.most : span.least);
 }
 
-static Strip
-strip_of(const PageReader *reader, const MetricBounds *bounds, int l, CellBox inside)
+static BlockStrip
+strip_of(const PatchReader *reader, const MetricBounds *bounds, int l, CellBox inside)
 {
 	const Octant *octant = &reader->sector->octant;
 	double sag = reader->sector->sweep->view->sag;
 
-	return (Strip){.rimmed = with_rim(inside),
-				   .first_offset = reader->page.y0,
-				   .peaks = {reader->peaks[l], reader->peaks[l + 1]},
-				   .least_drop = {least_product(sag, octant->steep ? bounds->c : bounds->a),
-								  least_product(sag * octant->x_sign * octant->y_sign, bounds->b),
-								  least_product(sag, octant->steep ? bounds->a : bounds->c)}};
+	return (BlockStrip){
+		.rimmed = with_rim(inside),
+		.first_offset = reader->page.y0,
+		.peaks = {reader->peaks[l], reader->peaks[l + 1]},
+		.least_drop = {least_product(sag, octant->steep ? bounds->c : bounds->a),
+					   least_product(sag * octant->x_sign * octant->y_sign, bounds->b),
+					   least_product(sag, octant->steep ? bounds->a : bounds->c)}};
 }
 
 static bool
@@ -118,7 +119,7 @@ is_needed(const Sector *sector, const MetricBounds *bounds, CellBox inside)
 
 /* Takes the blocks under some cells, all of which have the same layers. */
 static void
-sweep_strip(PageReader *reader, const MetricBounds *bounds, bool in_range, CellBox cells)
+sweep_strip(PatchReader *reader, const MetricBounds *bounds, bool in_range, CellBox cells)
 {
 	const Sector *sector = reader->sector;
 	const Sweep *sweep = sector->sweep;
@@ -128,7 +129,7 @@ sweep_strip(PageReader *reader, const MetricBounds *bounds, bool in_range, CellB
 	CellBox inside = cells_intersect(blocks, octant->extent);
 	CellBox in_page = cells_shift(blocks, -reader->page.x0, -reader->page.y0);
 	int l = in_page.x0 / BLOCK_SIDE;
-	Strip strip = strip_of(reader, bounds, l, inside);
+	BlockStrip strip = strip_of(reader, bounds, l, inside);
 	double hidden[PAGE_SIDE_BLOCKS];
 	uint32_t left =
 		kernels()->find_hidden_levels(&sector->horizon.bounds, sweep->view, &strip, hidden);
@@ -150,7 +151,7 @@ sweep_strip(PageReader *reader, const MetricBounds *bounds, bool in_range, CellB
 }
 
 static void
-sweep_blocks(PageReader *reader, const MetricBounds *bounds, CellBox box)
+sweep_blocks(PatchReader *reader, const MetricBounds *bounds, CellBox box)
 {
 	const Sector *sector = reader->sector;
 	const Envelope *envelope = &sector->horizon.envelope;
@@ -205,7 +206,7 @@ horizon_sweep_page(Sector *sector, CellBox box)
 {
 	float top = horizon_top(sector, box);
 	MetricBounds bounds;
-	PageReader reader;
+	PatchReader reader;
 
 	if (may_matter(sector, box, top, &bounds))
 	{

@@ -91,7 +91,7 @@ exact_height(const Sector *sector, int row, int bit)
 
 /* Takes from what is seen in a layer those unsure targets that the edge just before them hides. */
 static void
-decide_unsure(Sector *sector, const Stored *bases, int index)
+decide_unsure(Sector *sector, const StoredPatch *bases, int index)
 {
 	Patch *patch = sector->patch;
 	double layer = patch->layer + index;
@@ -112,7 +112,7 @@ decide_unsure(Sector *sector, const Stored *bases, int index)
 
 /* Adds to what is seen in a layer those close targets that are above the exact horizon. */
 static inline void
-decide_close(Sector *sector, const Stored *bases, int index)
+decide_close(Sector *sector, const StoredPatch *bases, int index)
 {
 	Patch *patch = sector->patch;
 
@@ -120,11 +120,11 @@ decide_close(Sector *sector, const Stored *bases, int index)
 	{
 		int bit = take_lowest_bit(&close);
 		float estimate = patch->estimate.targets[index][bit];
-		Target target = {patch->layer + index,
-						 patch->offset + bit,
-						 place_of(sector, index, bit),
-						 stored_at(bases, 1 + index, bit),
-						 {estimate - patch->estimate.error, estimate + patch->estimate.error}};
+		CloseTarget target = {patch->layer + index,
+							  patch->offset + bit,
+							  place_of(sector, index, bit),
+							  stored_at(bases, 1 + index, bit),
+							  {estimate - patch->estimate.error, estimate + patch->estimate.error}};
 
 		if (!horizon_hides(&sector->horizon, patch, &target))
 			patch->seen.rows[index] |= 1 << bit;
@@ -133,7 +133,7 @@ decide_close(Sector *sector, const Stored *bases, int index)
 
 /* Finds the horizon at each valid target, and returns which those are. */
 static uint32_t
-find_horizons(const Sector *sector, const Heights *exact, int index, uint32_t targets,
+find_horizons(const Sector *sector, const ExactHeights *exact, int index, uint32_t targets,
 			  double *horizons)
 {
 	const Patch *patch = sector->patch;
@@ -151,7 +151,7 @@ find_horizons(const Sector *sector, const Heights *exact, int index, uint32_t ta
 			horizon->backlog.count == 0
 				? envelope_at(&horizon->envelope, t)
 				: horizon_at(horizon,
-							 &(Probe){t, (int32_t) place_of(sector, index, bit), NAN, NAN});
+							 &(HorizonProbe){t, (int32_t) place_of(sector, index, bit), NAN, NAN});
 
 		horizons[bit] = GREATER(near_edge, merged) * layer;
 		valid |= (uint32_t) !isnan(exact->rows[1 + index][PATCH_FIRST + bit]) << bit;
@@ -161,7 +161,7 @@ find_horizons(const Sector *sector, const Heights *exact, int index, uint32_t ta
 
 /* Would the backlog be looked through too often while this patch is swept? */
 static bool
-needs_settled_horizon(const Sector *sector)
+needs_merged_backlog(const Sector *sector)
 {
 	int count = 0;
 
@@ -176,7 +176,7 @@ needs_settled_horizon(const Sector *sector)
 }
 
 static void
-sweep_layers(Sector *sector, const Stored *bases, int first, int end)
+sweep_layers(Sector *sector, const StoredPatch *bases, int first, int end)
 {
 	Horizon *horizon = &sector->horizon;
 	Patch *patch = sector->patch;
@@ -189,7 +189,7 @@ sweep_layers(Sector *sector, const Stored *bases, int first, int end)
 
 /* The kernel cannot run on if the envelope has to be read or changed between two layers. */
 static void
-sweep_layer(Sector *sector, const Stored *bases, int index, bool settles)
+sweep_layer(Sector *sector, const StoredPatch *bases, int index, bool merges_at_once)
 {
 	Horizon *horizon = &sector->horizon;
 	Patch *patch = sector->patch;
@@ -199,12 +199,12 @@ sweep_layer(Sector *sector, const Stored *bases, int index, bool settles)
 	/* The cells beside the axis may be in a later block, or off the window. */
 	if (patch->inside.rows[index] & bit_span(-patch->offset, 1 - patch->offset))
 		horizon_raise_axis(horizon, exact_height(sector, 1 + index, -patch->offset));
-	if (settles)
-		horizon_settle(horizon);
+	if (merges_at_once)
+		horizon_merge_backlog(horizon);
 }
 
 void
-horizon_sweep_patch(Sector *sector, const Stored *bases)
+horizon_sweep_patch(Sector *sector, const StoredPatch *bases)
 {
 	Horizon *horizon = &sector->horizon;
 	Patch *patch = sector->patch;
@@ -212,10 +212,10 @@ horizon_sweep_patch(Sector *sector, const Stored *bases)
 	int first = GREATER(sector->octant.extent.x0 - block.x0, 0);
 	int end = LESSER(sector->octant.extent.x1 - block.x0, BLOCK_SIDE);
 	bool measures = sweep_measures_hidden_cells(sector->sweep);
-	bool settles = needs_settled_horizon(sector);
+	bool merges_at_once = needs_merged_backlog(sector);
 	bool by_layer;
 	BlockMask measured = {{0}};
-	Heights exact;
+	ExactHeights exact;
 	double horizons[BLOCK_SIDE][BLOCK_SIDE];
 
 	if (measures)
@@ -223,7 +223,7 @@ horizon_sweep_patch(Sector *sector, const Stored *bases)
 		measured = patch->targets;
 		patch->targets = (BlockMask){{0}};
 	}
-	by_layer = settles || patch->offset <= 0 || !block_mask_is_empty(&measured);
+	by_layer = merges_at_once || patch->offset <= 0 || !block_mask_is_empty(&measured);
 	if (!kernels()->classify(&horizon->bounds, sector->sweep->view, first, end, patch) && !by_layer)
 		return;
 	for (uint32_t rows = patch->unsure_rows; rows;)
@@ -231,15 +231,15 @@ horizon_sweep_patch(Sector *sector, const Stored *bases)
 	if (measures && !block_mask_is_empty(&measured))
 		heights_project(sector, &exact);
 	horizon_make_room(horizon);
-	if (settles)
-		horizon_settle(horizon);
+	if (merges_at_once)
+		horizon_merge_backlog(horizon);
 
 	if (by_layer)
 		for (int index = first; index < end; index++)
 		{
 			measured.rows[index] =
 				find_horizons(sector, &exact, index, measured.rows[index], horizons[index]);
-			sweep_layer(sector, bases, index, settles);
+			sweep_layer(sector, bases, index, merges_at_once);
 		}
 	else
 		sweep_layers(sector, bases, first, end);

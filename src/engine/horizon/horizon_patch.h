@@ -14,6 +14,6 @@ extern void horizon_place_patch(Sector *sector, CellBox block);
  * Sweeps the patch, whose heights are estimated.  "bases" are those that the
  * targets stand on.  Reports nothing if the horizon overflows.
  */
-extern void horizon_sweep_patch(Sector *sector, const Stored *bases);
+extern void horizon_sweep_patch(Sector *sector, const StoredPatch *bases);
 
 #endif

@@ -6,7 +6,7 @@
 
 /* The part of a neighbour that is rim to the page, or the page itself. */
 static CellBox
-side_cells(const PageReader *reader, int side)
+side_cells(const PatchReader *reader, int side)
 {
 	CellBox box = reader->page;
 
@@ -18,21 +18,21 @@ side_cells(const PageReader *reader, int side)
 }
 
 /* The last of the layer behind this page is the corner behind the next. */
-static Corner
-corner_for_next(const PageReader *reader, double value)
+static PageCorner
+corner_for_next(const PatchReader *reader, double value)
 {
-	return (Corner){cells_square(reader->page.x0 - 1, reader->page.y1 - 1, 1), value};
+	return (PageCorner){cells_square(reader->page.x0 - 1, reader->page.y1 - 1, 1), value};
 }
 
 static bool
-is_our_corner(const PageReader *reader, const Corner *corner)
+is_our_corner(const PatchReader *reader, const PageCorner *corner)
 {
 	return cells_contain(corner->cell, reader->page.x0 - 1, reader->page.y0 - 1);
 }
 
 /* What is kept of a neighbour in the band before, or NULL. */
 static const PageRim *
-kept_rim(const PageReader *reader, int side)
+kept_rim(const PatchReader *reader, int side)
 {
 	if (!(side & LAYER_BACK))
 		return NULL;
@@ -41,7 +41,7 @@ kept_rim(const PageReader *reader, int side)
 }
 
 static void
-read_peaks(PageReader *reader, int side)
+read_peaks(PatchReader *reader, int side)
 {
 	CellBox box = side_cells(reader, side);
 	CellBox grid = octant_to_grid(&reader->sector->octant, box);
@@ -59,7 +59,7 @@ read_peaks(PageReader *reader, int side)
 }
 
 void
-reader_fetch_peaks(PageReader *reader, int side)
+reader_fetch_peaks(PatchReader *reader, int side)
 {
 	const PageRim *rim = kept_rim(reader, side);
 
@@ -75,7 +75,7 @@ reader_fetch_peaks(PageReader *reader, int side)
 }
 
 static const ElevationPage *
-fetch_page(const PageReader *reader, CellBox grid)
+fetch_page(const PatchReader *reader, CellBox grid)
 {
 	const ElevationPage *page = reader->elevations->page(reader->elevations, grid.x0, grid.y0);
 
@@ -98,7 +98,7 @@ copy_line(const ElevationPage *page, int first, int step, int count, double *out
 
 /* For cells of one page that have the same layer or the same offset. */
 static void
-read_line(const PageReader *reader, CellBox line, double *out)
+read_line(const PatchReader *reader, CellBox line, double *out)
 {
 	CellBox first = octant_to_grid(&reader->sector->octant, cells_square(line.x0, line.y0, 1));
 	const ElevationPage *page = fetch_page(reader, first);
@@ -109,7 +109,7 @@ read_line(const PageReader *reader, CellBox line, double *out)
 
 /* Reading a whole side at once spares a small cache from juggling four pages. */
 static void
-fetch_rim(PageReader *reader, int side)
+fetch_rim(PatchReader *reader, int side)
 {
 	CellBox line = side_cells(reader, side);
 	const PageRim *rim = kept_rim(reader, side);
@@ -130,7 +130,7 @@ fetch_rim(PageReader *reader, int side)
 }
 
 const ElevationPage *
-reader_fetch_cells(PageReader *reader)
+reader_fetch_cells(PatchReader *reader)
 {
 	/* Exact peaks come with the cells, and may beat the bounds held so far. */
 	reader->have_peaks[OWN] &= reader->have_cells;
@@ -139,7 +139,7 @@ reader_fetch_cells(PageReader *reader)
 }
 
 static inline int
-place_of(const PageReader *reader, int l, int j)
+place_of(const PatchReader *reader, int l, int j)
 {
 	return reader->first_cell + l * reader->layer_step + j * reader->offset_step;
 }
@@ -149,7 +149,7 @@ place_of(const PageReader *reader, int l, int j)
  * A negative place is in a rim that has been fetched.
  */
 static inline void
-copy_in_layer(const PageReader *reader, const ElevationPage *page, int l, int j, double *out)
+copy_in_layer(const PatchReader *reader, const ElevationPage *page, int l, int j, double *out)
 {
 	if (l < 0)
 		memcpy(out, &reader->layer_rim[j + 1], BLOCK_SIDE * sizeof(double));
@@ -159,7 +159,7 @@ copy_in_layer(const PageReader *reader, const ElevationPage *page, int l, int j,
 
 /* This one also takes the cell of the layer before. */
 static inline void
-copy_in_offset(const PageReader *reader, const ElevationPage *page, int l, int j, double *out)
+copy_in_offset(const PatchReader *reader, const ElevationPage *page, int l, int j, double *out)
 {
 	for (int i = 0; i < PATCH_ROWS && j < 0; i++)
 		out[i] = reader->offset_rim[-1 - j][l + i];
@@ -173,7 +173,7 @@ copy_in_offset(const PageReader *reader, const ElevationPage *page, int l, int j
 }
 
 void
-reader_fetch_rims(PageReader *reader, int l, int j)
+reader_fetch_rims(PatchReader *reader, int l, int j)
 {
 	int sides = (l == 0 && reader->page.x0 > 1 ? LAYER_BACK : 0) |
 				(j == 0 && reader->page.y0 > 0 ? OFFSET_BACK : 0);
@@ -184,7 +184,7 @@ reader_fetch_rims(PageReader *reader, int l, int j)
 }
 
 double
-reader_highest_in_rim(const PageReader *reader, const ElevationPage *page, int l, int j)
+reader_highest_in_rim(const PatchReader *reader, const ElevationPage *page, int l, int j)
 {
 	double in_layer[BLOCK_SIDE];
 	double in_offset[PATCH_ROWS];
@@ -198,7 +198,7 @@ reader_highest_in_rim(const PageReader *reader, const ElevationPage *page, int l
 }
 
 static void
-load_cells(const PageReader *reader, const ElevationPage *page, int l, int j, Stored *stored)
+load_cells(const PatchReader *reader, const ElevationPage *page, int l, int j, StoredPatch *stored)
 {
 	if (page)
 		kernels()->load_block(page, place_of(reader, l, j), reader->layer_step, reader->offset_step,
@@ -210,7 +210,8 @@ load_cells(const PageReader *reader, const ElevationPage *page, int l, int j, St
 }
 
 static inline void
-load_rim_layer(const PageReader *reader, const ElevationPage *page, int l, int j, Stored *tops)
+load_rim_layer(const PatchReader *reader, const ElevationPage *page, int l, int j,
+			   StoredPatch *tops)
 {
 	double cells[BLOCK_SIDE];
 
@@ -228,7 +229,8 @@ load_rim_layer(const PageReader *reader, const ElevationPage *page, int l, int j
 }
 
 static inline void
-load_rim_offsets(const PageReader *reader, const ElevationPage *page, int l, int j, Stored *tops)
+load_rim_offsets(const PatchReader *reader, const ElevationPage *page, int l, int j,
+				 StoredPatch *tops)
 {
 	for (int back = 1; back <= RIM_OFFSETS; back++)
 	{
@@ -242,7 +244,7 @@ load_rim_offsets(const PageReader *reader, const ElevationPage *page, int l, int
 
 /* The last offsets of one patch are the rim of the next. */
 static inline void
-carry_rim_over(Stored *tops)
+carry_rim_over(StoredPatch *tops)
 {
 	for (int row = 0; row < PATCH_ROWS && tops->wide; row++)
 		memcpy(&tops->doubles[row][ROUNDED_FIRST - RIM_OFFSETS],
@@ -253,11 +255,11 @@ carry_rim_over(Stored *tops)
 }
 
 void
-reader_load_patch(PageReader *reader, const ElevationPage *page, int l, int j)
+reader_load_patch(PatchReader *reader, const ElevationPage *page, int l, int j)
 {
 	Sector *sector = reader->sector;
 	Patch *patch = sector->patch;
-	Stored *tops = &patch->tops;
+	StoredPatch *tops = &patch->tops;
 	bool follows = cells_contain(sector->swept, patch->layer, patch->offset - 1) &&
 				   tops->wide == sector->met_wide_page;
 
@@ -271,8 +273,8 @@ reader_load_patch(PageReader *reader, const ElevationPage *page, int l, int j)
 	sector->swept = cells_square(patch->layer, patch->offset, BLOCK_SIDE);
 }
 
-const Stored *
-reader_load_bases(const PageReader *reader, int l, int j)
+const StoredPatch *
+reader_load_bases(const PatchReader *reader, int l, int j)
 {
 	Sector *sector = reader->sector;
 	Elevations *ground = reader->elevations->ground;
@@ -289,7 +291,7 @@ reader_load_bases(const PageReader *reader, int l, int j)
 }
 
 void
-reader_start(PageReader *reader, Sector *sector, CellBox box)
+reader_start(PatchReader *reader, Sector *sector, CellBox box)
 {
 	const Octant *octant = &sector->octant;
 	CellBox grid = octant_to_grid(octant, box);
@@ -324,7 +326,7 @@ reader_start(PageReader *reader, Sector *sector, CellBox box)
 }
 
 void
-reader_keep_rim(PageReader *reader)
+reader_keep_rim(PatchReader *reader)
 {
 	PageRim *rim = rims_add(&reader->sector->rims, reader->page);
 

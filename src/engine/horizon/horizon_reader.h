@@ -13,7 +13,7 @@
 #define OFFSET_BACK 2
 #define BOTH_BACK 3
 
-typedef struct PageReader
+typedef struct PatchReader
 {
 	Sector *sector;
 	Elevations *elevations;
@@ -30,16 +30,16 @@ typedef struct PageReader
 	double layer_rim[1 + PAGE_SIDE];			   /* the layer before the page */
 	double offset_rim[RIM_OFFSETS][1 + PAGE_SIDE]; /* and the two offsets, the nearer first */
 	bool have_cells;
-} PageReader;
+} PatchReader;
 
 /* For the page that holds a box of layers and offsets. */
-extern void reader_start(PageReader *reader, Sector *sector, CellBox box);
+extern void reader_start(PatchReader *reader, Sector *sector, CellBox box);
 
-extern void reader_fetch_peaks(PageReader *reader, int side);
+extern void reader_fetch_peaks(PatchReader *reader, int side);
 
 /* The peak of a block, counted from the page's first; -1 is in a neighbour. */
 static inline float
-reader_peak(PageReader *reader, int l, int j)
+reader_peak(PatchReader *reader, int l, int j)
 {
 	int side = (l < 0 ? LAYER_BACK : 0) | (j < 0 ? OFFSET_BACK : 0);
 
@@ -49,23 +49,23 @@ reader_peak(PageReader *reader, int l, int j)
 }
 
 /* Valid until a rim or another page is fetched; NULL if all void. */
-extern const ElevationPage *reader_fetch_cells(PageReader *reader);
+extern const ElevationPage *reader_fetch_cells(PatchReader *reader);
 
 /*
  * These take a block's first cell, counted from the page's.  The first fetches what the
  * others need of the neighbours.  Without the page, the second sees only that.
  */
-extern void reader_fetch_rims(PageReader *reader, int l, int j);
-extern double reader_highest_in_rim(const PageReader *reader, const ElevationPage *page, int l,
+extern void reader_fetch_rims(PatchReader *reader, int l, int j);
+extern double reader_highest_in_rim(const PatchReader *reader, const ElevationPage *page, int l,
 									int j);
 
 /* Loads the tops of the sector's patch. */
-extern void reader_load_patch(PageReader *reader, const ElevationPage *page, int l, int j);
+extern void reader_load_patch(PatchReader *reader, const ElevationPage *page, int l, int j);
 
 /* What the patch's targets stand on, as far as their visibility depends on it. */
-extern const Stored *reader_load_bases(const PageReader *reader, int l, int j);
+extern const StoredPatch *reader_load_bases(const PatchReader *reader, int l, int j);
 
 /* Keeps the page's last layer for the next band, if there is room. */
-extern void reader_keep_rim(PageReader *reader);
+extern void reader_keep_rim(PatchReader *reader);
 
 #endif

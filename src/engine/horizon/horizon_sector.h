@@ -10,23 +10,23 @@
 #include "engine/horizon/horizon_state.h"
 
 /* One value of the page behind, kept so that the next page need not ask for it again. */
-typedef struct Corner
+typedef struct PageCorner
 {
 	CellBox cell; /* its layer and offset */
 	double value;
-} Corner;
+} PageCorner;
 
 #define ANSWERED_CORNERS 4
 
 /* The blocks that an earlier pass has reported: all before any corner, in layer and in offset. */
-typedef struct Answered
+typedef struct AnsweredBlocks
 {
 	int32_t layers[ANSWERED_CORNERS];
 	int32_t offsets[ANSWERED_CORNERS];
-} Answered;
+} AnsweredBlocks;
 
 static inline bool
-answered_has(const Answered *answered, CellBox block)
+answered_has(const AnsweredBlocks *answered, CellBox block)
 {
 	for (int i = 0; i < ANSWERED_CORNERS; i++)
 		if (block.x1 <= answered->layers[i] && block.y1 <= answered->offsets[i])
@@ -37,8 +37,8 @@ answered_has(const Answered *answered, CellBox block)
 /* Distances about the patch in hand; see horizon_heights.c. */
 typedef struct NearMetric
 {
-	MetricWobble in_patch;
-	MetricWobble in_page;
+	MetricVariation in_patch;
+	MetricVariation in_page;
 	CellBox page; /* in the grid */
 	MetricExpansion over_page;
 } NearMetric;
@@ -52,15 +52,15 @@ typedef struct Sector
 	Octant octant;
 	NearMetric near;
 	Horizon horizon;
-	Answered handed_over; /* by another algorithm */
-	Answered answered;
+	AnsweredBlocks handed_over; /* by another algorithm */
+	AnsweredBlocks answered;
 	double waiting_from; /* the least direction that has been put off, or infinity */
 	double next_slice;	 /* the direction at which that begins, or NaN */
 	int64_t pages_met;	 /* in the whole octant, that may have terrain */
 	bool met_wide_page;
 	PageRims rims;
-	Corner corner_peak;
-	Corner corner_cell;
+	PageCorner corner_peak;
+	PageCorner corner_cell;
 } Sector;
 
 /* The offsets of a box whose cells or edges lie between two directions. */

@@ -12,7 +12,7 @@
 /* A longer backlog is thinned less often, but takes longer to look through. */
 #define BACKLOG_FOR_A_SLOT 8
 
-#define BACKLOG_ENTRY_SIZE (sizeof(Edge) + sizeof(EdgeLink))
+#define BACKLOG_ENTRY_SIZE (sizeof(GridEdge) + sizeof(EdgeLink))
 #define SLOT_BOUNDS_SIZE ((2 * SLOT_SLIVERS + 2) * sizeof(float) + sizeof(int32_t))
 
 /* Whole slots, and at least BOUNDS_PADDING slivers. */
@@ -56,7 +56,7 @@ horizon_make_room(Horizon *horizon)
 		return;
 	kernels()->thin_backlog(&horizon->bounds, backlog);
 	if (backlog->count > most / 4 * 3)
-		horizon_settle(horizon);
+		horizon_merge_backlog(horizon);
 }
 
 void
@@ -67,7 +67,7 @@ horizon_raise_axis(Horizon *horizon, double h)
 
 	if (horizon->envelope.start > 0 || !(top >= bounds->lower[0]))
 		return;
-	envelope_raise(&horizon->envelope, &(Line){0, h, 0}, just_after(0));
+	envelope_raise(&horizon->envelope, &(HorizonLine){0, h, 0}, just_after(0));
 	bounds->upper[0] = GREATER(bounds->upper[0], top);
 	bounds->ceilings[0] = GREATER(bounds->ceilings[0], top);
 }
@@ -125,7 +125,7 @@ horizon_reshape(Horizon *horizon, double start, double end, double resolution)
 	if (horizon->memory)
 	{
 		kernels()->thin_backlog(&horizon->bounds, &horizon->backlog);
-		horizon_settle(horizon);
+		horizon_merge_backlog(horizon);
 	}
 	free_bounds(horizon);
 	if (!envelope->overflowed)
@@ -137,11 +137,11 @@ horizon_reshape(Horizon *horizon, double start, double end, double resolution)
 	}
 	for (int32_t index = 0; index < envelope->slot_count; index++)
 	{
-		const Slot *slot = &envelope->slots[index];
+		const EnvelopeSlot *slot = &envelope->slots[index];
 
 		for (uint32_t i = 0; i < slot->count; i++)
 		{
-			const Piece *piece = &slot->pieces[i];
+			const HorizonPiece *piece = &slot->pieces[i];
 
 			kernels()->enclose_line(&horizon->bounds, index,
 									(Span){piece->start, envelope_piece_end(envelope, index, i)},

@@ -16,39 +16,39 @@
 #include "engine/common/cells.h"
 
 /* Anchored at a grid point, which it therefore meets exactly however steep it is. */
-typedef struct Line
+typedef struct HorizonLine
 {
 	double t;
 	double h;
 	double slope;
-} Line;
+} HorizonLine;
 
 /* The line of a gap. */
-#define NO_LINE ((Line){0, -INFINITY, 0})
+#define NO_LINE ((HorizonLine){0, -INFINITY, 0})
 
 /* The horizon follows the line from "start" to the next piece. */
-typedef struct Piece
+typedef struct HorizonPiece
 {
 	double start;
-	Line line;
-} Piece;
+	HorizonLine line;
+} HorizonPiece;
 
 static inline double
-line_at(const Line *line, double t)
+line_at(const HorizonLine *line, double t)
 {
 	return line->h + line->slope * (t - line->t);
 }
 
 static inline bool
-same_line(const Line *a, const Line *b)
+same_line(const HorizonLine *a, const HorizonLine *b)
 {
 	return a->h == b->h && a->slope == b->slope && a->t == b->t;
 }
 
 /* The last of some pieces that starts at or before t, or else the first.  The search has no branch.
  */
-static inline const Piece *
-pieces_find(const Piece *pieces, size_t count, double t)
+static inline const HorizonPiece *
+pieces_find(const HorizonPiece *pieces, size_t count, double t)
 {
 	for (; count > 1; count -= count / 2)
 		pieces += pieces[count / 2].start <= t ? count / 2 : 0;

@@ -119,7 +119,7 @@ least(const float *values, int32_t count)
 }
 
 KERNEL uint32_t
-find_hidden_levels(const HorizonBounds *bounds, const View *view, const Strip *strip,
+find_hidden_levels(const HorizonBounds *bounds, const View *view, const BlockStrip *strip,
 				   double levels[PAGE_SIDE_BLOCKS])
 {
 	const double *drop = strip->least_drop;

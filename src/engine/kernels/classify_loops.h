@@ -12,16 +12,16 @@ typedef struct RowSlots
 } RowSlots;
 
 /* How the rows compare with the slots.  An edge is named by the offset after its first end. */
-typedef struct OverFloors
+typedef struct SlotComparison
 {
 	uint16_t along[2 * BLOCK_SIDE]; /* the edges within a row */
 	BlockMask back;					/* and those to the row before */
-	BlockMask hopeful;				/* targets that the slots do not hide */
+	BlockMask maybe_seen;			/* targets that the slots do not hide */
 	BlockMask clear;				/* and those above them */
-} OverFloors;
+} SlotComparison;
 
 /* Which way the two triangles of each square face; neither, if void or too close to tell. */
-typedef struct Facing
+typedef struct TriangleFacing
 {
 	BlockMask edge_covered; /* the cell is no lower than the near edge */
 	BlockMask edge_shades;
@@ -29,7 +29,7 @@ typedef struct Facing
 	BlockMask corner_shades;
 	BlockMask target_shaded;
 	BlockMask target_maybe_shaded;
-} Facing;
+} TriangleFacing;
 
 /* For whole masks.  Compilers would use a string instruction, which is slow to start. */
 KERNEL inline void
@@ -62,9 +62,9 @@ find_row_slots(const HorizonBounds *restrict bounds, const Patch *restrict patch
 /* The edges from a point, and the target after it, lie in the point's slot and the next. */
 INLINE_KERNEL void
 compare_with_slots(const HorizonBounds *restrict bounds, int first, int end, int bit,
-				   const Patch *restrict patch, OverFloors *restrict over)
+				   const Patch *restrict patch, SlotComparison *restrict over)
 {
-	const Estimate *estimate = &patch->estimate;
+	const PatchEstimate *estimate = &patch->estimate;
 	Floats error = floats_of(estimate->error);
 	Floats corner = floats_of(NAN);
 	RowSlots slots;
@@ -93,7 +93,7 @@ compare_with_slots(const HorizonBounds *restrict bounds, int first, int end, int
 
 			put_bits(&over->back.rows[row - 1], floats_at_least(floats_max(corner, start), floor),
 					 bit);
-			put_bits(&over->hopeful.rows[row - 1], floats_at_least(target, floor), bit);
+			put_bits(&over->maybe_seen.rows[row - 1], floats_at_least(target, floor), bit);
 			put_bits(&over->clear.rows[row - 1], floats_above(target, ceiling), bit);
 		}
 		corner = start;
@@ -105,9 +105,9 @@ compare_with_slots(const HorizonBounds *restrict bounds, int first, int end, int
  * their sight lines.  Small differences of relief do that more finely than heights would.
  */
 KERNEL inline void
-compare_with_row_before(const Patch *restrict patch, size_t index, Facing *restrict facing)
+compare_with_row_before(const Patch *restrict patch, size_t index, TriangleFacing *restrict facing)
 {
-	const Estimate *estimate = &patch->estimate;
+	const PatchEstimate *estimate = &patch->estimate;
 	const float *near = estimate->reliefs.rows[index] + ROUNDED_FIRST;
 	const float *far = estimate->reliefs.rows[1 + index] + ROUNDED_FIRST;
 	const float *h = estimate->heights.rows[1 + index] + ROUNDED_FIRST;
@@ -141,8 +141,8 @@ compare_with_row_before(const Patch *restrict patch, size_t index, Facing *restr
 
 /* Returns a bit for each layer that has any. */
 KERNEL inline uint32_t
-find_crests(const View *view, const OverFloors *restrict over, const Facing *restrict facing,
-			Patch *restrict patch)
+find_crests(const View *view, const SlotComparison *restrict over,
+			const TriangleFacing *restrict facing, Patch *restrict patch)
 {
 	uint16_t gridlines = view->model == MODEL_LAYERS ? 0 : UINT16_MAX;
 	uint16_t off_axis = (uint16_t) bit_span(1 - patch->offset, BLOCK_SIDE);
@@ -175,8 +175,8 @@ classify(const HorizonBounds *bounds, const View *view, int first, int end, Patc
 {
 	uint16_t all_unsure = isnan(patch->estimate.facing_error) ? UINT16_MAX : 0;
 	uint16_t axis = (uint16_t) bit_span(-patch->offset, 1 - patch->offset);
-	OverFloors over;
-	Facing facing;
+	SlotComparison over;
+	TriangleFacing facing;
 	uint16_t over_floors[BLOCK_SIDE];
 	size_t edges;
 
@@ -187,13 +187,13 @@ classify(const HorizonBounds *bounds, const View *view, int first, int end, Patc
 		compare_with_slots(bounds, first, end, bit, patch, &over);
 	for (int i = 0; i < BLOCK_SIDE; i++)
 		over_floors[i] =
-			over.along[i] | over.along[i + 1] | over.back.rows[i] | over.hopeful.rows[i];
+			over.along[i] | over.along[i + 1] | over.back.rows[i] | over.maybe_seen.rows[i];
 	for (uint32_t active = rows_in_use(over_floors) & bit_span(first, end); active;)
 		compare_with_row_before(patch, take_lowest_bit(&active), &facing);
 	for (int i = 0; i < BLOCK_SIDE; i++)
 	{
 		patch->seen.rows[i] =
-			over.hopeful.rows[i] & patch->targets.rows[i] & ~facing.target_shaded.rows[i];
+			over.maybe_seen.rows[i] & patch->targets.rows[i] & ~facing.target_shaded.rows[i];
 		patch->unsure.rows[i] =
 			patch->seen.rows[i] & (facing.target_maybe_shaded.rows[i] | all_unsure);
 		patch->clear.rows[i] = over.clear.rows[i] & ~axis; /* whose points are not edges */

@@ -10,7 +10,7 @@
 /* Adding this and taking it away again rounds a float to a whole number. */
 #define ROUNDER 0x1.8p23F
 
-typedef uint16_t Numbers __attribute__((vector_size(8 * sizeof(uint16_t))));
+typedef uint16_t EdgeNumbers __attribute__((vector_size(8 * sizeof(uint16_t))));
 
 /* Lists the crests, and leaves in their fields what round_edges() works from. */
 KERNEL inline size_t
@@ -23,13 +23,13 @@ list_edges(uint32_t rows, Patch *patch)
 	while (rows)
 	{
 		size_t index = take_lowest_bit(&rows);
-		Numbers first = (Numbers){0} + (uint16_t) (index * (size_t) ROW_EDGES);
+		EdgeNumbers first = (EdgeNumbers){0} + (uint16_t) (index * (size_t) ROW_EDGES);
 		uint32_t crests = patch->crests[index];
 
 		for (uint16_t bit = 0; bit < ROW_EDGES; bit += 8)
 		{
 			size_t byte = crests >> bit & 0xFF;
-			Numbers numbers;
+			EdgeNumbers numbers;
 
 			memcpy(&numbers, edge_tables.bits_in_byte[byte], sizeof(numbers));
 			numbers += first | bit;
@@ -66,16 +66,16 @@ floats_rounded(Floats values)
 }
 
 /* Places the points of a patch by small steps from one of them, which floats can do finely. */
-typedef struct Placing
+typedef struct PatchPlacement
 {
 	float layer;  /* of the last row */
 	float rim;	  /* the rim's offset, less that of the point */
 	float scale;  /* slivers for each unit of t */
 	float place;  /* of the point, in slivers from t = 0 */
 	float origin; /* and from the patch's first slot */
-} Placing;
+} PatchPlacement;
 
-KERNEL inline Placing
+KERNEL inline PatchPlacement
 place_patch(const HorizonBounds *bounds, Patch *patch)
 {
 	int32_t offset = GREATER(patch->offset - 1, 0);
@@ -83,14 +83,15 @@ place_patch(const HorizonBounds *bounds, Patch *patch)
 	int32_t slot = (int32_t) (place / SLOT_SLIVERS) - 1;
 
 	patch->first_slot = slot - bounds->first_slot;
-	return (Placing){(float) (patch->layer + BLOCK_SIDE - 1), (float) (patch->offset - 1 - offset),
-					 (float) (bounds->resolution * SLOT_SLIVERS), (float) place,
-					 (float) (place - slot * SLOT_SLIVERS)};
+	return (PatchPlacement){(float) (patch->layer + BLOCK_SIDE - 1),
+							(float) (patch->offset - 1 - offset),
+							(float) (bounds->resolution * SLOT_SLIVERS), (float) place,
+							(float) (place - slot * SLOT_SLIVERS)};
 }
 
 /* For points so many rows before the last, and so many offsets after the rim. */
 KERNEL inline Floats
-place_points(const Placing *placing, Floats rows_back, Floats offsets)
+place_points(const PatchPlacement *placing, Floats rows_back, Floats offsets)
 {
 	Floats steps = (offsets + placing->rim) * placing->scale + rows_back * placing->place;
 
@@ -105,7 +106,7 @@ round_edges(const HorizonBounds *bounds, size_t count, Patch *patch)
 	const Floats tame = floats_of(TAME_HEIGHT);
 	RoundedEdges *edges = &patch->edges;
 	float error = patch->estimate.error;
-	Placing placing = place_patch(bounds, patch);
+	PatchPlacement placing = place_patch(bounds, patch);
 	int32_t origin = patch->first_slot * SLOT_SLIVERS;
 	Floats least_first = floats_of((float) (-SLOT_SLIVERS - origin));
 	Floats most_first = floats_of((float) (bounds->slot_count * SLOT_SLIVERS - 1 - origin));

@@ -57,7 +57,7 @@ typedef struct RunFacts
 	uint64_t radial_edge;
 } RunFacts;
 
-typedef struct Run
+typedef struct PointRun
 {
 	RunLayer layers[2]; /* the odd and the even */
 	const View *view;
@@ -68,6 +68,6 @@ typedef struct Run
 	int32_t offset; /* of the first point */
 	int32_t count;
 	RunMask shaded; /* edges of the last layer that lie under those before them */
-} Run;
+} PointRun;
 
 #endif

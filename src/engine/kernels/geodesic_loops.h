@@ -14,7 +14,7 @@ slot_entries(const WedgeBounds *bounds, const double *table, Doubles t)
 }
 
 KERNEL void
-project_run(const Run *restrict run, int32_t layer, const double *restrict stored,
+project_run(const PointRun *restrict run, int32_t layer, const double *restrict stored,
 			RunLayer *restrict points)
 {
 	static const double steps[] = {0, 1, 2, 3, 4, 5, 6, 7};
@@ -43,8 +43,8 @@ project_run(const Run *restrict run, int32_t layer, const double *restrict store
 }
 
 INLINE_KERNEL void
-classify_run_lanes(const Run *run, const RunLayer *near, const RunLayer *points, int i, int bit,
-				   RunFacts *facts)
+classify_run_lanes(const PointRun *run, const RunLayer *near, const RunLayer *points, int i,
+				   int bit, RunFacts *facts)
 {
 	const WedgeBounds *bounds = run->bounds;
 	Doubles slot_width = doubles_of(bounds->slot_width);
@@ -70,9 +70,9 @@ classify_run_lanes(const Run *run, const RunLayer *near, const RunLayer *points,
 	uint64_t rising = doubles_above(before_t, t);
 	uint64_t shallow = doubles_at_least(t, corner_t);
 	uint64_t usual = rising & shallow;
-	uint64_t hopeful = doubles_above(target, cell_floor) &
-					   ~(usual & doubles_at_least(near_edge, target_by_before));
-	uint64_t seen = hopeful & usual & doubles_above(target_by_before, near_edge);
+	uint64_t maybe_seen = doubles_above(target, cell_floor) &
+						  ~(usual & doubles_at_least(near_edge, target_by_before));
+	uint64_t seen = maybe_seen & usual & doubles_above(target_by_before, near_edge);
 
 	if (seen)
 		seen &= doubles_above(target, slot_entries(bounds, bounds->ceilings, t));
@@ -81,7 +81,7 @@ classify_run_lanes(const Run *run, const RunLayer *near, const RunLayer *points,
 					doubles_above(doubles_of(bounds->end), t))
 		<< bit;
 	facts->seen |= seen << bit;
-	facts->unsure |= (hopeful & ~seen) << bit;
+	facts->unsure |= (maybe_seen & ~seen) << bit;
 	facts->rising |= rising << bit;
 	facts->shallow |= shallow << bit;
 	facts->upper_front |= (uint64_t) doubles_at_least(cell_by_before, near_edge) << bit;
@@ -104,7 +104,7 @@ classify_run_lanes(const Run *run, const RunLayer *near, const RunLayer *points,
 }
 
 KERNEL void
-classify_run(const Run *run, const RunLayer *near, const RunLayer *points,
+classify_run(const PointRun *run, const RunLayer *near, const RunLayer *points,
 			 RunFacts facts[RUN_WORDS])
 {
 	for (int first = 0; first <= run->count; first += 64)

@@ -45,7 +45,7 @@ sliver_scale(const HorizonBounds *bounds, double per_layer)
 }
 
 /* The blocks of a page that have the same layers. */
-typedef struct Strip
+typedef struct BlockStrip
 {
 	CellBox rimmed;		  /* what can matter of them, with its rim */
 	int32_t first_offset; /* of the page */
@@ -54,17 +54,17 @@ typedef struct Strip
 
 	/* The earth drops by no less than these times layer^2, layer * offset and offset^2. */
 	double least_drop[3];
-} Strip;
+} BlockStrip;
 
 #define NO_EDGE (-1)
 
 /* A grid edge that may be part of the horizon.  It leads away from the axis, or inwards. */
-typedef struct Edge
+typedef struct GridEdge
 {
 	double stored[2];		  /* at its ends; the second is NaN for a lone point */
 	int32_t layer;			  /* of the first end */
 	uint32_t offset_and_kind; /* twice its offset, and 1 if it leads inwards */
-} Edge;
+} GridEdge;
 
 /* What looking for an edge needs of it, kept apart to take fewer cache lines. */
 typedef struct EdgeLink
@@ -79,7 +79,7 @@ typedef struct EdgeLink
 /* The edges that are in the bounds, but not yet in the exact envelope, in the order met. */
 typedef struct Backlog
 {
-	Edge *edges;
+	GridEdge *edges;
 	EdgeLink *links;
 	int32_t count;
 	int32_t capacity;

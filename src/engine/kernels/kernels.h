@@ -35,13 +35,14 @@ typedef struct Kernels
 	/* Copies a block, given its first cell and its steps in layer and offset, into cells as wide.
 	 */
 	void (*load_block)(const ElevationPage *page, int first, int layer_step, int offset_step,
-					   Stored *stored);
+					   StoredPatch *stored);
 
 	/* Turns a patch's stored elevations into exact heights, relief / layer. */
-	void (*project)(const View *view, const Octant *octant, const Patch *patch, Heights *heights);
+	void (*project)(const View *view, const Octant *octant, const Patch *patch,
+					ExactHeights *heights);
 
 	/* Makes the patch's estimate, apart from its errors.  Targets stand on "bases". */
-	void (*estimate)(const Footing *footing, const Stored *bases, Patch *patch);
+	void (*estimate)(const PatchFrame *frame, const StoredPatch *bases, Patch *patch);
 
 	/*
 	 * Compares the block's layers from "first" to before "end" with those before them and
@@ -77,11 +78,11 @@ typedef struct Kernels
 	 * horizon.  Returns a bit for each block that, with its rim, may be higher.
 	 */
 	uint32_t (*find_hidden_levels)(const HorizonBounds *bounds, const View *view,
-								   const Strip *strip, double levels[PAGE_SIDE_BLOCKS]);
+								   const BlockStrip *strip, double levels[PAGE_SIDE_BLOCKS]);
 
 	/* Places a layer of a geodesic run.  Takes stored elevations, in whole vectors around it. */
-	void (*project_run)(const Run *run, int32_t layer, const double *stored, RunLayer *points);
-	void (*classify_run)(const Run *run, const RunLayer *near, const RunLayer *points,
+	void (*project_run)(const PointRun *run, int32_t layer, const double *stored, RunLayer *points);
+	void (*classify_run)(const PointRun *run, const RunLayer *near, const RunLayer *points,
 						 RunFacts facts[RUN_WORDS]);
 } Kernels;
 

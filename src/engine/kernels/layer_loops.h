@@ -47,7 +47,7 @@ place_targets(const HorizonBounds *restrict bounds, size_t first, size_t end, Pa
 		double scale = sliver_scale(bounds, patch->per_layer[1 + index]);
 
 		for (int bit = 0; bit < BLOCK_SIDE; bit += DOUBLE_LANES)
-			doubles_truncate(&patch->doubts.slivers[index][bit],
+			doubles_truncate(&patch->doubtful.slivers[index][bit],
 							 (doubles_load(patch_offsets + PATCH_FIRST + bit) + offset) * scale -
 								 origin);
 	}
@@ -55,11 +55,11 @@ place_targets(const HorizonBounds *restrict bounds, size_t first, size_t end, Pa
 
 KERNEL inline void
 look_up_targets(const float *lower, const float *upper, size_t index, uint64_t targets,
-				Doubts *doubts)
+				DoubtfulTargets *doubtful)
 {
-	const int32_t *slivers = (const int32_t *) doubts->slivers + index * BLOCK_SIDE;
-	float *lowers = (float *) doubts->lower + index * BLOCK_SIDE;
-	float *uppers = (float *) doubts->upper + index * BLOCK_SIDE;
+	const int32_t *slivers = (const int32_t *) doubtful->slivers + index * BLOCK_SIDE;
+	float *lowers = (float *) doubtful->lower + index * BLOCK_SIDE;
+	float *uppers = (float *) doubtful->upper + index * BLOCK_SIDE;
 
 	for (; targets; targets &= targets - 1)
 	{
@@ -75,7 +75,7 @@ look_up_targets(const float *lower, const float *upper, size_t index, uint64_t t
 KERNEL inline uint32_t
 judge_targets(uint32_t rows, Patch *restrict patch)
 {
-	const Doubts *doubts = &patch->doubts;
+	const DoubtfulTargets *doubtful = &patch->doubtful;
 	Floats error = floats_of(patch->estimate.error);
 	BlockMask above = {{0}};
 	BlockMask reach = {{0}};
@@ -89,15 +89,15 @@ judge_targets(uint32_t rows, Patch *restrict patch)
 			Floats targets = floats_load(&patch->estimate.targets[index][bit]);
 
 			put_bits(&above.rows[index],
-					 floats_above(targets - error, floats_load(&doubts->upper[index][bit])), bit);
+					 floats_above(targets - error, floats_load(&doubtful->upper[index][bit])), bit);
 			put_bits(&reach.rows[index],
-					 floats_at_least(targets + error, floats_load(&doubts->lower[index][bit])),
+					 floats_at_least(targets + error, floats_load(&doubtful->lower[index][bit])),
 					 bit);
 		}
 	}
 	for (int i = 0; i < BLOCK_SIDE; i++)
 	{
-		uint16_t left = doubts->targets.rows[i] & ~above.rows[i];
+		uint16_t left = doubtful->targets.rows[i] & ~above.rows[i];
 
 		patch->seen.rows[i] &= ~left;
 		patch->close.rows[i] = left & reach.rows[i];
@@ -116,7 +116,7 @@ sweep_layers(const HorizonBounds *bounds, int first, int end, Patch *patch)
 	uint32_t in_doubt;
 
 	place_targets(bounds, first, end, patch);
-	patch->doubts.targets = (BlockMask){{0}};
+	patch->doubtful.targets = (BlockMask){{0}};
 	for (size_t index = first; index < (size_t) end; index++)
 	{
 		uint32_t targets = patch->seen.rows[index] & (behind | ~patch->clear.rows[index]);
@@ -125,18 +125,18 @@ sweep_layers(const HorizonBounds *bounds, int first, int end, Patch *patch)
 
 		behind |= crests | crests >> BLOCK_SIDE;
 		behind |= behind << 1;
-		patch->doubts.targets.rows[index] = (uint16_t) targets;
+		patch->doubtful.targets.rows[index] = (uint16_t) targets;
 		edges->row_starts[index] = (uint32_t) edge;
 
 		/* Targets come first: a radial edge starts at one of them. */
-		look_up_targets(lower, upper, index, targets, &patch->doubts);
+		look_up_targets(lower, upper, index, targets, &patch->doubtful);
 		for (; edge < last; edge++)
 			raise_slivers(lower + edges->first_sliver[edge], upper + edges->first_sliver[edge],
 						  edges, edge);
 	}
 	patch->behind_edges = behind;
 	edges->raised = (uint32_t) edge;
-	in_doubt = rows_in_use(patch->doubts.targets.rows);
+	in_doubt = rows_in_use(patch->doubtful.targets.rows);
 	return in_doubt ? judge_targets(in_doubt, patch) : 0;
 }
 
@@ -169,7 +169,7 @@ keep_edges(const HorizonBounds *bounds, Backlog *backlog, Patch *restrict patch)
 	uint16_t showing[PATCH_EDGES];
 	size_t count = find_showing(bounds->lower, edges, shows, showing);
 	int32_t first = backlog->count;
-	Edge *restrict kept = backlog->edges + first;
+	GridEdge *restrict kept = backlog->edges + first;
 	EdgeLink *restrict links = backlog->links + first;
 	int32_t *restrict newest = backlog->newest;
 	ptrdiff_t first_slot = patch->first_slot;

@@ -34,18 +34,18 @@ tame_float(float value)
 #define CONVERT_LOOP(Pixel, Cell, decode, tame)                                                    \
 	{                                                                                              \
 		typedef Pixel Source;                                                                      \
-		typedef Cell Target;                                                                       \
+		typedef Cell Output;                                                                       \
 		const Source *restrict source = pixels;                                                    \
-		Target *restrict target = cells;                                                           \
-		Target least_void = (Target) format->least_void;                                           \
-		Target most_void = (Target) format->most_void;                                             \
+		Output *restrict target = cells;                                                           \
+		Output least_void = (Output) format->least_void;                                           \
+		Output most_void = (Output) format->most_void;                                             \
                                                                                                    \
 		for (size_t i = 0; i < count; i++)                                                         \
 		{                                                                                          \
-			Target raw = (Target) decode(source[i]);                                               \
-			Target valid = tame(raw);                                                              \
-			Target value = (raw >= least_void) & (raw <= most_void) ? NAN : valid;                 \
-			Target old = merge ? target[i] : NAN;                                                  \
+			Output raw = (Output) decode(source[i]);                                               \
+			Output valid = tame(raw);                                                              \
+			Output value = (raw >= least_void) & (raw <= most_void) ? NAN : valid;                 \
+			Output old = merge ? target[i] : NAN;                                                  \
                                                                                                    \
 			target[i] = (value > old) | (old != old) ? value : old;                                \
 		}                                                                                          \

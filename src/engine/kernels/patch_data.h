@@ -14,39 +14,39 @@
 #define PATCH_WIDTH (PATCH_FIRST + BLOCK_SIDE)
 #define PATCH_ROWS (1 + BLOCK_SIDE) /* the rim's layer, then the block's */
 
-typedef struct Heights
+typedef struct ExactHeights
 {
 	_Alignas(64) double rows[PATCH_ROWS][PATCH_WIDTH];
-} Heights;
+} ExactHeights;
 
 /* The same in floats, with the block's own points in one cache line. */
 #define ROUNDED_FIRST BLOCK_SIDE
 #define ROUNDED_RIM (ROUNDED_FIRST - 1)
 #define ROUNDED_WIDTH (ROUNDED_FIRST + BLOCK_SIDE)
 
-typedef struct RoundedHeights
+typedef struct FloatRows
 {
 	_Alignas(64) float rows[PATCH_ROWS][ROUNDED_WIDTH];
-} RoundedHeights;
+} FloatRows;
 
 /* A patch's stored elevations, as wide as the pages that they came from. */
-typedef struct Stored
+typedef struct StoredPatch
 {
-	RoundedHeights floats;
+	FloatRows floats;
 	double doubles[PATCH_ROWS][ROUNDED_WIDTH];
 	bool wide;
-} Stored;
+} StoredPatch;
 
 /* Offsets are counted from the block's first, so the rim's are negative. */
 static inline double
-stored_at(const Stored *stored, size_t row, ptrdiff_t bit)
+stored_at(const StoredPatch *stored, size_t row, ptrdiff_t bit)
 {
 	return stored->wide ? stored->doubles[row][ROUNDED_FIRST + bit]
 						: stored->floats.rows[row][ROUNDED_FIRST + bit];
 }
 
 static inline void
-stored_set(Stored *stored, size_t row, ptrdiff_t bit, double value)
+stored_set(StoredPatch *stored, size_t row, ptrdiff_t bit, double value)
 {
 	if (stored->wide)
 		stored->doubles[row][ROUNDED_FIRST + bit] = value;
@@ -55,12 +55,12 @@ stored_set(Stored *stored, size_t row, ptrdiff_t bit, double value)
 }
 
 /* The row and the offset in a patch that its Footing is about, and how far the others are. */
-#define FOOTING_ROW 8
-#define FOOTING_BIT 7
-#define FOOTING_RADIUS 9
+#define FRAME_ROW 8
+#define FRAME_BIT 7
+#define FRAME_RADIUS 9
 
 /* How a patch's stored elevations turn into small reliefs, which floats hold finely. */
-typedef struct Footing
+typedef struct PatchFrame
 {
 	float level; /* a stored elevation */
 	float z_factor;
@@ -71,13 +71,13 @@ typedef struct Footing
 	float by_step[2];
 	float by_square[2];
 	float by_product;
-} Footing;
+} PatchFrame;
 
 /* A patch in floats. */
-typedef struct Estimate
+typedef struct PatchEstimate
 {
-	RoundedHeights reliefs; /* above that of the footing's level */
-	RoundedHeights heights;
+	FloatRows reliefs; /* above that of the footing's level */
+	FloatRows heights;
 	float targets[BLOCK_SIDE][BLOCK_SIDE];
 	float lifts[BLOCK_SIDE][BLOCK_SIDE]; /* from tops to targets; in one row if all are alike */
 	float per_layer[ROUNDED_WIDTH];
@@ -87,7 +87,7 @@ typedef struct Estimate
 
 	float error;		/* of a height or a target, beyond what BOUND_MARGIN() allows for */
 	float facing_error; /* of the measures of which way a square faces; NaN if it has no bound */
-} Estimate;
+} PatchEstimate;
 
 /* Each square has two near edges; a few more let vector loops run over. */
 #define ROW_EDGES (2 * BLOCK_SIDE)
@@ -145,22 +145,22 @@ typedef struct EdgeTables
 extern EdgeTables edge_tables;
 
 /* The bounds at the targets that are in doubt, as they were when their layers were reached. */
-typedef struct Doubts
+typedef struct DoubtfulTargets
 {
 	_Alignas(64) float lower[BLOCK_SIDE][BLOCK_SIDE];
 	float upper[BLOCK_SIDE][BLOCK_SIDE];
 	int32_t slivers[BLOCK_SIDE][BLOCK_SIDE];
 	BlockMask targets;
-} Doubts;
+} DoubtfulTargets;
 
 /* A block and its rim on the two sides that face the observer, in octant order. */
 typedef struct Patch
 {
-	Stored tops;   /* what blocks */
-	Stored ground; /* what targets stand on, if that is lower; it has no rim */
+	StoredPatch tops;	/* what blocks */
+	StoredPatch ground; /* what targets stand on, if that is lower; it has no rim */
 	RoundedEdges edges;
-	Estimate estimate;
-	Doubts doubts;
+	PatchEstimate estimate;
+	DoubtfulTargets doubtful;
 	double per_layer[PATCH_WIDTH]; /* 1 / layer for each row */
 	int32_t divided_layer;		   /* the first of the block that those are for */
 	int32_t first_slot;			   /* none of its edges begins before that */
@@ -179,17 +179,17 @@ typedef struct Patch
 	uint32_t behind_edges; /* the next layer's cells that the patch itself may hide */
 } Patch;
 
-static inline Edge
+static inline GridEdge
 patch_edge(const Patch *patch, size_t index)
 {
 	const EdgeShape *shape = &edge_tables.shapes[patch->edges.number[index]];
 	const double *doubles = (const double *) patch->tops.doubles;
 	const float *floats = (const float *) patch->tops.floats.rows;
 
-	return (Edge){{patch->tops.wide ? doubles[shape->ends[0]] : floats[shape->ends[0]],
-				   patch->tops.wide ? doubles[shape->ends[1]] : floats[shape->ends[1]]},
-				  patch->layer - 1 + shape->layer,
-				  2 * (uint32_t) (patch->offset - 1) + shape->offset_and_kind};
+	return (GridEdge){{patch->tops.wide ? doubles[shape->ends[0]] : floats[shape->ends[0]],
+					   patch->tops.wide ? doubles[shape->ends[1]] : floats[shape->ends[1]]},
+					  patch->layer - 1 + shape->layer,
+					  2 * (uint32_t) (patch->offset - 1) + shape->offset_and_kind};
 }
 
 #endif

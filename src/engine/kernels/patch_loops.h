@@ -8,7 +8,7 @@
 
 INLINE_KERNEL void
 load_floats(const float *restrict cells, ptrdiff_t layer_step, ptrdiff_t offset_step,
-			RoundedHeights *restrict floats)
+			FloatRows *restrict floats)
 {
 #pragma GCC unroll 16
 	for (ptrdiff_t l = 0; l < BLOCK_SIDE; l++)
@@ -53,8 +53,7 @@ transpose_floats(const float *from, ptrdiff_t step, float *to, ptrdiff_t to_step
 
 /* Where layers are grid columns. */
 KERNEL inline void
-load_transposed(const float *cells, ptrdiff_t layer_step, ptrdiff_t offset_step,
-				RoundedHeights *floats)
+load_transposed(const float *cells, ptrdiff_t layer_step, ptrdiff_t offset_step, FloatRows *floats)
 {
 	ptrdiff_t first_layer = layer_step > 0 ? 0 : BLOCK_SIDE - 1;
 	ptrdiff_t row_step = layer_step * ROUNDED_WIDTH;
@@ -67,7 +66,8 @@ load_transposed(const float *cells, ptrdiff_t layer_step, ptrdiff_t offset_step,
 }
 
 KERNEL void
-load_block(const ElevationPage *page, int first, int layer_step, int offset_step, Stored *stored)
+load_block(const ElevationPage *page, int first, int layer_step, int offset_step,
+		   StoredPatch *stored)
 {
 	const float *floats = (const float *) page->storage + first;
 
@@ -124,7 +124,7 @@ vector_metric_row(const Metric *metric, const PatchAxis *y, int i)
 /* Where layers are grid columns, each lane keeps to one grid row. */
 KERNEL inline void
 project_columns(const View *restrict view, const PatchAxis *x, const PatchAxis *y,
-				const double *restrict per_layer, Heights *restrict heights)
+				const double *restrict per_layer, ExactHeights *restrict heights)
 {
 	for (int i = RIM_LANES_START; i < PATCH_WIDTH; i += DOUBLE_LANES)
 	{
@@ -143,7 +143,7 @@ project_columns(const View *restrict view, const PatchAxis *x, const PatchAxis *
 
 KERNEL inline void
 project_rows(const View *restrict view, const PatchAxis *x, const PatchAxis *y,
-			 const double *restrict per_layer, Heights *restrict heights)
+			 const double *restrict per_layer, ExactHeights *restrict heights)
 {
 	double terms[METRIC_TERMS + 2][PATCH_WIDTH];
 
@@ -174,7 +174,7 @@ project_rows(const View *restrict view, const PatchAxis *x, const PatchAxis *y,
 }
 
 KERNEL void
-project(const View *view, const Octant *octant, const Patch *patch, Heights *heights)
+project(const View *view, const Octant *octant, const Patch *patch, ExactHeights *heights)
 {
 	PatchAxis x;
 	PatchAxis y;

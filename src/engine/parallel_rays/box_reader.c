@@ -8,9 +8,9 @@
 #include "engine/parallel_rays/box_reader.h"
 
 /* The parts of a box that lie in one page each. */
-typedef struct Parts
+typedef struct PageParts
 {
-	const Land *land;
+	const BoxReader *reader;
 	CellBox box;
 	int turn;
 	CellBox readable; /* of the box, once turned round the planet */
@@ -19,25 +19,26 @@ typedef struct Parts
 
 	CellBox part;
 	int32_t shift; /* from the part's columns to the box's */
-} Parts;
+} PageParts;
 
-static Parts
-parts_of(const Land *land, CellBox box)
+static PageParts
+parts_of(const BoxReader *reader, CellBox box)
 {
-	return (Parts){.land = land, .box = box, .turn = land->wrap ? -2 : -1};
+	return (PageParts){.reader = reader, .box = box, .turn = reader->wrap ? -2 : -1};
 }
 
 static bool
-next_part(Parts *parts)
+next_part(PageParts *parts)
 {
-	const Land *land = parts->land;
+	const BoxReader *reader = parts->reader;
 
 	while (cells_empty(parts->readable) || parts->y >= parts->readable.y1)
 	{
-		if (++parts->turn > (land->wrap ? 1 : 0))
+		if (++parts->turn > (reader->wrap ? 1 : 0))
 			return false;
-		parts->shift = parts->turn * land->wrap;
-		parts->readable = cells_intersect(cells_shift(parts->box, -parts->shift, 0), land->bounds);
+		parts->shift = parts->turn * reader->wrap;
+		parts->readable =
+			cells_intersect(cells_shift(parts->box, -parts->shift, 0), reader->bounds);
 		parts->x = page_start(parts->readable.x0);
 		parts->y = page_start(parts->readable.y0);
 	}
@@ -52,14 +53,14 @@ next_part(Parts *parts)
 }
 
 float
-land_top(Land *land, CellBox box)
+box_reader_top(BoxReader *reader, CellBox box)
 {
-	Parts parts = parts_of(land, box);
+	PageParts parts = parts_of(reader, box);
 	float top = -INFINITY;
 
 	while (next_part(&parts))
 	{
-		float of_page = land->elevations->top(land->elevations, parts.part.x0, parts.part.y0);
+		float of_page = reader->elevations->top(reader->elevations, parts.part.x0, parts.part.y0);
 
 		top = GREATER(top, of_page);
 	}
@@ -67,19 +68,19 @@ land_top(Land *land, CellBox box)
 }
 
 static const float *
-peaks_of_page(Land *land, int32_t x, int32_t y)
+peaks_of_page(BoxReader *reader, int32_t x, int32_t y)
 {
-	PagePeaks *kept = peak_cache_entry(land->kept, KEPT_PEAKS_SIDE, KEPT_PEAKS_SIDE, x, y);
+	PagePeaks *kept = peak_cache_entry(reader->kept, KEPT_PEAKS_SIDE, KEPT_PEAKS_SIDE, x, y);
 
 	if (!page_peaks_are_for(kept, x, y))
-		page_peaks_read(kept, land->elevations, x, y);
+		page_peaks_read(kept, reader->elevations, x, y);
 	return kept->blocks;
 }
 
 void
-land_block_peaks(Land *land, CellBox box, float *peaks, int32_t row_size)
+box_reader_peaks(BoxReader *reader, CellBox box, float *peaks, int32_t row_size)
 {
-	Parts parts = parts_of(land, box);
+	PageParts parts = parts_of(reader, box);
 	int32_t x0 = block_start(box.x0);
 	int32_t y0 = block_start(box.y0);
 
@@ -88,7 +89,7 @@ land_block_peaks(Land *land, CellBox box, float *peaks, int32_t row_size)
 	while (next_part(&parts))
 	{
 		CellBox part = parts.part;
-		const float *of_page = peaks_of_page(land, part.x0, part.y0);
+		const float *of_page = peaks_of_page(reader, part.x0, part.y0);
 
 		for (int32_t y = block_start(part.y0); y < part.y1; y += BLOCK_SIDE)
 			for (int32_t x = block_start(part.x0); x < part.x1; x += BLOCK_SIDE)
@@ -117,7 +118,7 @@ fill_rows(float *first, int byte, CellBox box, int32_t row_size)
 /* Returns the greatest size of a rest. */
 static float
 split_doubles(const double *restrict cells, int32_t count, float *restrict rounded,
-			  float *restrict rest)
+			  float *restrict residual)
 {
 	/* Sizes are in the order of their bits, and the greatest of integers can be vectorised. */
 	int32_t most = 0;
@@ -129,7 +130,7 @@ split_doubles(const double *restrict cells, int32_t count, float *restrict round
 		int32_t bits;
 
 		rounded[i] = (float) cells[i];
-		rest[i] = left = isnan(left) ? 0 : left;
+		residual[i] = left = isnan(left) ? 0 : left;
 		memcpy(&bits, &left, sizeof(bits));
 		most = GREATER(most, bits & INT32_MAX);
 	}
@@ -138,15 +139,15 @@ split_doubles(const double *restrict cells, int32_t count, float *restrict round
 }
 
 float
-land_read(const Land *land, Elevations *elevations, CellBox box, SplitHeights heights,
-		  int32_t row_size)
+box_reader_copy(const BoxReader *reader, Elevations *elevations, CellBox box, SplitHeights heights,
+				int32_t row_size)
 {
-	Parts parts = parts_of(land, box);
-	bool has_rests = false;
-	float most_rest = 0;
+	PageParts parts = parts_of(reader, box);
+	bool has_residuals = false;
+	float most_residual = 0;
 
 	/* All bits set is a NaN. */
-	if (cells_count(cells_intersect(box, land->bounds)) < cells_count(box))
+	if (cells_count(cells_intersect(box, reader->bounds)) < cells_count(box))
 		fill_rows(heights.rounded, 0xFF, box, row_size);
 	while (next_part(&parts))
 	{
@@ -157,21 +158,21 @@ land_read(const Land *land, Elevations *elevations, CellBox box, SplitHeights he
 
 		if (page == NULL)
 			fill_rows(heights.rounded + to, 0xFF, part, row_size);
-		else if (page->wide && !has_rests)
-			fill_rows(heights.rest, 0, box, row_size);
-		has_rests |= page && page->wide;
+		else if (page->wide && !has_residuals)
+			fill_rows(heights.residual, 0, box, row_size);
+		has_residuals |= page && page->wide;
 		for (int32_t y = part.y0; page && y < part.y1; y++, to += row_size)
 		{
 			int from = cell_in_page(part.x0, y);
 
 			if (page->wide)
-				most_rest =
-					fmaxf(most_rest, split_doubles(page->storage + from, count,
-												   heights.rounded + to, heights.rest + to));
+				most_residual = fmaxf(most_residual,
+									  split_doubles(page->storage + from, count,
+													heights.rounded + to, heights.residual + to));
 			else
 				memcpy(heights.rounded + to, (const float *) page->storage + from,
 					   count * sizeof(float));
 		}
 	}
-	return most_rest;
+	return most_residual;
 }

@@ -11,25 +11,25 @@
 #define KEPT_PEAKS_SIDE 8
 
 /* Starts zeroed, but for the first three. */
-typedef struct Land
+typedef struct BoxReader
 {
 	Elevations *elevations;
 	CellBox bounds; /* all else counts as void, */
 	int32_t wrap;	/* unless this many columns lead round the planet and back into them */
 	PagePeaks kept[KEPT_PEAKS_SIDE * KEPT_PEAKS_SIDE];
-} Land;
+} BoxReader;
 
 /* Bounds a box by its pages, reading none: +infinity if one is unknown. */
-extern float land_top(Land *land, CellBox box);
+extern float box_reader_top(BoxReader *reader, CellBox box);
 
 /* Bounds the blocks under a box, row by row from the one that holds its first cell. */
-extern void land_block_peaks(Land *land, CellBox box, float *peaks, int32_t row_size);
+extern void box_reader_peaks(BoxReader *reader, CellBox box, float *peaks, int32_t row_size);
 
 /*
  * Copies a box of "elevations", the land's or their ground.  Returns the greatest size of a
  * rest; if that is 0, none was written.
  */
-extern float land_read(const Land *land, Elevations *elevations, CellBox box, SplitHeights heights,
-					   int32_t row_size);
+extern float box_reader_copy(const BoxReader *reader, Elevations *elevations, CellBox box,
+							 SplitHeights heights, int32_t row_size);
 
 #endif

@@ -34,8 +34,8 @@ angle_of(float slope)
 void
 map_visible_area(Mapper *mapper)
 {
-	Walker *walker = mapper->walker;
-	Observers *observers = &walker->observers;
+	ZoneWalker *walker = mapper->walker;
+	ZoneObservers *observers = &walker->observers;
 	const Metric *metric = &walker->zone->metric;
 	int32_t directions = mapper->map->directions;
 	double own = fabs(metric->east[0] * metric->north[1] - metric->east[1] * metric->north[0]);
@@ -44,7 +44,7 @@ map_visible_area(Mapper *mapper)
 		mapper->values[cell] = own;
 	for (int32_t i = 0; i < directions; i++)
 	{
-		Ray ray = mapper_ray(mapper, (i + 0.5) * 360 / directions);
+		ParallelRay ray = mapper_ray(mapper, (i + 0.5) * 360 / directions);
 
 		/*
 		 * A place between two grid points is lower than a crest's own, so rays see up to 1% too
@@ -66,15 +66,15 @@ map_visible_area(Mapper *mapper)
 
 /* Level ground without end is highest in the view where it curves out of sight. */
 static void
-look_beyond(Mapper *mapper, const Ray *ray)
+look_beyond(Mapper *mapper, const ParallelRay *ray)
 {
 	const RayOptions *options = &mapper->map->options;
-	Observers *observers = &mapper->walker->observers;
+	ZoneObservers *observers = &mapper->walker->observers;
 	double nearest = ray_distance(ray, ray->last_layer + 1);
 
 	FOR_EACH_CELL (mapper->walker, column, row, cell)
 	{
-		double ground = (double) observers->ground[cell] + observers->ground_rest[cell];
+		double ground = (double) observers->ground[cell] + observers->ground_residual[cell];
 		double height =
 			ground * options->z_factor + options->observer_height - mapper->map->void_elevation;
 		double slope = height > options->sag * nearest * nearest
@@ -89,9 +89,9 @@ void
 map_horizon(Mapper *mapper)
 {
 	const TerrainMap *map = mapper->map;
-	Walker *walker = mapper->walker;
+	ZoneWalker *walker = mapper->walker;
 	float *horizon = walker->observers.horizon;
-	Ray ray = mapper_ray(mapper, map->azimuth);
+	ParallelRay ray = mapper_ray(mapper, map->azimuth);
 	CellRamp scale = ramp_for_cells(&ray.scale, walker->zone);
 
 	FOR_EACH_CELL (walker, column, row, cell)
@@ -141,24 +141,24 @@ find_gradients(Mapper *mapper)
 		WIDTH = ZONE_SIDE + 2,
 		BAND = 8
 	};
-	Walker *walker = mapper->walker;
+	ZoneWalker *walker = mapper->walker;
 	CellBox cells = walker->cells;
 	CellBox zone = walker->zone->box;
 	float rounded[(BAND + 2) * WIDTH];
-	float rest[(BAND + 2) * WIDTH];
+	float residual[(BAND + 2) * WIDTH];
 	double ground[(BAND + 2) * WIDTH];
 
 	for (int y = cells.y0; y < cells.y1; y += BAND)
 	{
 		CellBox band = {cells.x0, y, cells.x1, LESSER(y + BAND, cells.y1)};
-		bool precise = land_read(&walker->land, walker->land.elevations->ground,
-								 cells_shift(cells_grow(band, 1), zone.x0, zone.y0),
-								 (SplitHeights){rounded, rest}, WIDTH) > 0;
+		bool has_residuals = box_reader_copy(&walker->reader, walker->reader.elevations->ground,
+											 cells_shift(cells_grow(band, 1), zone.x0, zone.y0),
+											 (SplitHeights){rounded, residual}, WIDTH) > 0;
 
 		for (int row = 0; row < band.y1 - y + 2; row++)
 			for (int i = row * WIDTH; i < row * WIDTH + band.x1 - band.x0 + 2; i++)
-				ground[i] =
-					((double) rounded[i] + (precise ? rest[i] : 0)) * mapper->map->options.z_factor;
+				ground[i] = ((double) rounded[i] + (has_residuals ? residual[i] : 0)) *
+							mapper->map->options.z_factor;
 		for (int row = y; row < band.y1; row++)
 			for (int column = band.x0; column < band.x1; column++)
 			{
@@ -188,9 +188,9 @@ step_towards(const Mapper *mapper, double azimuth, float step[2])
 }
 
 static void
-add_solid_angle(Mapper *mapper, const Ray *ray)
+add_solid_angle(Mapper *mapper, const ParallelRay *ray)
 {
-	Walker *walker = mapper->walker;
+	ZoneWalker *walker = mapper->walker;
 	float *horizon = walker->observers.horizon;
 	CellRamp scale = ramp_for_cells(&ray->scale, walker->zone);
 
@@ -208,9 +208,9 @@ add_solid_angle(Mapper *mapper, const Ray *ray)
 
 /* Dozier and Frew's term, less its factor cos S.  tan S cos(azimuth - A) is the slope downwards. */
 static void
-add_radiation(Mapper *mapper, const Ray *ray, double azimuth)
+add_radiation(Mapper *mapper, const ParallelRay *ray, double azimuth)
 {
-	Walker *walker = mapper->walker;
+	ZoneWalker *walker = mapper->walker;
 	float *horizon = walker->observers.horizon;
 	CellRamp scale = ramp_for_cells(&ray->scale, walker->zone);
 	float step[2];
@@ -239,7 +239,7 @@ tilt_with_ground(Mapper *mapper)
 
 	for (int i = 0; i < 2; i++)
 	{
-		Ray ray = mapper_ray(mapper, 90.0 * i);
+		ParallelRay ray = mapper_ray(mapper, 90.0 * i);
 
 		step_towards(mapper, 90.0 * i, steps[i]);
 		scales[i] = ramp_for_cells(&ray.scale, zone);
@@ -257,7 +257,7 @@ tilt_with_ground(Mapper *mapper)
 void
 map_sky_view(Mapper *mapper)
 {
-	Walker *walker = mapper->walker;
+	ZoneWalker *walker = mapper->walker;
 	int32_t directions = mapper->map->directions;
 	bool radiative = mapper->map->kind == MAP_SKY_RADIATIVE;
 
@@ -268,7 +268,7 @@ map_sky_view(Mapper *mapper)
 	for (int32_t i = 0; i < directions; i++)
 	{
 		double azimuth = i * 360.0 / directions;
-		Ray ray = mapper_ray(mapper, azimuth);
+		ParallelRay ray = mapper_ray(mapper, azimuth);
 
 		walker->done = (double) i / directions;
 		if (radiative)

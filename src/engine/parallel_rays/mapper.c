@@ -68,7 +68,7 @@ mapper_free(Mapper *mapper)
 static void
 report_block(const Mapper *mapper, CellBox cells, FindingSink *sink)
 {
-	const Walker *walker = mapper->walker;
+	const ZoneWalker *walker = mapper->walker;
 	CellBox zone = walker->zone->box;
 	Finding finding;
 

@@ -11,13 +11,13 @@
 #define BOUND_SLACK 1e-5
 
 static double
-offset_at(const Ray *ray, int32_t layer)
+offset_at(const ParallelRay *ray, int32_t layer)
 {
 	return snap_to_grid(ray->rise * layer / ray->run);
 }
 
 double
-ray_distance(const Ray *ray, double layer)
+ray_distance(const ParallelRay *ray, double layer)
 {
 	double offset = ray->rise * layer / ray->run;
 
@@ -26,14 +26,14 @@ ray_distance(const Ray *ray, double layer)
 }
 
 static double
-range_of(const Ray *ray)
+range_of(const ParallelRay *ray)
 {
 	return ray->options->max_distance * (1 + 1e-12);
 }
 
 /* The last layer, up to "most", that is no farther than a distance. */
 static int32_t
-last_layer_within(const Ray *ray, double distance, int32_t most)
+last_layer_within(const ParallelRay *ray, double distance, int32_t most)
 {
 	int32_t within = 0;
 	int32_t beyond = most + 1;
@@ -51,7 +51,7 @@ last_layer_within(const Ray *ray, double distance, int32_t most)
 }
 
 static int32_t
-layers_to_leave(const Ray *ray, CellBox limits)
+layers_to_leave(const ParallelRay *ray, CellBox limits)
 {
 	CellBox box = ray->zone->box;
 	double room[2] = {ray->sign[0] > 0 ? (double) limits.x1 - box.x0 : (double) box.x1 - limits.x0,
@@ -77,10 +77,10 @@ scale_towards(const Zone *zone, double azimuth, const double step[2])
 	return scale;
 }
 
-Ray
+ParallelRay
 ray_towards(const RayOptions *options, const Zone *zone, double azimuth, CellBox limits)
 {
-	Ray ray = {.options = options, .zone = zone, .layers_only = options->layers_only};
+	ParallelRay ray = {.options = options, .zone = zone, .layers_only = options->layers_only};
 	double step[2];
 	int32_t most;
 
@@ -101,7 +101,7 @@ ray_towards(const RayOptions *options, const Zone *zone, double azimuth, CellBox
 }
 
 void
-ray_widen(Ray *ray, double sector)
+ray_widen(ParallelRay *ray, double sector)
 {
 	/* The area within the range is the same whatever the scale. */
 	ray->scale = (Ramp){1, {0, 0}};
@@ -114,7 +114,7 @@ ray_widen(Ray *ray, double sector)
 
 /* Layers and offsets, both ends included, as columns and rows. */
 static CellBox
-to_grid(const Ray *ray, const int32_t layers[2], const int32_t offsets[2])
+to_grid(const ParallelRay *ray, const int32_t layers[2], const int32_t offsets[2])
 {
 	const int32_t *columns = ray->axis ? offsets : layers;
 	const int32_t *rows = ray->axis ? layers : offsets;
@@ -126,7 +126,7 @@ to_grid(const Ray *ray, const int32_t layers[2], const int32_t offsets[2])
 }
 
 CellBox
-ray_cells_passed(const Ray *ray, CellBox observers, int32_t first, int32_t last)
+ray_cells_passed(const ParallelRay *ray, CellBox observers, int32_t first, int32_t last)
 {
 	CellBox box =
 		to_grid(ray, (int32_t[]){first - 1, last},
@@ -137,20 +137,20 @@ ray_cells_passed(const Ray *ray, CellBox observers, int32_t first, int32_t last)
 }
 
 static double
-target_height_of(const Ray *ray)
+target_height_of(const ParallelRay *ray)
 {
 	return ray->options->target_height - CLEARANCE;
 }
 
 /* The squared length of a step along an axis. */
 static double
-squared_step(const Ray *ray, int axis)
+squared_step(const ParallelRay *ray, int axis)
 {
 	return axis ? ray->zone->metric.c[0] : ray->zone->metric.a[0][0];
 }
 
 SlopeBound
-ray_bound(const Ray *ray, int32_t first, int32_t last)
+ray_bound(const ParallelRay *ray, int32_t first, int32_t last)
 {
 	const RayOptions *options = ray->options;
 	double near = ray_distance(ray, GREATER(first - 1, 1));
@@ -168,8 +168,8 @@ ray_bound(const Ray *ray, int32_t first, int32_t last)
 }
 
 /* A share of the way from one grid point to the next along an axis. */
-static Crossing
-cross(const Ray *ray, double distance, int axis, double share, double height)
+static RayCrossing
+cross(const ParallelRay *ray, double distance, int axis, double share, double height)
 {
 	const RayOptions *options = ray->options;
 
@@ -177,21 +177,21 @@ cross(const Ray *ray, double distance, int axis, double share, double height)
 	double squared = distance * distance + share * (1 - share) * squared_step(ray, axis);
 	double nearness = 1 / distance;
 
-	return (Crossing){{(float) ((1 - share) * options->z_factor * nearness),
-					   (float) (share * options->z_factor * nearness)},
-					  (float) ((height + options->sag * squared) * nearness),
-					  (float) distance};
+	return (RayCrossing){{(float) ((1 - share) * options->z_factor * nearness),
+						  (float) (share * options->z_factor * nearness)},
+						 (float) ((height + options->sag * squared) * nearness),
+						 (float) distance};
 }
 
 static int32_t
-point_at(const Ray *ray, int32_t layer, int32_t offset, int32_t row_size)
+point_at(const ParallelRay *ray, int32_t layer, int32_t offset, int32_t row_size)
 {
 	return ray->sign[0] * (ray->axis ? offset : layer) +
 		   ray->sign[1] * (ray->axis ? layer : offset) * row_size;
 }
 
 static void
-weigh_target(const Ray *ray, int32_t layer, double distance, double share, Step *step)
+weigh_target(const ParallelRay *ray, int32_t layer, double distance, double share, RayStep *step)
 {
 	double inner = ray_distance(ray, layer - 0.5);
 	double outer = layer < ray->last_layer ? ray_distance(ray, layer + 0.5) : ray->sector_end;
@@ -206,7 +206,7 @@ weigh_target(const Ray *ray, int32_t layer, double distance, double share, Step 
 
 /* Takes a crossing out of the way if no cell has it in range; true if only some do. */
 static bool
-cut_to_range(const Ray *ray, double distance, Crossing *crossing)
+cut_to_range(const ParallelRay *ray, double distance, RayCrossing *crossing)
 {
 	double spread = ramp_spread(&ray->scale, ray->zone);
 
@@ -221,7 +221,7 @@ cut_to_range(const Ray *ray, double distance, Crossing *crossing)
 
 /* Returns whether the step is ragged. */
 static bool
-plan_step(const Ray *ray, int32_t layer, int32_t row_size, Step *step)
+plan_step(const ParallelRay *ray, int32_t layer, int32_t row_size, RayStep *step)
 {
 	double height = ray->options->observer_height;
 	double offset = offset_at(ray, layer);
@@ -249,7 +249,8 @@ plan_step(const Ray *ray, int32_t layer, int32_t row_size, Step *step)
 }
 
 static void
-plan_stride(const Ray *ray, int32_t first, int32_t last, int32_t row_size, Stride *stride)
+plan_stride(const ParallelRay *ray, int32_t first, int32_t last, int32_t row_size,
+			RayStride *stride)
 {
 	CellBox passed = ray_cells_passed(ray, cells_square(0, 0, 1), first, last);
 
@@ -264,7 +265,7 @@ plan_stride(const Ray *ray, int32_t first, int32_t last, int32_t row_size, Strid
 }
 
 void
-ray_plan_leg(const Ray *ray, int32_t first, int32_t last, int32_t row_size, Leg *leg)
+ray_plan_leg(const ParallelRay *ray, int32_t first, int32_t last, int32_t row_size, RayLeg *leg)
 {
 	leg->scale = ramp_for_cells(&ray->scale, ray->zone);
 	leg->max_distance = (float) ray->options->max_distance;

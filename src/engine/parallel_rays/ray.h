@@ -34,7 +34,7 @@ typedef struct RayOptions
 	bool layers_only;
 } RayOptions;
 
-typedef struct Ray
+typedef struct ParallelRay
 {
 	const RayOptions *options;
 	const Zone *zone;
@@ -49,28 +49,28 @@ typedef struct Ray
 	/* If the ray stands for a sector of so many radians, its last layer's piece ends here. */
 	double sector;
 	double sector_end;
-} Ray;
+} ParallelRay;
 
-typedef struct Crossing
+typedef struct RayCrossing
 {
 	float weights[2];
 	float drop;
 	float distance;
-} Crossing;
+} RayCrossing;
 
-typedef struct Step
+typedef struct RayStep
 {
 	int32_t points[2]; /* beside the ray in this layer; the same one twice if it is on it */
-	Crossing layer;
+	RayCrossing layer;
 	bool has_line; /* between the step before's second point and this one's first */
-	Crossing line;
+	RayCrossing line;
 
 	/* For a ray that stands for a sector. */
 	bool second_is_nearer;
 	float whole_weight;
 	float target_drop;
 	float area;
-} Step;
+} RayStep;
 
 /* Nothing there has a slope above the greater of height x either weight, less the drop. */
 typedef struct SlopeBound
@@ -79,36 +79,39 @@ typedef struct SlopeBound
 	float drop;
 } SlopeBound;
 
-typedef struct Stride
+typedef struct RayStride
 {
 	SlopeBound bound;
 	int32_t square;		  /* the first point of the square that holds its points */
 	int32_t point_before; /* what its first step takes for the step before's second */
 	bool ragged;		  /* the range ends in it, at different steps for different cells */
 	int step_count;
-	Step steps[STRIDE_LAYERS];
-} Stride;
+	RayStep steps[STRIDE_LAYERS];
+} RayStride;
 
 /* Points are offsets from the observer in an array of elevations. */
-typedef struct Leg
+typedef struct RayLeg
 {
 	CellRamp scale;
 	float max_distance;
 	int stride_count;
-	Stride strides[LEG_STRIDES];
-} Leg;
+	RayStride strides[LEG_STRIDES];
+} RayLeg;
 
 /* It ends at the range, or when it has left "limits" from every cell of the zone. */
-extern Ray ray_towards(const RayOptions *options, const Zone *zone, double azimuth, CellBox limits);
+extern ParallelRay ray_towards(const RayOptions *options, const Zone *zone, double azimuth,
+							   CellBox limits);
 
 /* Makes each layer stand for its piece of a sector around the ray. */
-extern void ray_widen(Ray *ray, double sector);
+extern void ray_widen(ParallelRay *ray, double sector);
 
-extern double ray_distance(const Ray *ray, double layer);
+extern double ray_distance(const ParallelRay *ray, double layer);
 
 /* These take the layers from "first" to "last". */
-extern CellBox ray_cells_passed(const Ray *ray, CellBox observers, int32_t first, int32_t last);
-extern SlopeBound ray_bound(const Ray *ray, int32_t first, int32_t last);
-extern void ray_plan_leg(const Ray *ray, int32_t first, int32_t last, int32_t row_size, Leg *leg);
+extern CellBox ray_cells_passed(const ParallelRay *ray, CellBox observers, int32_t first,
+								int32_t last);
+extern SlopeBound ray_bound(const ParallelRay *ray, int32_t first, int32_t last);
+extern void ray_plan_leg(const ParallelRay *ray, int32_t first, int32_t last, int32_t row_size,
+						 RayLeg *leg);
 
 #endif

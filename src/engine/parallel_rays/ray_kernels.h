@@ -26,13 +26,13 @@ typedef enum RayGoal
 } RayGoal;
 
 /* For each cell of a zone, row by row from the corner of its box. */
-typedef struct Observers
+typedef struct ZoneObservers
 {
 	float ground[ZONE_CELLS]; /* as stored; NaN for a cell that is void or not wanted */
-	float ground_rest[ZONE_CELLS];
+	float ground_residual[ZONE_CELLS];
 	float horizon[ZONE_CELLS];
 	float area[ZONE_CELLS];
-} Observers;
+} ZoneObservers;
 
 /* The first cell of each of some bundles, in the order of the cells. */
 typedef struct Bundles
@@ -45,38 +45,38 @@ typedef struct Bundles
 typedef struct SplitHeights
 {
 	float *rounded;
-	float *rest;
+	float *residual;
 } SplitHeights;
 
 /* Arrays of one shape, in which "corner" is the place of the zone's first cell. */
-typedef struct Relief
+typedef struct HeightArrays
 {
 	SplitHeights tops;
 	SplitHeights ground; /* only for GOAL_AREA */
 	float *peaks;		 /* of the STRIDE_SQUARE that starts at each point */
-	bool precise;		 /* are there rests? */
-	float most_rest;
+	bool has_residuals;	 /* are there rests? */
+	float most_residual;
 	int32_t row_size;
 	int64_t corner;
-} Relief;
+} HeightArrays;
 
 typedef struct RayKernels
 {
 	int lanes;
 
 	/* Sets the peaks that have their whole square within so many columns and rows. */
-	void (*find_peaks)(const Relief *relief, int32_t columns, int32_t rows);
+	void (*find_peaks)(const HeightArrays *arrays, int32_t columns, int32_t rows);
 
 	/* Could anything this high matter to any of the bundles? */
-	bool (*any_may_meet)(const Observers *observers, const Bundles *bundles, SlopeBound bound,
+	bool (*any_may_meet)(const ZoneObservers *observers, const Bundles *bundles, SlopeBound bound,
 						 float peak);
 
 	/* Those to which it could, given a peak for each block of the zone. */
-	void (*choose)(const Observers *observers, const Bundles *bundles, SlopeBound bound,
+	void (*choose)(const ZoneObservers *observers, const Bundles *bundles, SlopeBound bound,
 				   const float *peaks, Bundles *chosen);
 
-	void (*walk)(Observers *observers, const Bundles *bundles, const Relief *relief, const Leg *leg,
-				 RayGoal goal);
+	void (*walk)(ZoneObservers *observers, const Bundles *bundles, const HeightArrays *arrays,
+				 const RayLeg *leg, RayGoal goal);
 } RayKernels;
 
 extern const RayKernels portable_ray_kernels;

@@ -13,13 +13,13 @@
 #define BAND_ROWS 16
 
 /* The variants of the walk, each of which is compiled apart. */
-typedef struct Manner
+typedef struct WalkVariant
 {
 	RayGoal goal;
-	bool precise;
+	bool has_residuals;
 	bool ragged;
 	bool raised; /* targets stand on other heights than block */
-} Manner;
+} WalkVariant;
 
 INLINE_KERNEL Floats
 most_of_three(const float *first, ptrdiff_t spacing)
@@ -30,14 +30,14 @@ most_of_three(const float *first, ptrdiff_t spacing)
 
 /* A side of 9 is three times three, so two passes along each axis do. */
 KERNEL void
-find_peaks(const Relief *relief, int32_t columns, int32_t rows)
+find_peaks(const HeightArrays *arrays, int32_t columns, int32_t rows)
 {
-	ptrdiff_t row_size = relief->row_size;
+	ptrdiff_t row_size = arrays->row_size;
 
 	for (int32_t y = 0; y + 2 < rows; y++)
 	{
-		const float *tops = relief->tops.rounded + y * row_size;
-		float *peaks = relief->peaks + y * row_size;
+		const float *tops = arrays->tops.rounded + y * row_size;
+		float *peaks = arrays->peaks + y * row_size;
 
 		for (int32_t x = 0; x < columns + 2 * FLOAT_LANES; x += FLOAT_LANES)
 		{
@@ -62,7 +62,7 @@ find_peaks(const Relief *relief, int32_t columns, int32_t rows)
 
 /* "height" is over the ground of the bundle's cells. */
 INLINE_KERNEL bool
-may_meet(const Observers *observers, int cell, SlopeBound bound, Floats height)
+may_meet(const ZoneObservers *observers, int cell, SlopeBound bound, Floats height)
 {
 	Floats slope = floats_max(height * bound.weights[0], height * bound.weights[1]) - bound.drop;
 
@@ -70,15 +70,15 @@ may_meet(const Observers *observers, int cell, SlopeBound bound, Floats height)
 }
 
 INLINE_KERNEL bool
-may_meet_peak(const Observers *observers, int cell, SlopeBound bound, float peak)
+may_meet_peak(const ZoneObservers *observers, int cell, SlopeBound bound, float peak)
 {
 	return may_meet(observers, cell, bound,
 					(peak - floats_load(observers->ground + cell)) -
-						floats_load(observers->ground_rest + cell));
+						floats_load(observers->ground_residual + cell));
 }
 
 KERNEL bool
-any_may_meet(const Observers *observers, const Bundles *bundles, SlopeBound bound, float peak)
+any_may_meet(const ZoneObservers *observers, const Bundles *bundles, SlopeBound bound, float peak)
 {
 	for (int i = 0; i < bundles->count; i++)
 		if (may_meet_peak(observers, bundles->cells[i], bound, peak))
@@ -87,7 +87,7 @@ any_may_meet(const Observers *observers, const Bundles *bundles, SlopeBound boun
 }
 
 KERNEL void
-choose(const Observers *observers, const Bundles *bundles, SlopeBound bound, const float *peaks,
+choose(const ZoneObservers *observers, const Bundles *bundles, SlopeBound bound, const float *peaks,
 	   Bundles *chosen)
 {
 	int count = 0;
@@ -105,43 +105,43 @@ choose(const Observers *observers, const Bundles *bundles, SlopeBound bound, con
 }
 
 INLINE_KERNEL ptrdiff_t
-place_of(const Relief *relief, int cell)
+place_of(const HeightArrays *arrays, int cell)
 {
-	return relief->corner + (ptrdiff_t) (cell / ZONE_SIDE) * relief->row_size + cell % ZONE_SIDE;
+	return arrays->corner + (ptrdiff_t) (cell / ZONE_SIDE) * arrays->row_size + cell % ZONE_SIDE;
 }
 
 /* A bundle on its way. */
-typedef struct Walking
+typedef struct BundleState
 {
 	ptrdiff_t place;
 	Floats ground;
-	Floats ground_rest;
+	Floats ground_residual;
 	Floats scale;
 	Floats horizon;
 	Floats area;
 	Floats before;
-} Walking;
+} BundleState;
 
 /* Subtracting first keeps a small rise exact on high ground. */
 INLINE_KERNEL Floats
-height_at(const Walking *bundle, SplitHeights heights, int32_t point, Manner manner)
+height_at(const BundleState *bundle, SplitHeights heights, int32_t point, WalkVariant variant)
 {
 	Floats height = floats_load(heights.rounded + (bundle->place + point)) - bundle->ground;
 
-	if (manner.precise)
-		height += floats_load(heights.rest + (bundle->place + point)) - bundle->ground_rest;
+	if (variant.has_residuals)
+		height += floats_load(heights.residual + (bundle->place + point)) - bundle->ground_residual;
 	return height;
 }
 
 INLINE_KERNEL Floats
-weigh(const Crossing *crossing, Floats first, Floats second)
+weigh(const RayCrossing *crossing, Floats first, Floats second)
 {
 	return first * crossing->weights[0] + second * crossing->weights[1];
 }
 
 /* Beside a void, a place is still in the cell of the nearer point. */
 INLINE_KERNEL Floats
-weigh_target(const Step *step, Floats first, Floats second)
+weigh_target(const RayStep *step, Floats first, Floats second)
 {
 	Floats between = weigh(&step->layer, first, second);
 	Floats nearer = (step->second_is_nearer ? second : first) * step->whole_weight;
@@ -150,105 +150,106 @@ weigh_target(const Step *step, Floats first, Floats second)
 }
 
 INLINE_KERNEL void
-meet(Walking *bundle, const Leg *leg, const Crossing *crossing, Floats weighed, Manner manner)
+meet(BundleState *bundle, const RayLeg *leg, const RayCrossing *crossing, Floats weighed,
+	 WalkVariant variant)
 {
 	Floats raised = floats_max(weighed - crossing->drop, bundle->horizon);
 
-	bundle->horizon = manner.ragged
+	bundle->horizon = variant.ragged
 						  ? floats_if_above(bundle->scale * crossing->distance,
 											floats_of(leg->max_distance), bundle->horizon, raised)
 						  : raised;
 }
 
 INLINE_KERNEL void
-take_step(Walking *bundle, const Relief *relief, const Leg *leg, const Step *step, bool has_line,
-		  Manner manner)
+take_step(BundleState *bundle, const HeightArrays *arrays, const RayLeg *leg, const RayStep *step,
+		  bool has_line, WalkVariant variant)
 {
-	Floats first = height_at(bundle, relief->tops, step->points[0], manner);
-	Floats second = height_at(bundle, relief->tops, step->points[1], manner);
+	Floats first = height_at(bundle, arrays->tops, step->points[0], variant);
+	Floats second = height_at(bundle, arrays->tops, step->points[1], variant);
 	Floats weighed = weigh(&step->layer, first, second);
 
 	/* A line to a cell's centre crosses nothing after the layer before, so neither does this. */
-	if (manner.goal == GOAL_AREA)
+	if (variant.goal == GOAL_AREA)
 	{
 		Floats target =
-			manner.raised
-				? weigh_target(step, height_at(bundle, relief->ground, step->points[0], manner),
-							   height_at(bundle, relief->ground, step->points[1], manner))
+			variant.raised
+				? weigh_target(step, height_at(bundle, arrays->ground, step->points[0], variant),
+							   height_at(bundle, arrays->ground, step->points[1], variant))
 				: weigh_target(step, first, second);
 
 		bundle->area = floats_if_above(target - step->target_drop, bundle->horizon,
 									   bundle->area + step->area, bundle->area);
 	}
 	if (has_line)
-		meet(bundle, leg, &step->line, weigh(&step->line, bundle->before, first), manner);
-	meet(bundle, leg, &step->layer, weighed, manner);
+		meet(bundle, leg, &step->line, weigh(&step->line, bundle->before, first), variant);
+	meet(bundle, leg, &step->layer, weighed, variant);
 	bundle->before = second;
 }
 
-INLINE_KERNEL Walking
-start_walking(const Observers *observers, int cell, const Relief *relief, const Leg *leg,
-			  Manner manner)
+INLINE_KERNEL BundleState
+start_walking(const ZoneObservers *observers, int cell, const HeightArrays *arrays,
+			  const RayLeg *leg, WalkVariant variant)
 {
-	Walking bundle = {.place = place_of(relief, cell),
-					  .ground = floats_load(observers->ground + cell),
-					  .horizon = floats_load(observers->horizon + cell)};
+	BundleState bundle = {.place = place_of(arrays, cell),
+						  .ground = floats_load(observers->ground + cell),
+						  .horizon = floats_load(observers->horizon + cell)};
 	int row = cell / ZONE_SIDE;
 
-	if (manner.precise)
-		bundle.ground_rest = floats_load(observers->ground_rest + cell);
-	if (manner.ragged)
+	if (variant.has_residuals)
+		bundle.ground_residual = floats_load(observers->ground_residual + cell);
+	if (variant.ragged)
 		bundle.scale =
 			RAMP_AT(leg->scale, floats_load(lane_numbers) + (float) (cell % ZONE_SIDE), row);
-	if (manner.goal == GOAL_AREA)
+	if (variant.goal == GOAL_AREA)
 		bundle.area = floats_load(observers->area + cell);
 	return bundle;
 }
 
 /* A bundle may be among the cells twice. */
 INLINE_KERNEL void
-walk_together(Observers *observers, const uint16_t *cells, const Relief *relief, const Leg *leg,
-			  const Stride *stride, Manner manner)
+walk_together(ZoneObservers *observers, const uint16_t *cells, const HeightArrays *arrays,
+			  const RayLeg *leg, const RayStride *stride, WalkVariant variant)
 {
-	Walking bundles[BUNDLES_TOGETHER];
+	BundleState bundles[BUNDLES_TOGETHER];
 
 	FOR_EACH_BUNDLE (b)
 	{
-		bundles[b] = start_walking(observers, cells[b], relief, leg, manner);
-		bundles[b].before = height_at(&bundles[b], relief->tops, stride->point_before, manner);
+		bundles[b] = start_walking(observers, cells[b], arrays, leg, variant);
+		bundles[b].before = height_at(&bundles[b], arrays->tops, stride->point_before, variant);
 	}
-	for (const Step *step = stride->steps; step < stride->steps + stride->step_count; step++)
+	for (const RayStep *step = stride->steps; step < stride->steps + stride->step_count; step++)
 	{
 		if (step->has_line)
 		{
 			FOR_EACH_BUNDLE (b)
-				take_step(&bundles[b], relief, leg, step, true, manner);
+				take_step(&bundles[b], arrays, leg, step, true, variant);
 		}
 		else
 		{
 			FOR_EACH_BUNDLE (b)
-				take_step(&bundles[b], relief, leg, step, false, manner);
+				take_step(&bundles[b], arrays, leg, step, false, variant);
 		}
 	}
 	FOR_EACH_BUNDLE (b)
 	{
 		float *horizon = observers->horizon + cells[b];
 
-		if (manner.goal == GOAL_SHADOW)
+		if (variant.goal == GOAL_SHADOW)
 			bundles[b].horizon = floats_if_above(bundles[b].horizon, floats_load(horizon),
 												 floats_of(INFINITY), floats_load(horizon));
 		floats_store(horizon, bundles[b].horizon);
-		if (manner.goal == GOAL_AREA)
+		if (variant.goal == GOAL_AREA)
 			floats_store(observers->area + cells[b], bundles[b].area);
 	}
 }
 
 /* Listing the bundles that need the stride, and then walking those, mispredicts no branch. */
 INLINE_KERNEL void
-take_stride(Observers *observers, const uint16_t *cells, int count, const Relief *shared,
-			const Leg *leg, const Stride *stride, Manner manner)
+take_stride(ZoneObservers *observers, const uint16_t *cells, int count, const HeightArrays *shared,
+			const RayLeg *leg, const RayStride *stride, WalkVariant variant)
 {
-	const Relief relief = *shared;
+	const HeightArrays arrays = *shared;
 	SlopeBound bound = stride->bound;
 	ptrdiff_t square = stride->square;
 	uint16_t chosen[BAND_ROWS * ZONE_SIDE / FLOAT_LANES + BUNDLES_TOGETHER];
@@ -257,33 +258,34 @@ take_stride(Observers *observers, const uint16_t *cells, int count, const Relief
 	for (int i = 0; i < count; i++)
 	{
 		int cell = cells[i];
-		Floats height = floats_load(relief.peaks + (place_of(&relief, cell) + square)) -
+		Floats height = floats_load(arrays.peaks + (place_of(&arrays, cell) + square)) -
 						floats_load(observers->ground + cell);
 
-		if (manner.precise)
-			height += relief.most_rest - floats_load(observers->ground_rest + cell);
+		if (variant.has_residuals)
+			height += arrays.most_residual - floats_load(observers->ground_residual + cell);
 		chosen[chosen_count] = (uint16_t) cell;
 		chosen_count += may_meet(observers, cell, bound, height);
 	}
 	for (int i = chosen_count; i % BUNDLES_TOGETHER; i++)
 		chosen[i] = chosen[i - 1];
 	for (int i = 0; i < chosen_count; i += BUNDLES_TOGETHER)
-		walk_together(observers, chosen + i, &relief, leg, stride, manner);
+		walk_together(observers, chosen + i, &arrays, leg, stride, variant);
 }
 
 #define TAKE_STRIDE(goal, ragged, raised)                                                          \
-	(relief->precise ? take_stride(observers, cells, count, relief, leg, stride,                   \
-								   (Manner){goal, true, ragged, raised})                           \
-					 : take_stride(observers, cells, count, relief, leg, stride,                   \
-								   (Manner){goal, false, ragged, raised}))
+	(arrays->has_residuals ? take_stride(observers, cells, count, arrays, leg, stride,             \
+										 (WalkVariant){goal, true, ragged, raised})                \
+						   : take_stride(observers, cells, count, arrays, leg, stride,             \
+										 (WalkVariant){goal, false, ragged, raised}))
 
 KERNEL void
-walk_band(Observers *observers, const uint16_t *cells, int count, const Relief *relief,
-		  const Leg *leg, RayGoal goal)
+walk_band(ZoneObservers *observers, const uint16_t *cells, int count, const HeightArrays *arrays,
+		  const RayLeg *leg, RayGoal goal)
 {
-	for (const Stride *stride = leg->strides; stride < leg->strides + leg->stride_count; stride++)
+	for (const RayStride *stride = leg->strides; stride < leg->strides + leg->stride_count;
+		 stride++)
 	{
-		if (goal == GOAL_AREA && relief->ground.rounded != relief->tops.rounded)
+		if (goal == GOAL_AREA && arrays->ground.rounded != arrays->tops.rounded)
 			TAKE_STRIDE(GOAL_AREA, false, true);
 		else if (goal == GOAL_AREA)
 			TAKE_STRIDE(GOAL_AREA, false, false);
@@ -295,8 +297,8 @@ walk_band(Observers *observers, const uint16_t *cells, int count, const Relief *
 }
 
 KERNEL void
-walk(Observers *observers, const Bundles *bundles, const Relief *relief, const Leg *leg,
-	 RayGoal goal)
+walk(ZoneObservers *observers, const Bundles *bundles, const HeightArrays *arrays,
+	 const RayLeg *leg, RayGoal goal)
 {
 	for (int first = 0, end = 0; first < bundles->count; first = end)
 	{
@@ -304,7 +306,7 @@ walk(Observers *observers, const Bundles *bundles, const Relief *relief, const L
 
 		while (end < bundles->count && bundles->cells[end] < band_end)
 			end++;
-		walk_band(observers, bundles->cells + first, end - first, relief, leg, goal);
+		walk_band(observers, bundles->cells + first, end - first, arrays, leg, goal);
 	}
 }
 

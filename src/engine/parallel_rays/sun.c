@@ -15,15 +15,15 @@
 #define COUNT(array) ((int) (sizeof(array) / sizeof((array)[0])))
 
 /* Adds size x t^power x cos(phase + speed x t), in 1e-8 radians, with t in millennia. */
-typedef struct Term
+typedef struct Vsop87Term
 {
 	int power;
 	double size;
 	double phase;
 	double speed;
-} Term;
+} Vsop87Term;
 
-static const Term earth_longitude[] = {
+static const Vsop87Term earth_longitude[] = {
 	{0, 175347046, 0, 0},
 	{0, 3341656, 4.6692568, 6283.07585},
 	{0, 34894, 4.6261, 12566.1517},
@@ -94,7 +94,7 @@ geometric_longitude(double millennia)
 	double powers[] = {1, millennia, pow(millennia, 2), pow(millennia, 3), pow(millennia, 4)};
 	double sum = 0;
 
-	for (const Term *term = earth_longitude; term < earth_longitude + COUNT(earth_longitude);
+	for (const Vsop87Term *term = earth_longitude; term < earth_longitude + COUNT(earth_longitude);
 		 term++)
 		sum += term->size * powers[term->power] * cos(term->phase + term->speed * millennia);
 	return sum * 1e-8 + M_PI;

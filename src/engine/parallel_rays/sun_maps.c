@@ -19,23 +19,23 @@
 /* In days.  For so long the sun's altitude changes evenly. */
 #define LONGEST_MOMENT (5.0 / 1440)
 
-typedef struct Sun
+typedef struct SunOverZone
 {
 	double azimuth; /* in degrees */
 	Ramp altitude;	/* in radians */
-} Sun;
+} SunOverZone;
 
-typedef struct Day
+typedef struct SolarDay
 {
 	double start;
 	SunPlace ends[2];
-} Day;
+} SolarDay;
 
-static Sun
+static SunOverZone
 sun_over(const Zone *zone, SunPlace place, double time)
 {
 	SunPosition position = sun_position(place, time, zone->longitude, zone->latitude);
-	Sun sun = {position.azimuth / RADIANS_IN_A_DEGREE, {position.altitude, {0, 0}}};
+	SunOverZone sun = {position.azimuth / RADIANS_IN_A_DEGREE, {position.altitude, {0, 0}}};
 
 	for (int axis = 0; axis < 2; axis++)
 		sun.altitude.per_step[axis] = (sin(position.azimuth) * zone->metric.east[axis] +
@@ -46,10 +46,10 @@ sun_over(const Zone *zone, SunPlace place, double time)
 
 /* Leaves an infinite horizon in the cells that the terrain shades from a sun that is up. */
 static void
-cast_shadows(Mapper *mapper, const Sun *sun)
+cast_shadows(Mapper *mapper, const SunOverZone *sun)
 {
-	Walker *walker = mapper->walker;
-	Ray ray = mapper_ray(mapper, sun->azimuth);
+	ZoneWalker *walker = mapper->walker;
+	ParallelRay ray = mapper_ray(mapper, sun->azimuth);
 	CellRamp scale = ramp_for_cells(&ray.scale, walker->zone);
 	CellRamp higher = ramp_for_cells(
 		&(Ramp){0, {sun->altitude.per_step[0], sun->altitude.per_step[1]}}, walker->zone);
@@ -68,7 +68,7 @@ cast_shadows(Mapper *mapper, const Sun *sun)
 }
 
 static double
-highest_in_zone(const Sun *sun, const Zone *zone)
+highest_in_zone(const SunOverZone *sun, const Zone *zone)
 {
 	return sun->altitude.middle + ramp_spread(&sun->altitude, zone);
 }
@@ -77,10 +77,11 @@ void
 map_shadow(Mapper *mapper)
 {
 	const TerrainMap *map = mapper->map;
-	Walker *walker = mapper->walker;
-	Sun sun = map->kind == MAP_SHADOW_AT_TIME
-				  ? sun_over(walker->zone, sun_place(map->time), map->time)
-				  : (Sun){map->azimuth, {map->altitude * RADIANS_IN_A_DEGREE, {0, 0}}};
+	ZoneWalker *walker = mapper->walker;
+	SunOverZone sun =
+		map->kind == MAP_SHADOW_AT_TIME
+			? sun_over(walker->zone, sun_place(map->time), map->time)
+			: (SunOverZone){map->azimuth, {map->altitude * RADIANS_IN_A_DEGREE, {0, 0}}};
 	CellRamp altitude = ramp_for_cells(&sun.altitude, walker->zone);
 	bool night = highest_in_zone(&sun, walker->zone) <= 0;
 
@@ -92,8 +93,8 @@ map_shadow(Mapper *mapper)
 }
 
 /* "time" is since the day's start. */
-static Sun
-sun_during(const Zone *zone, const Day *day, double time)
+static SunOverZone
+sun_during(const Zone *zone, const SolarDay *day, double time)
 {
 	const SunPlace *ends = day->ends;
 	SunPlace place = {ends[0].declination + (ends[1].declination - ends[0].declination) * time,
@@ -122,9 +123,9 @@ typedef struct Daylight
 } Daylight;
 
 static void
-add_twilight(Mapper *mapper, const Sun ends[2], double length, Daylight *daylight)
+add_twilight(Mapper *mapper, const SunOverZone ends[2], double length, Daylight *daylight)
 {
-	const Walker *walker = mapper->walker;
+	const ZoneWalker *walker = mapper->walker;
 	CellRamp before = ramp_for_cells(&ends[0].altitude, walker->zone);
 	CellRamp after = ramp_for_cells(&ends[1].altitude, walker->zone);
 	bool adds = daylight->varies;
@@ -138,12 +139,12 @@ add_twilight(Mapper *mapper, const Sun ends[2], double length, Daylight *dayligh
 }
 
 static Daylight
-find_daylight(Mapper *mapper, const Day *day, double from, double to)
+find_daylight(Mapper *mapper, const SolarDay *day, double from, double to)
 {
 	const Zone *zone = mapper->walker->zone;
 	int moments = (int) ceil((to - from) / LONGEST_MOMENT * (1 - 1e-9));
 	double length = (to - from) / moments;
-	Sun ends[2] = {[1] = sun_during(zone, day, from)};
+	SunOverZone ends[2] = {[1] = sun_during(zone, day, from)};
 	Daylight daylight = {0};
 
 	for (int i = 0; i < moments; i++)
@@ -170,12 +171,12 @@ find_daylight(Mapper *mapper, const Day *day, double from, double to)
 }
 
 static void
-add_step(Mapper *mapper, const Day *day, double from, double to)
+add_step(Mapper *mapper, const SolarDay *day, double from, double to)
 {
-	Walker *walker = mapper->walker;
+	ZoneWalker *walker = mapper->walker;
 	Daylight daylight = find_daylight(mapper, day, from, to);
 	float everywhere = (float) daylight.everywhere;
-	Sun sun;
+	SunOverZone sun;
 
 	if (daylight.longest == 0)
 		return;
@@ -194,9 +195,9 @@ void
 map_sun_hours(Mapper *mapper)
 {
 	const TerrainMap *map = mapper->map;
-	Walker *walker = mapper->walker;
+	ZoneWalker *walker = mapper->walker;
 	double start = sun_noon(map->time, walker->zone->longitude) - 0.5;
-	Day day = {start, {sun_place(start), sun_place(start + 1)}};
+	SolarDay day = {start, {sun_place(start), sun_place(start + 1)}};
 	int32_t steps = (int32_t) ceil((1 - 1e-9) / map->time_step);
 
 	FOR_EACH_CELL (walker, column, row, cell)

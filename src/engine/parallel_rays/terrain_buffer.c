@@ -17,69 +17,72 @@ row_size_for(int32_t columns)
 }
 
 size_t
-stage_memory(int32_t side, bool raised)
+terrain_buffer_memory(int32_t side, bool raised)
 {
 	return (size_t) row_size_for(side) * side * (raised ? 5 : 3) * sizeof(float) + VECTOR_SIZE;
 }
 
 void
-stage_free(Stage *stage)
+terrain_buffer_free(TerrainBuffer *buffer)
 {
-	if (stage->memory)
-		stage->host->free(stage->host, stage->memory);
-	stage->memory = NULL;
+	if (buffer->memory)
+		buffer->host->free(buffer->host, buffer->memory);
+	buffer->memory = NULL;
 }
 
 static void
-lay_out(Stage *stage, CellBox box)
+lay_out(TerrainBuffer *buffer, CellBox box)
 {
-	Relief *relief = &stage->relief;
+	HeightArrays *arrays = &buffer->arrays;
 	size_t size;
 
-	if (stage->memory == NULL)
-		stage->memory = stage->host->alloc(stage->host, stage_memory(stage->side, stage->raised));
-	stage->box = box;
-	relief->row_size = row_size_for(box.x1 - box.x0);
-	size = (size_t) relief->row_size * (box.y1 - box.y0);
-	relief->peaks = stage->memory + -(uintptr_t) stage->memory % VECTOR_SIZE / sizeof(float);
-	relief->tops = (SplitHeights){relief->peaks + size, relief->peaks + 2 * size};
-	relief->ground = relief->tops;
-	if (stage->raised)
-		relief->ground = (SplitHeights){relief->peaks + 3 * size, relief->peaks + 4 * size};
+	if (buffer->memory == NULL)
+		buffer->memory =
+			buffer->host->alloc(buffer->host, terrain_buffer_memory(buffer->side, buffer->raised));
+	buffer->box = box;
+	arrays->row_size = row_size_for(box.x1 - box.x0);
+	size = (size_t) arrays->row_size * (box.y1 - box.y0);
+	arrays->peaks = buffer->memory + -(uintptr_t) buffer->memory % VECTOR_SIZE / sizeof(float);
+	arrays->tops = (SplitHeights){arrays->peaks + size, arrays->peaks + 2 * size};
+	arrays->ground = arrays->tops;
+	if (buffer->raised)
+		arrays->ground = (SplitHeights){arrays->peaks + 3 * size, arrays->peaks + 4 * size};
 }
 
 void
-stage_load(Stage *stage, const Land *land, CellBox box)
+terrain_buffer_load(TerrainBuffer *buffer, const BoxReader *reader, CellBox box)
 {
-	Relief *relief = &stage->relief;
-	float rests[2];
+	HeightArrays *arrays = &buffer->arrays;
+	float residuals[2];
 
 	/* Whole vectors, so that the peaks are found from nothing undefined. */
 	box.x1 += (box.x0 - box.x1) & (MOST_LANES - 1);
-	lay_out(stage, box);
-	rests[0] = rests[1] = land_read(land, land->elevations, box, relief->tops, relief->row_size);
-	if (stage->raised)
-		rests[1] = land_read(land, land->elevations->ground, box, relief->ground, relief->row_size);
-	relief->most_rest = fmaxf(rests[0], rests[1]);
+	lay_out(buffer, box);
+	residuals[0] = residuals[1] =
+		box_reader_copy(reader, reader->elevations, box, arrays->tops, arrays->row_size);
+	if (buffer->raised)
+		residuals[1] = box_reader_copy(reader, reader->elevations->ground, box, arrays->ground,
+									   arrays->row_size);
+	arrays->most_residual = fmaxf(residuals[0], residuals[1]);
 	for (int i = 0; i < 2; i++)
-		stage->rests_set[i] = rests[i] > 0;
-	ray_kernels()->find_peaks(relief, box.x1 - box.x0, box.y1 - box.y0);
+		buffer->residuals_set[i] = residuals[i] > 0;
+	ray_kernels()->find_peaks(arrays, box.x1 - box.x0, box.y1 - box.y0);
 }
 
-Relief
-stage_relief(Stage *stage, const Zone *zone, bool observers_precise)
+HeightArrays
+terrain_buffer_arrays(TerrainBuffer *buffer, const Zone *zone, bool observers_have_residuals)
 {
-	Relief relief = stage->relief;
+	HeightArrays arrays = buffer->arrays;
 
-	relief.corner = ((int64_t) zone->box.y0 - stage->box.y0) * relief.row_size +
-					((int64_t) zone->box.x0 - stage->box.x0);
-	relief.precise = observers_precise || relief.most_rest > 0;
-	for (int i = 0; relief.precise && i <= stage->raised; i++)
+	arrays.corner = ((int64_t) zone->box.y0 - buffer->box.y0) * arrays.row_size +
+					((int64_t) zone->box.x0 - buffer->box.x0);
+	arrays.has_residuals = observers_have_residuals || arrays.most_residual > 0;
+	for (int i = 0; arrays.has_residuals && i <= buffer->raised; i++)
 	{
-		if (!stage->rests_set[i])
-			memset(i ? relief.ground.rest : relief.tops.rest, 0,
-				   sizeof(float) * relief.row_size * (stage->box.y1 - stage->box.y0));
-		stage->rests_set[i] = true;
+		if (!buffer->residuals_set[i])
+			memset(i ? arrays.ground.residual : arrays.tops.residual, 0,
+				   sizeof(float) * arrays.row_size * (buffer->box.y1 - buffer->box.y0));
+		buffer->residuals_set[i] = true;
 	}
-	return relief;
+	return arrays;
 }

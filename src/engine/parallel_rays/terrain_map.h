@@ -39,7 +39,7 @@ typedef struct TerrainMap
 typedef struct Mapper
 {
 	const TerrainMap *map;
-	Walker *walker;
+	ZoneWalker *walker;
 	CellBox limits; /* rays end when they have left these */
 
 	/* For each cell of the zone, as in Observers. */
@@ -53,7 +53,7 @@ map_takes_time(const TerrainMap *map)
 	return map->kind == MAP_SHADOW_AT_TIME || map->kind == MAP_SUN_HOURS;
 }
 
-static inline Ray
+static inline ParallelRay
 mapper_ray(const Mapper *mapper, double azimuth)
 {
 	return ray_towards(&mapper->map->options, mapper->walker->zone, azimuth, mapper->limits);

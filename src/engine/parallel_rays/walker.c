@@ -9,11 +9,11 @@
 
 /* The squares of a leg's strides overhang the cells that it passes by less than this. */
 #define RIM (STRIDE_SQUARE / 2 + 1)
-#define AFAR_SIDE (ZONE_SIDE + LEG_LAYERS + MOST_LANES)
-#define AFAR_BLOCKS (AFAR_SIDE / BLOCK_SIDE + 2)
+#define DISTANT_SIDE (ZONE_SIDE + LEG_LAYERS + MOST_LANES)
+#define DISTANT_BLOCKS (DISTANT_SIDE / BLOCK_SIDE + 2)
 
 #define ALIGNMENT 64
-#define OWN_MEMORY (sizeof(Walker) + ALIGNMENT)
+#define OWN_MEMORY (sizeof(ZoneWalker) + ALIGNMENT)
 
 /* A long stretch is bounded by a chain of boxes, which hugs the ray better than one. */
 #define LINK_LAYERS PAGE_SIDE
@@ -22,7 +22,7 @@
 size_t
 walker_least_memory(bool with_ground)
 {
-	return OWN_MEMORY + stage_memory(AFAR_SIDE, with_ground);
+	return OWN_MEMORY + terrain_buffer_memory(DISTANT_SIDE, with_ground);
 }
 
 static int32_t
@@ -31,36 +31,37 @@ side_around(int32_t margin)
 	return ZONE_SIDE + 2 * margin;
 }
 
-Walker *
+ZoneWalker *
 walker_create(SweepHost *host, size_t memory, Elevations *elevations, CellBox bounds, int32_t wrap,
 			  bool with_ground, int32_t margin)
 {
 	char *block = host->alloc(host, OWN_MEMORY);
-	Walker *walker = (Walker *) (block + -(uintptr_t) block % ALIGNMENT);
+	ZoneWalker *walker = (ZoneWalker *) (block + -(uintptr_t) block % ALIGNMENT);
 
 	memset(walker, 0, sizeof(*walker));
 	walker->host = host;
 	walker->memory = block;
-	walker->land.elevations = elevations;
-	walker->land.bounds = bounds;
-	walker->land.wrap = wrap;
+	walker->reader.elevations = elevations;
+	walker->reader.bounds = bounds;
+	walker->reader.wrap = wrap;
 
 	margin = margin > 0 ? block_start(margin + RIM + BLOCK_SIDE) : 0;
-	while (margin > 0 &&
-		   walker_least_memory(with_ground) + stage_memory(side_around(margin), with_ground) >
-			   memory)
+	while (margin > 0 && walker_least_memory(with_ground) +
+								 terrain_buffer_memory(side_around(margin), with_ground) >
+							 memory)
 		margin -= BLOCK_SIDE;
 	walker->around_margin = margin;
-	walker->around = (Stage){.host = host, .side = side_around(margin), .raised = with_ground};
-	walker->afar = (Stage){.host = host, .side = AFAR_SIDE, .raised = with_ground};
+	walker->around =
+		(TerrainBuffer){.host = host, .side = side_around(margin), .raised = with_ground};
+	walker->distant = (TerrainBuffer){.host = host, .side = DISTANT_SIDE, .raised = with_ground};
 	return walker;
 }
 
 void
-walker_free(Walker *walker)
+walker_free(ZoneWalker *walker)
 {
-	stage_free(&walker->around);
-	stage_free(&walker->afar);
+	terrain_buffer_free(&walker->around);
+	terrain_buffer_free(&walker->distant);
 	walker->host->free(walker->host, walker->memory);
 }
 
@@ -83,25 +84,26 @@ box_of_mask(const ZoneMask *mask)
 }
 
 static CellBox
-in_grid(const Walker *walker, CellBox box)
+in_grid(const ZoneWalker *walker, CellBox box)
 {
 	return cells_shift(box, walker->zone->box.x0, walker->zone->box.y0);
 }
 
 static void
-read_ground(Walker *walker, const ZoneMask *wanted)
+read_ground(ZoneWalker *walker, const ZoneMask *wanted)
 {
-	Observers *observers = &walker->observers;
+	ZoneObservers *observers = &walker->observers;
 	CellBox box = walker->cells;
 	int first = box.y0 * ZONE_SIDE + box.x0;
 	size_t rows_size = sizeof(float) * (box.y1 - box.y0) * ZONE_SIDE;
 
 	memset(observers->ground + (first - box.x0), 0xFF, rows_size);
-	memset(observers->ground_rest + (first - box.x0), 0, rows_size);
-	walker->precise =
-		land_read(&walker->land, walker->land.elevations->ground, in_grid(walker, box),
-				  (SplitHeights){observers->ground + first, observers->ground_rest + first},
-				  ZONE_SIDE) > 0;
+	memset(observers->ground_residual + (first - box.x0), 0, rows_size);
+	walker->has_residuals =
+		box_reader_copy(
+			&walker->reader, walker->reader.elevations->ground, in_grid(walker, box),
+			(SplitHeights){observers->ground + first, observers->ground_residual + first},
+			ZONE_SIDE) > 0;
 	for (int row = box.y0; row < box.y1; row++)
 		for (int word = 0; word < ZONE_SIDE / 64; word++)
 			for (uint64_t left_out = ~wanted->rows[row][word]; left_out; left_out &= left_out - 1)
@@ -109,7 +111,7 @@ read_ground(Walker *walker, const ZoneMask *wanted)
 }
 
 static void
-list_bundles(Walker *walker)
+list_bundles(ZoneWalker *walker)
 {
 	int lanes = ray_kernels()->lanes;
 	CellBox box = walker->cells;
@@ -145,7 +147,7 @@ box_of_bundles(const Bundles *bundles)
 }
 
 bool
-walker_enter(Walker *walker, const Zone *zone, const ZoneMask *wanted)
+walker_enter(ZoneWalker *walker, const Zone *zone, const ZoneMask *wanted)
 {
 	CellBox around;
 
@@ -161,14 +163,15 @@ walker_enter(Walker *walker, const Zone *zone, const ZoneMask *wanted)
 	/* Half as much around it still serves, which lets small zones share one. */
 	around = in_grid(walker, box_of_bundles(&walker->all));
 	if (walker->around_margin > 0 &&
-		!stage_holds(&walker->around, cells_grow(around, walker->around_margin / 2)))
-		stage_load(&walker->around, &walker->land, cells_grow(around, walker->around_margin));
+		!terrain_buffer_holds(&walker->around, cells_grow(around, walker->around_margin / 2)))
+		terrain_buffer_load(&walker->around, &walker->reader,
+							cells_grow(around, walker->around_margin));
 	return true;
 }
 
 /* For each block of the zone, the highest that its cells' rays pass in a leg. */
 static void
-find_leg_peaks(Walker *walker, const Ray *ray, int32_t first, int32_t last,
+find_leg_peaks(ZoneWalker *walker, const ParallelRay *ray, int32_t first, int32_t last,
 			   float peaks[ZONE_SIDE_BLOCKS][ZONE_SIDE_BLOCKS])
 {
 	CellBox blocks = {block_start(walker->cells.x0), block_start(walker->cells.y0),
@@ -178,8 +181,8 @@ find_leg_peaks(Walker *walker, const Ray *ray, int32_t first, int32_t last,
 	CellBox corner = in_grid(walker, cells_square(blocks.x0, blocks.y0, BLOCK_SIDE));
 	int columns = (blocks.x1 - blocks.x0) / BLOCK_SIDE;
 	int rows = (blocks.y1 - blocks.y0) / BLOCK_SIDE;
-	float under[AFAR_BLOCKS][AFAR_BLOCKS];
-	uint32_t touched[AFAR_BLOCKS] = {0};
+	float under[DISTANT_BLOCKS][DISTANT_BLOCKS];
+	uint32_t touched[DISTANT_BLOCKS] = {0};
 
 	/* The blocks that the first passes; each of the others passes those that lie as far on. */
 	for (int32_t layer = first; layer <= last; layer += STRIDE_LAYERS)
@@ -191,14 +194,14 @@ find_leg_peaks(Walker *walker, const Ray *ray, int32_t first, int32_t last,
 		for (int y = box.y0 / BLOCK_SIDE; y <= (box.y1 - 1) / BLOCK_SIDE; y++)
 			touched[y] |= bit_span(box.x0 / BLOCK_SIDE, (box.x1 - 1) / BLOCK_SIDE + 1);
 	}
-	land_block_peaks(&walker->land, passed, under[0], AFAR_BLOCKS);
+	box_reader_peaks(&walker->reader, passed, under[0], DISTANT_BLOCKS);
 	for (int row = 0; row < rows; row++)
 	{
 		float *peak = &peaks[blocks.y0 / BLOCK_SIDE + row][blocks.x0 / BLOCK_SIDE];
 
 		for (int column = 0; column < columns; column++)
 			peak[column] = -INFINITY;
-		for (int y = 0; y < AFAR_BLOCKS; y++)
+		for (int y = 0; y < DISTANT_BLOCKS; y++)
 			for (uint32_t bits = touched[y]; bits;)
 			{
 				const float *from = &under[row + y][take_lowest_bit(&bits)];
@@ -210,13 +213,13 @@ find_leg_peaks(Walker *walker, const Ray *ray, int32_t first, int32_t last,
 }
 
 static void
-walk_leg(Walker *walker, const Ray *ray, int32_t first, int32_t last, RayGoal goal)
+walk_leg(ZoneWalker *walker, const ParallelRay *ray, int32_t first, int32_t last, RayGoal goal)
 {
 	const RayKernels *loops = ray_kernels();
 	float peaks[ZONE_SIDE_BLOCKS][ZONE_SIDE_BLOCKS];
-	Stage *stage = &walker->around;
+	TerrainBuffer *buffer = &walker->around;
 	CellBox needed;
-	Relief relief;
+	HeightArrays arrays;
 
 	walker->host->poll(walker->host, walker->done);
 	find_leg_peaks(walker, ray, first, last, peaks);
@@ -227,17 +230,17 @@ walk_leg(Walker *walker, const Ray *ray, int32_t first, int32_t last, RayGoal go
 
 	needed = cells_grow(
 		ray_cells_passed(ray, in_grid(walker, box_of_bundles(&walker->chosen)), first, last), RIM);
-	if (!stage_holds(stage, needed))
-		stage = &walker->afar;
-	if (!stage_holds(stage, needed))
-		stage_load(stage, &walker->land, needed);
-	relief = stage_relief(stage, walker->zone, walker->precise);
-	ray_plan_leg(ray, first, last, relief.row_size, &walker->leg);
-	loops->walk(&walker->observers, &walker->chosen, &relief, &walker->leg, goal);
+	if (!terrain_buffer_holds(buffer, needed))
+		buffer = &walker->distant;
+	if (!terrain_buffer_holds(buffer, needed))
+		terrain_buffer_load(buffer, &walker->reader, needed);
+	arrays = terrain_buffer_arrays(buffer, walker->zone, walker->has_residuals);
+	ray_plan_leg(ray, first, last, arrays.row_size, &walker->leg);
+	loops->walk(&walker->observers, &walker->chosen, &arrays, &walker->leg, goal);
 }
 
 static float
-top_of_stretch(Walker *walker, const Ray *ray, int32_t first, int32_t last)
+top_of_stretch(ZoneWalker *walker, const ParallelRay *ray, int32_t first, int32_t last)
 {
 	CellBox cells = in_grid(walker, walker->cells);
 	float top = -INFINITY;
@@ -248,13 +251,13 @@ top_of_stretch(Walker *walker, const Ray *ray, int32_t first, int32_t last)
 
 		if (++link % LINKS_BETWEEN_POLLS == 0)
 			walker->host->poll(walker->host, walker->done);
-		top = fmaxf(top, land_top(&walker->land, passed));
+		top = fmaxf(top, box_reader_top(&walker->reader, passed));
 	}
 	return top;
 }
 
 static bool
-may_matter(Walker *walker, const Ray *ray, int32_t first, int32_t last)
+may_matter(ZoneWalker *walker, const ParallelRay *ray, int32_t first, int32_t last)
 {
 	float top = top_of_stretch(walker, ray, first, last);
 
@@ -263,7 +266,7 @@ may_matter(Walker *walker, const Ray *ray, int32_t first, int32_t last)
 }
 
 void
-walker_follow(Walker *walker, const Ray *ray, RayGoal goal)
+walker_follow(ZoneWalker *walker, const ParallelRay *ray, RayGoal goal)
 {
 	int32_t length = LEG_LAYERS;
 

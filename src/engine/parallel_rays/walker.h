@@ -17,40 +17,40 @@ typedef struct ZoneMask
 	uint64_t rows[ZONE_SIDE][ZONE_SIDE / 64];
 } ZoneMask;
 
-typedef struct Walker
+typedef struct ZoneWalker
 {
-	Observers observers; /* first, to be aligned */
+	ZoneObservers observers; /* first, to be aligned */
 	SweepHost *host;
 	void *memory;
-	Land land;
+	BoxReader reader;
 
 	/* What lies around a zone serves many rays, and the zones next to it. */
-	Stage around;
+	TerrainBuffer around;
 	int32_t around_margin;
-	Stage afar;
+	TerrainBuffer distant;
 
 	const Zone *zone;
-	CellBox cells; /* holds those with ground, counted from the zone's corner */
-	bool precise;  /* has any of them a rest? */
+	CellBox cells;		/* holds those with ground, counted from the zone's corner */
+	bool has_residuals; /* has any of them a rest? */
 	Bundles all;
 	Bundles chosen;
-	Leg leg;
+	RayLeg leg;
 	double done; /* what polls report */
-} Walker;
+} ZoneWalker;
 
 /* "with_ground" is for GOAL_AREA on terrain that is raised. */
 extern size_t walker_least_memory(bool with_ground);
 
 /* It keeps up to "margin" cells around a zone at hand, as far as "memory" allows. */
-extern Walker *walker_create(SweepHost *host, size_t memory, Elevations *elevations, CellBox bounds,
-							 int32_t wrap, bool with_ground, int32_t margin);
-extern void walker_free(Walker *walker);
+extern ZoneWalker *walker_create(SweepHost *host, size_t memory, Elevations *elevations,
+								 CellBox bounds, int32_t wrap, bool with_ground, int32_t margin);
+extern void walker_free(ZoneWalker *walker);
 
 /* Stands on the wanted cells of a zone that have ground; false if there is none. */
-extern bool walker_enter(Walker *walker, const Zone *zone, const ZoneMask *wanted);
+extern bool walker_enter(ZoneWalker *walker, const Zone *zone, const ZoneMask *wanted);
 
 /* The caller sets the horizons to start from. */
-extern void walker_follow(Walker *walker, const Ray *ray, RayGoal goal);
+extern void walker_follow(ZoneWalker *walker, const ParallelRay *ray, RayGoal goal);
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): it declares its arguments. */
 #define FOR_EACH_CELL(walker, column, row, cell)                                                   \

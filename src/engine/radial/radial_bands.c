@@ -12,15 +12,15 @@
 #define NO_MORE_BLOCKS UINT64_MAX
 
 /* How far one column of a band's blocks has been copied. */
-typedef struct Cursor
+typedef struct ColumnCursor
 {
-	Direction due;
+	ExactDirection due;
 	CellBox block;
-} Cursor;
+} ColumnCursor;
 
 typedef struct BandList
 {
-	Direction due; /* of the next block */
+	ExactDirection due; /* of the next block */
 	StoredBlock next;
 	Spool blocks;
 } BandList;
@@ -32,8 +32,8 @@ bands_memory(int band_count)
 }
 
 /* At this block, or at the first one after it whose page is needed. */
-static Cursor
-cursor_from(const Ring *ring, CellBox band, CellBox block)
+static ColumnCursor
+cursor_from(const BandRing *ring, CellBox band, CellBox block)
 {
 	CellBox page = octant_square(&ring->scan->octant, block.x0, block.y0, PAGE_SIDE);
 
@@ -42,23 +42,23 @@ cursor_from(const Ring *ring, CellBox band, CellBox block)
 		block = cells_shift(block, 0, PAGE_SIDE);
 	if (block.y0 >= band.y1 ||
 		cells_empty(scan_clip(ring->scan, (CellBox){block.x0, block.y0, block.x1, band.y1})))
-		return (Cursor){NO_MORE_BLOCKS, cells_square(block.x0, band.y1, BLOCK_SIDE)};
-	return (Cursor){ring_block_due(ring, block.x0, block.y0), block};
+		return (ColumnCursor){NO_MORE_BLOCKS, cells_square(block.x0, band.y1, BLOCK_SIDE)};
+	return (ColumnCursor){ring_block_due(ring, block.x0, block.y0), block};
 }
 
 /* Each column is in the ray's order already, so this is a merge of the columns. */
 static void
-build_list(const Ring *ring, CellBox band, Spool *list)
+build_list(const BandRing *ring, CellBox band, Spool *list)
 {
 	CellBox page = cells_square(band.x0, band.y0, PAGE_SIDE);
-	Cursor cursors[PAGE_SIDE_BLOCKS];
+	ColumnCursor cursors[PAGE_SIDE_BLOCKS];
 
 	for (int i = 0; i < PAGE_SIDE_BLOCKS; i++)
 		cursors[i] =
 			cursor_from(ring, band, cells_square(band.x0 + i * BLOCK_SIDE, band.y0, BLOCK_SIDE));
 	for (;;)
 	{
-		Cursor *first = &cursors[0];
+		ColumnCursor *first = &cursors[0];
 		int32_t copied = band.y1;
 		StoredBlock block;
 
@@ -80,7 +80,7 @@ build_list(const Ring *ring, CellBox band, Spool *list)
 }
 
 static void
-read_next_block(const Ring *ring, BandList *list)
+read_next_block(const BandRing *ring, BandList *list)
 {
 	if (radial_read_block(&list->blocks, &list->next))
 		list->due = ring_block_due(ring, list->next.layer, list->next.offset);
@@ -92,7 +92,7 @@ read_next_block(const Ring *ring, BandList *list)
 }
 
 static void
-feed_from_bands(const Ring *ring, Ray *ray, size_t *spare)
+feed_from_bands(const BandRing *ring, RotatingRay *ray, size_t *spare)
 {
 	SweepHost *host = ring->scan->sweep->host;
 	BandList *lists = host->alloc(host, ring->band_count * sizeof(BandList));

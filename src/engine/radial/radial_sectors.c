@@ -22,26 +22,26 @@
 #define LEAST_LISTS 12
 #define LIST_MEMORY (sizeof(Spool) + SPOOL_MEMORY)
 
-typedef struct SortKey
+typedef struct BlockSortKey
 {
-	Direction due;
+	ExactDirection due;
 	const StoredBlock *block;
-} SortKey;
+} BlockSortKey;
 
-typedef struct Sectors
+typedef struct SectorPass
 {
-	const Ring *ring;
-	Direction width; /* of each sector */
+	const BandRing *ring;
+	ExactDirection width; /* of each sector */
 
 	/* The pass in hand. */
-	Direction start;
-	Direction end;
+	ExactDirection start;
+	ExactDirection end;
 	Spool *lists;
 
 	/* The sector in hand. */
 	StoredBlock *blocks;
-	SortKey *keys;
-} Sectors;
+	BlockSortKey *keys;
+} SectorPass;
 
 static size_t
 sector_capacity(int band_count)
@@ -52,21 +52,21 @@ sector_capacity(int band_count)
 static size_t
 sectors_memory(int band_count)
 {
-	return sector_capacity(band_count) * (sizeof(StoredBlock) + sizeof(SortKey)) +
+	return sector_capacity(band_count) * (sizeof(StoredBlock) + sizeof(BlockSortKey)) +
 		   LEAST_LISTS * LIST_MEMORY;
 }
 
 static void
-distribute_page(Sectors *sectors, CellBox page)
+distribute_page(SectorPass *sectors, CellBox page)
 {
-	const Ring *ring = sectors->ring;
+	const BandRing *ring = sectors->ring;
 	bool complete = true;
 
 	for (int32_t layer = page.x0; layer < page.x1; layer += BLOCK_SIDE)
 		for (int32_t offset = page.y0; offset < page.y1; offset += BLOCK_SIDE)
 		{
 			CellBox box = cells_square(layer, offset, BLOCK_SIDE);
-			Direction due;
+			ExactDirection due;
 			StoredBlock block;
 
 			if (cells_empty(scan_clip(ring->scan, box)))
@@ -85,7 +85,7 @@ distribute_page(Sectors *sectors, CellBox page)
 
 /* The offset at which a direction crosses a layer, to within a cell. */
 static int32_t
-offset_towards(const Ring *ring, Direction direction, int32_t layer)
+offset_towards(const BandRing *ring, ExactDirection direction, int32_t layer)
 {
 	double turned = (double) direction / (double) direction_of(ring->direction_bits, 1, 1);
 
@@ -93,9 +93,9 @@ offset_towards(const Ring *ring, Direction direction, int32_t layer)
 }
 
 static void
-distribute_band(Sectors *sectors, CellBox band)
+distribute_band(SectorPass *sectors, CellBox band)
 {
-	const Ring *ring = sectors->ring;
+	const BandRing *ring = sectors->ring;
 	int32_t first = offset_towards(ring, sectors->start, band.x0) - 1;
 	int32_t end = offset_towards(ring, sectors->end, band.x1) + 3;
 
@@ -109,8 +109,8 @@ distribute_band(Sectors *sectors, CellBox band)
 static int
 compare_keys(const void *left, const void *right)
 {
-	const SortKey *a = left;
-	const SortKey *b = right;
+	const BlockSortKey *a = left;
+	const BlockSortKey *b = right;
 
 	/* Blocks of one column can be due together at the axis; they were listed in order. */
 	if (a->due == b->due)
@@ -120,33 +120,33 @@ compare_keys(const void *left, const void *right)
 
 /* A sector has at most 16,384 blocks, so its sort is over before a poll is due. */
 static void
-sweep_sector(Sectors *sectors, Spool *list, Ray *ray)
+sweep_sector(SectorPass *sectors, Spool *list, RotatingRay *ray)
 {
-	const Ring *ring = sectors->ring;
+	const BandRing *ring = sectors->ring;
 	size_t count = 0;
 
 	spool_rewind(list);
 	for (StoredBlock *block = sectors->blocks; radial_read_block(list, block); block++)
 	{
 		sectors->keys[count++] =
-			(SortKey){ring_block_due(ring, block->layer, block->offset), block};
+			(BlockSortKey){ring_block_due(ring, block->layer, block->offset), block};
 		scan_work(ring->scan, BLOCK_CELLS);
 	}
 	spool_close(list);
-	qsort(sectors->keys, count, sizeof(SortKey), compare_keys);
+	qsort(sectors->keys, count, sizeof(BlockSortKey), compare_keys);
 	scan_work(ring->scan, (int64_t) count + 1);
 	for (size_t i = 0; i < count; i++)
 		radial_give_block(ring, ray, sectors->keys[i].block);
 }
 
 static void
-feed_from_sectors(const Ring *ring, Ray *ray, size_t *spare)
+feed_from_sectors(const BandRing *ring, RotatingRay *ray, size_t *spare)
 {
 	SweepHost *host = ring->scan->sweep->host;
 	size_t capacity = sector_capacity(ring->band_count);
 	int32_t reach = LESSER(ring->bands[ring->band_count - 1].x1, ring->scan->octant.extent.x1);
-	Direction diagonal = direction_of(ring->direction_bits, 1, 1);
-	Sectors sectors = {.ring = ring};
+	ExactDirection diagonal = direction_of(ring->direction_bits, 1, 1);
+	SectorPass sectors = {.ring = ring};
 	size_t list_count;
 	size_t borrowed;
 
@@ -158,7 +158,7 @@ feed_from_sectors(const Ring *ring, Ray *ray, size_t *spare)
 	*spare -= borrowed;
 	sectors.lists = host->alloc(host, list_count * sizeof(Spool));
 	sectors.blocks = host->alloc(host, capacity * sizeof(StoredBlock));
-	sectors.keys = host->alloc(host, capacity * sizeof(SortKey));
+	sectors.keys = host->alloc(host, capacity * sizeof(BlockSortKey));
 	for (; sectors.start <= diagonal; sectors.start = sectors.end)
 	{
 		sectors.end = sectors.start + list_count * sectors.width;

@@ -41,7 +41,7 @@ radial_read_block(Spool *list, StoredBlock *block)
 }
 
 void
-radial_give_block(const Ring *ring, Ray *ray, const StoredBlock *block)
+radial_give_block(const BandRing *ring, RotatingRay *ray, const StoredBlock *block)
 {
 	OctantScan *scan = ring->scan;
 	int32_t end = ring->bands[ring->band_count - 1].x1;
@@ -53,7 +53,7 @@ radial_give_block(const Ring *ring, Ray *ray, const StoredBlock *block)
 }
 
 void
-radial_page_distributed(const Ring *ring, CellBox page)
+radial_page_distributed(const BandRing *ring, CellBox page)
 {
 	if (!sweep_report_reads_pages(ring->scan->sweep))
 		scan_release(ring->scan, page);
@@ -83,10 +83,10 @@ collect_band(OctantScan *scan, CellBox band, Spool *results)
 }
 
 static void
-sweep_ring(const RadialFeeder *feeder, Ring *ring, size_t *spare)
+sweep_ring(const RadialFeeder *feeder, BandRing *ring, size_t *spare)
 {
 	SweepHost *host = ring->scan->sweep->host;
-	Ray *ray = ray_begin(ring);
+	RotatingRay *ray = ray_begin(ring);
 
 	ring->results = host->alloc(host, ring->band_count * sizeof(Spool));
 	for (int band = 0; band < ring->band_count; band++)
@@ -127,7 +127,7 @@ radial_sweep_part(const RadialFeeder *feeder, Sweep *sweep, int number)
 	size_t spare = 0;
 	Spool inner = spool_empty(host, &spare);
 	Spool outer = spool_empty(host, &spare);
-	Ring ring = {.scan = &scan, .inner_horizon = &inner};
+	BandRing ring = {.scan = &scan, .inner_horizon = &inner};
 	int widest = widest_ring(feeder, &scan);
 	bool more;
 

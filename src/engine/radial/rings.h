@@ -14,7 +14,7 @@ typedef struct RadialFeeder
 	size_t (*memory)(int band_count);
 
 	/* Gives the ray every block of the ring.  Its spools may draw on "spare". */
-	void (*feed)(const Ring *ring, Ray *ray, size_t *spare);
+	void (*feed)(const BandRing *ring, RotatingRay *ray, size_t *spare);
 } RadialFeeder;
 
 extern size_t radial_least_memory(const RadialFeeder *feeder);
@@ -25,9 +25,9 @@ extern void radial_write_block(Spool *list, const StoredBlock *block);
 extern bool radial_read_block(Spool *list, StoredBlock *block);
 
 /* For feeders: passes a block to the ray, and keeps track of progress. */
-extern void radial_give_block(const Ring *ring, Ray *ray, const StoredBlock *block);
+extern void radial_give_block(const BandRing *ring, RotatingRay *ray, const StoredBlock *block);
 
 /* For feeders: all of the page's blocks are in lists. */
-extern void radial_page_distributed(const Ring *ring, CellBox page);
+extern void radial_page_distributed(const BandRing *ring, CellBox page);
 
 #endif

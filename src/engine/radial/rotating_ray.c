@@ -24,7 +24,7 @@
 
 /* A sort key is a moment within the step, then the event's index. */
 #define INDEX_BITS 18
-#define WIDEST_STEP ((Direction) 1 << (64 - INDEX_BITS - RANK_BITS))
+#define WIDEST_STEP ((ExactDirection) 1 << (64 - INDEX_BITS - RANK_BITS))
 #define MOST_DIGIT_BITS 10
 
 /* Cells are open: one that the ray only touches at a corner hides nothing. */
@@ -34,35 +34,35 @@
 #define RANK_ENTER 2
 
 /* A direction and a rank among the events there. */
-typedef uint64_t Moment;
+typedef uint64_t EventTime;
 
 #define NEVER UINT64_MAX
 
 typedef struct HeldBlock
 {
 	BlockResult result;
-	Moment passed; /* when the ray has left all its cells */
+	EventTime passed; /* when the ray has left all its cells */
 	struct HeldBlock *next_free;
 	double reliefs[BLOCK_CELLS]; /* each gives way to its horizon, if those are wanted */
 	double distances[BLOCK_CELLS];
 } HeldBlock;
 
-typedef struct Layer
+typedef struct LayerState
 {
-	Moment due; /* of its next event */
+	EventTime due; /* of its next event */
 	double slope;
 	int32_t offset; /* the cell that event belongs to, and whose slope that is */
 	bool at_centre; /* its handover is past */
-} Layer;
+} LayerState;
 
-typedef struct Column
+typedef struct BlockColumn
 {
 	int count;
 	HeldBlock *blocks[COLUMN_PLACES]; /* by their row of blocks, wrapping around */
-	Layer layers[BLOCK_SIDE];
-} Column;
+	LayerState layers[BLOCK_SIDE];
+} BlockColumn;
 
-typedef struct Event
+typedef struct RayEvent
 {
 	int32_t leaf;
 	int32_t cell; /* in the block, for a centre; negative for a handover */
@@ -71,40 +71,40 @@ typedef struct Event
 		HeldBlock *block;
 		double slope;
 	} of;
-} Event;
+} RayEvent;
 
 /* The horizon between rings is a list of these: the steepest slope from a moment on. */
-typedef struct Stair
+typedef struct HorizonStep
 {
-	Moment from;
+	EventTime from;
 	double slope;
-} Stair;
+} HorizonStep;
 
-struct Ray
+struct RotatingRay
 {
-	const Ring *ring;
+	const BandRing *ring;
 	OctantScan *scan;
 	bool wants_horizons;
 	double counted_height; /* the sweep's */
 	int32_t first_layer;
 	int column_count;
-	Direction start; /* of the next step */
-	Direction step;
+	ExactDirection start; /* of the next step */
+	ExactDirection step;
 	int key_bits; /* that tell the moments of one step apart */
 
-	Column *columns;
+	BlockColumn *columns;
 	int busy_columns; /* the last that holds a block, plus one */
 	HeldBlock *free_blocks;
 
 	int tree_depth;
 	double *tree; /* node n has children 2n and 2n + 1; node 0 stays -infinity */
 
-	Event *events;
+	RayEvent *events;
 	uint64_t *keys;
 	uint64_t *spare_keys;
 
 	double inner_slope;
-	Stair next_inner;
+	HorizonStep next_inner;
 	double outer_slope; /* as last written */
 };
 
@@ -119,44 +119,44 @@ ray_memory(int band_count)
 {
 	size_t layers = (size_t) band_count * PAGE_SIDE;
 
-	return sizeof(Ray) + (2 * sizeof(double) << bits_to_count(layers)) +
-		   layers / BLOCK_SIDE * (sizeof(Column) + HELD_IN_COLUMN * sizeof(HeldBlock)) +
-		   layers * EVENTS_IN_LAYER * (sizeof(Event) + 2 * sizeof(uint64_t));
+	return sizeof(RotatingRay) + (2 * sizeof(double) << bits_to_count(layers)) +
+		   layers / BLOCK_SIDE * (sizeof(BlockColumn) + HELD_IN_COLUMN * sizeof(HeldBlock)) +
+		   layers * EVENTS_IN_LAYER * (sizeof(RayEvent) + 2 * sizeof(uint64_t));
 }
 
-static inline Moment
-moment_of(const Ray *ray, int32_t numerator, int32_t denominator, int rank)
+static inline EventTime
+event_time(const RotatingRay *ray, int32_t numerator, int32_t denominator, int rank)
 {
 	return direction_of(ray->ring->direction_bits, numerator, denominator) << RANK_BITS | rank;
 }
 
 static void
-read_inner_stair(Ray *ray)
+read_inner_step(RotatingRay *ray)
 {
-	if (!spool_read(ray->ring->inner_horizon, &ray->next_inner, sizeof(Stair)))
+	if (!spool_read(ray->ring->inner_horizon, &ray->next_inner, sizeof(HorizonStep)))
 		ray->next_inner.from = NEVER;
 }
 
-Ray *
-ray_begin(const Ring *ring)
+RotatingRay *
+ray_begin(const BandRing *ring)
 {
 	SweepHost *host = ring->scan->sweep->host;
 	int32_t end = LESSER(ring->bands[ring->band_count - 1].x1, ring->scan->octant.extent.x1);
-	Ray *ray = host->alloc(host, sizeof(Ray));
+	RotatingRay *ray = host->alloc(host, sizeof(RotatingRay));
 	size_t events;
 
-	*ray = (Ray){.ring = ring,
-				 .scan = ring->scan,
-				 .wants_horizons = sweep_wants_horizons(ring->scan->sweep),
-				 .counted_height = ring->scan->sweep->counted_height,
-				 .first_layer = ring->bands[0].x0,
-				 .inner_slope = -INFINITY,
-				 .outer_slope = -INFINITY};
+	*ray = (RotatingRay){.ring = ring,
+						 .scan = ring->scan,
+						 .wants_horizons = sweep_wants_horizons(ring->scan->sweep),
+						 .counted_height = ring->scan->sweep->counted_height,
+						 .first_layer = ring->bands[0].x0,
+						 .inner_slope = -INFINITY,
+						 .outer_slope = -INFINITY};
 	ray->column_count = (end - ray->first_layer + BLOCK_SIDE - 1) / BLOCK_SIDE;
 	ray->step = LESSER(direction_of(ring->direction_bits, 1, end), WIDEST_STEP);
 	ray->key_bits = bits_to_count(ray->step) + RANK_BITS;
-	ray->columns = host->alloc(host, ray->column_count * sizeof(Column));
-	memset(ray->columns, 0, ray->column_count * sizeof(Column));
+	ray->columns = host->alloc(host, ray->column_count * sizeof(BlockColumn));
+	memset(ray->columns, 0, ray->column_count * sizeof(BlockColumn));
 
 	ray->tree_depth = bits_to_count((uint64_t) ray->column_count * BLOCK_SIDE);
 	ray->tree = host->alloc(host, 2 * sizeof(double) << ray->tree_depth);
@@ -164,15 +164,15 @@ ray_begin(const Ring *ring)
 		ray->tree[node] = -INFINITY;
 
 	events = (size_t) ray->column_count * BLOCK_SIDE * EVENTS_IN_LAYER;
-	ray->events = host->alloc(host, events * sizeof(Event));
+	ray->events = host->alloc(host, events * sizeof(RayEvent));
 	ray->keys = host->alloc(host, events * sizeof(uint64_t));
 	ray->spare_keys = host->alloc(host, events * sizeof(uint64_t));
-	read_inner_stair(ray);
+	read_inner_step(ray);
 	return ray;
 }
 
 static inline HeldBlock **
-place_of(const Ray *ray, Column *column, int32_t offset)
+place_of(const RotatingRay *ray, BlockColumn *column, int32_t offset)
 {
 	return &column->blocks[(uint32_t) (offset - ray->scan->octant.home.y0) / BLOCK_SIDE %
 						   COLUMN_PLACES];
@@ -186,7 +186,8 @@ cell_of(const HeldBlock *block, int32_t layer, int32_t offset)
 
 /* Moves a layer on to the cell at an offset, and schedules its handover. */
 static inline void
-await_cell(const Ray *ray, Column *column, Layer *state, int32_t layer, int32_t offset)
+await_cell(const RotatingRay *ray, BlockColumn *column, LayerState *state, int32_t layer,
+		   int32_t offset)
 {
 	const HeldBlock *block = *place_of(ray, column, offset);
 	double slope = -INFINITY;
@@ -208,20 +209,20 @@ await_cell(const Ray *ray, Column *column, Layer *state, int32_t layer, int32_t 
 	else if (offset == 0)
 		state->due = 0;
 	else
-		state->due = moment_of(ray, 2 * offset - 1, 2 * layer - 1 + 2 * rises,
-							   rises ? RANK_ENTER : RANK_LEAVE);
+		state->due = event_time(ray, 2 * offset - 1, 2 * layer - 1 + 2 * rises,
+								rises ? RANK_ENTER : RANK_LEAVE);
 }
 
 /* Makes a column's events that come before "end"; returns the new count. */
 static int
-make_events(Ray *ray, int column_number, Moment end, int count)
+make_events(RotatingRay *ray, int column_number, EventTime end, int count)
 {
-	Column *column = &ray->columns[column_number];
-	Moment start = ray->start << RANK_BITS;
+	BlockColumn *column = &ray->columns[column_number];
+	EventTime start = ray->start << RANK_BITS;
 
 	for (int i = 0; i < BLOCK_SIDE; i++)
 	{
-		Layer *state = &column->layers[i];
+		LayerState *state = &column->layers[i];
 		int32_t leaf = column_number * BLOCK_SIDE + i;
 		int32_t layer = ray->first_layer + leaf;
 
@@ -230,8 +231,8 @@ make_events(Ray *ray, int column_number, Moment end, int count)
 			ray->keys[count] = (state->due - start) << INDEX_BITS | count;
 			if (!state->at_centre)
 			{
-				ray->events[count++] = (Event){leaf, -1, {.slope = state->slope}};
-				state->due = moment_of(ray, state->offset, layer, RANK_CENTRE);
+				ray->events[count++] = (RayEvent){leaf, -1, {.slope = state->slope}};
+				state->due = event_time(ray, state->offset, layer, RANK_CENTRE);
 				state->at_centre = true;
 				continue;
 			}
@@ -240,7 +241,7 @@ make_events(Ray *ray, int column_number, Moment end, int count)
 				HeldBlock *block = *place_of(ray, column, state->offset);
 
 				ray->events[count++] =
-					(Event){leaf, cell_of(block, layer, state->offset), {.block = block}};
+					(RayEvent){leaf, cell_of(block, layer, state->offset), {.block = block}};
 			}
 			await_cell(ray, column, state, layer, state->offset + 1);
 		}
@@ -249,7 +250,7 @@ make_events(Ray *ray, int column_number, Moment end, int count)
 }
 
 static void
-sort_events(Ray *ray, int count)
+sort_events(RotatingRay *ray, int count)
 {
 	int widest = LESSER(GREATER(bits_to_count(count), 4), MOST_DIGIT_BITS);
 	int passes = (ray->key_bits + widest - 1) / widest;
@@ -275,7 +276,7 @@ sort_events(Ray *ray, int count)
 }
 
 static inline void
-set_leaf(Ray *ray, int32_t leaf, double slope)
+set_leaf(RotatingRay *ray, int32_t leaf, double slope)
 {
 	double *tree = ray->tree;
 
@@ -288,7 +289,7 @@ set_leaf(Ray *ray, int32_t leaf, double slope)
 }
 
 static inline double
-steepest_before(const Ray *ray, int32_t leaf)
+steepest_before(const RotatingRay *ray, int32_t leaf)
 {
 	double slope = ray->inner_slope;
 
@@ -299,31 +300,31 @@ steepest_before(const Ray *ray, int32_t leaf)
 }
 
 static inline void
-extend_outer_horizon(Ray *ray, Moment now)
+extend_outer_horizon(RotatingRay *ray, EventTime now)
 {
-	Stair stair = {now, GREATER(ray->inner_slope, ray->tree[1])};
+	HorizonStep step = {now, GREATER(ray->inner_slope, ray->tree[1])};
 
-	if (ray->ring->outer_horizon && stair.slope != ray->outer_slope)
+	if (ray->ring->outer_horizon && step.slope != ray->outer_slope)
 	{
-		spool_write(ray->ring->outer_horizon, &stair, sizeof(stair));
-		ray->outer_slope = stair.slope;
+		spool_write(ray->ring->outer_horizon, &step, sizeof(step));
+		ray->outer_slope = step.slope;
 	}
 }
 
 static inline void
-follow_inner_horizon(Ray *ray, Moment now)
+follow_inner_horizon(RotatingRay *ray, EventTime now)
 {
 	while (ray->next_inner.from <= now)
 	{
 		ray->inner_slope = ray->next_inner.slope;
 		extend_outer_horizon(ray, ray->next_inner.from);
-		read_inner_stair(ray);
+		read_inner_step(ray);
 		scan_work(ray->scan, 1);
 	}
 }
 
 static inline void
-judge_centre(Ray *ray, const Event *event)
+judge_centre(RotatingRay *ray, const RayEvent *event)
 {
 	HeldBlock *block = event->of.block;
 	uint32_t cell = event->cell;
@@ -339,10 +340,10 @@ judge_centre(Ray *ray, const Event *event)
 
 /* Sends the results of the blocks that the ray has passed to their band's list. */
 static void
-retire_blocks(Ray *ray, int column_number, Moment end)
+retire_blocks(RotatingRay *ray, int column_number, EventTime end)
 {
 	static const BlockMask none = {{0}};
-	Column *column = &ray->columns[column_number];
+	BlockColumn *column = &ray->columns[column_number];
 	Spool *results = &ray->ring->results[column_number / PAGE_SIDE_BLOCKS];
 
 	for (int place = 0; place < COLUMN_PLACES; place++)
@@ -365,10 +366,10 @@ retire_blocks(Ray *ray, int column_number, Moment end)
 }
 
 static void
-take_step(Ray *ray)
+take_step(RotatingRay *ray)
 {
-	Moment start = ray->start << RANK_BITS;
-	Moment end = (ray->start + ray->step) << RANK_BITS;
+	EventTime start = ray->start << RANK_BITS;
+	EventTime end = (ray->start + ray->step) << RANK_BITS;
 	int64_t active_layers = 0;
 	int count = 0;
 
@@ -381,8 +382,8 @@ take_step(Ray *ray)
 	sort_events(ray, count);
 	for (int i = 0; i < count; i++)
 	{
-		Moment now = start + (ray->keys[i] >> INDEX_BITS);
-		const Event *event = &ray->events[ray->keys[i] & ((1U << INDEX_BITS) - 1)];
+		EventTime now = start + (ray->keys[i] >> INDEX_BITS);
+		const RayEvent *event = &ray->events[ray->keys[i] & ((1U << INDEX_BITS) - 1)];
 
 		follow_inner_horizon(ray, now);
 		if (event->cell >= 0)
@@ -403,7 +404,7 @@ take_step(Ray *ray)
 }
 
 static HeldBlock *
-hold_block(Ray *ray, const StoredBlock *stored)
+hold_block(RotatingRay *ray, const StoredBlock *stored)
 {
 	SweepHost *host = ray->scan->sweep->host;
 	CellBox box = cells_square(stored->layer, stored->offset, BLOCK_SIDE);
@@ -416,19 +417,19 @@ hold_block(Ray *ray, const StoredBlock *stored)
 		block = host->alloc(host, sizeof(HeldBlock));
 	block->result = (BlockResult){.block = box};
 	if (inside.y1 < inside.x0)
-		block->passed = moment_of(ray, 2 * inside.y1 - 1, 2 * inside.x0 - 1, RANK_LEAVE);
+		block->passed = event_time(ray, 2 * inside.y1 - 1, 2 * inside.x0 - 1, RANK_LEAVE);
 	else
-		block->passed = moment_of(ray, 1, 1, RANK_CENTRE);
+		block->passed = event_time(ray, 1, 1, RANK_CENTRE);
 	scan_project(ray->scan, stored, block->reliefs, block->distances);
 	return block;
 }
 
 void
-ray_add(Ray *ray, const StoredBlock *stored)
+ray_add(RotatingRay *ray, const StoredBlock *stored)
 {
-	Direction due = ring_block_due(ray->ring, stored->layer, stored->offset);
+	ExactDirection due = ring_block_due(ray->ring, stored->layer, stored->offset);
 	int column_number = (stored->layer - ray->first_layer) / BLOCK_SIDE;
-	Column *column = &ray->columns[column_number];
+	BlockColumn *column = &ray->columns[column_number];
 
 	while (due >= ray->start + ray->step)
 	{
@@ -447,14 +448,14 @@ ray_add(Ray *ray, const StoredBlock *stored)
 	{
 		int32_t layer = stored->layer + i;
 
-		column->layers[i] = (Layer){.due = NEVER, .slope = -INFINITY};
+		column->layers[i] = (LayerState){.due = NEVER, .slope = -INFINITY};
 		if (layer > 0 && layer < ray->scan->octant.extent.x1)
 			await_cell(ray, column, &column->layers[i], layer, GREATER(stored->offset, 0));
 	}
 }
 
 void
-ray_finish(Ray *ray)
+ray_finish(RotatingRay *ray)
 {
 	SweepHost *host = ray->scan->sweep->host;
 

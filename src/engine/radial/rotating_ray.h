@@ -18,11 +18,11 @@
  * A fraction offset / layer in fixed point, with so many bits that fractions
  * compare, equal ones included, exactly as their directions do.
  */
-typedef uint64_t Direction;
+typedef uint64_t ExactDirection;
 
-typedef struct Ray Ray;
+typedef struct RotatingRay RotatingRay;
 
-typedef struct Ring
+typedef struct BandRing
 {
 	OctantScan *scan;
 	int direction_bits;
@@ -31,7 +31,7 @@ typedef struct Ring
 	Spool *inner_horizon; /* what the rings before this one hide; read */
 	Spool *outer_horizon; /* that and what this one hides; written, or NULL if not wanted */
 	Spool *results;		  /* for each band: a BlockResult for each block that has any */
-} Ring;
+} BandRing;
 
 /* Followed by BLOCK_CELLS horizons if the sweep wants them. */
 typedef struct BlockResult
@@ -50,7 +50,7 @@ direction_bits(int32_t layers)
 }
 
 /* The fraction must lie between 0 and 1. */
-static inline Direction
+static inline ExactDirection
 direction_of(int bits, uint64_t numerator, uint64_t denominator)
 {
 	int half = bits / 2;
@@ -63,8 +63,8 @@ direction_of(int bits, uint64_t numerator, uint64_t denominator)
 }
 
 /* The ray needs a block from when it passes the centre of any cell that adjoins it. */
-static inline Direction
-ring_block_due(const Ring *ring, int32_t layer, int32_t offset)
+static inline ExactDirection
+ring_block_due(const BandRing *ring, int32_t layer, int32_t offset)
 {
 	int32_t last = LESSER(layer + BLOCK_SIDE, ring->scan->octant.extent.x1) - 1;
 
@@ -74,12 +74,12 @@ ring_block_due(const Ring *ring, int32_t layer, int32_t offset)
 /* The most that a ray holds, apart from the ring's spools. */
 extern size_t ray_memory(int band_count);
 
-extern Ray *ray_begin(const Ring *ring);
+extern RotatingRay *ray_begin(const BandRing *ring);
 
 /* Turns the ray until the block is due and takes it; so blocks must come in that order. */
-extern void ray_add(Ray *ray, const StoredBlock *stored);
+extern void ray_add(RotatingRay *ray, const StoredBlock *stored);
 
 /* Turns the ray the rest of the way, and frees it. */
-extern void ray_finish(Ray *ray);
+extern void ray_finish(RotatingRay *ray);
 
 #endif

@@ -15,17 +15,17 @@
 #define MOST_ROWS_IN_A_LAYER (MOST_CANDIDATES / BLOCK_SIDE - 1)
 
 /* Where the line passes a layer. */
-typedef struct Passage
+typedef struct LayerPassage
 {
 	ChartLayer terms;
 	int32_t offset;
 	ChartPoint below; /* the point there */
 	ChartPoint above; /* and the next */
-} Passage;
+} LayerPassage;
 
 /* Each stretch starts where another ends, so the last crossing is kept. */
 static ChartCrossing
-cross(CurvedWalk *line, int32_t layer)
+cross(GeodesicWalk *line, int32_t layer)
 {
 	if (line->known.layer != layer)
 		line->known = chart_cross(&line->chart, line->t, layer);
@@ -33,9 +33,9 @@ cross(CurvedWalk *line, int32_t layer)
 }
 
 static CellBox
-cover(Walk *walk, Stretch *stretch)
+cover(LineWalk *walk, LineStretch *stretch)
 {
-	CurvedWalk *line = (CurvedWalk *) walk;
+	GeodesicWalk *line = (GeodesicWalk *) walk;
 	ChartCrossing first = cross(line, stretch->first - 1);
 	ChartCrossing last = cross(line, stretch->last);
 
@@ -46,7 +46,7 @@ cover(Walk *walk, Stretch *stretch)
 
 /* Finds it from an offset that is near. */
 static inline void
-find_passage(const CurvedWalk *line, int32_t layer, int32_t near, Passage *at)
+find_passage(const GeodesicWalk *line, int32_t layer, int32_t near, LayerPassage *at)
 {
 	int32_t least = GREATER(near - MOST_ROWS_IN_A_LAYER, -(int32_t) line->chart.most_offset);
 	int32_t most = LESSER(near + MOST_ROWS_IN_A_LAYER, (int32_t) line->chart.most_offset);
@@ -68,7 +68,7 @@ find_passage(const CurvedWalk *line, int32_t layer, int32_t near, Passage *at)
 }
 
 static inline ChartPoint
-point_near(const Passage *at, int32_t offset)
+point_near(const LayerPassage *at, int32_t offset)
 {
 	if (offset == at->offset || offset == at->offset + 1)
 		return offset == at->offset ? at->below : at->above;
@@ -77,7 +77,7 @@ point_near(const Passage *at, int32_t offset)
 
 /* Meets an edge whose ends lie on either side of the line, or its first end on it. */
 static inline __attribute__((always_inline)) void
-meet_edge(CurvedWalk *line, int32_t layer, int32_t offset, bool in_layer, ChartPoint near,
+meet_edge(GeodesicWalk *line, int32_t layer, int32_t offset, bool in_layer, ChartPoint near,
 		  ChartPoint next)
 {
 	CellBox extent = line->walk.octant.extent;
@@ -86,23 +86,23 @@ meet_edge(CurvedWalk *line, int32_t layer, int32_t offset, bool in_layer, ChartP
 
 	if (cells_contain(extent, layer, offset) && weight >= 0 && weight <= 1 &&
 		(weight == 0 || cells_contain(extent, layer + !in_layer, offset + in_layer)))
-		walk_meet(&line->walk, (Crossing){layer, offset, in_layer, weight,
-										  near.far + (next.far - near.far) * weight});
+		walk_meet(&line->walk, (EdgeCrossing){layer, offset, in_layer, weight,
+											  near.far + (next.far - near.far) * weight});
 }
 
 static void
-cross_edges(Walk *walk)
+cross_edges(LineWalk *walk)
 {
-	CurvedWalk *line = (CurvedWalk *) walk;
+	GeodesicWalk *line = (GeodesicWalk *) walk;
 	int32_t first = walk->stretch->first;
-	Passage passages[2];
+	LayerPassage passages[2];
 
 	find_passage(line, first - 1, (int32_t) floor(cross(line, first - 1).offset),
 				 &passages[(first - 1) & 1]);
 	for (int32_t layer = first; layer <= walk->stretch->last; layer++)
 	{
-		const Passage *before = &passages[(layer - 1) & 1];
-		Passage *now = &passages[layer & 1];
+		const LayerPassage *before = &passages[(layer - 1) & 1];
+		LayerPassage *now = &passages[layer & 1];
 		int32_t step;
 
 		find_passage(line, layer, before->offset, now);
@@ -123,21 +123,21 @@ cross_edges(Walk *walk)
 }
 
 static bool
-may_reach(Walk *walk, int32_t layer)
+may_reach(LineWalk *walk, int32_t layer)
 {
 	ChartCrossing before;
 
 	if (layer >= walk->octant.extent.x1)
 		return false;
-	before = cross((CurvedWalk *) walk, layer - 1);
+	before = cross((GeodesicWalk *) walk, layer - 1);
 	return !walk_is_too_far(walk, walk_distance(walk, layer - 1, before.offset) * (1 - 1e-3));
 }
 
 void
-curved_walk_start(CurvedWalk *line, double dx, double dy)
+geodesic_walk_start(GeodesicWalk *line, double dx, double dy)
 {
-	static const Course course = {cover, cross_edges, may_reach};
-	Walk *walk = &line->walk;
+	static const LineCourse course = {cover, cross_edges, may_reach};
+	LineWalk *walk = &line->walk;
 	double plane[2] = {dx, dy};
 	const Octant *octant = &line->chart.octant;
 

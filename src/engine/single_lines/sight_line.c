@@ -18,15 +18,15 @@
 /* A stretch of a line lies in at most two columns and two rows of pages. */
 #define KEPT_SIDE 2
 
-typedef struct Search
+typedef struct CrestSearch
 {
-	Walk *walk;
+	LineWalk *walk;
 	PagePeaks peaks[KEPT_SIDE * KEPT_SIDE];
 	int64_t pages;
-} Search;
+} CrestSearch;
 
 static void
-fetch_peaks(Search *search, PagePeaks *peaks, int32_t x, int32_t y)
+fetch_peaks(CrestSearch *search, PagePeaks *peaks, int32_t x, int32_t y)
 {
 	Elevations *elevations = search->walk->lines->elevations;
 	float top = elevations->top(elevations, x, y);
@@ -39,7 +39,7 @@ fetch_peaks(Search *search, PagePeaks *peaks, int32_t x, int32_t y)
 }
 
 static float
-peak_under(Search *search, CellBox box)
+peak_under(CrestSearch *search, CellBox box)
 {
 	float peak = -INFINITY;
 
@@ -57,7 +57,7 @@ peak_under(Search *search, CellBox box)
 
 /* The Fresnel zone is widest halfway. */
 static double
-greatest_lift(const Walk *walk, Span far)
+greatest_lift(const LineWalk *walk, Span far)
 {
 	double share = LESSER(GREATER(0.5, far.least / walk->whole_way), far.most / walk->whole_way);
 
@@ -69,10 +69,10 @@ greatest_lift(const Walk *walk, Span far)
  * A page sets the bounds that its blocks use.
  */
 static void
-cut_stretch(Search *search, Stretch *stretch, int32_t first, int32_t last, int32_t side,
+cut_stretch(CrestSearch *search, LineStretch *stretch, int32_t first, int32_t last, int32_t side,
 			MetricBounds *bounds)
 {
-	Walk *walk = search->walk;
+	LineWalk *walk = search->walk;
 	CellBox offsets;
 	float peak;
 	double relief;
@@ -99,8 +99,8 @@ cut_stretch(Search *search, Stretch *stretch, int32_t first, int32_t last, int32
 }
 
 /* Takes the stretch to walk next; NULL if none is left that can matter. */
-static const Stretch *
-take_stretch(const Walk *walk, Stretch *stretches, int count)
+static const LineStretch *
+take_stretch(const LineWalk *walk, LineStretch *stretches, int count)
 {
 	bool in_order = walk->lines->sink != NULL;
 	double steepest = -INFINITY;
@@ -118,11 +118,11 @@ take_stretch(const Walk *walk, Stretch *stretches, int count)
 }
 
 static void
-search_page(Search *search, const Stretch *page, MetricBounds *bounds)
+search_page(CrestSearch *search, const LineStretch *page, MetricBounds *bounds)
 {
-	Walk *walk = search->walk;
-	Stretch blocks[PAGE_SIDE_BLOCKS];
-	const Stretch *block;
+	LineWalk *walk = search->walk;
+	LineStretch blocks[PAGE_SIDE_BLOCKS];
+	const LineStretch *block;
 	int count = 0;
 
 	for (int32_t layer = page->first; layer <= page->last; layer = blocks[count++].last + 1)
@@ -132,7 +132,7 @@ search_page(Search *search, const Stretch *page, MetricBounds *bounds)
 }
 
 static void
-count_page(Search *search)
+count_page(CrestSearch *search)
 {
 	SweepHost *host = search->walk->lines->host;
 
@@ -141,10 +141,10 @@ count_page(Search *search)
 }
 
 static void
-search_line(Walk *walk)
+search_line(LineWalk *walk)
 {
 	const View *view = walk->view;
-	Search search;
+	CrestSearch search;
 	int32_t layer = GREATER(walk->octant.extent.x0, 1);
 
 	search.walk = walk;
@@ -153,9 +153,9 @@ search_line(Walk *walk)
 	walk->octant.home = octant_from_grid(&walk->octant, page_holding(view->x, view->y));
 	while (layer <= walk->last_layer)
 	{
-		Stretch pages[MOST_STRETCHES];
+		LineStretch pages[MOST_STRETCHES];
 		MetricBounds bounds[MOST_STRETCHES];
-		const Stretch *page;
+		const LineStretch *page;
 		int count = 0;
 
 		for (; count < MOST_STRETCHES && layer <= walk->last_layer; layer = pages[count++].last + 1)
@@ -172,7 +172,7 @@ search_line(Walk *walk)
 }
 
 static int32_t
-last_layer_in_reach(Walk *walk)
+last_layer_in_reach(LineWalk *walk)
 {
 	int32_t within = 0;
 	int32_t beyond = walk->octant.extent.x1 + 1;
@@ -194,15 +194,15 @@ static double
 follow_line(const SightLines *lines, double dx, double dy, bool to_target, Crest *crest)
 {
 	StraightWalk straight;
-	CurvedWalk curved;
+	GeodesicWalk curved;
 	bool geodesic = lines->view->model == MODEL_GEODESIC;
-	Walk *walk = geodesic ? &curved.walk : &straight.walk;
+	LineWalk *walk = geodesic ? &curved.walk : &straight.walk;
 
-	*walk = (Walk){.lines = lines, .view = lines->view, .to_target = to_target};
+	*walk = (LineWalk){.lines = lines, .view = lines->view, .to_target = to_target};
 	walk->steepest = -INFINITY;
 	walk->length = metric_distance(&lines->view->metric, dx, dy);
 	if (geodesic)
-		curved_walk_start(&curved, dx, dy);
+		geodesic_walk_start(&curved, dx, dy);
 	else
 		straight_walk_start(&straight, dx, dy);
 	if (!to_target && !cells_empty(lines->view->window))

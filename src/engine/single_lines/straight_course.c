@@ -11,7 +11,7 @@ offset_at(const StraightWalk *line, double layer)
 }
 
 static CellBox
-cover(Walk *walk, Stretch *stretch)
+cover(LineWalk *walk, LineStretch *stretch)
 {
 	const StraightWalk *line = (const StraightWalk *) walk;
 
@@ -22,7 +22,7 @@ cover(Walk *walk, Stretch *stretch)
 }
 
 static void
-cross_lines(Walk *walk)
+cross_lines(LineWalk *walk)
 {
 	const StraightWalk *line = (const StraightWalk *) walk;
 	bool rows_count = walk->view->model != MODEL_LAYERS;
@@ -37,17 +37,17 @@ cross_lines(Walk *walk)
 		{
 			double at = whole * line->run / line->rise;
 
-			walk_meet(walk, (Crossing){(int32_t) at, whole, false, at - (int32_t) at, at});
+			walk_meet(walk, (EdgeCrossing){(int32_t) at, whole, false, at - (int32_t) at, at});
 		}
 		if (!walk->to_target || layer < walk->last_layer)
-			walk_meet(walk, (Crossing){layer, whole, true, offset - whole, layer});
+			walk_meet(walk, (EdgeCrossing){layer, whole, true, offset - whole, layer});
 		before = offset;
 	}
 }
 
 /* The cells whose interior the line enters. */
 static void
-cross_cells(Walk *walk)
+cross_cells(LineWalk *walk)
 {
 	const StraightWalk *line = (const StraightWalk *) walk;
 
@@ -58,13 +58,13 @@ cross_cells(Walk *walk)
 		double most = at_target ? line->rise : snap_to_grid(offset_at(line, layer + 0.5) + 0.5);
 
 		for (int32_t offset = (int32_t) least; offset < most; offset++)
-			walk_meet(walk, (Crossing){layer, offset, true, 0, 0});
+			walk_meet(walk, (EdgeCrossing){layer, offset, true, 0, 0});
 	}
 }
 
 /* Can anything that the line meets from this layer on be in the window and in range? */
 static bool
-may_reach(Walk *walk, int32_t layer)
+may_reach(LineWalk *walk, int32_t layer)
 {
 	const Metric *metric = &walk->view->metric;
 	double offset = offset_at((const StraightWalk *) walk, layer - 1);
@@ -80,9 +80,9 @@ may_reach(Walk *walk, int32_t layer)
 void
 straight_walk_start(StraightWalk *line, double dx, double dy)
 {
-	static const Course lines = {cover, cross_lines, may_reach};
-	static const Course cells = {cover, cross_cells, may_reach};
-	Walk *walk = &line->walk;
+	static const LineCourse lines = {cover, cross_lines, may_reach};
+	static const LineCourse cells = {cover, cross_cells, may_reach};
+	LineWalk *walk = &line->walk;
 	const View *view = walk->view;
 	bool steep = fabs(dy) > fabs(dx);
 

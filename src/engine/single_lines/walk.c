@@ -6,14 +6,14 @@
 
 /* The first or the second end of the crossing's edge. */
 static inline Crest
-edge_end(const Walk *walk, const Crossing *at, int end)
+edge_end(const LineWalk *walk, const EdgeCrossing *at, int end)
 {
 	end = end && at->weight > 0;
 	return walk_place(walk, at->layer + (end && !at->in_layer), at->offset + (end && at->in_layer));
 }
 
 static inline double
-relief_at(const Walk *walk, Crest point, double stored)
+relief_at(const LineWalk *walk, Crest point, double stored)
 {
 	const Metric *metric = &walk->view->metric;
 	MetricRow row = metric_row(metric, point.dy);
@@ -22,7 +22,7 @@ relief_at(const Walk *walk, Crest point, double stored)
 }
 
 static double
-ground_at(const Walk *walk, Crest point)
+ground_at(const LineWalk *walk, Crest point)
 {
 	const View *view = walk->view;
 
@@ -32,10 +32,10 @@ ground_at(const Walk *walk, Crest point)
 }
 
 static void
-weigh(Walk *walk, int number)
+weigh(LineWalk *walk, int number)
 {
 	const SightLines *lines = walk->lines;
-	const Crossing *at = &walk->candidates[number].at;
+	const EdgeCrossing *at = &walk->candidates[number].at;
 	double near = walk->candidates[number].near;
 	double next = walk->candidates[number].next;
 	int64_t rank = (int64_t) walk->stretch->first * MOST_CANDIDATES + number;
@@ -78,9 +78,9 @@ weigh(Walk *walk, int number)
 }
 
 void
-walk_stretch(Walk *walk, const Stretch *stretch)
+walk_stretch(LineWalk *walk, const LineStretch *stretch)
 {
-	Candidate candidates[MOST_CANDIDATES];
+	CrestCandidate candidates[MOST_CANDIDATES];
 	int best = 0;
 
 	walk->stretch = stretch;

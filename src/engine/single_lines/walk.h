@@ -17,29 +17,29 @@
 #define WALK_SLACK 1e-12
 
 /* A place on the edge from a grid point to the next in its layer, or to the next layer. */
-typedef struct Crossing
+typedef struct EdgeCrossing
 {
 	int32_t layer;
 	int32_t offset;
 	bool in_layer;
 	double weight; /* of the next point; at 0 that may be void */
 	double far;	   /* from the observer in the course's own measure, unless that is metres */
-} Crossing;
+} EdgeCrossing;
 
 /* A crossing that may be the crest, going by the elevations at the ends of its edge. */
-typedef struct Candidate
+typedef struct CrestCandidate
 {
-	Crossing at;
+	EdgeCrossing at;
 	double near;
 	double next;
 	double steepest; /* it is no steeper */
-} Candidate;
+} CrestCandidate;
 
 /* Each of a block's layers brings its own crossing and those of the rows on the way to it. */
 #define MOST_CANDIDATES 128
 
 /* The layers from first to last, and what is known of the obstacles that they bring. */
-typedef struct Stretch
+typedef struct LineStretch
 {
 	int32_t first;
 	int32_t last;
@@ -48,27 +48,27 @@ typedef struct Stretch
 	Span squared;
 	double lift;	 /* the most that the Fresnel zone adds */
 	double steepest; /* none of them is steeper */
-} Stretch;
+} LineStretch;
 
-typedef struct Walk Walk;
+typedef struct LineWalk LineWalk;
 
-typedef struct Course
+typedef struct LineCourse
 {
 	/* The layers and offsets that a stretch may read.  Sets "far", unless that is in metres. */
-	CellBox (*cover)(Walk *walk, Stretch *stretch);
+	CellBox (*cover)(LineWalk *walk, LineStretch *stretch);
 
 	/* Meets the obstacles of the walk's stretch, nearest first. */
-	void (*follow)(Walk *walk);
+	void (*follow)(LineWalk *walk);
 
 	/* For a line with no target: may there be an obstacle in range, from this layer on? */
-	bool (*may_reach)(Walk *walk, int32_t layer);
-} Course;
+	bool (*may_reach)(LineWalk *walk, int32_t layer);
+} LineCourse;
 
-struct Walk
+struct LineWalk
 {
 	const SightLines *lines;
 	const View *view;
-	const Course *course;
+	const LineCourse *course;
 	Octant octant;
 	int32_t last_layer;
 	bool to_target;	  /* in the last layer; else the line ends at the greatest distance */
@@ -77,8 +77,8 @@ struct Walk
 	double length;	  /* and how many metres */
 
 	/* While a stretch is followed. */
-	const Stretch *stretch;
-	Candidate *candidates; /* nearest first */
+	const LineStretch *stretch;
+	CrestCandidate *candidates; /* nearest first */
 	int candidate_count;
 	CellBox page_cells;
 	const ElevationPage *page;
@@ -90,7 +90,7 @@ struct Walk
 
 /* The offset from the observer, on the grid, of a layer and an offset. */
 static inline Crest
-walk_place(const Walk *walk, double layer, double offset)
+walk_place(const LineWalk *walk, double layer, double offset)
 {
 	const Octant *octant = &walk->octant;
 
@@ -99,7 +99,7 @@ walk_place(const Walk *walk, double layer, double offset)
 }
 
 static inline double
-walk_distance(const Walk *walk, double layer, double offset)
+walk_distance(const LineWalk *walk, double layer, double offset)
 {
 	Crest place = walk_place(walk, layer, offset);
 
@@ -107,13 +107,13 @@ walk_distance(const Walk *walk, double layer, double offset)
 }
 
 static inline bool
-walk_is_too_far(const Walk *walk, double distance)
+walk_is_too_far(const LineWalk *walk, double distance)
 {
 	return !walk->to_target && distance > walk->view->limits.max_distance * (1 + 1e-12);
 }
 
 static inline double
-walk_stored(Walk *walk, int32_t layer, int32_t offset)
+walk_stored(LineWalk *walk, int32_t layer, int32_t offset)
 {
 	const Octant *octant = &walk->octant;
 	int32_t x = octant->x + octant->x_sign * (octant->steep ? offset : layer);
@@ -129,7 +129,7 @@ walk_stored(Walk *walk, int32_t layer, int32_t offset)
 
 /* No obstacle of the stretch that is at most this high has more relief. */
 static inline double
-walk_relief_bound(const Walk *walk, const Stretch *stretch, double peak)
+walk_relief_bound(const LineWalk *walk, const LineStretch *stretch, double peak)
 {
 	double relief = view_relief_bound(walk->view, peak, stretch->squared);
 
@@ -137,16 +137,16 @@ walk_relief_bound(const Walk *walk, const Stretch *stretch, double peak)
 }
 
 static inline double
-walk_interpolate(const Crossing *at, double near, double next)
+walk_interpolate(const EdgeCrossing *at, double near, double next)
 {
 	return at->weight > 0 ? near * (1 - at->weight) + next * at->weight : near;
 }
 
 /* Most obstacles are so low that their exact relief is of no interest. */
 static inline __attribute__((always_inline)) void
-walk_meet(Walk *walk, Crossing at)
+walk_meet(LineWalk *walk, EdgeCrossing at)
 {
-	const Stretch *stretch = walk->stretch;
+	const LineStretch *stretch = walk->stretch;
 	double near = walk_stored(walk, at.layer, at.offset);
 	double next =
 		at.weight > 0 ? walk_stored(walk, at.layer + !at.in_layer, at.offset + at.in_layer) : near;
@@ -155,32 +155,32 @@ walk_meet(Walk *walk, Crossing at)
 	double far = relief > 0 ? stretch->far.least : stretch->far.most;
 	double steepest = relief / (walk->in_metres ? far : at.far);
 
-	walk->candidates[walk->candidate_count] = (Candidate){at, near, next, steepest};
+	walk->candidates[walk->candidate_count] = (CrestCandidate){at, near, next, steepest};
 	walk->candidate_count += !isnan(relief) && (walk->lines->sink || !(steepest < walk->steepest));
 }
 
 /* Follows a stretch of at most a block's layers, and keeps its crest if that is the highest. */
-extern void walk_stretch(Walk *walk, const Stretch *stretch);
+extern void walk_stretch(LineWalk *walk, const LineStretch *stretch);
 
 /* A line that is straight on the grid, through this layer and offset. */
 typedef struct StraightWalk
 {
-	Walk walk;
+	LineWalk walk;
 	double run;
 	double rise;
 } StraightWalk;
 
 /* A geodesic, in the direction t of its octant. */
-typedef struct CurvedWalk
+typedef struct GeodesicWalk
 {
-	Walk walk;
+	LineWalk walk;
 	Chart chart;
 	double t;
 	ChartCrossing known;
-} CurvedWalk;
+} GeodesicWalk;
 
 /* These set the course of a walk that knows whether (dx, dy) is a target or a first step. */
 extern void straight_walk_start(StraightWalk *line, double dx, double dy);
-extern void curved_walk_start(CurvedWalk *line, double dx, double dy);
+extern void geodesic_walk_start(GeodesicWalk *line, double dx, double dy);
 
 #endif
