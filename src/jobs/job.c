@@ -16,7 +16,7 @@
 #include "jobs/job.h"
 #include "jobs/launch.h"
 #include "jobs/workers.h"
-#include "terrain/sharing.h"
+#include "terrain/sharing_with_workers.h"
 
 typedef struct Leader
 {

@@ -20,7 +20,7 @@
 
 #include "jobs/launch.h"
 #include "jobs/workers.h"
-#include "terrain/sharing.h"
+#include "terrain/sharing_with_workers.h"
 
 #define BATCH_SIZE 16384
 #define PROGRESS_INTERVAL_MS 200

@@ -6,7 +6,7 @@
 
 #include "scene/scene.h"
 #include "geometry/distances.h"
-#include "terrain/checks/units.h"
+#include "terrain/tiles/units.h"
 
 /* What the result keeps for each page. */
 #define PAGE_BOOKKEEPING (2 * PAGE_CACHE_ENTRY_SIZE)

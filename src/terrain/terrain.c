@@ -10,8 +10,8 @@
 #include "terrain/tiles/extent.h"
 #include "terrain/pages/dem_page.h"
 #include "terrain/terrain.h"
-#include "terrain/checks/units.h"
-#include "terrain/checks/warnings.h"
+#include "terrain/tiles/units.h"
+#include "terrain/checks/value_warnings.h"
 
 typedef struct SurveyWatch
 {

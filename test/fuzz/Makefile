@@ -21,10 +21,12 @@ FLAGS = -std=gnu11 -g -O2 -ffp-contract=off -fno-math-errno -DVIEWSHED_ASSERTS -
 COVERAGE = -fsanitize=fuzzer-no-link
 
 vpath %.c $(TOP)/src/formats $(TOP)/src/engine/common $(TOP)/src/engine/kernels $(TOP)/src/simd
+vpath padding.c $(TOP)/src/terrain/checks
 KERNELS = $(notdir $(wildcard $(TOP)/src/engine/kernels/*.c))
 SHARED = harness.c plain_pixels.c elevations.c dispatch.c \
-	$(notdir $(wildcard $(TOP)/src/formats/*.c)) $(KERNELS)
-HEADERS = $(wildcard *.h $(TOP)/src/formats/*.h $(TOP)/src/engine/*/*.h $(TOP)/src/simd/*.h)
+	$(notdir $(wildcard $(TOP)/src/formats/*.c)) padding.c $(KERNELS)
+HEADERS = $(wildcard *.h $(TOP)/src/formats/*.h $(TOP)/src/engine/*/*.h $(TOP)/src/simd/*.h) \
+	$(TOP)/src/terrain/checks/padding.h
 
 # Tracing every comparison in a loop over pixels would cost most of the time.
 $(KERNELS:%.c=$(BUILD)/%.o): COVERAGE += -fno-sanitize-coverage=trace-cmp

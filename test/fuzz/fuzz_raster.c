@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "formats/padding.h"
+#include "terrain/checks/padding.h"
 #include "formats/summary.h"
 #include "harness.h"
 #include "plain_pixels.h"

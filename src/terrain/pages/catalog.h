@@ -12,7 +12,7 @@
 #define VIEWSHED_CATALOG_H
 
 #include "server/spill/page_cache.h"
-#include "terrain/checks/oddities.h"
+#include "terrain/checks/value_evidence.h"
 #include "terrain/tiles/survey.h"
 
 typedef enum PageFill

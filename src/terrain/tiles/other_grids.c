@@ -10,7 +10,7 @@
 
 #include "geometry/shape_cells.h"
 #include "terrain/tiles/other_grids.h"
-#include "terrain/checks/units.h"
+#include "terrain/tiles/units.h"
 
 /* One SRID of the DEM. */
 typedef struct System

@@ -7,7 +7,7 @@
 #include <math.h>
 
 #include "terrain/tiles/detoast.h"
-#include "terrain/checks/oddities.h"
+#include "terrain/checks/value_evidence.h"
 #include "terrain/tiles/survey.h"
 
 /* A tile this small is cheaper to decompress for each of its pages than to keep. */

@@ -13,7 +13,7 @@
 #include "utils/lsyscache.h"
 
 #include "server/compat.h"
-#include "formats/padding.h"
+#include "terrain/checks/padding.h"
 #include "engine/kernels/kernels.h"
 #include "terrain/tiles/detoast.h"
 #include "terrain/tiles/tile.h"

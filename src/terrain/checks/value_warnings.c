@@ -1,5 +1,5 @@
 /*
- * warnings.c
+ * value_warnings.c
  *		Reading the skipped pages that are suspect, and the words of each warning.
  */
 #include "postgres.h"
@@ -12,7 +12,7 @@
 #include "utils/lsyscache.h"
 
 #include "server/messages.h"
-#include "terrain/checks/warnings.h"
+#include "terrain/checks/value_warnings.h"
 
 /* A suspicion that so many pages do not confirm is dropped. */
 #define MOST_PAGES_FOR_EXTREME 6

@@ -14,7 +14,7 @@
 #include "utils/lsyscache.h"
 
 #include "server/messages.h"
-#include "terrain/checks/units.h"
+#include "terrain/tiles/units.h"
 
 /* Cells of a plane in metres are rarely this small, and cells in degrees rarely larger. */
 #define DEGREE_LIKE_CELL 0.1

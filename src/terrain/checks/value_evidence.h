@@ -1,13 +1,13 @@
 /*
- * oddities.h
+ * value_evidence.h
  *		What a DEM's stored values give away: undeclared NODATA, a wrong scale, padding, colours.
  */
-#ifndef VIEWSHED_ODDITIES_H
-#define VIEWSHED_ODDITIES_H
+#ifndef VIEWSHED_VALUE_EVIDENCE_H
+#define VIEWSHED_VALUE_EVIDENCE_H
 
 #include "storage/spin.h"
 
-#include "terrain/checks/extremes.h"
+#include "terrain/checks/extreme_values.h"
 #include "terrain/tiles/tile.h"
 #include "terrain/values/values.h"
 

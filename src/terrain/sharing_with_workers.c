@@ -1,10 +1,10 @@
 /*
- * sharing.c
+ * sharing_with_workers.c
  *		The layout of a terrain in shared memory.
  */
 #include "postgres.h"
 
-#include "terrain/sharing.h"
+#include "terrain/sharing_with_workers.h"
 
 typedef struct SharedCatalog
 {

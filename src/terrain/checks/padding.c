@@ -4,7 +4,7 @@
  */
 #include <string.h>
 
-#include "formats/padding.h"
+#include "terrain/checks/padding.h"
 
 /* By chance a shore runs straight for a few cells, or along a whole side of a small tile. */
 #define LEAST_DATA_SIDE 8

@@ -1,5 +1,5 @@
 /*
- * extremes.h
+ * extreme_values.h
  *		The lowest and the highest value that a call has met, and whether they look like terrain.
  *
  * Real ground has no gap in its elevations: between any two, some cell on the slope
@@ -7,8 +7,8 @@
  * and pits of made-up terrain, so the value has to look like a marker too, or the gap
  * be enormous.
  */
-#ifndef VIEWSHED_EXTREMES_H
-#define VIEWSHED_EXTREMES_H
+#ifndef VIEWSHED_EXTREME_VALUES_H
+#define VIEWSHED_EXTREME_VALUES_H
 
 #include "engine/common/elevations.h"
 

@@ -1,5 +1,5 @@
 /*
- * extremes.c
+ * extreme_values.c
  *		Looking for a gap next to an extreme value, and judging it.
  */
 #include "postgres.h"
@@ -7,7 +7,7 @@
 #include <float.h>
 #include <math.h>
 
-#include "terrain/checks/extremes.h"
+#include "terrain/checks/extreme_values.h"
 
 /* In metres: just beyond the Challenger Deep, the shore of the Dead Sea, and Everest. */
 #define DEEPEST_SEA 11100

@@ -1,13 +1,13 @@
 /*
- * sharing.h
+ * sharing_with_workers.h
  *		Handing a surveyed terrain to parallel workers.
  *
  * Workers get the catalog and the stash, and so the TOAST pointers that the
  * leader's query returned: they run no query, and fetch and decompress for
  * themselves.
  */
-#ifndef VIEWSHED_SHARING_H
-#define VIEWSHED_SHARING_H
+#ifndef VIEWSHED_SHARING_WITH_WORKERS_H
+#define VIEWSHED_SHARING_WITH_WORKERS_H
 
 #include "terrain/terrain.h"
 

@@ -1,5 +1,5 @@
 /*
- * oddities.c
+ * value_evidence.c
  *		Collecting what pages and tiles show.
  */
 #include "postgres.h"
@@ -10,7 +10,7 @@
 
 #include "server/compat.h"
 #include "terrain/tiles/detoast.h"
-#include "terrain/checks/oddities.h"
+#include "terrain/checks/value_evidence.h"
 
 /* No real ground has a step of so many metres, and so many cells' width, all around some part. */
 #define LEAST_GAP 50
