@@ -23,7 +23,7 @@
 
 typedef struct MapListing
 {
-	Listing listing;
+	SurveyScope listing;
 	Scene *scene;
 	CellBox cells; /* that may be wanted */
 	CellBox reach; /* from a cell among them, as offsets */
@@ -72,7 +72,7 @@ clamp(int32 value, int32 first, int32 end)
 }
 
 static bool
-is_in_range(Listing *self, CellBox box)
+is_in_range(SurveyScope *self, CellBox box)
 {
 	const MapListing *listing = (MapListing *) self;
 	const Terrain *terrain = listing->scene->terrain;
@@ -142,7 +142,7 @@ check_work(const MapListing *listing, CellBox extent)
 }
 
 static void
-check_extent(Listing *self, CellBox extent)
+check_extent(SurveyScope *self, CellBox extent)
 {
 	const MapListing *listing = (MapListing *) self;
 

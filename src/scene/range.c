@@ -25,7 +25,7 @@
 
 typedef struct Range
 {
-	Listing listing;
+	SurveyScope listing;
 	Scene *scene;
 	Region region;
 	CellBox sure_reach; /* what the window is bound to cover, as far as the DEM does */
@@ -124,7 +124,7 @@ line_nears(const View *view, const Target *target, CellBox box)
 }
 
 static bool
-is_in_range(Listing *self, CellBox box)
+is_in_range(SurveyScope *self, CellBox box)
 {
 	const Scene *scene = ((Range *) self)->scene;
 
@@ -147,7 +147,7 @@ is_in_range(Listing *self, CellBox box)
 }
 
 static void
-check_extent(Listing *self, CellBox extent)
+check_extent(SurveyScope *self, CellBox extent)
 {
 	const Range *range = (Range *) self;
 
@@ -160,7 +160,7 @@ range_survey(Scene *scene)
 	Range *range = palloc0(sizeof(Range));
 
 	range->listing =
-		(Listing){.region = &range->region, .needs = is_in_range, .check = check_extent};
+		(SurveyScope){.region = &range->region, .needs = is_in_range, .check = check_extent};
 	range->scene = scene;
 	mark_region(range);
 	terrain_survey(scene->terrain, &range->listing, scene->focus);

@@ -16,7 +16,7 @@
 typedef struct SurveyWatch
 {
 	Terrain *terrain;
-	Listing *listing;
+	SurveyScope *listing;
 } SurveyWatch;
 
 static TerrainDescription
@@ -131,7 +131,7 @@ watch_survey(const Survey *survey, void *argument)
 static bool
 listing_needs(CellBox box, void *argument)
 {
-	Listing *listing = ((SurveyWatch *) argument)->listing;
+	SurveyScope *listing = ((SurveyWatch *) argument)->listing;
 
 	return listing->needs(listing, box);
 }
@@ -210,7 +210,7 @@ survey_over_ground(SurveyWatch *watch, const int32 focus[2])
 }
 
 void
-terrain_survey(Terrain *terrain, Listing *listing, const int32 focus[2])
+terrain_survey(Terrain *terrain, SurveyScope *listing, const int32 focus[2])
 {
 	SurveyWatch watch = {terrain, listing};
 	bool fills_window = values_are_levelled(&terrain->values) && !cells_empty(listing->window);

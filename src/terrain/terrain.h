@@ -50,19 +50,19 @@ typedef struct Terrain
 	Mosaic *mosaic;					  /* NULL unless loaded */
 } Terrain;
 
-typedef struct Listing Listing;
+typedef struct SurveyScope SurveyScope;
 
 /* Which tiles to list, in the grid as it is before the survey. */
-struct Listing
+struct SurveyScope
 {
 	const Region *region; /* all cells that may be read, and perhaps more */
 	CellBox window;		  /* where the DEM's extent has to be known; may be empty */
 
 	/* Is a cell of the box really in range?  It may be slow: it is for tiles that do not fit. */
-	bool (*needs)(Listing *self, CellBox box);
+	bool (*needs)(SurveyScope *self, CellBox box);
 
 	/* Is told of the extent as it grows, so that it can refuse the call at once. */
-	void (*check)(Listing *self, CellBox extent);
+	void (*check)(SurveyScope *self, CellBox extent);
 };
 
 /* Finds and locks the relations. */
@@ -82,7 +82,7 @@ extern void terrain_choose_grid_in(Terrain *terrain, Datum area);
 extern CellBox terrain_whole_extent(const Terrain *terrain);
 
 /* "focus" is the cell around which longitudes wrap. */
-extern void terrain_survey(Terrain *terrain, Listing *listing, const int32 focus[2]);
+extern void terrain_survey(Terrain *terrain, SurveyScope *listing, const int32 focus[2]);
 
 /* May a cell have ground?  Reads no pixels. */
 extern bool terrain_covers(const Terrain *terrain, int32 x, int32 y);

@@ -21,13 +21,13 @@
 #define CACHE_LINE 64
 #define HUGE_PAGE ((size_t) 2 * 1024 * 1024)
 
-typedef struct Frame
+typedef struct CacheFrame
 {
 	dlist_node recency;
 	int32 number; /* of the page that it holds */
 	bool changed; /* since it was last written to the file */
 	double data[FLEXIBLE_ARRAY_MEMBER];
-} Frame;
+} CacheFrame;
 
 struct PageCache
 {
@@ -39,7 +39,7 @@ struct PageCache
 	char *slab;
 	size_t slab_frames_left;
 	dlist_head frames; /* the most recently used first, the empty ones last */
-	Frame **frame_of;
+	CacheFrame **frame_of;
 
 	File file;
 	int32 *place_of; /* in the file, from 1; 0 if the page is not there */
@@ -57,7 +57,7 @@ page_cache_create(Spill *spill, int32 page_count, size_t page_size, size_t memor
 	cache->context = context;
 	cache->spill = spill;
 	cache->page_size = page_size;
-	cache->frame_size = TYPEALIGN(CACHE_LINE, offsetof(Frame, data) + page_size);
+	cache->frame_size = TYPEALIGN(CACHE_LINE, offsetof(CacheFrame, data) + page_size);
 	cache->frames_left = Min(Max(memory / cache->frame_size, 2), (size_t) page_count);
 	dlist_init(&cache->frames);
 	cache->frame_of = MemoryContextAllocZero(context, page_count * sizeof(void *));
@@ -80,7 +80,7 @@ file_offset(const PageCache *cache, int32 number)
 }
 
 static void
-write_out(PageCache *cache, const Frame *frame)
+write_out(PageCache *cache, const CacheFrame *frame)
 {
 	int32 *place = &cache->place_of[frame->number];
 
@@ -120,17 +120,17 @@ add_slab(PageCache *cache)
 	ask_for_huge_pages(cache->slab, size);
 
 	/* Every page starts a cache line. */
-	cache->slab += -(uintptr_t) (cache->slab + offsetof(Frame, data)) % CACHE_LINE;
+	cache->slab += -(uintptr_t) (cache->slab + offsetof(CacheFrame, data)) % CACHE_LINE;
 }
 
-static Frame *
+static CacheFrame *
 new_frame(PageCache *cache)
 {
-	Frame *frame;
+	CacheFrame *frame;
 
 	if (cache->slab_frames_left == 0)
 		add_slab(cache);
-	frame = (Frame *) cache->slab;
+	frame = (CacheFrame *) cache->slab;
 	frame->number = NO_PAGE;
 	cache->slab += cache->frame_size;
 	cache->slab_frames_left--;
@@ -140,11 +140,12 @@ new_frame(PageCache *cache)
 }
 
 /* Empty frames are reused first: they are warm, and new memory costs page faults. */
-static Frame *
+static CacheFrame *
 take_frame(PageCache *cache, int32 number)
 {
-	Frame *frame =
-		dlist_is_empty(&cache->frames) ? NULL : dlist_tail_element(Frame, recency, &cache->frames);
+	CacheFrame *frame = dlist_is_empty(&cache->frames)
+							? NULL
+							: dlist_tail_element(CacheFrame, recency, &cache->frames);
 
 	if (frame == NULL || (frame->number != NO_PAGE && cache->frames_left > 0))
 		frame = new_frame(cache);
@@ -164,7 +165,7 @@ take_frame(PageCache *cache, int32 number)
 void *
 page_cache_add(PageCache *cache, int32 number)
 {
-	Frame *frame = take_frame(cache, number);
+	CacheFrame *frame = take_frame(cache, number);
 
 	frame->changed = true;
 	return frame->data;
@@ -173,7 +174,7 @@ page_cache_add(PageCache *cache, int32 number)
 void *
 page_cache_get(PageCache *cache, int32 number, bool will_change)
 {
-	Frame *frame = cache->frame_of[number];
+	CacheFrame *frame = cache->frame_of[number];
 
 	if (frame)
 		dlist_move_head(&cache->frames, &frame->recency);
@@ -197,7 +198,7 @@ page_cache_in_memory(const PageCache *cache, int32 number)
 void
 page_cache_drop(PageCache *cache, int32 number)
 {
-	Frame *frame = cache->frame_of[number];
+	CacheFrame *frame = cache->frame_of[number];
 
 	if (frame)
 	{

@@ -80,7 +80,7 @@ note_variety(double seen[LEAST_VARIETY], int count, double value)
 /* Stops at the first value that closes the gap. */
 static void
 scan_cells(ValueEnd end, ValueScale scale, const ElevationPage *page, CellBox box, float value,
-		   int stride, Extreme *extreme)
+		   int stride, ExtremeValue *extreme)
 {
 	double near = extreme->depth - telling_gap(end, value, scale.least_gap);
 	double rounding = page->wide ? fabsf(value) * 2 * FLT_EPSILON : 0;
@@ -108,11 +108,11 @@ scan_cells(ValueEnd end, ValueScale scale, const ElevationPage *page, CellBox bo
 	extreme->varied = variety >= LEAST_VARIETY;
 }
 
-Extreme
+ExtremeValue
 extreme_of_cells(ValueEnd end, ValueScale scale, const ElevationPage *page, CellBox box,
 				 float value)
 {
-	Extreme extreme = {value, extreme_depth(end, scale, value), -INFINITY, false, false};
+	ExtremeValue extreme = {value, extreme_depth(end, scale, value), -INFINITY, false, false};
 
 	scan_cells(end, scale, page, box, value, SAMPLE_STRIDE, &extreme);
 	if (extreme_stands_apart(end, &extreme, scale.least_gap))
@@ -121,10 +121,10 @@ extreme_of_cells(ValueEnd end, ValueScale scale, const ElevationPage *page, Cell
 }
 
 void
-extreme_merge(Extreme *known, Extreme other)
+extreme_merge(ExtremeValue *known, ExtremeValue other)
 {
-	Extreme first = other.depth > known->depth ? other : *known;
-	Extreme second = other.depth > known->depth ? *known : other;
+	ExtremeValue first = other.depth > known->depth ? other : *known;
+	ExtremeValue second = other.depth > known->depth ? *known : other;
 
 	if (first.depth == second.depth)
 	{
@@ -137,13 +137,13 @@ extreme_merge(Extreme *known, Extreme other)
 }
 
 bool
-extreme_stands_apart(ValueEnd end, const Extreme *extreme, double least_gap)
+extreme_stands_apart(ValueEnd end, const ExtremeValue *extreme, double least_gap)
 {
 	return extreme->depth - extreme->next_depth >= telling_gap(end, extreme->stored, least_gap);
 }
 
-Diagnosis
-extreme_judge(ValueEnd end, const Extreme *extreme, double least_gap, bool on_earth)
+ValueDiagnosis
+extreme_judge(ValueEnd end, const ExtremeValue *extreme, double least_gap, bool on_earth)
 {
 	bool unearthly = on_earth && extreme->depth > (end == END_LOW ? DEEPEST_SEA : HIGHEST_LAND);
 	double last_land = end == END_LOW ? DEEPEST_LAND : HIGHEST_LAND;

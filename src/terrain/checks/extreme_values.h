@@ -28,37 +28,37 @@ typedef struct ValueScale
 } ValueScale;
 
 /* Depths are in metres, with the sign that makes the extreme the greatest. */
-typedef struct Extreme
+typedef struct ExtremeValue
 {
 	double stored;
 	double depth;	   /* -infinity if there is no value */
 	double next_depth; /* of another value: the nearest, or else one so near that it is no gap */
 	bool repeated;
 	bool varied; /* many different values lie around it */
-} Extreme;
+} ExtremeValue;
 
-#define NO_EXTREME ((Extreme){0, -INFINITY, -INFINITY, false, false})
+#define NO_EXTREME ((ExtremeValue){0, -INFINITY, -INFINITY, false, false})
 
-typedef enum Diagnosis
+typedef enum ValueDiagnosis
 {
 	LOOKS_LIKE_TERRAIN,
 	LOOKS_LIKE_NODATA,
 	LOOKS_UNEARTHLY
-} Diagnosis;
+} ValueDiagnosis;
 
 extern double extreme_depth(ValueEnd end, ValueScale scale, double stored);
 
 /* Examines some cells of a page, given their extreme as its peaks would round it. */
-extern Extreme extreme_of_cells(ValueEnd end, ValueScale scale, const ElevationPage *page,
-								CellBox box, float value);
+extern ExtremeValue extreme_of_cells(ValueEnd end, ValueScale scale, const ElevationPage *page,
+									 CellBox box, float value);
 
 /* In any order, and however often, merging gives the same diagnosis. */
-extern void extreme_merge(Extreme *known, Extreme other);
+extern void extreme_merge(ExtremeValue *known, ExtremeValue other);
 
 /* Is there a gap, which more cells might close or confirm? */
-extern bool extreme_stands_apart(ValueEnd end, const Extreme *extreme, double least_gap);
+extern bool extreme_stands_apart(ValueEnd end, const ExtremeValue *extreme, double least_gap);
 
-extern Diagnosis extreme_judge(ValueEnd end, const Extreme *extreme, double least_gap,
-							   bool on_earth);
+extern ValueDiagnosis extreme_judge(ValueEnd end, const ExtremeValue *extreme, double least_gap,
+									bool on_earth);
 
 #endif

@@ -10,21 +10,21 @@
 #define LEAST_DATA_SIDE 8
 #define LEAST_LONE_EDGE 64
 
-typedef struct Pixels
+typedef struct PixelGrid
 {
 	const char *bytes;
 	size_t size; /* of one */
 	int32_t width;
-} Pixels;
+} PixelGrid;
 
 static const char *
-pixel_at(const Pixels *pixels, int32_t x, int32_t y)
+pixel_at(const PixelGrid *pixels, int32_t x, int32_t y)
 {
 	return pixels->bytes + ((size_t) y * pixels->width + x) * pixels->size;
 }
 
 static bool
-is_zero(const Pixels *pixels, int32_t x, int32_t y)
+is_zero(const PixelGrid *pixels, int32_t x, int32_t y)
 {
 	static const char zero[sizeof(double)];
 
@@ -32,7 +32,7 @@ is_zero(const Pixels *pixels, int32_t x, int32_t y)
 }
 
 static CellBox
-enclose_data(const Pixels *pixels, int32_t height)
+enclose_data(const PixelGrid *pixels, int32_t height)
 {
 	CellBox data = {0, 0, 0, 0};
 
@@ -45,7 +45,7 @@ enclose_data(const Pixels *pixels, int32_t height)
 
 /* Is nearly all of a row or column data?  If it is the only sign, it must not be a level wall. */
 static bool
-is_cut(const Pixels *pixels, CellBox edge, bool alone)
+is_cut(const PixelGrid *pixels, CellBox edge, bool alone)
 {
 	int64_t zeroes = 0;
 	bool level = true;
@@ -64,7 +64,7 @@ is_cut(const Pixels *pixels, CellBox edge, bool alone)
 CellBox
 padding_find_data(const RasterBand *band, int32_t width, int32_t height)
 {
-	Pixels pixels = {band->pixels, pixel_size(band->format.type), width};
+	PixelGrid pixels = {band->pixels, pixel_size(band->format.type), width};
 	CellBox all = {0, 0, width, height};
 	CellBox data;
 	bool right;

@@ -40,9 +40,9 @@ oddities_note_cells(Oddities *oddities, const ValueRules *rules, const Elevation
 	for (ValueEnd end = 0; end < END_COUNT && lowest <= highest; end++)
 	{
 		float value = end == END_LOW ? lowest : highest;
-		Extreme own = {
+		ExtremeValue own = {
 			.stored = value, .depth = extreme_depth(end, scale, value), .next_depth = -INFINITY};
-		Extreme known;
+		ExtremeValue known;
 
 		SpinLockAcquire(&oddities->mutex);
 		known = oddities->ends[end];
@@ -65,9 +65,9 @@ is_like_void(const ValueRules *rules, double elevation)
 	return Max(elevation, rules->sea_level) == rules->void_elevation;
 }
 
-Diagnosis
+ValueDiagnosis
 oddities_judge(const Oddities *oddities, const ValueRules *rules, ValueEnd end,
-			   const Extreme *extreme)
+			   const ExtremeValue *extreme)
 {
 	if (end == END_LOW && is_like_void(rules, -extreme->depth))
 		return LOOKS_LIKE_TERRAIN;

@@ -15,7 +15,7 @@
 typedef struct Oddities
 {
 	slock_t mutex;
-	Extreme ends[END_COUNT];
+	ExtremeValue ends[END_COUNT];
 	bool declares_nodata; /* some tile that was read does */
 	bool padded;
 	bool coloured;
@@ -34,8 +34,8 @@ extern void oddities_note_cells(Oddities *oddities, const ValueRules *rules,
 								float highest);
 
 /* A value that would change nothing if it were NODATA passes for terrain. */
-extern Diagnosis oddities_judge(const Oddities *oddities, const ValueRules *rules, ValueEnd end,
-								const Extreme *extreme);
+extern ValueDiagnosis oddities_judge(const Oddities *oddities, const ValueRules *rules,
+									 ValueEnd end, const ExtremeValue *extreme);
 
 /* Would padding at 0 change anything? */
 extern bool oddities_mind_padding(const ValueRules *rules);

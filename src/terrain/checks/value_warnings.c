@@ -18,11 +18,11 @@
 #define MOST_PAGES_FOR_EXTREME 6
 #define MOST_PAGES_FOR_PADDING 3
 
-typedef struct Suspect
+typedef struct SuspectPage
 {
-	Extreme extreme;
+	ExtremeValue extreme;
 	int32 page; /* an unread one that may hold it */
-} Suspect;
+} SuspectPage;
 
 /* Without the summary it would have been read. */
 static bool
@@ -32,7 +32,7 @@ was_skipped(const PageEntry *page)
 }
 
 /* The worst that a summary allows. */
-static Extreme
+static ExtremeValue
 suspected_extreme(const Catalog *catalog, const Tile *tile, ValueEnd end)
 {
 	ValueScale scale = {tile->factor, catalog->values.offset, 0};
@@ -44,12 +44,12 @@ suspected_extreme(const Catalog *catalog, const Tile *tile, ValueEnd end)
 		return NO_EXTREME;
 	if (tile->lowest_peak != value)
 		other = tile->lowest_peak;
-	return (Extreme){value, extreme_depth(end, scale, value),
-					 level ? -INFINITY : extreme_depth(end, scale, other), true, !level};
+	return (ExtremeValue){value, extreme_depth(end, scale, value),
+						  level ? -INFINITY : extreme_depth(end, scale, other), true, !level};
 }
 
 static void
-consider(Suspect *suspect, Extreme extreme, int32 page)
+consider(SuspectPage *suspect, ExtremeValue extreme, int32 page)
 {
 	if (extreme.depth > suspect->extreme.depth ||
 		(extreme.depth == suspect->extreme.depth &&
@@ -66,8 +66,8 @@ static int32
 find_suspect(const Catalog *catalog, ValueEnd first_end)
 {
 	Oddities *oddities = catalog->oddities;
-	Suspect suspects[END_COUNT] = {{oddities->ends[END_LOW], NO_PAGE},
-								   {oddities->ends[END_HIGH], NO_PAGE}};
+	SuspectPage suspects[END_COUNT] = {{oddities->ends[END_LOW], NO_PAGE},
+									   {oddities->ends[END_HIGH], NO_PAGE}};
 	Tile tile;
 
 	for (int32 i = 0; i < catalog->page_count; i++)
@@ -80,8 +80,10 @@ find_suspect(const Catalog *catalog, ValueEnd first_end)
 	}
 	for (ValueEnd end = first_end; end < END_COUNT; end++)
 	{
-		Diagnosis feared = oddities_judge(oddities, &catalog->values, end, &suspects[end].extreme);
-		Diagnosis known = oddities_judge(oddities, &catalog->values, end, &oddities->ends[end]);
+		ValueDiagnosis feared =
+			oddities_judge(oddities, &catalog->values, end, &suspects[end].extreme);
+		ValueDiagnosis known =
+			oddities_judge(oddities, &catalog->values, end, &oddities->ends[end]);
 
 		if (feared == LOOKS_LIKE_TERRAIN && known != feared)
 			oddities->ends[end] = NO_EXTREME;
@@ -191,9 +193,9 @@ hint_at_nodata(const DemSource *source, const Oddities *oddities,
 
 static void
 warn_of_extreme(const Catalog *catalog, const DemSource *source,
-				const TerrainDescription *description, ValueEnd end, Diagnosis diagnosis)
+				const TerrainDescription *description, ValueEnd end, ValueDiagnosis diagnosis)
 {
-	const Extreme *extreme = &catalog->oddities->ends[end];
+	const ExtremeValue *extreme = &catalog->oddities->ends[end];
 
 	if (diagnosis == LOOKS_LIKE_NODATA)
 		report_once(source->relation.quoted_name, WARNING,
@@ -236,7 +238,7 @@ warnings_give(Mosaic *mosaic, const Catalog *catalog, const DemSource *source,
 	/* Where a surface is too low, it does nothing. */
 	ValueEnd first_end = source->is_surface ? END_HIGH : END_LOW;
 	bool minds_padding = !source->is_surface && oddities_mind_padding(&catalog->values);
-	Diagnosis given = LOOKS_LIKE_TERRAIN;
+	ValueDiagnosis given = LOOKS_LIKE_TERRAIN;
 	int32 page;
 
 	if (oddities->coloured)
@@ -258,7 +260,8 @@ warnings_give(Mosaic *mosaic, const Catalog *catalog, const DemSource *source,
 			hint_at_nodata(source, oddities, description, 0));
 	for (ValueEnd end = first_end; end < END_COUNT; end++)
 	{
-		Diagnosis diagnosis = oddities_judge(oddities, &catalog->values, end, &oddities->ends[end]);
+		ValueDiagnosis diagnosis =
+			oddities_judge(oddities, &catalog->values, end, &oddities->ends[end]);
 
 		if (diagnosis != LOOKS_LIKE_TERRAIN && diagnosis != given &&
 			!(minds_padding && oddities->padded && oddities->ends[end].stored == 0))

@@ -15,11 +15,11 @@
 /* The hash table while it doubles, for each page in it. */
 #define BUILDING_PAGE_SIZE (4 * sizeof(PageEntry))
 
-typedef struct Link
+typedef struct TileLink
 {
 	int64 tile;
 	int64 next;
-} Link;
+} TileLink;
 
 #define SH_PREFIX pages
 #define SH_ELEMENT_TYPE PageEntry
@@ -74,7 +74,7 @@ static void
 link_tile(Catalog *catalog, PageEntry *page, const Tile *tile, int64 offset)
 {
 	bool summarised = tile->levels != NOWHERE;
-	Link link = {offset, page->chain};
+	TileLink link = {offset, page->chain};
 
 	page->chain = stash_append(catalog->stash, &link, sizeof(link));
 	page->summarised &= summarised;
@@ -269,7 +269,7 @@ catalog_page_box(const Catalog *catalog, int32 number)
 bool
 catalog_next_tile(const Catalog *catalog, int64 *position, Tile *tile)
 {
-	Link link;
+	TileLink link;
 
 	if (*position == NOWHERE)
 		return false;

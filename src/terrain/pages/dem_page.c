@@ -70,7 +70,7 @@ note_facts(Catalog *catalog, int32 number, const ElevationPage *page, PageFacts 
 }
 
 bool
-dem_page_assemble(const PageReader *reader, Catalog *catalog, int32 number, ElevationPage *page)
+dem_page_assemble(const DemPageReader *reader, Catalog *catalog, int32 number, ElevationPage *page)
 {
 	const ValueRules *rules = &catalog->values;
 	bool resampled = number != NO_PAGE && catalog->pages[number].resampled;
@@ -153,7 +153,8 @@ dem_page_bound_blocks(const Catalog *catalog, int32 number, float peaks[PAGE_BLO
 }
 
 PageFill
-dem_page_summarised_fill(const PageReader *reader, Catalog *catalog, int32 number, PageMask *mask)
+dem_page_summarised_fill(const DemPageReader *reader, Catalog *catalog, int32 number,
+						 PageMask *mask)
 {
 	CellBox box = bounded_box(catalog, number);
 	int64 link = catalog->pages[number].chain;

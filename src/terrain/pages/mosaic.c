@@ -35,7 +35,7 @@ struct Mosaic
 	bool keep_pages;
 	bool wide; /* from the first page that needs it, all are */
 	PageCache *cache;
-	PageReader reader;
+	DemPageReader reader;
 	float top_without_tiles;
 
 	/* Most requests are for the page before. */

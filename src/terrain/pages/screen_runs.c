@@ -12,24 +12,24 @@
 #include "terrain/pages/screen_runs.h"
 
 /* In its page. */
-typedef struct Run
+typedef struct ScreenRun
 {
 	uint8 y;
 	uint8 first;
 	uint8 last;
-} Run;
+} ScreenRun;
 
 /* Some runs of one screen in one page.  Only those that are used are stored. */
-typedef struct RunBatch
+typedef struct ScreenRunBatch
 {
 	int64 next;
 	double height;
 	CellBox bounds;
 	int32 count;
-	Run runs[MOST_WAITING_RUNS];
-} RunBatch;
+	ScreenRun runs[MOST_WAITING_RUNS];
+} ScreenRunBatch;
 
-#define BATCH_HEADER_SIZE offsetof(RunBatch, runs)
+#define BATCH_HEADER_SIZE offsetof(ScreenRunBatch, runs)
 
 /* Where a page's chain starts, once the listing has ended. */
 typedef struct ScreenPage
@@ -39,11 +39,11 @@ typedef struct ScreenPage
 } ScreenPage;
 
 static void
-write_page(const RunWriter *writer, CellBox box)
+write_page(const ScreenRunWriter *writer, CellBox box)
 {
 	Catalog *catalog = writer->catalog;
 	PageEntry *page;
-	RunBatch batch;
+	ScreenRunBatch batch;
 
 	memset(&batch, 0, BATCH_HEADER_SIZE);
 	for (int i = 0; i < writer->count; i++)
@@ -53,7 +53,8 @@ write_page(const RunWriter *writer, CellBox box)
 		if (cells_empty(run))
 			continue;
 		batch.bounds = cells_enclose(batch.bounds, run);
-		batch.runs[batch.count++] = (Run){run.y0 - box.y0, run.x0 - box.x0, run.x1 - 1 - box.x0};
+		batch.runs[batch.count++] =
+			(ScreenRun){run.y0 - box.y0, run.x0 - box.x0, run.x1 - 1 - box.x0};
 	}
 	if (batch.count == 0)
 		return;
@@ -62,14 +63,14 @@ write_page(const RunWriter *writer, CellBox box)
 	batch.height = writer->height;
 	catalog->needs_doubles |= (float) writer->height != writer->height;
 	page->chain =
-		stash_append(catalog->stash, &batch, BATCH_HEADER_SIZE + batch.count * sizeof(Run));
+		stash_append(catalog->stash, &batch, BATCH_HEADER_SIZE + batch.count * sizeof(ScreenRun));
 	page->top = Max(page->top, float_at_least(writer->height));
 	if (catalog_listing_memory(catalog) > writer->memory)
 		budget_refuse(2 * budget_for_processes());
 }
 
 void
-screen_runs_flush(RunWriter *writer)
+screen_runs_flush(ScreenRunWriter *writer)
 {
 	CellBox all = writer->bounds;
 
@@ -86,7 +87,7 @@ screen_runs_flush(RunWriter *writer)
 }
 
 void
-screen_runs_add(RunWriter *writer, CellBox run)
+screen_runs_add(ScreenRunWriter *writer, CellBox run)
 {
 	if (writer->count == MOST_WAITING_RUNS || page_start(run.y0) != page_start(writer->bounds.y0))
 		screen_runs_flush(writer);
@@ -95,7 +96,7 @@ screen_runs_add(RunWriter *writer, CellBox run)
 }
 
 static bool
-next_header(const Catalog *catalog, int64 position, RunBatch *batch)
+next_header(const Catalog *catalog, int64 position, ScreenRunBatch *batch)
 {
 	CHECK_FOR_INTERRUPTS();
 	if (position != NOWHERE)
@@ -110,7 +111,7 @@ screen_runs_finish(Catalog *catalog)
 	for (int32 i = 0; i < catalog->page_count; i++)
 	{
 		ScreenPage page = {catalog->pages[i].chain, {0}};
-		RunBatch batch;
+		ScreenRunBatch batch;
 
 		for (int64 at = page.batches; next_header(catalog, at, &batch); at = batch.next)
 			values_raise_blocks(batch.bounds, float_at_least(batch.height), page.heights);
@@ -131,7 +132,7 @@ screen_runs_bound(const Catalog *catalog, int32 number, float peaks[PAGE_BLOCKS]
 
 /* A void's NaN is never the greater. */
 static bool
-raise_run(Run run, double height, const ElevationPage *ground, ElevationPage *page)
+raise_run(ScreenRun run, double height, const ElevationPage *ground, ElevationPage *page)
 {
 	int first = cell_in_page(run.first, run.y);
 	int last = cell_in_page(run.last, run.y);
@@ -156,14 +157,14 @@ bool
 screen_runs_raise(const Catalog *catalog, int32 number, const ElevationPage *ground,
 				  ElevationPage *page)
 {
-	RunBatch batch;
+	ScreenRunBatch batch;
 	int64 at;
 
 	stash_read(catalog->stash, catalog->pages[number].chain, &at, sizeof(at));
 	for (; next_header(catalog, at, &batch); at = batch.next)
 	{
 		stash_read(catalog->stash, at + (int64) BATCH_HEADER_SIZE, batch.runs,
-				   batch.count * sizeof(Run));
+				   batch.count * sizeof(ScreenRun));
 		for (int i = 0; i < batch.count; i++)
 			if (!raise_run(batch.runs[i], batch.height, ground, page))
 				return false;

@@ -13,7 +13,7 @@
 
 #define MOST_WAITING_RUNS 1024
 
-typedef struct RunWriter
+typedef struct ScreenRunWriter
 {
 	Catalog *catalog; /* still being listed */
 	const Region *region;
@@ -24,11 +24,11 @@ typedef struct RunWriter
 	int count;
 	CellBox bounds;
 	CellBox runs[MOST_WAITING_RUNS];
-} RunWriter;
+} ScreenRunWriter;
 
 /* A run is one row high.  Flush before the height changes. */
-extern void screen_runs_add(RunWriter *writer, CellBox run);
-extern void screen_runs_flush(RunWriter *writer);
+extern void screen_runs_add(ScreenRunWriter *writer, CellBox run);
+extern void screen_runs_flush(ScreenRunWriter *writer);
 
 /* Ends the listing. */
 extern void screen_runs_finish(Catalog *catalog);

@@ -43,7 +43,7 @@ typedef struct Tracer
 	/* The row in hand. */
 	bool lacks_height;
 	bool has_cells;
-	RunWriter writer;
+	ScreenRunWriter writer;
 } Tracer;
 
 static const char *

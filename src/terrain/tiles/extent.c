@@ -81,7 +81,7 @@ extent_complete(Survey *survey, CellBox cells)
 	}
 	source_scan_headers(survey->source, areas, extend_search, &search);
 	survey->extent = search.extent;
-	survey->check(survey, survey->argument);
+	survey_report_extent(survey);
 }
 
 CellBox

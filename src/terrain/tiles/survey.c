@@ -14,13 +14,13 @@
 #define SMALL_TILE_CELLS 4096
 
 /* The search for the tiles of one SRID, or of all. */
-typedef struct Pass
+typedef struct SridPass
 {
 	Survey *survey;
 	int32 srid;
 	Areas areas;
 	double longest_step; /* of the tiles on other grids */
-} Pass;
+} SridPass;
 
 static int64
 distance_to_focus(const Survey *survey, CellBox box)
@@ -33,7 +33,7 @@ distance_to_focus(const Survey *survey, CellBox box)
 
 /* Duplicates of a tile may differ in the rounding of their corner. */
 static bool
-comes_before(const Landmark *a, const Landmark *b)
+comes_before(const ReferenceTile *a, const ReferenceTile *b)
 {
 	if (a->rank != b->rank)
 		return a->rank < b->rank;
@@ -43,7 +43,7 @@ comes_before(const Landmark *a, const Landmark *b)
 }
 
 static void
-consider_landmark(Landmark *best, Landmark other)
+consider_reference(ReferenceTile *best, ReferenceTile other)
 {
 	if (cells_empty(best->box) || comes_before(&other, best))
 		*best = other;
@@ -67,11 +67,17 @@ record_tile(Survey *survey, const SourceTile *source, Tile *tile)
 	survey->last_tile = stash_append(survey->stash, tile, sizeof(*tile));
 }
 
+void
+survey_report_extent(const Survey *survey)
+{
+	survey->check(survey, survey->argument);
+}
+
 static void
 extend(Survey *survey, CellBox box)
 {
 	survey->extent = cells_enclose(survey->extent, box);
-	survey->check(survey, survey->argument);
+	survey_report_extent(survey);
 }
 
 static void
@@ -83,9 +89,10 @@ take_copy(Survey *survey, const SourceTile *source, CellBox box)
 	extend(survey, box);
 	if (!region_touches(survey->region, box))
 		return;
-	consider_landmark(&survey->first,
-					  (Landmark){box, (int64) box.y0 * PG_UINT32_MAX + box.x0, place});
-	consider_landmark(&survey->nearest, (Landmark){box, distance_to_focus(survey, box), place});
+	consider_reference(&survey->first,
+					   (ReferenceTile){box, (int64) box.y0 * PG_UINT32_MAX + box.x0, place});
+	consider_reference(&survey->nearest,
+					   (ReferenceTile){box, distance_to_focus(survey, box), place});
 	if (cells_count(box) > cells_count(survey->largest))
 		survey->largest = box;
 
@@ -134,7 +141,7 @@ refuse_unplaceable(const Survey *survey, const RasterHeader *tile)
 }
 
 static void
-take_other_tile(const Pass *pass, const SourceTile *source)
+take_other_tile(const SridPass *pass, const SourceTile *source)
 {
 	Survey *survey = pass->survey;
 	OtherGrids *others = &survey->others;
@@ -168,7 +175,7 @@ srid_to_seek(const Survey *survey, int32 srid)
 }
 
 static bool
-belongs_to_pass(const Pass *pass, const RasterHeader *tile)
+belongs_to_pass(const SridPass *pass, const RasterHeader *tile)
 {
 	return region_is_everything(pass->survey->region) ||
 		   srid_to_seek(pass->survey, tile->srid) == pass->srid;
@@ -177,7 +184,7 @@ belongs_to_pass(const Pass *pass, const RasterHeader *tile)
 static bool
 visit_tile(const SourceTile *tile, void *argument)
 {
-	const Pass *pass = argument;
+	const SridPass *pass = argument;
 
 	if (!belongs_to_pass(pass, &tile->header))
 		return true;
@@ -192,7 +199,7 @@ visit_tile(const SourceTile *tile, void *argument)
 static bool
 measure_step(const SourceTile *tile, void *argument)
 {
-	Pass *pass = argument;
+	SridPass *pass = argument;
 	const double(*step)[2] = tile->header.place.step;
 
 	if (belongs_to_pass(pass, &tile->header) && grid_is_usable(&tile->header.place) &&
@@ -204,7 +211,7 @@ measure_step(const SourceTile *tile, void *argument)
 
 /* Interpolation needs the cells next to those in range, whose size no query can know before. */
 static void
-widen_for_resampling(Pass *pass)
+widen_for_resampling(SridPass *pass)
 {
 	source_scan(pass->survey->source, pass->areas, measure_step, pass);
 	for (int i = 0; i < pass->areas.count; i++)
@@ -218,7 +225,7 @@ widen_for_resampling(Pass *pass)
 static void
 run_pass(Survey *survey, int32 srid, Areas areas)
 {
-	Pass pass = {survey, srid, areas, 0};
+	SridPass pass = {survey, srid, areas, 0};
 
 	if (survey->description->resample && areas.count > 0)
 		widen_for_resampling(&pass);
@@ -252,7 +259,7 @@ survey_run(Survey *survey)
 Grid
 survey_final_grid(const Survey *survey, const int32 shift[2])
 {
-	const Landmark *first = &survey->first;
+	const ReferenceTile *first = &survey->first;
 	Grid grid = *survey->grid;
 	double nearest[2];
 

@@ -11,12 +11,12 @@
 #include "terrain/tiles/other_grids.h"
 
 /* A tile that is chosen without regard to the order of the rows. */
-typedef struct Landmark
+typedef struct ReferenceTile
 {
 	CellBox box;
 	int64 rank; /* the lowest wins */
 	Georeference place;
-} Landmark;
+} ReferenceTile;
 
 typedef struct Survey
 {
@@ -41,14 +41,15 @@ typedef struct Survey
 	bool coloured;	/* its first tile is */
 	bool resamples; /* some tile */
 	bool workers_can_read;
-	bool needs_session;	 /* see sharing_needs_session() */
-	bool may_have_files; /* out-of-database tiles */
-	CellBox largest;	 /* the tile that pages are aligned to */
-	Landmark first;		 /* the first in the grid's order, whose georeference the result takes */
-	Landmark nearest;	 /* the one at the focus, whose range of longitudes it takes */
+	bool needs_session;	   /* see sharing_needs_session() */
+	bool may_have_files;   /* out-of-database tiles */
+	CellBox largest;	   /* the tile that pages are aligned to */
+	ReferenceTile first;   /* the first in the grid's order, whose georeference the result takes */
+	ReferenceTile nearest; /* the one at the focus, whose range of longitudes it takes */
 } Survey;
 
 extern void survey_run(Survey *survey);
+extern void survey_report_extent(const Survey *survey);
 
 /* The grid for results, in coordinates shifted by so much. */
 extern Grid survey_final_grid(const Survey *survey, const int32 shift[2]);

@@ -19,26 +19,26 @@
 #define GREATEST 1e12
 #define JSON_SPACE " \t\r\n"
 
-typedef enum KeyType
+typedef enum DescriptionKeyType
 {
 	KEY_TEXT,
 	KEY_NUMBER,
 	KEY_INTEGER,
 	KEY_BOOLEAN
-} KeyType;
+} DescriptionKeyType;
 
-typedef struct Key
+typedef struct DescriptionKey
 {
 	const char *name;
 	size_t field;
-	KeyType type;
+	DescriptionKeyType type;
 	double least;
 	double most;
-} Key;
+} DescriptionKey;
 
 #define FIELD(name) #name, offsetof(TerrainDescription, name)
 
-static const Key keys[] = {
+static const DescriptionKey keys[] = {
 	{FIELD(ground), KEY_TEXT, 0, 0},
 	{FIELD(surface), KEY_TEXT, 0, 0},
 	{FIELD(screens), KEY_TEXT, 0, 0},
@@ -72,7 +72,7 @@ refuse_text(const char *problem, const char *key)
 			errhint("Make it with ST_Terrain, of this version of the extension."));
 }
 
-static const Key *
+static const DescriptionKey *
 find_key(const char *name)
 {
 	for (size_t i = 0; i < lengthof(keys); i++)
@@ -82,7 +82,7 @@ find_key(const char *name)
 }
 
 static void *
-field_of(const TerrainDescription *description, const Key *key)
+field_of(const TerrainDescription *description, const DescriptionKey *key)
 {
 	return (char *) description + key->field;
 }
@@ -90,7 +90,7 @@ field_of(const TerrainDescription *description, const Key *key)
 void
 description_set_number(TerrainDescription *description, const char *name, double value)
 {
-	const Key *key = find_key(name);
+	const DescriptionKey *key = find_key(name);
 
 	if (key->type != KEY_NUMBER && (key->type != KEY_INTEGER || value != rint(value)))
 		refuse_text("has a value of the wrong type", name);
@@ -107,7 +107,7 @@ description_set_number(TerrainDescription *description, const char *name, double
 void
 description_set_text(TerrainDescription *description, const char *name, const char *value)
 {
-	const Key *key = find_key(name);
+	const DescriptionKey *key = find_key(name);
 
 	if (key->type != KEY_TEXT)
 		refuse_text("has a value of the wrong type", name);
@@ -117,7 +117,7 @@ description_set_text(TerrainDescription *description, const char *name, const ch
 static void
 set_from_json(TerrainDescription *description, const char *name, const JsonbValue *value)
 {
-	const Key *key = find_key(name);
+	const DescriptionKey *key = find_key(name);
 
 	if (value->type == jbvString)
 		description_set_text(description, name,
@@ -167,7 +167,7 @@ description_read(const char *dem)
 
 /* Returns false if it is not set. */
 static bool
-write_value(StringInfo text, KeyType type, const void *field,
+write_value(StringInfo text, DescriptionKeyType type, const void *field,
 			void (*quote)(StringInfo text, const char *value))
 {
 	if (type == KEY_TEXT && *(const char *const *) field)
