@@ -31,6 +31,12 @@ endif
 $(DATA_built): sql/source/build.awk sql/source/options.txt $(sort $(wildcard sql/source/*.sql))
 	$(AWK) -f $^ >$@
 
+# A worker compares this checksum with its leader's; src/jobs/build_stamp.h says why.
+STAMPED_OBJS = $(filter-out src/jobs/build_stamp.o,$(OBJS))
+src/jobs/build_stamp.o: $(STAMPED_OBJS)
+src/jobs/build_stamp.o: private override CPPFLAGS += \
+	-DBUILD_STAMP='"$(shell cat $(STAMPED_OBJS) | cksum)"'
+
 $(OBJS): Makefile
 -include $(OBJS:.o=.d)
 

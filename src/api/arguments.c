@@ -12,72 +12,109 @@
 #include "api/arguments.h"
 #include "scene/limits.h"
 
-/* Those whose default is NULL. */
-static const char *const may_be_null[] = {"max_distance", "z_factor",  "model", "rast_column",
-										  "targets",	  "frequency", "area"};
-
-Options
-options_of(FunctionCallInfo call)
+Arguments
+arguments_of(FunctionCallInfo call)
 {
 	HeapTuple function = SearchSysCache1(PROCOID, ObjectIdGetDatum(call->flinfo->fn_oid));
-	Options options = {.call = call};
+	Arguments arguments = {.call = call};
 	char *modes;
 
 	if (!HeapTupleIsValid(function))
 		elog(ERROR, "cache lookup failed for function %u", call->flinfo->fn_oid);
-	get_func_arg_info(function, &options.types, &options.names, &modes);
+	get_func_arg_info(function, &arguments.types, &arguments.names, &modes);
 	ReleaseSysCache(function);
-	return options;
+	return arguments;
+}
+
+static bool
+list_has_word(const char *list, const char *word)
+{
+	size_t length = strlen(word);
+
+	for (const char *at = strstr(list, word); at; at = strstr(at + 1, word))
+		if ((at == list || at[-1] == ' ') && (at[length] == ' ' || at[length] == '\0'))
+			return true;
+	return false;
+}
+
+bool
+arguments_lack_one(const Arguments *arguments, const char *may_be_null)
+{
+	for (int i = 0; i < arguments->call->nargs; i++)
+		if (arguments->call->args[i].isnull && !list_has_word(may_be_null, arguments->names[i]))
+			return true;
+	return false;
+}
+
+bool
+arguments_were_all_read(const Arguments *arguments)
+{
+	return memchr(arguments->was_read, false, arguments->call->nargs) == NULL;
 }
 
 static int
-find_name(const char *name, const char *const *names, int count)
+find_argument(const Arguments *arguments, const char *name)
 {
-	for (int i = 0; i < count; i++)
-		if (pg_strcasecmp(name, names[i]) == 0)
+	for (int i = 0; i < arguments->call->nargs; i++)
+		if (strcmp(name, arguments->names[i]) == 0)
 			return i;
 	return -1;
 }
 
 bool
-option_exists(const Options *options, const char *name)
+argument_exists(const Arguments *arguments, const char *name)
 {
-	return find_name(name, (const char *const *) options->names, options->call->nargs) >= 0;
+	return find_argument(arguments, name) >= 0;
+}
+
+Oid
+argument_type(const Arguments *arguments, const char *name)
+{
+	ASSERT(argument_exists(arguments, name));
+	return arguments->types[find_argument(arguments, name)];
 }
 
 const Datum *
-option_value(const Options *options, const char *name)
+argument_value(Arguments *arguments, const char *name)
 {
-	for (int i = 0; i < options->call->nargs; i++)
-		if (strcmp(name, options->names[i]) == 0 && !options->call->args[i].isnull)
-			return &options->call->args[i].value;
-	return NULL;
+	int i = find_argument(arguments, name);
+
+	if (i < 0)
+		return NULL;
+	arguments->was_read[i] = true;
+	return arguments->call->args[i].isnull ? NULL : &arguments->call->args[i].value;
 }
 
-bool
-options_lack_required(const Options *options)
+const char *
+argument_text(Arguments *arguments, const char *name)
 {
-	for (int i = 0; i < options->call->nargs; i++)
-		if (options->call->args[i].isnull &&
-			find_name(options->names[i], may_be_null, lengthof(may_be_null)) < 0)
-			return true;
-	return false;
+	const Datum *value = argument_value(arguments, name);
+
+	return value ? TextDatumGetCString(*value) : NULL;
 }
 
 double
-option_number(const Options *options, const char *name, double absent, double least, double most)
+argument_number(Arguments *arguments, const char *name, double absent, double least, double most)
 {
-	const Datum *value = option_value(options, name);
+	const Datum *value = argument_value(arguments, name);
 
 	return value ? limits_check_number(name, DatumGetFloat8(*value), least, most) : absent;
 }
 
-const char *
-option_text(const Options *options, const char *name)
+int32
+argument_integer(Arguments *arguments, const char *name, int32 absent, int32 least, int32 most)
 {
-	const Datum *value = option_value(options, name);
+	const Datum *value = argument_value(arguments, name);
 
-	return value ? TextDatumGetCString(*value) : NULL;
+	return value ? (int32) limits_check_number(name, DatumGetInt32(*value), least, most) : absent;
+}
+
+bool
+argument_is_true(Arguments *arguments, const char *name)
+{
+	const Datum *value = argument_value(arguments, name);
+
+	return value && DatumGetBool(*value);
 }
 
 static char *
@@ -92,16 +129,16 @@ list_choices(const char *const *choices, int count)
 }
 
 int
-option_keyword(const Options *options, const char *name, const char *const *choices, int count)
+argument_keyword(Arguments *arguments, const char *name, const char *const *choices, int count)
 {
-	const char *value = option_text(options, name);
-	int choice = value ? find_name(value, choices, count) : 0;
+	const char *value = argument_text(arguments, name);
 
-	if (choice < 0)
-		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-				errmsg("%s \"%s\" is not valid; valid values are %s", name, value,
-					   list_choices(choices, count)),
-				errhint("Set %s to one of %s, in any letter case.", name,
-						list_choices(choices, count)));
-	return choice;
+	for (int i = 0; i < count; i++)
+		if (value == NULL || pg_strcasecmp(value, choices[i]) == 0)
+			return i;
+	ereport(
+		ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		errmsg("%s \"%s\" is not valid; valid values are %s", name, value,
+			   list_choices(choices, count)),
+		errhint("Set %s to one of %s, in any letter case.", name, list_choices(choices, count)));
 }

@@ -1,6 +1,6 @@
 /*
  * calls.c
- *		The life of a call's scene, from the first row to the last.
+ *		The life of a call, from its arguments to its value or its last row.
  */
 #include "postgres.h"
 
@@ -12,19 +12,24 @@
 
 #include "api/calls.h"
 #include "api/kept_results.h"
+#include "scene/setup.h"
 #include "server/query.h"
 
-typedef struct StreamState
+/* What a set-returning function keeps from one row to the next. */
+typedef struct OpenStream
 {
-	Scene *scene;
+	Scene *scene;	 /* NULL if none was set up */
 	RowStream *rows; /* NULL if there are none */
-} StreamState;
+	Row row;
+} OpenStream;
 
-typedef struct ValueCall
+Scene *
+call_set_up_scene(Call *call, const SceneRequest *request)
 {
-	SceneOpener open;
-	ValueMaker make;
-} ValueCall;
+	ASSERT(call->scene == NULL && arguments_were_all_read(&call->arguments));
+	call->scene = scene_set_up(request);
+	return call->scene;
+}
 
 /* Gives the call a snapshot of its own, as snapshot.h needs.  Returns what end_reading() takes. */
 static int
@@ -35,8 +40,10 @@ begin_reading(void)
 }
 
 static void
-end_reading(int jit)
+end_reading(const Call *call, int jit)
 {
+	if (call->scene)
+		scene_stop_reading(call->scene);
 	query_resume_jit(jit);
 	PopActiveSnapshot();
 }
@@ -44,90 +51,100 @@ end_reading(int jit)
 static NullableDatum
 compute_value(FunctionCallInfo fcinfo, const void *argument, RowDependence *dependence)
 {
-	const ValueCall *call = argument;
+	const Feature *feature = argument;
 	MemoryContext context =
 		AllocSetContextCreate(CurrentMemoryContext, "viewshed", ALLOCSET_DEFAULT_SIZES);
 	MemoryContext caller = MemoryContextSwitchTo(context);
-	int reading = begin_reading();
-	Scene *scene = call->open(fcinfo);
-	NullableDatum result = scene ? call->make(scene, caller) : (NullableDatum){0, true};
+	Call call = {.arguments = arguments_of(fcinfo), .result_context = caller};
+	int jit = begin_reading();
+	NullableDatum result = arguments_lack_one(&call.arguments, feature->may_be_null)
+							   ? NULL_RESULT
+							   : feature->make_value(&call);
 
-	if (scene)
-		scene_close(scene);
-	end_reading(reading);
+	end_reading(&call, jit);
+	if (call.scene)
+		scene_close(call.scene);
 	MemoryContextSwitchTo(caller);
-	if (scene)
-		*dependence = terrain_dependence(scene->terrain);
+	if (call.scene)
+		*dependence = terrain_dependence(call.scene->terrain);
 	MemoryContextDelete(context);
 	return result;
 }
 
-Datum
-call_for_value(FunctionCallInfo fcinfo, SceneOpener open, ValueMaker make)
-{
-	NullableDatum result = kept_result_or_compute(fcinfo, compute_value, &(ValueCall){open, make});
-
-	fcinfo->isnull = result.isnull;
-	return result.value;
-}
-
-/* Runs if the executor stops asking for rows; after an error, the resource owner cleans up. */
+/* Runs if the executor stops asking for rows.  After an error, the resource owner cleans up. */
 static void
-abandon_stream(Datum argument)
+abandon_stream(Datum scene)
 {
-	spill_close(((Scene *) DatumGetPointer(argument))->spill);
+	spill_close(((Scene *) DatumGetPointer(scene))->spill);
 }
 
 static void
-start_stream(FunctionCallInfo fcinfo, SceneOpener open, StreamMaker make)
+start_stream(FunctionCallInfo fcinfo, const Feature *feature)
 {
-	FuncCallContext *stream = SRF_FIRSTCALL_INIT();
-	MemoryContext caller = MemoryContextSwitchTo(stream->multi_call_memory_ctx);
-	StreamState *state = palloc0(sizeof(StreamState));
-	int reading = begin_reading();
+	FuncCallContext *function = SRF_FIRSTCALL_INIT();
+	MemoryContext caller = MemoryContextSwitchTo(function->multi_call_memory_ctx);
+	OpenStream *stream = palloc0(sizeof(OpenStream));
+	Call call = {.arguments = arguments_of(fcinfo)};
+	int jit = begin_reading();
 	TupleDesc columns;
+	int width;
 
-	stream->user_fctx = state;
 	if (get_call_result_type(fcinfo, NULL, &columns) == TYPEFUNC_COMPOSITE)
-		stream->tuple_desc = BlessTupleDesc(columns);
-	state->scene = open(fcinfo);
-	if (state->scene)
-	{
-		state->rows = make(state->scene);
-		terrain_close(state->scene->terrain);
+		function->tuple_desc = BlessTupleDesc(columns);
+	width = function->tuple_desc ? function->tuple_desc->natts : 1;
+	stream->row = (Row){palloc(width * sizeof(Datum)), palloc(width * sizeof(bool)), width, 0};
+	function->user_fctx = stream;
+
+	if (!arguments_lack_one(&call.arguments, feature->may_be_null))
+		stream->rows = feature->make_rows(&call);
+	end_reading(&call, jit);
+	stream->scene = call.scene;
+	if (stream->scene)
 		RegisterExprContextCallback(((ReturnSetInfo *) fcinfo->resultinfo)->econtext,
-									abandon_stream, PointerGetDatum(state->scene));
-	}
-	end_reading(reading);
+									abandon_stream, PointerGetDatum(stream->scene));
 	MemoryContextSwitchTo(caller);
 }
 
-Datum
-call_for_rows(FunctionCallInfo fcinfo, SceneOpener open, StreamMaker make)
+static Datum
+return_next_row(FunctionCallInfo fcinfo, const Feature *feature)
 {
-	FuncCallContext *stream;
-	StreamState *state;
-	Datum values[MOST_COLUMNS];
-	bool nulls[MOST_COLUMNS];
+	FuncCallContext *function;
+	OpenStream *stream;
+	Row *row;
 
 	if (SRF_IS_FIRSTCALL())
-		start_stream(fcinfo, open, make);
-	stream = SRF_PERCALL_SETUP();
-	state = stream->user_fctx;
+		start_stream(fcinfo, feature);
+	function = SRF_PERCALL_SETUP();
+	stream = function->user_fctx;
+	row = &stream->row;
+	row->filled = 0;
 
-	if (state->rows && state->rows->next(state->rows, values, nulls))
+	if (stream->rows && stream->rows->next(stream->rows, row))
 	{
-		Datum row = stream->tuple_desc
-						? HeapTupleGetDatum(heap_form_tuple(stream->tuple_desc, values, nulls))
-						: values[0];
-
-		SRF_RETURN_NEXT(stream, row);
+		if (row->filled != row->width)
+			elog(ERROR, "the function is declared with too many columns");
+		SRF_RETURN_NEXT(function, function->tuple_desc
+									  ? HeapTupleGetDatum(heap_form_tuple(function->tuple_desc,
+																		  row->values, row->nulls))
+									  : row->values[0]);
 	}
-	if (state->scene)
+	if (stream->scene)
 	{
 		UnregisterExprContextCallback(((ReturnSetInfo *) fcinfo->resultinfo)->econtext,
-									  abandon_stream, PointerGetDatum(state->scene));
-		scene_close(state->scene);
+									  abandon_stream, PointerGetDatum(stream->scene));
+		scene_close(stream->scene);
 	}
-	SRF_RETURN_DONE(stream);
+	SRF_RETURN_DONE(function);
+}
+
+Datum
+call_feature(FunctionCallInfo fcinfo, const Feature *feature)
+{
+	NullableDatum result;
+
+	if (feature->make_rows)
+		return return_next_row(fcinfo, feature);
+	result = kept_result_or_compute(fcinfo, compute_value, feature);
+	fcinfo->isnull = result.isnull;
+	return result.value;
 }

@@ -1,23 +1,40 @@
 /*
  * calls.h
- *		What every SQL function that looks at terrain does around its own work.
+ *		What a feature declares, and what every call of one has done for it.
+ *
+ * A feature is one function.  It reads its arguments, says what it needs of the scene, has the
+ * scene set up, runs its work, and returns the result.  The call around it deals with NULLs,
+ * snapshots, memory, temporary files, repeated calls and the protocol for returning rows.
  */
 #ifndef VIEWSHED_CALLS_H
 #define VIEWSHED_CALLS_H
 
-#include "fmgr.h"
-
+#include "api/scene_arguments.h"
 #include "results/rows.h"
 
-/* Returns NULL if the arguments make the result NULL, or empty of rows. */
-typedef Scene *(*SceneOpener)(FunctionCallInfo fcinfo);
+#define NULL_RESULT ((NullableDatum){0, true})
 
-typedef NullableDatum (*ValueMaker)(Scene *scene, MemoryContext result_context);
+typedef struct Call
+{
+	Arguments arguments;
+	Scene *scene;				  /* NULL until it is set up */
+	MemoryContext result_context; /* a single value is made here, since the current one is freed */
+} Call;
 
-/* Has to be done with the terrain when it returns. */
-typedef RowStream *(*StreamMaker)(Scene *scene);
+typedef struct Feature
+{
+	/* The names of the arguments whose default is NULL.  Any other NULL makes the result NULL. */
+	const char *may_be_null;
 
-extern Datum call_for_value(FunctionCallInfo fcinfo, SceneOpener open, ValueMaker make);
-extern Datum call_for_rows(FunctionCallInfo fcinfo, SceneOpener open, StreamMaker make);
+	/* One of these is set.  The second may return NULL for no rows. */
+	NullableDatum (*make_value)(Call *call);
+	RowStream *(*make_rows)(Call *call);
+} Feature;
+
+/* A feature calls this once, after it has read all its arguments. */
+extern Scene *call_set_up_scene(Call *call, const SceneRequest *request);
+
+/* Is the body of a feature's SQL function. */
+extern Datum call_feature(FunctionCallInfo fcinfo, const Feature *feature);
 
 #endif

@@ -1,38 +1,35 @@
 /*
  * scene_arguments.c
- *		Reading and checking options, observers and targets.
+ *		Reading and checking the terrain, the view, observers and targets.
  */
 #include "postgres.h"
 
 #include <math.h>
 
 #include "catalog/pg_type.h"
+#include "utils/lsyscache.h"
 
 #include "api/scene_arguments.h"
-#include "api/argument_notices.h"
 #include "jobs/workers.h"
+#include "server/messages.h"
+
+#define DEFAULT_REFRACTION (1.0 / 7)
 
 /* Beyond this a ray would bend into a circle far smaller than any planet. */
 #define GREATEST_REFRACTION 100
 
-/* A share of 60 would be a percentage. */
-#define GREATEST_FRESNEL_SHARE 10
+/* Air does this only in a duct, while k-factors and gdal_viewshed's coefficient are all larger. */
+#define DOUBTFUL_REFRACTION 0.6
 
-#define LEAST_STEP 1e-6
+/* In metres a second. */
 #define SPEED_OF_LIGHT 299792458.0
 
-/* In the order of their enums. */
+/* Waves of so many metres, or 300 kHz, follow the ground, so megahertz were probably meant. */
+#define DOUBTFUL_WAVELENGTH 1000
+
+/* These are in the order of their enums. */
 static const char *const observer_z_names[] = {"ignore", "height", "elevation"};
 static const char *const model_names[] = {"gridlines", "layers", "cells", "geodesic"};
-
-static const char *const output_names[] = {"visible", "height", "elevation", "pitch"};
-static const char *const cumulative_output_names[] = {"visible", "height", "elevation", "weight",
-													  "nearest"};
-
-static const Measure output_measures[] = {
-	[OUTPUT_VISIBLE] = MEASURE_SEEN,		[OUTPUT_HEIGHT] = MEASURE_HEIGHT,
-	[OUTPUT_ELEVATION] = MEASURE_ELEVATION, [OUTPUT_PITCH] = MEASURE_PITCH,
-	[OUTPUT_WEIGHT] = MEASURE_SEEN,			[OUTPUT_NEAREST] = MEASURE_SEEN};
 
 static bool
 has_model(const Algorithm *algorithm, TerrainModel model)
@@ -69,172 +66,192 @@ refuse_model(const Algorithm *algorithm, TerrainModel model)
 }
 
 static void
-read_algorithm_and_model(const Options *options, Request *request)
+read_algorithm_and_model(Arguments *arguments, SceneRequest *request)
 {
 	const Algorithm *algorithm;
 	const char *names[8];
 	int count = 0;
 
-	if (option_value(options, "algorithm") == NULL)
+	if (argument_value(arguments, "algorithm") == NULL)
 	{
-		request->model = option_keyword(options, "model", model_names, lengthof(model_names));
+		request->model = argument_keyword(arguments, "model", model_names, lengthof(model_names));
 		request->algorithm = algorithm_for(request->model);
 		return;
 	}
 	for (; algorithms[count] && count < (int) lengthof(names); count++)
 		names[count] = algorithms[count]->name;
-	request->algorithm = option_keyword(options, "algorithm", names, count);
+	request->algorithm = argument_keyword(arguments, "algorithm", names, count);
 
 	algorithm = algorithms[request->algorithm];
 	request->model = algorithm->models[0];
-	if (option_value(options, "model"))
-		request->model = option_keyword(options, "model", model_names, lengthof(model_names));
+	if (argument_value(arguments, "model"))
+		request->model = argument_keyword(arguments, "model", model_names, lengthof(model_names));
 	if (!has_model(algorithm, request->model))
 		refuse_model(algorithm, request->model);
 }
 
 static bool
-get_limit(const void *options, const char *name, double *limit)
+get_limit(const void *arguments, const char *name, double *limit)
 {
-	const Datum *value = option_value(options, name);
+	const Datum *value = argument_value((Arguments *) arguments, name);
 
 	if (value)
 		*limit = DatumGetFloat8(*value);
 	return value != NULL;
 }
 
-static Output
-read_output(const Options *options)
-{
-	int choice;
-
-	if (option_exists(options, "observer"))
-		return option_keyword(options, "output", output_names, lengthof(output_names));
-	choice = option_keyword(options, "output", cumulative_output_names,
-							lengthof(cumulative_output_names));
-	return choice < OUTPUT_PITCH ? choice : choice + 1;
-}
-
-static int32
-read_integer(const Options *options, const char *name, int32 absent, int32 least, int32 most)
-{
-	const Datum *value = option_value(options, name);
-
-	return value ? (int32) limits_check_number(name, DatumGetInt32(*value), least, most) : absent;
-}
-
 static void
-read_terrain(const Options *options, TerrainRequest *terrain)
+read_terrain(Arguments *arguments, TerrainRequest *terrain)
 {
-	if (options->types[0] == TEXTOID)
-		terrain->text = option_text(options, "dem");
+	if (argument_type(arguments, "dem") == TEXTOID)
+		terrain->text = argument_text(arguments, "dem");
 	else
-		terrain->raster = *option_value(options, "dem");
-	terrain->z_factor = option_number(options, "z_factor", 0, 1 / GREATEST_LENGTH, GREATEST_LENGTH);
-	terrain->band = read_integer(options, "band", 1, 1, PG_UINT16_MAX);
-	terrain->raster_column = option_text(options, "rast_column");
+		terrain->raster = *argument_value(arguments, "dem");
+	terrain->z_factor =
+		argument_number(arguments, "z_factor", 0, 1 / GREATEST_LENGTH, GREATEST_LENGTH);
+	terrain->band = argument_integer(arguments, "band", 1, 1, PG_UINT16_MAX);
+	terrain->raster_column = argument_text(arguments, "rast_column");
 }
 
 static void
-read_options(const Options *options, Request *request)
+report_doubtful_refraction(double refraction)
+{
+	if (refraction > 1)
+		report_once(
+			NULL, NOTICE,
+			errmsg(
+				"refraction %g bends sight lines more than the planet curves; it looks like a radio k-factor",
+				refraction),
+			errhint("Refraction is 1 - 1/k, so for that k-factor write refraction => %.2g.",
+					1 - 1 / refraction));
+	else if (refraction >= DOUBTFUL_REFRACTION && refraction < 1)
+		report_once(
+			NULL, NOTICE,
+			errmsg("refraction %g takes away most of the curvature, which air rarely does",
+				   refraction),
+			errhint(
+				"If it is gdal_viewshed's curvature coefficient, write refraction => %.3g. If it is a radio k-factor, write refraction => %.2g.",
+				1 - refraction, 1 - 1 / refraction));
+}
+
+static double
+read_curvature(Arguments *arguments)
 {
 	double refraction =
-		option_number(options, "refraction", 0, -GREATEST_REFRACTION, GREATEST_REFRACTION);
+		argument_number(arguments, "refraction", 0, -GREATEST_REFRACTION, GREATEST_REFRACTION);
 
-	read_terrain(options, &request->terrain);
-	request->observer_height = option_number(options, "observer_height", 0, 0, GREATEST_LENGTH);
-	request->target_height = option_number(options, "target_height", 0, 0, GREATEST_LENGTH);
-	request->limits = limits_read(get_limit, options, INFINITY);
-	request->curvature = DatumGetBool(*option_value(options, "curvature")) ? 1 - refraction : 0;
-	request->wavelength = SPEED_OF_LIGHT / option_number(options, "frequency", INFINITY, 1, 1e18);
-	request->fresnel_share = option_number(options, "fresnel_share", 0, 0, GREATEST_FRESNEL_SHARE);
-	read_algorithm_and_model(options, request);
-	request->output = read_output(options);
-	request->measure = output_measures[request->output];
-	request->tile_size = read_integer(options, "tile_size", 0, 1, RASTER_MOST_SIDE);
-	if (option_exists(options, "observer"))
-		request->step = option_number(options, "step", 0, LEAST_STEP, 360);
-	request->count = read_integer(options, "count", 0, 0, PG_INT32_MAX);
+	if (argument_is_true(arguments, "curvature"))
+	{
+		report_doubtful_refraction(refraction);
+		return 1 - refraction;
+	}
+	if (refraction != DEFAULT_REFRACTION && refraction != 0)
+		report_once(NULL, NOTICE, errmsg("refraction is ignored, because curvature is false"),
+					errhint("Leave one of the two out."));
+	return 0;
 }
 
-/* Each function has its sites under one of these names.  False if they are given, and none is
- * there. */
-static bool
-read_sites(const Options *options, Sites *sites, const char *geometry_name, const char *array_name)
+SceneRequest
+read_scene_request(Arguments *arguments)
 {
-	const Datum *geometry = option_value(options, geometry_name);
-	const Datum *array = option_value(options, array_name);
+	SceneRequest request = {.postgis = postgis_find(), .workers = workers_allowed()};
 
-	if (geometry)
-		sites_from_geometry(sites, *geometry);
-	if (array)
-		sites_from_array(sites, *array);
-	return sites->count > 0 || (geometry == NULL && array == NULL);
+	request.curvature = read_curvature(arguments);
+	read_terrain(arguments, &request.terrain);
+	request.observer_height = argument_number(arguments, "observer_height", 0, 0, GREATEST_LENGTH);
+	request.target_height = argument_number(arguments, "target_height", 0, 0, GREATEST_LENGTH);
+	request.limits = limits_read(get_limit, arguments, INFINITY);
+	read_algorithm_and_model(arguments, &request);
+	return request;
+}
+
+static Sites
+no_sites_yet(const SceneRequest *request, SiteRole role, const char *noun, double height)
+{
+	return (Sites){
+		.postgis = request->postgis,
+		.role = role,
+		.noun = noun,
+		.defaults = {.height = height, .elevation = NAN, .weight = 1, .limits = request->limits}};
 }
 
 static bool
-read_observers_and_targets(const Options *options, Request *request)
+read_sites(Arguments *arguments, const char *name, Sites *sites)
 {
-	bool chooses = option_exists(options, "candidates");
-	Site plain = {.elevation = NAN, .weight = 1, .limits = request->limits};
-	Sites *observers = &request->observers;
-	Sites *targets = &request->targets;
+	Datum value = *argument_value(arguments, name);
 
-	*observers = (Sites){.postgis = request->postgis,
-						 .role = SITE_OBSERVER,
-						 .noun = chooses ? "candidate" : "observer",
-						 .defaults = plain};
-	observers->z =
-		option_keyword(options, "observer_z", observer_z_names, lengthof(observer_z_names));
-	observers->defaults.height = observers->z == OBSERVER_Z_IGNORE ? request->observer_height : 0;
-	*targets = (Sites){
-		.postgis = request->postgis, .role = SITE_TARGET, .noun = "target", .defaults = plain};
-	targets->defaults.height = request->target_height;
-	return read_sites(options, observers, "observer", chooses ? "candidates" : "observers") &&
-		   read_sites(options, targets, "target", "targets");
+	if (type_is_array(argument_type(arguments, name)))
+		sites_from_array(sites, value);
+	else
+		sites_from_geometry(sites, value);
+	return sites->count > 0;
 }
 
 bool
-arguments_read(FunctionCallInfo call, Request *request)
+read_observers(Arguments *arguments, const char *name, SceneRequest *request)
 {
-	Options options = options_of(call);
+	ObserverZ z =
+		argument_keyword(arguments, "observer_z", observer_z_names, lengthof(observer_z_names));
+	double height = request->observer_height;
 
-	/* Only ST_BestObservers can do without targets. */
-	if (options_lack_required(&options) ||
-		(option_exists(&options, "observers") && option_exists(&options, "targets") &&
-		 !option_value(&options, "targets")))
+	request->observers =
+		no_sites_yet(request, SITE_OBSERVER, "observer", z == OBSERVER_Z_IGNORE ? height : 0);
+	request->observers.z = z;
+	if (!read_sites(arguments, name, &request->observers))
 		return false;
-	*request = (Request){.postgis = postgis_find(), .workers = workers_allowed()};
-	read_options(&options, request);
-	if (!read_observers_and_targets(&options, request))
-		return false;
-	doubts_raise(&options, request);
+	if (z != OBSERVER_Z_IGNORE && height != DEFAULT_EYE_HEIGHT && height != 0)
+		report_once(
+			NULL, NOTICE, errmsg("observer_height is ignored, because observer_z is set"),
+			errhint("Add it to Z with ST_Translate(geom, 0, 0, %g), or leave one of the two out.",
+					height));
 	return true;
 }
 
-void
-arguments_check_band(int32 band)
+bool
+read_candidates(Arguments *arguments, const char *name, SceneRequest *request)
 {
-	limits_check_number("band", band, 1, PG_UINT16_MAX);
+	request->observers = no_sites_yet(request, SITE_OBSERVER, "candidate", 0);
+	return read_sites(arguments, name, &request->observers);
 }
 
-void
-arguments_require_points(const Sites *sites, const char *what)
+bool
+read_targets(Arguments *arguments, const char *name, SceneRequest *request)
 {
-	if (sites->shapes > 0)
-		ereport(
-			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-			errmsg("for %s, the %s must be a POINT or MULTIPOINT", what, sites->noun),
-			errhint(
-				"ST_Viewshed, ST_ViewshedPolygon, ST_IsVisible and ST_Intervisibility take lines and polygons. ST_PointOnSurface gives one point of either."));
+	request->targets = no_sites_yet(request, SITE_TARGET, "target", request->target_height);
+	if (!read_sites(arguments, name, &request->targets))
+		return false;
+	if (request->target_height != 0 && request->targets.array)
+		report_once(
+			NULL, NOTICE,
+			errmsg("target_height is ignored, because each of the targets has its own height"),
+			errhint("Write ST_Target(geom, height => %g) instead.", request->target_height));
+	return true;
 }
 
-void
-arguments_require_one_point(const Sites *sites, const char *what)
+bool
+read_area(Arguments *arguments, SceneRequest *request)
 {
-	arguments_require_points(sites, what);
-	if (sites->count > 1)
-		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-				errmsg("%s takes one %s, not %d", what, sites->noun, sites->count),
-				errhint("Call it for each point, as ST_Dump gives them."));
+	const Datum *area = argument_value(arguments, "area");
+
+	request->area = area ? area_read(request->postgis, *area) : NULL;
+	return area == NULL || request->area != NULL;
+}
+
+int32
+read_tile_size(Arguments *arguments)
+{
+	return argument_integer(arguments, "tile_size", 0, 1, RASTER_MOST_SIDE);
+}
+
+double
+read_wavelength(Arguments *arguments)
+{
+	double wavelength = SPEED_OF_LIGHT / argument_number(arguments, "frequency", INFINITY, 1, 1e18);
+
+	if (wavelength > DOUBTFUL_WAVELENGTH)
+		report_once(
+			NULL, NOTICE,
+			errmsg("frequency is in hertz, and this one has waves %.3g km long", wavelength / 1000),
+			errhint("For 5.8 GHz write frequency => 5.8e9, and for 868 MHz 868e6."));
+	return wavelength;
 }

@@ -1,22 +1,36 @@
 /*
  * scene_arguments.h
- *		From SQL arguments to a request.
+ *		Reading the arguments that several features share.
  *
- * Arguments are found by name, so all functions share one reader; an option
- * that a function lacks gets its neutral value.
+ * Each reader checks its arguments.  It also gives a NOTICE for one that is valid, but has no
+ * effect or is probably a slip.
  */
 #ifndef VIEWSHED_SCENE_ARGUMENTS_H
 #define VIEWSHED_SCENE_ARGUMENTS_H
 
-#include "fmgr.h"
-
+#include "api/arguments.h"
 #include "scene/request.h"
 
-/* False if a NULL or an empty geometry makes the result NULL. */
-extern bool arguments_read(FunctionCallInfo call, Request *request);
+/* The arguments of read_scene_request() for which NULL is a value, as a Feature lists them. */
+#define SCENE_NULLABLES "max_distance z_factor model rast_column"
 
-extern void arguments_check_band(int32 band);
-extern void arguments_require_points(const Sites *sites, const char *what);
-extern void arguments_require_one_point(const Sites *sites, const char *what);
+/* Reads the terrain, the heights, the limits, the earth's curve, the model and the algorithm. */
+extern SceneRequest read_scene_request(Arguments *arguments);
+
+/*
+ * These add observers or targets from the named argument, which is a geometry or an array of
+ * rows.  They return false if it holds none, and the result is then NULL or has no rows.
+ */
+extern bool read_observers(Arguments *arguments, const char *name, SceneRequest *request);
+extern bool read_candidates(Arguments *arguments, const char *name, SceneRequest *request);
+extern bool read_targets(Arguments *arguments, const char *name, SceneRequest *request);
+
+/* Adds a map's area, if there is one.  Returns false if it is empty. */
+extern bool read_area(Arguments *arguments, SceneRequest *request);
+
+extern int32 read_tile_size(Arguments *arguments);
+
+/* Returns the wavelength of "frequency" in metres, or 0 if that is NULL. */
+extern double read_wavelength(Arguments *arguments);
 
 #endif

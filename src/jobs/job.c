@@ -26,26 +26,27 @@ typedef struct Leader
 	MemoryContext collector_context;
 	Scene *scene;
 	const Job *job;
+	double start_ms; /* what starting a worker is taken to cost */
 	TimestampTz started;
-	int64 first_timed; /* the task that was started then */
-	int64 task;		   /* the first of those in hand */
-	bool in_session;   /* the workers would have to be */
-	Workers *workers;  /* NULL until launched */
+	int64 first_timed; /* the task that began at that time */
+	int64 task;		   /* the first of the tasks in hand */
+	Workers *workers;  /* NULL until they are launched */
 } Leader;
 
+/* They pay if, at the pace so far, the tasks that are left take twice as long as starting one. */
 static bool
 workers_would_pay(const Leader *leader, double tasks_done)
 {
-	double start_ms =
-		launch_delay_ms(leader->in_session) * parallel_setup_cost / DEFAULT_PARALLEL_SETUP_COST;
 	double elapsed_ms = (double) (GetCurrentTimestamp() - leader->started) / 1000;
 	double tasks_left = (double) (leader->job->task_count - leader->task - leader->runner.taken);
 	double tasks_timed = Max(tasks_done - (double) leader->first_timed, leader->runner.taken);
+	bool pace_is_known = elapsed_ms >= leader->start_ms / (leader->first_timed > 0 ? 2 : 3);
 
-	return tasks_left > 0 && elapsed_ms >= start_ms / (leader->first_timed > 0 ? 2 : 3) &&
-		   elapsed_ms * tasks_left >= 2 * start_ms * tasks_timed;
+	return tasks_left > 0 && pace_is_known &&
+		   elapsed_ms * tasks_left >= 2 * leader->start_ms * tasks_timed;
 }
 
+/* The leader's tasks call this every few milliseconds, as their host's poll. */
 static void
 poll_and_share(SweepHost *self, double of_stage)
 {
@@ -54,26 +55,27 @@ poll_and_share(SweepHost *self, double of_stage)
 	Scene *scene = leader->scene;
 	double done = (runner->stage + of_stage) / runner->stages * (double) runner->taken;
 
-	done += (double) (runner->shares ? shares_add_done(runner->shares, 0) : leader->task);
+	done += (double) (runner->shared ? shared_tasks_add_done(runner->shared, 0) : leader->task);
 	progress_report(&scene->progress, leader->job->work->phase,
 					done / (double) leader->job->task_count);
 	if (leader->workers)
-		workers_collect(leader->workers, &leader->relay);
+		(void) workers_collect(leader->workers);
 	else if (scene->budget.workers > 0 && workers_would_pay(leader, done))
 	{
-		leader->workers = workers_launch(scene, leader->job, leader->in_session, leader->task,
+		leader->workers = workers_launch(scene, leader->job, &leader->relay, leader->task,
 										 leader->task + runner->taken);
-		runner->shares = workers_shares(leader->workers);
+		runner->shared = workers_tasks(leader->workers);
 	}
 }
 
+/* What the collector allocates has to outlast the job. */
 static void
-relay_record(Collector *self, int32 tag, const void *record, size_t size)
+relay_record(Collector *self, const void *record, size_t size)
 {
-	Leader *leader = (Leader *) ((char *) self - offsetof(Leader, relay));
+	Leader *leader = CONTAINER_OF(self, Leader, relay);
 	MemoryContext tasks = MemoryContextSwitchTo(leader->collector_context);
 
-	leader->collector->accept(leader->collector, tag, record, size);
+	leader->collector->accept(leader->collector, record, size);
 	MemoryContextSwitchTo(tasks);
 }
 
@@ -88,10 +90,10 @@ next_task(Leader *leader)
 		leader->first_timed = runner->last_task + 1;
 		leader->started = GetCurrentTimestamp();
 	}
-	if (runner->shares == NULL)
+	if (runner->shared == NULL)
 		return runner->last_task + 1 < leader->job->task_count ? runner->last_task + 1 : NO_TASK;
-	(void) shares_add_done(runner->shares, runner->taken);
-	return shares_take(runner->shares, runner->process);
+	(void) shared_tasks_add_done(runner->shared, runner->taken);
+	return shared_tasks_take(runner->shared, runner->process);
 }
 
 void
@@ -103,23 +105,28 @@ job_run(Scene *scene, const Job *job, Collector *collector)
 					 .collector = collector,
 					 .scene = scene,
 					 .job = job,
-					 .in_session = sharing_needs_session(scene->terrain),
 					 .started = GetCurrentTimestamp()};
 
+	ASSERT(scene->phase == SCENE_LOADED);
+	if (scene->budget.workers > 0)
+		leader.start_ms = launch_delay_ms(sharing_needs_session(scene->terrain)) *
+						  parallel_setup_cost / DEFAULT_PARALLEL_SETUP_COST;
 	leader.collector_context = MemoryContextSwitchTo(context);
 	leader.runner = (TaskRunner){
 		.server = host_create(scene->spill, &scene->progress, scene->budget.algorithm),
+		.work = job->work,
 		.plan = job->plan,
 		.terrain = scene->terrain,
 		.collector = &leader.relay,
-		.last_task = -1,
+		.notes = &scene->notes,
+		.last_task = NO_TASK,
 	};
 	leader.runner.server.host.poll = poll_and_share;
 
 	for (leader.task = next_task(&leader); leader.task != NO_TASK; leader.task = next_task(&leader))
-		task_run(job->work, &leader.runner, leader.task);
+		task_run(&leader.runner, leader.task);
 	if (leader.workers)
-		workers_wait(leader.workers, &leader.relay);
+		workers_wait(leader.workers);
 	MemoryContextSwitchTo(leader.collector_context);
 	MemoryContextDelete(context);
 }

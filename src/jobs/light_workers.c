@@ -1,11 +1,13 @@
 /*
  * light_workers.c
- *		The life of a background worker, from the leader's side and from its own.
+ *		The life of a light worker, from the leader's side and from its own.
  */
 #include "postgres.h"
 
 #include "access/parallel.h"
+#include "access/htup_details.h"
 #include "access/xact.h"
+#include "catalog/pg_authid.h"
 #include "libpq/pqformat.h"
 #include "libpq/pqmq.h"
 #include "miscadmin.h"
@@ -17,19 +19,30 @@
 #include "utils/guc.h"
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
+#include "utils/syscache.h"
 #include "utils/wait_event.h"
 
 #include "server/compat.h"
+#include "jobs/build_stamp.h"
 #include "jobs/light_workers.h"
 
-#define SEGMENT_MAGIC 0x56534844
 #define MESSAGE_QUEUE_SIZE 16384
 
-/* Far from the keys of the caller. */
+/* A worker that was not needed gets so long to notice that, before it is terminated. */
+#define EXIT_PATIENCE_MS 100
+
+/* The leader is already in, so its worker is not stopped by what has been forbidden since. */
+#if PG_VERSION_NUM >= 170000
+#define CONNECTION_FLAGS (BGWORKER_BYPASS_ALLOWCONN | BGWORKER_BYPASS_ROLELOGINCHECK)
+#else
+#define CONNECTION_FLAGS BGWORKER_BYPASS_ALLOWCONN
+#endif
+
+/* These lie far from the keys that the caller uses in the table of contents. */
 #define KEY_SESSION UINT64CONST(0xFFFF0001)
 #define KEY_SETTINGS UINT64CONST(0xFFFF0002)
 
-/* All that bears on what a worker does.  Those that the server does not know are passed over. */
+/* The settings that bear on what a worker does.  One that the server lacks is passed over. */
 static const char *const copied_settings[] = {
 	"viewshed.work_mem", "viewshed.progress", "temp_tablespaces",	"temp_file_limit",
 	"log_temp_files",	 "lock_timeout",	  "transaction_timeout"};
@@ -50,7 +63,6 @@ typedef struct SharedWorker
 
 typedef struct SharedSession
 {
-	char entry[BGW_MAXLEN];
 	PGPROC *leader;
 	int leader_pid;
 	Oid database;
@@ -65,21 +77,38 @@ typedef struct StartedWorker
 	shm_mq_handle *messages; /* NULL once it has nothing more to say */
 } StartedWorker;
 
-struct Background
+struct LightWorkers
 {
 	dsm_segment *segment;
 	SharedSession *session;
 	int planned;
 	int count;
-	StartedWorker workers[FLEXIBLE_ARRAY_MEMBER];
+	StartedWorker started[FLEXIBLE_ARRAY_MEMBER];
 };
 
-PGDLLEXPORT void viewshed_background_main(Datum handle);
+static bool
+login_role_is_let_in(void)
+{
+#if PG_VERSION_NUM >= 170000
+	return true;
+#else
+	HeapTuple role = SearchSysCacheCopy1(AUTHOID, ObjectIdGetDatum(GetAuthenticatedUserId()));
+
+	return HeapTupleIsValid(role) && ((Form_pg_authid) GETSTRUCT(role))->rolcanlogin;
+#endif
+}
+
+bool
+light_workers_are_allowed(void)
+{
+	/* A lower max_parallel_workers is a limit that only the server's own workers count against. */
+	return max_parallel_workers >= max_worker_processes && login_role_is_let_in();
+}
 
 static WorkerState
-state_of(const Background *background, int worker)
+state_of(const LightWorkers *workers, int number)
 {
-	return pg_atomic_read_u32(&background->session->workers[worker].state);
+	return pg_atomic_read_u32(&workers->session->workers[number].state);
 }
 
 /* Whichever process gets here first decides whether the worker takes part. */
@@ -92,32 +121,31 @@ decide(SharedWorker *worker, WorkerState state)
 }
 
 bool
-background_dismiss(Background *background, int worker)
+light_workers_dismiss(LightWorkers *workers, int number)
 {
-	return decide(&background->session->workers[worker], WORKER_DISMISSED);
+	return decide(&workers->session->workers[number], WORKER_DISMISSED);
 }
 
-/* The leader's locks do not keep a member of its group out, so none may be left at work. */
+/* Runs when the segment is detached, also after an error. */
 static void
 stop_workers(dsm_segment *segment UNUSED, Datum argument)
 {
-	Background *background = (Background *) DatumGetPointer(argument);
+	LightWorkers *workers = (LightWorkers *) DatumGetPointer(argument);
 
-	for (int i = 0; i < background->count; i++)
-		if (!background_dismiss(background, i) && state_of(background, i) == WORKER_JOINED)
-			TerminateBackgroundWorker(background->workers[i].handle);
+	for (int i = 0; i < workers->count; i++)
+		if (light_workers_dismiss(workers, i) || state_of(workers, i) == WORKER_JOINED)
+			TerminateBackgroundWorker(workers->started[i].handle);
 	HOLD_INTERRUPTS();
-	for (int i = 0; i < background->count; i++)
+	for (int i = 0; i < workers->count; i++)
 	{
-		if (state_of(background, i) == WORKER_JOINED)
-			(void) WaitForBackgroundWorkerShutdown(background->workers[i].handle);
-		pfree(background->workers[i].handle);
+		(void) WaitForBackgroundWorkerShutdown(workers->started[i].handle);
+		pfree(workers->started[i].handle);
 	}
 	RESUME_INTERRUPTS();
-	pfree(background);
+	pfree(workers);
 }
 
-/* Names and values, each ending in a zero byte, and then an empty name. */
+/* The list has names and values, each ending in a zero byte, and then an empty name. */
 static StringInfoData
 list_settings(void)
 {
@@ -134,15 +162,15 @@ list_settings(void)
 	return list;
 }
 
-Background *
-background_prepare(const char *entry, int count, const shm_toc_estimator *room,
-				   dsm_segment **segment, shm_toc **toc)
+LightWorkers *
+light_workers_prepare(int count, const shm_toc_estimator *room, dsm_segment **segment,
+					  shm_toc **toc)
 {
 	size_t session_size = offsetof(SharedSession, workers) + count * sizeof(SharedWorker);
 	StringInfoData settings = list_settings();
 	shm_toc_estimator estimator = *room;
 	SharedSession *session;
-	Background *background;
+	LightWorkers *workers;
 
 	shm_toc_estimate_chunk(&estimator, session_size);
 	shm_toc_estimate_chunk(&estimator, settings.len + 1);
@@ -161,69 +189,68 @@ background_prepare(const char *entry, int count, const shm_toc_estimator *room,
 							   .database = MyDatabaseId,
 							   .login_user = GetAuthenticatedUserId(),
 							   .current_user = GetUserId()};
-	strlcpy(session->entry, entry, sizeof(session->entry));
 	shm_toc_insert(*toc, KEY_SESSION, session);
 
 	/* After an error the call's own memory may go before the segment does. */
-	background = MemoryContextAllocZero(TopMemoryContext, offsetof(Background, workers) +
-															  count * sizeof(StartedWorker));
-	*background = (Background){.segment = *segment, .session = session, .planned = count};
+	workers = MemoryContextAllocZero(TopMemoryContext, offsetof(LightWorkers, started) +
+														   count * sizeof(StartedWorker));
+	*workers = (LightWorkers){.segment = *segment, .session = session, .planned = count};
 
 	/* Queues are attached later and so detached sooner, which frees a worker that waits on one. */
-	on_dsm_detach(*segment, stop_workers, PointerGetDatum(background));
-	return background;
+	on_dsm_detach(*segment, stop_workers, PointerGetDatum(workers));
+	return workers;
 }
 
 static bool
-register_worker(Background *background, int number)
+register_worker(LightWorkers *workers, int number)
 {
 	BackgroundWorker worker = {
-		.bgw_type = "parallel worker",
+		.bgw_type = "viewshed worker",
 		.bgw_flags = BGWORKER_SHMEM_ACCESS | BGWORKER_BACKEND_DATABASE_CONNECTION,
 		.bgw_start_time = BgWorkerStart_ConsistentState,
 		.bgw_restart_time = BGW_NEVER_RESTART,
 		.bgw_library_name = WORKER_LIBRARY,
-		.bgw_function_name = "viewshed_background_main",
-		.bgw_main_arg = UInt32GetDatum(dsm_segment_handle(background->segment)),
+		.bgw_function_name = "viewshed_light_worker",
+		.bgw_main_arg = UInt32GetDatum(dsm_segment_handle(workers->segment)),
 		.bgw_notify_pid = MyProcPid,
 	};
 	MemoryContext caller = MemoryContextSwitchTo(TopMemoryContext);
 	bool registered;
 
-	snprintf(worker.bgw_name, BGW_MAXLEN, "parallel worker for PID %d", MyProcPid);
+	snprintf(worker.bgw_name, BGW_MAXLEN, "viewshed worker for PID %d", MyProcPid);
 	memcpy(worker.bgw_extra, &number, sizeof(number));
-	registered = RegisterDynamicBackgroundWorker(&worker, &background->workers[number].handle);
+	registered = RegisterDynamicBackgroundWorker(&worker, &workers->started[number].handle);
 	MemoryContextSwitchTo(caller);
 	return registered;
 }
 
 int
-background_start(Background *background)
+light_workers_start(LightWorkers *workers)
 {
 	BecomeLockGroupLeader();
-	for (int i = 0; i < background->planned; i++)
+	for (int i = 0; i < workers->planned; i++)
 	{
-		SharedWorker *shared = &background->session->workers[i];
+		SharedWorker *shared = &workers->session->workers[i];
 		shm_mq *queue = shm_mq_create(shared->messages, sizeof(shared->messages));
 
 		pg_atomic_init_u32(&shared->state, WORKER_EXPECTED);
 		shm_mq_set_receiver(queue, MyProc);
-		if (!register_worker(background, i))
+		if (!register_worker(workers, i))
 			break;
-		background->count++;
-		background->workers[i].messages =
-			shm_mq_attach(queue, background->segment, background->workers[i].handle);
+		workers->count++;
+		workers->started[i].messages =
+			shm_mq_attach(queue, workers->segment, workers->started[i].handle);
 	}
-	return background->count;
+	return workers->count;
 }
 
 BackgroundWorkerHandle *
-background_handle(const Background *background, int worker)
+light_workers_handle(const LightWorkers *workers, int number)
 {
-	return background->workers[worker].handle;
+	return workers->started[number].handle;
 }
 
-/* A message is one of the frontend protocol's. */
+/* Raises a worker's error or notice, which comes in the form that a client would get. */
 static void
 pass_on_message(const void *bytes, size_t size)
 {
@@ -244,13 +271,13 @@ pass_on_message(const void *bytes, size_t size)
 }
 
 void
-background_check(Background *background)
+light_workers_check(LightWorkers *workers)
 {
-	for (int i = 0; i < background->count; i++)
+	for (int i = 0; i < workers->count; i++)
 	{
-		StartedWorker *worker = &background->workers[i];
+		StartedWorker *worker = &workers->started[i];
 
-		while (worker->messages && state_of(background, i) >= WORKER_JOINED)
+		while (worker->messages && state_of(workers, i) >= WORKER_JOINED)
 		{
 			Size size;
 			void *bytes;
@@ -260,32 +287,56 @@ background_check(Background *background)
 				break;
 			if (result == SHM_MQ_SUCCESS)
 				pass_on_message(bytes, size);
-			else if (state_of(background, i) == WORKER_FINISHED)
+			else if (state_of(workers, i) == WORKER_FINISHED)
 				worker->messages = NULL;
 			else
 				ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
-						errmsg("lost connection to parallel worker"));
+						errmsg("lost connection to viewshed worker"));
 		}
 	}
 }
 
-void
-background_wait(Background *background)
+/* The postmaster and the workers set the leader's latch.  Returns false if the time ran out. */
+static bool
+wait_for_news(long milliseconds)
 {
-	for (int i = 0; i < background->count; i++)
-		while (!background_dismiss(background, i) && state_of(background, i) == WORKER_JOINED)
+	int events = WaitLatch(MyLatch, WL_LATCH_SET | WL_TIMEOUT | WL_EXIT_ON_PM_DEATH, milliseconds,
+						   PG_WAIT_EXTENSION);
+
+	ResetLatch(MyLatch);
+	CHECK_FOR_INTERRUPTS();
+	return (events & WL_LATCH_SET) != 0;
+}
+
+static bool
+has_exited(const LightWorkers *workers, int number)
+{
+	pid_t pid;
+
+	return GetBackgroundWorkerPid(workers->started[number].handle, &pid) == BGWH_STOPPED;
+}
+
+void
+light_workers_wait(LightWorkers *workers)
+{
+	for (int i = 0; i < workers->count; i++)
+		while (!light_workers_dismiss(workers, i) && state_of(workers, i) == WORKER_JOINED)
 		{
-			background_check(background);
-			(void) WaitLatch(MyLatch, WL_LATCH_SET | WL_EXIT_ON_PM_DEATH, -1, PG_WAIT_EXTENSION);
-			ResetLatch(MyLatch);
-			CHECK_FOR_INTERRUPTS();
+			light_workers_check(workers);
+			(void) wait_for_news(EXIT_PATIENCE_MS);
 		}
 	pg_read_barrier();
-	background_check(background);
+	light_workers_check(workers);
+
+	/* Terminating a worker that is still connecting would put a FATAL into the server's log. */
+	for (int i = 0; i < workers->count; i++)
+		while (!has_exited(workers, i))
+			if (!wait_for_news(EXIT_PATIENCE_MS))
+				return;
 }
 
 int
-background_worker_number(void)
+light_worker_number(void)
 {
 	int number;
 
@@ -308,23 +359,21 @@ adopt_settings(const char *name)
 }
 
 static void
-work(const SharedSession *session, dsm_segment *segment, shm_toc *toc)
+serve_in_transaction(const SharedSession *session, parallel_worker_main_type serve,
+					 dsm_segment *segment, shm_toc *toc)
 {
-	parallel_worker_main_type entry = (parallel_worker_main_type) load_external_function(
-		WORKER_LIBRARY, session->entry, true, NULL);
-
 	adopt_settings(shm_toc_lookup(toc, KEY_SETTINGS, false));
 	SetUserIdAndSecContext(session->current_user, 0);
 	SetCurrentStatementStartTimestamp();
 	StartTransactionCommand();
 	PushActiveSnapshot(GetTransactionSnapshot());
-	entry(segment, toc);
+	serve(segment, toc);
 	PopActiveSnapshot();
 	CommitTransactionCommand();
 }
 
 void
-viewshed_background_main(Datum handle)
+light_worker_run(Datum segment_handle, parallel_worker_main_type serve)
 {
 	dsm_segment *segment;
 	shm_toc *toc;
@@ -335,20 +384,23 @@ viewshed_background_main(Datum handle)
 	BackgroundWorkerUnblockSignals();
 
 	/* The call may be over already. */
-	segment = dsm_attach(DatumGetUInt32(handle));
+	segment = dsm_attach(DatumGetUInt32(segment_handle));
 	toc = segment ? shm_toc_attach(SEGMENT_MAGIC, dsm_segment_address(segment)) : NULL;
-	if (toc == NULL)
+	if (toc == NULL || !build_stamp_matches(toc))
 		return;
 	session = shm_toc_lookup(toc, KEY_SESSION, false);
-	self = &session->workers[background_worker_number()];
-	BackgroundWorkerInitializeConnectionByOid(session->database, session->login_user, 0);
+	self = &session->workers[light_worker_number()];
+	if (pg_atomic_read_u32(&self->state) == WORKER_DISMISSED)
+		return;
+	BackgroundWorkerInitializeConnectionByOid(session->database, session->login_user,
+											  CONNECTION_FLAGS);
 	if (!decide(self, WORKER_JOINED) ||
 		!BecomeLockGroupMember(session->leader, session->leader_pid))
 		return;
 
 	shm_mq_set_sender((shm_mq *) self->messages, MyProc);
 	pq_redirect_to_shm_mq(segment, shm_mq_attach((shm_mq *) self->messages, segment, NULL));
-	work(session, segment, toc);
+	serve_in_transaction(session, serve, segment, toc);
 	pg_atomic_exchange_u32(&self->state, WORKER_FINISHED);
 	SetLatch(&session->leader->procLatch);
 }

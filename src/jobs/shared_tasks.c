@@ -8,68 +8,68 @@
 
 #include "jobs/shared_tasks.h"
 
-/* The runs follow. */
-struct Shares
+/* A TaskRuns follows this struct in memory. */
+struct SharedTasks
 {
 	slock_t lock;
 	int64 done;
 };
 
 static TaskRuns *
-runs_of(Shares *shares)
+runs_of(SharedTasks *tasks)
 {
-	return (TaskRuns *) (shares + 1);
+	return (TaskRuns *) (tasks + 1);
 }
 
 size_t
-shares_size(int processes)
+shared_tasks_size(int processes)
 {
-	return sizeof(Shares) + task_runs_size(processes);
+	return sizeof(SharedTasks) + task_runs_size(processes);
 }
 
 void
-shares_init(Shares *shares, int processes, bool in_pairs, TaskRun left, int64 done)
+shared_tasks_init(SharedTasks *tasks, int processes, bool in_pairs, TaskRun left, int64 done)
 {
-	SpinLockInit(&shares->lock);
-	shares->done = done;
-	task_runs_init(runs_of(shares), processes, in_pairs, left);
+	SpinLockInit(&tasks->lock);
+	tasks->done = done;
+	task_runs_init(runs_of(tasks), processes, in_pairs, left);
 }
 
 bool
-shares_are_reversed(Shares *shares, int process)
+shared_tasks_are_reversed(SharedTasks *tasks, int process)
 {
-	return task_runs_are_reversed(runs_of(shares), process);
+	return task_runs_are_reversed(runs_of(tasks), process);
 }
 
 int64
-shares_take(Shares *shares, int process)
+shared_tasks_take(SharedTasks *tasks, int process)
 {
 	int64 task;
 
-	SpinLockAcquire(&shares->lock);
-	task = task_runs_take(runs_of(shares), process);
-	SpinLockRelease(&shares->lock);
+	SpinLockAcquire(&tasks->lock);
+	task = task_runs_take(runs_of(tasks), process);
+	SpinLockRelease(&tasks->lock);
 	return task;
 }
 
 int64
-shares_take_more(Shares *shares, int process, int64 first, int64 most)
+shared_tasks_take_more(SharedTasks *tasks, int process, int64 first, int64 most)
 {
 	int64 count;
 
-	SpinLockAcquire(&shares->lock);
-	count = task_runs_take_more(runs_of(shares), process, first, most);
-	SpinLockRelease(&shares->lock);
+	SpinLockAcquire(&tasks->lock);
+	count = task_runs_take_more(runs_of(tasks), process, first, most);
+	SpinLockRelease(&tasks->lock);
 	return count;
 }
 
 int64
-shares_add_done(Shares *shares, int64 count)
+shared_tasks_add_done(SharedTasks *tasks, int64 count)
 {
 	int64 done;
 
-	SpinLockAcquire(&shares->lock);
-	done = shares->done += count;
-	SpinLockRelease(&shares->lock);
+	SpinLockAcquire(&tasks->lock);
+	done = tasks->done += count;
+	SpinLockRelease(&tasks->lock);
 	return done;
 }

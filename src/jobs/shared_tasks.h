@@ -1,23 +1,24 @@
 /*
  * shared_tasks.h
- *		A job's runs of tasks and its progress, for processes that use them at once.
+ *		The tasks that a job has left, and a count of those done, under a lock that processes share.
  */
 #ifndef VIEWSHED_SHARED_TASKS_H
 #define VIEWSHED_SHARED_TASKS_H
 
 #include "jobs/task_runs.h"
 
-/* Holds no pointers, so that it can live in shared memory. */
-typedef struct Shares Shares;
+/* It holds no pointers, so that it can live in shared memory. */
+typedef struct SharedTasks SharedTasks;
 
-/* These are as task_runs.h says. */
-extern size_t shares_size(int processes);
-extern void shares_init(Shares *shares, int processes, bool in_pairs, TaskRun left, int64 done);
-extern bool shares_are_reversed(Shares *shares, int process);
-extern int64 shares_take(Shares *shares, int process);
-extern int64 shares_take_more(Shares *shares, int process, int64 first, int64 most);
+/* Each of these does what its namesake in task_runs.h does. */
+extern size_t shared_tasks_size(int processes);
+extern void shared_tasks_init(SharedTasks *tasks, int processes, bool in_pairs, TaskRun left,
+							  int64 done);
+extern bool shared_tasks_are_reversed(SharedTasks *tasks, int process);
+extern int64 shared_tasks_take(SharedTasks *tasks, int process);
+extern int64 shared_tasks_take_more(SharedTasks *tasks, int process, int64 first, int64 most);
 
-/* Counts tasks as done, and returns how many are. */
-extern int64 shares_add_done(Shares *shares, int64 count);
+/* Counts tasks as done, and returns how many are done in all. */
+extern int64 shared_tasks_add_done(SharedTasks *tasks, int64 count);
 
 #endif

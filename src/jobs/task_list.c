@@ -36,5 +36,6 @@ task_list_finish(const TaskList *list, Scene *scene)
 		stash_read(list->records, done, piece, Min(size - done, BLCKSZ));
 		stash_append(scene->stash, piece, Min(size - done, BLCKSZ));
 	}
+	stash_destroy(list->records);
 	return start;
 }

@@ -1,13 +1,14 @@
 /*
  * task_list.h
- *		Records of one size, gathered to stand in a row in the scene's stash.
+ *		A record for each task of a job, where any process can read it.
  *
- * While they are gathered the stash takes other things, which they can point to.
+ * The records end up in a row in the scene's stash.  They are gathered apart from it, because
+ * meanwhile it takes other things, which they can point to.
  */
 #ifndef VIEWSHED_TASK_LIST_H
 #define VIEWSHED_TASK_LIST_H
 
-#include "scene/scene.h"
+#include "jobs/task.h"
 
 typedef struct TaskList
 {
@@ -19,7 +20,13 @@ typedef struct TaskList
 extern TaskList task_list_start(const Scene *scene, size_t record_size);
 extern void task_list_add(TaskList *list, const void *record);
 
-/* Returns where the records start in the scene's stash. */
+/* Returns where the records start in the scene's stash, for the job's plan. */
 extern int64 task_list_finish(const TaskList *list, Scene *scene);
+
+static inline void
+task_list_read(const TaskRunner *runner, int64 start, int64 task, void *record, size_t size)
+{
+	stash_read(runner->terrain->stash, start + task * (int64) size, record, size);
+}
 
 #endif

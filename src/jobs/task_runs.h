@@ -1,6 +1,6 @@
 /*
  * task_runs.h
- *		Which process runs which tasks.  Plain C, so that it can be tested in any order of events.
+ *		Which process runs which tasks.  It is plain C, so that a test can try any order of events.
  *
  * Consecutive tasks read the same pages, so each process works through a run of
  * them.  One that has none left takes the later half of the longest run.
@@ -33,20 +33,23 @@ typedef struct TaskRuns
 
 extern size_t task_runs_size(int processes);
 
-/* Process 0 has all that is left at first, up to the last task. */
+/* At first process 0 has all the tasks that are left, which reach up to the last. */
 extern void task_runs_init(TaskRuns *runs, int processes, bool in_pairs, TaskRun left);
 
-/* If so, its tasks are counted from the last. */
+/* Are this process's tasks counted from the last? */
 static inline bool
 task_runs_are_reversed(const TaskRuns *runs, int process)
 {
 	return runs->in_pairs && process % 2 == 1;
 }
 
-/* NO_TASK once all are taken. */
+/* Returns the next task for a process, or NO_TASK once all are taken. */
 extern int64_t task_runs_take(TaskRuns *runs, int process);
 
-/* Takes up to "most" tasks from "first" on, if those are its next, but leaves most for others. */
+/*
+ * Takes up to "most" further tasks from "first" on, if those are the process's next, and returns
+ * how many.  It leaves the greater part of the run for other processes.
+ */
 extern int64_t task_runs_take_more(TaskRuns *runs, int process, int64_t first, int64_t most);
 
 #endif

@@ -9,11 +9,11 @@
 #include "results/answered_cells.h"
 #include "scene/viewpoints.h"
 
-struct Coverage
+struct AnsweredCells
 {
 	Scene *scene;
 	bool *whole;	  /* for each page: is all of it in range? */
-	PageCache *masks; /* for those of which a part is */
+	PageCache *masks; /* for the pages of which only a part is */
 };
 
 /* Quarters a square until it is all in range, all out of it, or one block. */
@@ -45,17 +45,17 @@ add_square(PageMask *mask, const View *view, CellBox square) /* NOLINT(misc-no-r
 }
 
 static PageMask *
-open_mask(Coverage *coverage, int32 number)
+open_mask(AnsweredCells *answered, int32 number)
 {
-	PageMask *mask = page_cache_get(coverage->masks, number, true);
+	PageMask *mask = page_cache_get(answered->masks, number, true);
 
-	return mask ? mask : memset(page_cache_add(coverage->masks, number), 0, sizeof(PageMask));
+	return mask ? mask : memset(page_cache_add(answered->masks, number), 0, sizeof(PageMask));
 }
 
 static void
-add_view(Coverage *coverage, const View *view)
+add_view(AnsweredCells *answered, const View *view)
 {
-	const Scene *scene = coverage->scene;
+	const Scene *scene = answered->scene;
 
 	for (int32 y = page_start(view->targets.y0); y < view->targets.y1; y += PAGE_SIDE)
 		for (int32 x = page_start(view->targets.x0); x < view->targets.x1; x += PAGE_SIDE)
@@ -65,42 +65,43 @@ add_view(Coverage *coverage, const View *view)
 			RangeOverlap overlap;
 
 			CHECK_FOR_INTERRUPTS();
-			if (number == NO_PAGE || coverage->whole[number])
+			if (number == NO_PAGE || answered->whole[number])
 				continue;
 			overlap = view_range_overlap(view, box);
-			coverage->whole[number] = overlap == RANGE_ALL;
+			answered->whole[number] = overlap == RANGE_ALL;
 			if (overlap == RANGE_SOME)
-				add_square(open_mask(coverage, number), view, cells_square(x, y, PAGE_SIDE));
+				add_square(open_mask(answered, number), view, cells_square(x, y, PAGE_SIDE));
 		}
 }
 
-Coverage *
-coverage_find(Scene *scene)
+AnsweredCells *
+answered_cells_find(Scene *scene)
 {
-	Coverage *coverage = palloc(sizeof(Coverage));
+	AnsweredCells *answered = palloc(sizeof(AnsweredCells));
 	int32 page_count = scene->terrain->catalog->page_count;
 
-	/* The algorithm is done with its memory. */
-	coverage->scene = scene;
-	coverage->whole = palloc0(page_count);
-	coverage->masks =
+	answered->scene = scene;
+	answered->whole = palloc0(page_count);
+
+	/* The masks take over the memory that the sweeps are done with. */
+	answered->masks =
 		page_cache_create(scene->spill, page_count, sizeof(PageMask), scene->budget.algorithm);
 	for (int32 i = 0; i < scene->viewpoints.count; i++)
 	{
 		Viewpoint viewpoint = viewpoint_read(scene->stash, scene->viewpoints, i);
 
 		CHECK_FOR_INTERRUPTS();
-		add_view(coverage, &viewpoint.view);
+		add_view(answered, &viewpoint.view);
 	}
-	return coverage;
+	return answered;
 }
 
 void
-coverage_free(Coverage *coverage)
+answered_cells_free(AnsweredCells *answered)
 {
-	page_cache_destroy(coverage->masks);
-	pfree(coverage->whole);
-	pfree(coverage);
+	page_cache_destroy(answered->masks);
+	pfree(answered->whole);
+	pfree(answered);
 }
 
 static bool
@@ -112,18 +113,18 @@ is_empty(const PageMask *mask)
 }
 
 PageFill
-coverage_of_page(Coverage *coverage, int32 number, PageMask *mask)
+answered_cells_of_page(AnsweredCells *answered, int32 number, PageMask *mask)
 {
 	const PageMask *in_range = NULL;
 	PageFill valid;
 
-	if (!coverage->whole[number])
+	if (!answered->whole[number])
 	{
-		in_range = page_cache_get(coverage->masks, number, false);
+		in_range = page_cache_get(answered->masks, number, false);
 		if (is_empty(in_range))
 			return FILL_VOID;
 	}
-	valid = terrain_valid_cells(coverage->scene->terrain, number, mask);
+	valid = terrain_valid_cells(answered->scene->terrain, number, mask);
 	if (in_range == NULL || valid == FILL_VOID)
 		return valid;
 	for (int block = 0; block < PAGE_BLOCKS; block++)

@@ -1,6 +1,6 @@
 /*
  * answered_cells.h
- *		Which cells are valid and in some observer's range.
+ *		The cells that get an answer: those that have ground, and are in some observer's range.
  *
  * Sweeps report only what is visible, so this is what tells hidden from NODATA.
  */
@@ -9,12 +9,12 @@
 
 #include "scene/scene.h"
 
-typedef struct Coverage Coverage;
+typedef struct AnsweredCells AnsweredCells;
 
-extern Coverage *coverage_find(Scene *scene);
-extern void coverage_free(Coverage *coverage);
+extern AnsweredCells *answered_cells_find(Scene *scene);
+extern void answered_cells_free(AnsweredCells *answered);
 
-/* Of the page's cells in the window; fills the mask if FILL_MIXED. */
-extern PageFill coverage_of_page(Coverage *coverage, int32 number, PageMask *mask);
+/* Says how many of a page's cells in the window get an answer, and fills the mask if FILL_MIXED. */
+extern PageFill answered_cells_of_page(AnsweredCells *answered, int32 number, PageMask *mask);
 
 #endif

@@ -1,53 +1,35 @@
 /*
  * canvas.c
- *		Drawing into one raster or into pages, and reading those back.
+ *		Drawing into one raster or into pages, marking NODATA, and reading pages back.
  */
 #include "postgres.h"
 
-#include <float.h>
-#include <math.h>
-
 #include "miscadmin.h"
-#include "port/pg_bswap.h"
 
-#include "results/canvas.h"
-#include "results/answered_cells.h"
-#include "results/zeroes.h"
 #include "engine/common/pixels.h"
+#include "results/answered_cells.h"
+#include "results/canvas.h"
+#include "results/zeroes.h"
 
-#define FLOAT_NODATA (-FLT_MAX)
-
-/* Counts are drawn so many findings late, when their cells have come from memory. */
-#define WAITING_BLOCKS 8
-
-typedef struct WaitingBlock
-{
-	char *first; /* cell, or NULL */
-	BlockMask cells;
-} WaitingBlock;
+/* States are kept in squares that are smaller than a page, so that two fit the least memory. */
+#define SQUARE_SIDE 64
+#define SQUARES_IN_ROW (PAGE_SIDE / SQUARE_SIDE)
+#define SQUARES_IN_PAGE (SQUARES_IN_ROW * SQUARES_IN_ROW)
 
 struct Canvas
 {
 	Collector collector;
 	Scene *scene;
-	CanvasKind kind;
-	size_t cell_size;
+	const Catalog *catalog; /* the canvas has the same pages as the ground */
+	Reducer reducer;
+	size_t pixel_size;
+	bool starts_at_zero; /* and has no NODATA until it is finished; else it starts as NODATA */
 
-	char *pixels; /* of the whole window; else there are pages */
+	Sheet raster; /* its "first" is NULL if there are pages instead */
 	PageCache *pages;
-	bool *blank; /* for each page not in the cache: is it NODATA, rather than 0? */
-
-	WaitingBlock waiting[WAITING_BLOCKS];
-	size_t next_waiting;
+	bool *blank;	   /* for each page that is not in the cache: is it NODATA, rather than 0? */
+	PageCache *states; /* NULL if the pixels are the states */
 };
-
-/* Where the cells of one page are. */
-typedef struct Sheet
-{
-	char *first; /* cell of "box" */
-	size_t row_size;
-	CellBox box;
-} Sheet;
 
 const void *
 canvas_nodata(PixelType type)
@@ -61,219 +43,145 @@ canvas_nodata(PixelType type)
 	return type == PIXEL_FLOAT32 ? (const void *) &for_floats : &for_counts;
 }
 
+void
+canvas_declare_needs(const Reducer *reducer, bool is_one_raster, SceneNeeds *needs)
+{
+	needs->is_one_raster = is_one_raster;
+	needs->pixel_type = reducer->type;
+	if (reducer_state_size(reducer) > 0)
+		needs->bytes_per_page = PAGE_CACHE_ENTRY_SIZE * (size_t) SQUARES_IN_PAGE;
+}
+
+/* Sets pixels to NODATA, or else to 0. */
 static void
-fill(const Canvas *canvas, char *cells, size_t count, bool nodata)
+fill(const Canvas *canvas, void *pixels, size_t count, bool nodata)
 {
-	if (nodata && canvas->kind.type == PIXEL_FLOAT32)
+	if (nodata && canvas->reducer.type == PIXEL_FLOAT32)
 		for (size_t i = 0; i < count; i++)
-			((float *) cells)[i] = FLOAT_NODATA;
-	else if (nodata && canvas->kind.type == PIXEL_FLOAT64)
+			((float *) pixels)[i] = FLOAT_NODATA;
+	else if (nodata && canvas->reducer.type == PIXEL_FLOAT64)
 		for (size_t i = 0; i < count; i++)
-			((double *) cells)[i] = FLOAT_NODATA;
+			((double *) pixels)[i] = FLOAT_NODATA;
 	else
-		memset(cells, nodata ? 0xFF : 0, count * canvas->cell_size);
-}
-
-static inline char *
-sheet_cell(const Canvas *canvas, const Sheet *sheet, int32 x, int32 y)
-{
-	return sheet->first + (size_t) (y - sheet->box.y0) * sheet->row_size +
-		   (size_t) (x - sheet->box.x0) * canvas->cell_size;
-}
-
-static Sheet
-sheet_over(const Canvas *canvas, void *cells, CellBox box)
-{
-	return (Sheet){cells, (size_t) (box.x1 - box.x0) * canvas->cell_size, box};
+		memset(pixels, nodata ? 0xFF : 0, count * canvas->pixel_size);
 }
 
 static void
 fill_box(const Canvas *canvas, const Sheet *sheet, CellBox box, bool nodata)
 {
 	for (int32 y = box.y0; y < box.y1 && box.x0 < box.x1; y++)
-		fill(canvas, sheet_cell(canvas, sheet, box.x0, y), box.x1 - box.x0, nodata);
+		fill(canvas, sheet_cell(sheet, box.x0, y), box.x1 - box.x0, nodata);
 }
 
-/* For changing the page that holds a cell; it must have terrain. */
+/* Returns the pixels around a cell, to be changed.  The cell's page has to have terrain. */
 static Sheet
-open_sheet(Canvas *canvas, int32 x, int32 y)
+open_pixels(Canvas *canvas, int32 x, int32 y)
 {
 	int32 number;
-	void *cells;
+	void *pixels;
 
-	if (canvas->pixels)
-		return sheet_over(canvas, canvas->pixels, canvas->scene->window);
-	number = catalog_find(canvas->scene->terrain->catalog, x, y);
-	cells = page_cache_get(canvas->pages, number, true);
-	if (cells == NULL)
+	if (canvas->raster.first)
+		return canvas->raster;
+	number = catalog_find(canvas->catalog, x, y);
+	ASSERT(number != NO_PAGE);
+	pixels = page_cache_get(canvas->pages, number, true);
+	if (pixels == NULL)
 	{
-		cells = page_cache_add(canvas->pages, number);
-		fill(canvas, cells, PAGE_CELLS, !canvas->kind.starts_at_zero);
+		pixels = page_cache_add(canvas->pages, number);
+		fill(canvas, pixels, PAGE_CELLS, !canvas->starts_at_zero);
 		canvas->blank[number] = false;
 	}
-	return sheet_over(canvas, cells, catalog_page_box(canvas->scene->terrain->catalog, number));
+	return sheet_over(pixels, canvas->pixel_size, catalog_page_box(canvas->catalog, number));
 }
 
-/* Adds bit i to byte i.  No byte reaches 255, so none carries. */
-static inline void
-add_bits_to_bytes(char *bytes, uint64 bits)
+static size_t
+square_size(const Canvas *canvas)
 {
-	uint64 picked =
-		bits * UINT64CONST(0x0101010101010101) & pg_ntoh64(UINT64CONST(0x0102040810204080));
-	uint64 sum;
+	return reducer_state_size(&canvas->reducer) * SQUARE_SIDE * SQUARE_SIDE;
+}
 
-	memcpy(&sum, bytes, sizeof(sum));
-	sum += (picked + UINT64CONST(0x7F7F7F7F7F7F7F7F)) >> 7 & UINT64CONST(0x0101010101010101);
-	memcpy(bytes, &sum, sizeof(sum));
+static Sheet
+sheet_of_square(const Canvas *canvas, int32 number, void *states)
+{
+	CellBox page = catalog_page_box(canvas->catalog, number / SQUARES_IN_PAGE);
+
+	return sheet_over(
+		states, reducer_state_size(&canvas->reducer),
+		cells_square(page.x0 + number % SQUARES_IN_ROW * SQUARE_SIDE,
+					 page.y0 + number % SQUARES_IN_PAGE / SQUARES_IN_ROW * SQUARE_SIDE,
+					 SQUARE_SIDE));
+}
+
+static Sheet
+open_states(Canvas *canvas, int32 x, int32 y)
+{
+	int32 number = catalog_find(canvas->catalog, x, y) * SQUARES_IN_PAGE +
+				   y % PAGE_SIDE / SQUARE_SIDE * SQUARES_IN_ROW + x % PAGE_SIDE / SQUARE_SIDE;
+	void *states = page_cache_get(canvas->states, number, true);
+
+	if (states == NULL)
+		states = memset(page_cache_add(canvas->states, number), 0, square_size(canvas));
+	return sheet_of_square(canvas, number, states);
 }
 
 static void
-count_block(char *first, size_t row_size, const BlockMask *cells)
-{
-	for (int row = 0; row < BLOCK_SIDE; row++, first += row_size)
-	{
-		add_bits_to_bytes(first, cells->rows[row] & 0xFF);
-		add_bits_to_bytes(first + 8, cells->rows[row] >> 8);
-	}
-}
-
-/* For a canvas that is one raster.  "first" may be NULL, to make the queue move on. */
-static void
-count_block_later(Canvas *canvas, char *first, const BlockMask *cells)
-{
-	WaitingBlock *oldest = &canvas->waiting[canvas->next_waiting++ % WAITING_BLOCKS];
-	size_t row_size = canvas->scene->window.x1 - canvas->scene->window.x0;
-
-	for (size_t row = 0; first && row < BLOCK_SIDE; row++)
-		__builtin_prefetch(first + row * row_size, 1, 2);
-	if (oldest->first)
-		count_block(oldest->first, row_size, &oldest->cells);
-	*oldest = (WaitingBlock){first, *cells};
-}
-
-static void
-count_row(const Canvas *canvas, const Sheet *sheet, int32 x, int32 y, uint32 bits)
-{
-	while (bits)
-	{
-		void *cell = sheet_cell(canvas, sheet, x + take_lowest_bit(&bits), y);
-
-		if (canvas->kind.type == PIXEL_UINT8)
-			++*(uint8 *) cell;
-		else if (canvas->kind.type == PIXEL_UINT16)
-			++*(uint16 *) cell;
-		else
-			++*(uint32 *) cell;
-	}
-}
-
-static inline void
-put_float(const Canvas *canvas, float *cell, double exact)
-{
-	/* The lowest float is NODATA. */
-	double within = Min(Max(exact, -FLT_MAX / 2), FLT_MAX);
-	bool keeps_least = canvas->kind.stroke == STROKE_LEAST;
-
-	/* Rounding up leaves a target just above a stored height still visible. */
-	float value = keeps_least ? float_at_least(within) : (float) within;
-
-	if (!keeps_least || *cell == FLOAT_NODATA || value < *cell)
-		*cell = value;
-}
-
-static inline void
-put_value(const Canvas *canvas, void *cell, double value)
-{
-	if (canvas->kind.type == PIXEL_FLOAT32)
-		put_float(canvas, cell, value);
-	else if (canvas->kind.type == PIXEL_FLOAT64)
-		*(double *) cell = value;
-	else
-		*(uint8 *) cell = (uint8) value;
-}
-
-static void
-draw_finding(Collector *self, int32 tag UNUSED, const void *record, size_t size UNUSED)
+fold_batch(Collector *self, const void *record, size_t size UNUSED)
 {
 	Canvas *canvas = (Canvas *) self;
-	const Finding *finding = record;
-	Sheet sheet = open_sheet(canvas, finding->x, finding->y);
-	CellBox block = cells_square(finding->x, finding->y, BLOCK_SIDE);
-	const double *value = finding->values;
+	const CellBatch *batch = record;
+	Sheet sheet = canvas->states ? open_states(canvas, batch->x, batch->y)
+								 : open_pixels(canvas, batch->x, batch->y);
 
-	if (canvas->kind.stroke == STROKE_COUNT && canvas->kind.type == PIXEL_UINT8 &&
-		cells_count(cells_intersect(block, sheet.box)) == BLOCK_CELLS)
-	{
-		char *first = sheet_cell(canvas, &sheet, block.x0, block.y0);
-
-		if (canvas->pixels)
-			count_block_later(canvas, first, &finding->cells);
-		else
-			count_block(first, sheet.row_size, &finding->cells);
-		return;
-	}
-	for (int row = 0; row < BLOCK_SIDE; row++)
-		if (finding->cells.rows[row])
-			__builtin_prefetch(sheet_cell(canvas, &sheet,
-										  block.x0 + 31 - __builtin_clz(finding->cells.rows[row]),
-										  block.y0 + row),
-							   1);
-	for (int row = 0; row < BLOCK_SIDE; row++)
-	{
-		uint32 bits = finding->cells.rows[row];
-		int32 y = finding->y + row;
-
-		if (bits && canvas->kind.stroke == STROKE_COUNT)
-			count_row(canvas, &sheet, finding->x, y, bits);
-		else
-			while (bits)
-				put_value(canvas,
-						  sheet_cell(canvas, &sheet, finding->x + take_lowest_bit(&bits), y),
-						  *value++);
-	}
+	reducer_fold(&canvas->reducer, batch, &sheet);
 }
 
 static void
-clear_pixels(const Canvas *canvas)
+clear_raster(const Canvas *canvas)
 {
-	CellBox window = canvas->scene->window;
-	Sheet sheet = sheet_over(canvas, canvas->pixels, window);
+	CellBox window = canvas->raster.box;
 
-	zeroes_fill(canvas->pixels, cells_count(window) * canvas->cell_size);
-	for (int32 y = window.y0; y < window.y1 && !canvas->kind.starts_at_zero; y++)
+	zeroes_fill(canvas->raster.first, cells_count(window) * canvas->pixel_size);
+	for (int32 y = window.y0; y < window.y1 && !canvas->starts_at_zero; y++)
 	{
 		CHECK_FOR_INTERRUPTS();
-		fill_box(canvas, &sheet, (CellBox){window.x0, y, window.x1, y + 1}, true);
+		fill_box(canvas, &canvas->raster, (CellBox){window.x0, y, window.x1, y + 1}, true);
 	}
 }
 
 Canvas *
-canvas_create(Scene *scene, CanvasKind kind, void *pixels)
+canvas_create(Scene *scene, const Reducer *reducer, void *pixels)
 {
-	Canvas *canvas = palloc0(sizeof(Canvas));
+	Canvas *canvas = palloc(sizeof(Canvas));
+	int32 page_count = scene->terrain->catalog->page_count;
 
-	canvas->collector.accept = draw_finding;
-	canvas->scene = scene;
-	canvas->kind = kind;
-	canvas->cell_size = pixel_size(kind.type);
-	canvas->pixels = pixels;
-
-	if (pixels == NULL)
-	{
-		canvas->pages = page_cache_create(scene->spill, scene->terrain->catalog->page_count,
-										  PAGE_CELLS * canvas->cell_size, budget_for_result());
-		canvas->blank = palloc(scene->terrain->catalog->page_count);
-		memset(canvas->blank, true, scene->terrain->catalog->page_count);
-	}
+	ASSERT(scene->phase >= SCENE_SURVEYED);
+	*canvas = (Canvas){.collector = {fold_batch},
+					   .scene = scene,
+					   .catalog = scene->terrain->catalog,
+					   .reducer = *reducer,
+					   .pixel_size = pixel_size(reducer->type),
+					   .starts_at_zero = reducer_adds_observers(reducer),
+					   .raster = sheet_over(pixels, pixel_size(reducer->type), scene->window)};
+	if (pixels)
+		clear_raster(canvas);
 	else
-		clear_pixels(canvas);
+	{
+		canvas->pages = page_cache_create(scene->spill, page_count, PAGE_CELLS * canvas->pixel_size,
+										  budget_for_result());
+		canvas->blank = memset(palloc(page_count), true, page_count);
+	}
+
+	/* The pages of pixels then start to fill only when the sweeps are done with their memory. */
+	if (reducer_state_size(reducer) > 0)
+		canvas->states = page_cache_create(scene->spill, page_count * SQUARES_IN_PAGE,
+										   square_size(canvas), budget_for_result());
 	return canvas;
 }
 
 PixelType
 canvas_type(const Canvas *canvas)
 {
-	return canvas->kind.type;
+	return canvas->reducer.type;
 }
 
 Collector *
@@ -283,9 +191,33 @@ canvas_collector(Canvas *canvas)
 }
 
 static void
+finish_states(Canvas *canvas)
+{
+	Scene *scene = canvas->scene;
+	int32 count = canvas->catalog->page_count * SQUARES_IN_PAGE;
+
+	for (int32 number = 0; number < count; number++)
+	{
+		Sheet states =
+			sheet_of_square(canvas, number, page_cache_get(canvas->states, number, false));
+		Sheet pixels;
+
+		progress_report(&scene->progress, "collecting", (double) number / count);
+		if (states.first == NULL)
+			continue;
+		pixels = open_pixels(canvas, states.box.x0, states.box.y0);
+		reducer_finish(&canvas->reducer, scene, &states, cells_intersect(states.box, scene->window),
+					   &pixels);
+	}
+	page_cache_destroy(canvas->states);
+	canvas->states = NULL;
+}
+
+/* Sets NODATA where a part of one page is not in the mask. */
+static void
 mask_page(Canvas *canvas, CellBox box, const PageMask *mask)
 {
-	Sheet sheet = open_sheet(canvas, box.x0, box.y0);
+	Sheet sheet = open_pixels(canvas, box.x0, box.y0);
 
 	for (int32 y = box.y0; y < box.y1; y++)
 		for (int32 x = block_start(box.x0); x < box.x1; x += BLOCK_SIDE)
@@ -293,14 +225,13 @@ mask_page(Canvas *canvas, CellBox box, const PageMask *mask)
 			uint32 left_out = ~mask->blocks[block_in_page(x, y)].rows[y % BLOCK_SIDE] &
 							  bit_span(box.x0 - x, box.x1 - x);
 
-			/* A run at a time. */
 			while (left_out)
 			{
 				int first = __builtin_ctz(left_out);
-				int count = __builtin_ctz(~(left_out >> first));
+				int run = __builtin_ctz(~(left_out >> first));
 
-				fill(canvas, sheet_cell(canvas, &sheet, x + first, y), count, true);
-				left_out &= ~bit_span(first, first + count);
+				fill(canvas, sheet_cell(&sheet, x + first, y), run, true);
+				left_out &= ~bit_span(first, first + run);
 			}
 		}
 }
@@ -309,50 +240,52 @@ mask_page(Canvas *canvas, CellBox box, const PageMask *mask)
 static void
 mask_gaps(Canvas *canvas)
 {
-	CellBox window = canvas->scene->window;
-	Sheet sheet = sheet_over(canvas, canvas->pixels, window);
+	CellBox window = canvas->raster.box;
 
 	for (int32 y = page_start(window.y0); y < window.y1; y += PAGE_SIDE)
 		for (int32 x = page_start(window.x0); x < window.x1; x += PAGE_SIDE)
 		{
 			CHECK_FOR_INTERRUPTS();
-			if (catalog_find(canvas->scene->terrain->catalog, x, y) == NO_PAGE)
-				fill_box(canvas, &sheet, cells_intersect(window, cells_square(x, y, PAGE_SIDE)),
-						 true);
+			if (catalog_find(canvas->catalog, x, y) == NO_PAGE)
+				fill_box(canvas, &canvas->raster,
+						 cells_intersect(window, cells_square(x, y, PAGE_SIDE)), true);
 		}
 }
 
-void
-canvas_mask(Canvas *canvas)
+static void
+mask_unanswered(Canvas *canvas)
 {
 	Scene *scene = canvas->scene;
-	Coverage *coverage;
+	AnsweredCells *answered = answered_cells_find(scene);
 
-	for (int i = 0; i < WAITING_BLOCKS; i++)
-		count_block_later(canvas, NULL, &(BlockMask){{0}});
-	if (!canvas->kind.starts_at_zero)
-		return;
-	coverage = coverage_find(scene);
-	for (int32 number = 0; number < scene->terrain->catalog->page_count; number++)
+	for (int32 number = 0; number < canvas->catalog->page_count; number++)
 	{
-		CellBox box =
-			cells_intersect(catalog_page_box(scene->terrain->catalog, number), scene->window);
-		Sheet whole = sheet_over(canvas, canvas->pixels, scene->window);
+		CellBox box = cells_intersect(catalog_page_box(canvas->catalog, number), scene->window);
 		PageMask mask;
-		PageFill covered = coverage_of_page(coverage, number, &mask);
+		PageFill share = answered_cells_of_page(answered, number, &mask);
 
 		progress_report(&scene->progress, "collecting",
-						(double) number / scene->terrain->catalog->page_count);
-		if (covered == FILL_MIXED)
+						(double) number / canvas->catalog->page_count);
+		if (share == FILL_MIXED)
 			mask_page(canvas, box, &mask);
-		else if (canvas->pixels == NULL)
-			canvas->blank[number] = covered == FILL_VOID;
-		else if (covered == FILL_VOID)
-			fill_box(canvas, &whole, box, true);
+		else if (canvas->pages)
+			canvas->blank[number] = share == FILL_VOID;
+		else if (share == FILL_VOID)
+			fill_box(canvas, &canvas->raster, box, true);
 	}
-	coverage_free(coverage);
-	if (canvas->pixels)
+	answered_cells_free(answered);
+	if (canvas->raster.first)
 		mask_gaps(canvas);
+}
+
+void
+canvas_finish(Canvas *canvas)
+{
+	ASSERT(canvas->scene->phase == SCENE_LOADED);
+	if (canvas->states)
+		finish_states(canvas);
+	if (canvas->starts_at_zero)
+		mask_unanswered(canvas);
 }
 
 bool
@@ -361,7 +294,7 @@ canvas_may_have_values(const Canvas *canvas, CellBox box)
 	for (int32 y = page_start(box.y0); y < box.y1; y += PAGE_SIDE)
 		for (int32 x = page_start(box.x0); x < box.x1; x += PAGE_SIDE)
 		{
-			int32 number = catalog_find(canvas->scene->terrain->catalog, x, y);
+			int32 number = catalog_find(canvas->catalog, x, y);
 
 			if (number != NO_PAGE && !canvas->blank[number])
 				return true;
@@ -372,42 +305,44 @@ canvas_may_have_values(const Canvas *canvas, CellBox box)
 const void *
 canvas_page(Canvas *canvas, int32 number)
 {
+	ASSERT(canvas->pages && canvas->states == NULL);
 	return page_cache_get(canvas->pages, number, false);
 }
 
 static bool
-has_value(const Canvas *canvas, const char *cells, size_t count)
+has_value(const Canvas *canvas, const char *pixels, size_t count)
 {
-	/* Cells are all NODATA if the first is and each equals the next. */
-	return memcmp(cells, canvas_nodata(canvas->kind.type), canvas->cell_size) != 0 ||
-		   memcmp(cells, cells + canvas->cell_size, (count - 1) * canvas->cell_size) != 0;
+	/* Pixels are all NODATA if the first is, and each equals the next. */
+	return memcmp(pixels, canvas_nodata(canvas->reducer.type), canvas->pixel_size) != 0 ||
+		   memcmp(pixels, pixels + canvas->pixel_size, (count - 1) * canvas->pixel_size) != 0;
 }
 
 bool
 canvas_read(Canvas *canvas, CellBox box, void *pixels)
 {
-	Sheet target = sheet_over(canvas, pixels, box);
+	Sheet target = sheet_over(pixels, canvas->pixel_size, box);
 	bool any = false;
 
+	ASSERT(canvas->pages && canvas->states == NULL);
 	for (int32 y = page_start(box.y0); y < box.y1; y += PAGE_SIDE)
 		for (int32 x = page_start(box.x0); x < box.x1; x += PAGE_SIDE)
 		{
-			int32 number = catalog_find(canvas->scene->terrain->catalog, x, y);
+			int32 number = catalog_find(canvas->catalog, x, y);
 			bool blank = number == NO_PAGE || canvas->blank[number];
-			void *cells = blank ? NULL : page_cache_get(canvas->pages, number, false);
-			Sheet source = sheet_over(canvas, cells, cells_square(x, y, PAGE_SIDE));
+			void *page = blank ? NULL : page_cache_get(canvas->pages, number, false);
+			Sheet source = sheet_over(page, canvas->pixel_size, cells_square(x, y, PAGE_SIDE));
 			CellBox part = cells_intersect(box, source.box);
 
 			CHECK_FOR_INTERRUPTS();
-			if (cells == NULL)
+			if (page == NULL)
 				fill_box(canvas, &target, part, blank);
-			any |= cells == NULL && !blank;
-			for (int32 row = part.y0; cells && row < part.y1; row++)
+			any |= page == NULL && !blank;
+			for (int32 row = part.y0; page && row < part.y1; row++)
 			{
-				const char *from = sheet_cell(canvas, &source, part.x0, row);
+				const char *from = sheet_cell(&source, part.x0, row);
 
-				memcpy(sheet_cell(canvas, &target, part.x0, row), from,
-					   (part.x1 - part.x0) * canvas->cell_size);
+				memcpy(sheet_cell(&target, part.x0, row), from,
+					   (part.x1 - part.x0) * canvas->pixel_size);
 				any = any || has_value(canvas, from, part.x1 - part.x0);
 			}
 		}

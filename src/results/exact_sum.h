@@ -7,7 +7,7 @@
 
 #include <math.h>
 
-/* In two fixed-point parts, each with room for all the terms. */
+/* A sum is kept in two fixed-point parts, each with room for all the terms. */
 typedef struct ExactSum
 {
 	int64 high;
@@ -20,7 +20,9 @@ typedef struct SumScale
 	double low_unit;
 } SumScale;
 
-/* For up to so many terms of at most this size.  Of a million, each is kept to 82 bits below that.
+/*
+ * The scale for up to "count" terms, none of which is larger than "largest".  Of a million terms,
+ * each is kept to 82 bits below that.
  */
 static inline SumScale
 sum_scale(double largest, double count)

@@ -17,33 +17,33 @@
 #define CHUNK_CORNERS 1024
 #define POLL_INTERVAL 16384
 
-typedef struct Corner
+typedef struct RingCorner
 {
 	OutlineCorner at;
-	struct Corner *next;   /* along the ring */
-	struct Corner *parent; /* towards the polygon's first corner, which is on its shell */
+	struct RingCorner *next;   /* along the ring */
+	struct RingCorner *parent; /* towards the polygon's first corner, which is on its shell */
 
 	/* A cycle through the first corners of a polygon's rings.  NULL until a ring is found. */
-	struct Corner *next_ring;
-} Corner;
+	struct RingCorner *next_ring;
+} RingCorner;
 
 typedef struct CornerChunk
 {
 	struct CornerChunk *next;
 	size_t count;
-	Corner corners[CHUNK_CORNERS];
+	RingCorner corners[CHUNK_CORNERS];
 } CornerChunk;
 
 /* Where a run starts or ends, and the corner at which that stretch of boundary began. */
-typedef struct Side
+typedef struct RunSide
 {
 	int32_t x;
-	Corner *top;
-} Side;
+	RingCorner *top;
+} RunSide;
 
 typedef struct SideRow
 {
-	Side *sides;
+	RunSide *sides;
 	size_t count;
 	size_t capacity;
 } SideRow;
@@ -56,7 +56,7 @@ struct Outline
 	int32_t next_y; /* the row after the last one added */
 	SideRow above;
 	SideRow below;
-	Corner *pending; /* the left end of a level stretch that has not ended yet */
+	RingCorner *pending; /* the left end of a level stretch that has not ended yet */
 	size_t longest_ring;
 	size_t work;
 };
@@ -77,11 +77,11 @@ outline_begin(SweepHost *host)
 	return outline;
 }
 
-static Corner *
+static RingCorner *
 new_corner(Outline *outline, int32_t x, int32_t y)
 {
 	CornerChunk *chunk = outline->last;
-	Corner *corner;
+	RingCorner *corner;
 
 	if (chunk == NULL || chunk->count == CHUNK_CORNERS)
 	{
@@ -95,12 +95,12 @@ new_corner(Outline *outline, int32_t x, int32_t y)
 		outline->last = chunk;
 	}
 	corner = &chunk->corners[chunk->count++];
-	*corner = (Corner){.at = {x, y}, .parent = corner};
+	*corner = (RingCorner){.at = {x, y}, .parent = corner};
 	return corner;
 }
 
-static Corner *
-polygon_of(Corner *corner)
+static RingCorner *
+polygon_of(RingCorner *corner)
 {
 	for (; corner->parent != corner; corner = corner->parent)
 		corner->parent = corner->parent->parent;
@@ -108,7 +108,7 @@ polygon_of(Corner *corner)
 }
 
 static void
-unite(Corner *a, Corner *b)
+unite(RingCorner *a, RingCorner *b)
 {
 	a = polygon_of(a);
 	b = polygon_of(b);
@@ -120,7 +120,7 @@ unite(Corner *a, Corner *b)
 
 /* Joins two corners, the ring going from the earlier to the later or the other way. */
 static void
-link_corners(Corner *earlier, Corner *later, bool forwards)
+link_corners(RingCorner *earlier, RingCorner *later, bool forwards)
 {
 	if (forwards)
 		earlier->next = later;
@@ -130,10 +130,10 @@ link_corners(Corner *earlier, Corner *later, bool forwards)
 }
 
 /* Every corner starts a level stretch or ends one, by turns. */
-static Corner *
+static RingCorner *
 turn_at(Outline *outline, int32_t x, int32_t y, bool cells_below)
 {
-	Corner *corner = new_corner(outline, x, y);
+	RingCorner *corner = new_corner(outline, x, y);
 
 	if (outline->pending)
 		link_corners(outline->pending, corner, cells_below);
@@ -155,7 +155,7 @@ resize_row(SweepHost *host, SideRow *row, size_t count)
 	{
 		free_unless_null(host, row->sides);
 		row->capacity = 2 * count;
-		row->sides = host->alloc(host, row->capacity * sizeof(Side));
+		row->sides = host->alloc(host, row->capacity * sizeof(RunSide));
 	}
 	row->count = count;
 }
@@ -165,7 +165,7 @@ static void
 trace_between_rows(Outline *outline, int32_t y, const int32_t *edges, size_t edge_count)
 {
 	SideRow above = outline->above;
-	Side *below;
+	RunSide *below;
 	size_t i = 0;
 	size_t j = 0;
 
@@ -185,7 +185,7 @@ trace_between_rows(Outline *outline, int32_t y, const int32_t *edges, size_t edg
 		}
 		else
 		{
-			below[j] = (Side){edges[j], turn_at(outline, edges[j], y, j % 2)};
+			below[j] = (RunSide){edges[j], turn_at(outline, edges[j], y, j % 2)};
 			j++;
 		}
 		count_work(outline);
@@ -215,15 +215,15 @@ outline_add_row(Outline *outline, int32_t y, const int32_t *edges, size_t edge_c
 static void
 untangle_touches(Outline *outline)
 {
-	Corner *before = NULL;
+	RingCorner *before = NULL;
 
 	for (CornerChunk *chunk = outline->first; chunk; chunk = chunk->next)
-		for (Corner *corner = chunk->corners; corner < chunk->corners + chunk->count; corner++)
+		for (RingCorner *corner = chunk->corners; corner < chunk->corners + chunk->count; corner++)
 		{
 			if (before && before->at.x == corner->at.x && before->at.y == corner->at.y &&
 				polygon_of(before) == polygon_of(corner))
 			{
-				Corner *next = before->next;
+				RingCorner *next = before->next;
 
 				before->next = corner->next;
 				corner->next = next;
@@ -235,12 +235,12 @@ untangle_touches(Outline *outline)
 
 /* Called in the order in which corners were made, so a shell is found before its holes. */
 static void
-enlist_ring(Outline *outline, Corner *first)
+enlist_ring(Outline *outline, RingCorner *first)
 {
-	Corner *shell = polygon_of(first);
+	RingCorner *shell = polygon_of(first);
 	size_t length = 0;
 
-	for (Corner *corner = first; corner->next_ring == NULL; corner = corner->next)
+	for (RingCorner *corner = first; corner->next_ring == NULL; corner = corner->next)
 	{
 		corner->next_ring = corner;
 		length++;
@@ -252,9 +252,9 @@ enlist_ring(Outline *outline, Corner *first)
 }
 
 static void
-emit_polygon(Outline *outline, const Corner *shell, OutlineCorner *buffer, OutlineSink *sink)
+emit_polygon(Outline *outline, const RingCorner *shell, OutlineCorner *buffer, OutlineSink *sink)
 {
-	const Corner *first;
+	const RingCorner *first;
 	size_t rings = 1;
 
 	for (first = shell->next_ring; first != shell; first = first->next_ring)
@@ -265,7 +265,7 @@ emit_polygon(Outline *outline, const Corner *shell, OutlineCorner *buffer, Outli
 	sink->polygon(sink, rings);
 	for (; rings > 0; rings--, first = first->next_ring)
 	{
-		const Corner *corner = first;
+		const RingCorner *corner = first;
 		size_t count = 0;
 
 		do

@@ -1,21 +1,19 @@
 /*
  * polygon.c
- *		The visible cells as one multipolygon.
+ *		Feeding the rows of a canvas to outline.c, and writing its rings as a geometry.
  */
 #include "postgres.h"
 
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
-#include "results/canvas.h"
 #include "results/outline.h"
-#include "results/output.h"
-#include "work/sweeps/sweeps.h"
+#include "results/polygon.h"
 
 #define WORD_BITS 64
 #define PAGE_ROW_WORDS (PAGE_SIDE / WORD_BITS)
 
-/* Leaves room for what PostGIS adds in storing the geometry. */
+/* This leaves room for what PostGIS adds in storing the geometry. */
 #define LARGEST_WKB (MaxAllocSize / 8 * 7)
 
 /* Which cells of a page are visible. */
@@ -42,7 +40,7 @@ pack_page(const void *cells, size_t cell_size, PageBits *bits)
 		const uint8 *bytes = (const uint8 *) cells + word * WORD_BITS * cell_size;
 		uint64 packed = 0;
 
-		/* Skips the stretches of zeroes, which are most. */
+		/* Most cells are hidden, so zeroes are skipped eight bytes at a time. */
 		for (size_t start = 0; start < WORD_BITS * cell_size; start += sizeof(uint64))
 		{
 			uint64 eight;
@@ -55,7 +53,7 @@ pack_page(const void *cells, size_t cell_size, PageBits *bits)
 	}
 }
 
-/* Lists where runs start and end in one row of a row of pages; returns how many such edges. */
+/* Lists where runs start and end in one row of a row of pages, and returns how many places. */
 static size_t
 find_edges(List *pages, int row, int32 *edges)
 {
@@ -163,10 +161,9 @@ write_ring(OutlineSink *self, const OutlineCorner *corners, size_t count)
 	}
 }
 
-NullableDatum
-output_polygon(Scene *scene, MemoryContext result_context)
+Datum
+polygon_of_canvas(Scene *scene, Canvas *canvas, MemoryContext result_context)
 {
-	Canvas *canvas = canvas_create(scene, output_canvas_kind(&scene->request), NULL);
 	PolygonWriter writer = {.sink = {write_polygon, write_ring},
 							.grid = &scene->terrain->grid,
 							.mirrored = grid_cell_area(&scene->terrain->grid.place) < 0};
@@ -175,9 +172,6 @@ output_polygon(Scene *scene, MemoryContext result_context)
 	Outline *outline;
 	int count_at;
 	Datum polygon;
-
-	viewsheds_run(scene, canvas_collector(canvas));
-	terrain_close(scene->terrain);
 
 	/* The outline is the result in the making, and so outside the memory setting. */
 	server.context =
@@ -197,5 +191,5 @@ output_polygon(Scene *scene, MemoryContext result_context)
 	polygon = postgis_from_wkb(scene->request.postgis, &writer.wkb);
 	MemoryContextSwitchTo(caller);
 	MemoryContextDelete(server.context);
-	return (NullableDatum){polygon, false};
+	return polygon;
 }

@@ -10,6 +10,7 @@ typedef struct TileStream
 {
 	RowStream stream;
 	Canvas *canvas;
+	int32 side;
 
 	/* Small tiles are taken a page-sized group at a time, so that no page is loaded often. */
 	int32 group_side;
@@ -32,17 +33,17 @@ make_raster(const Scene *scene, PixelType type, CellBox box, MemoryContext conte
 	return raster;
 }
 
-Datum
-rasters_make_one(Scene *scene, CanvasKind kind, Painter paint, MemoryContext context)
+Canvas *
+raster_start(Scene *scene, const Reducer *reducer, MemoryContext context, Datum *raster)
 {
 	void *pixels;
-	void *raster = make_raster(scene, kind.type, scene->window, context, &pixels);
 
-	paint(scene, canvas_create(scene, kind, pixels));
-	return PointerGetDatum(raster);
+	ASSERT(scene->request.needs.is_one_raster);
+	*raster = PointerGetDatum(make_raster(scene, reducer->type, scene->window, context, &pixels));
+	return canvas_create(scene, reducer, pixels);
 }
 
-/* Moves to the next group that may have values; false if there is none. */
+/* Moves to the next group that may have values.  Returns false if there is none. */
 static bool
 next_group(TileStream *tiles)
 {
@@ -66,46 +67,47 @@ next_group(TileStream *tiles)
 }
 
 static bool
-next_tile(RowStream *self, Datum *values, bool *nulls)
+next_tile(RowStream *self, Row *row)
 {
 	TileStream *tiles = (TileStream *) self;
-	int32 side = tiles->stream.scene->request.tile_size;
 
 	while (tiles->y < tiles->group.y1 || next_group(tiles))
 	{
-		CellBox box = cells_intersect(tiles->group, cells_square(tiles->x, tiles->y, side));
+		CellBox box = cells_intersect(tiles->group, cells_square(tiles->x, tiles->y, tiles->side));
 		void *pixels;
 		void *raster = make_raster(self->scene, canvas_type(tiles->canvas), box,
 								   CurrentMemoryContext, &pixels);
 
 		tiles->x = box.x1 < tiles->group.x1 ? box.x1 : tiles->group.x0;
 		tiles->y = box.x1 < tiles->group.x1 ? box.y0 : box.y1;
-		values[0] = PointerGetDatum(raster);
-		nulls[0] = false;
 		if (canvas_read(tiles->canvas, box, pixels))
+		{
+			row_add(row, PointerGetDatum(raster));
 			return true;
+		}
 		pfree(raster);
 	}
 	return false;
 }
 
-RowStream *
-rasters_make_tiles(Scene *scene, CanvasKind kind, Painter paint)
+Canvas *
+tiles_start(Scene *scene, const Reducer *reducer, int32 side, RowStream **stream)
 {
 	TileStream *tiles = stream_create(sizeof(TileStream), scene, next_tile);
 	CellBox window = scene->window;
-	int32 side = scene->request.tile_size;
 
-	if (!raster_fits(kind.type, Min(side, window.x1 - window.x0), Min(side, window.y1 - window.y0)))
+	if (!raster_fits(reducer->type, Min(side, window.x1 - window.x0),
+					 Min(side, window.y1 - window.y0)))
 		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
 				errmsg("tile_size %d is too large for one raster", side),
 				errhint("A raster holds at most 1 GB; use a smaller tile_size."));
-	tiles->canvas = canvas_create(scene, kind, NULL);
-	paint(scene, tiles->canvas);
+	tiles->canvas = canvas_create(scene, reducer, NULL);
+	tiles->side = side;
 	tiles->group_side = side * Max(PAGE_SIDE / side, 1);
 
-	/* An empty group that ends the row before the first. */
+	/* The stream starts with an empty group, at the end of the row before the first. */
 	tiles->group = (CellBox){window.x1, window.y0, window.x1, window.y0};
 	tiles->y = window.y0;
-	return &tiles->stream;
+	*stream = &tiles->stream;
+	return tiles->canvas;
 }

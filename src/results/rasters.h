@@ -8,13 +8,17 @@
 #include "results/canvas.h"
 #include "results/rows.h"
 
-/* Fills in a new canvas. */
-typedef void (*Painter)(Scene *scene, Canvas *canvas);
+/*
+ * Makes a raster of the scene's window in a context that outlives the scene's, and returns the
+ * canvas that draws into it.  The raster is complete once the canvas is finished.
+ */
+extern Canvas *raster_start(Scene *scene, const Reducer *reducer, MemoryContext context,
+							Datum *raster);
 
-/* Of the scene's window, in a context that outlives the scene's. */
-extern Datum rasters_make_one(Scene *scene, CanvasKind kind, Painter paint, MemoryContext context);
-
-/* Squares of the request's tile_size, but for those that are all NODATA. */
-extern RowStream *rasters_make_tiles(Scene *scene, CanvasKind kind, Painter paint);
+/*
+ * Makes a canvas of pages, and the stream that will return it once it is finished: as squares of
+ * so many cells a side, less those that are all NODATA.
+ */
+extern Canvas *tiles_start(Scene *scene, const Reducer *reducer, int32 side, RowStream **stream);
 
 #endif

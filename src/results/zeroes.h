@@ -5,7 +5,7 @@
 #ifndef VIEWSHED_ZEROES_H
 #define VIEWSHED_ZEROES_H
 
-/* The memory must come from palloc. */
+/* The memory must come from palloc, which makes it private to the process. */
 extern void zeroes_fill(void *memory, size_t size);
 
 #endif

@@ -4,11 +4,13 @@
  */
 #include "postgres.h"
 
-#include "geometry/wgs84.h"
+#include <math.h>
+
 #include "scene/map_range.h"
+#include "scene/views.h"
 #include "geometry/distances.h"
 
-/* The limits, as multiples of viewshed.max_cells: steps along rays, and cells in viewsheds. */
+/* The limits on steps along rays and on cells in viewsheds, as multiples of viewshed.max_cells. */
 #define STEPS_FOR_EACH_CELL 1000
 #define SWEPT_FOR_EACH_CELL 10
 
@@ -25,8 +27,8 @@ typedef struct MapListing
 {
 	SurveyScope listing;
 	Scene *scene;
-	CellBox cells; /* that may be wanted */
-	CellBox reach; /* from a cell among them, as offsets */
+	CellBox cells; /* holds all the cells of the map */
+	CellBox reach; /* the range of one of them, as offsets from it */
 } MapListing;
 
 static CellBox
@@ -43,7 +45,7 @@ reach_at(const Scene *scene, int32 x, int32 y)
 	return metric_reach(&metric, range);
 }
 
-/* All cells that rays from a box can read. */
+/* Returns a box around all the cells that rays from this one can read. */
 static CellBox
 cells_in_reach(const Scene *scene, CellBox box)
 {
@@ -86,7 +88,7 @@ is_in_range(SurveyScope *self, CellBox box)
 	if (distances_fit(&terrain->crs, &terrain->grid.place, centre, &view.metric) == 0)
 		return true;
 
-	/* Every offset from a wanted cell to the box, as if from this one. */
+	/* Every offset from a cell of the map to the box is measured as if from the nearest one. */
 	box = cells_intersect(cells_grow(cells_square(0, 0, 1), MAX_LAYERS),
 						  cells_grow((CellBox){box.x0 - cells.x1 + 1, box.y0 - cells.y1 + 1,
 											   box.x1 - cells.x0, box.y1 - cells.y0},
@@ -98,29 +100,25 @@ is_in_range(SurveyScope *self, CellBox box)
 }
 
 static NEVER_RETURNS void
-refuse_work(const MapRequest *request, double cells, double each, double limit)
+refuse_work(const MapCost *cost, double cells, double each, double limit)
 {
-	MapKind kind = request->map.kind;
-	const char *fewer = kind == MAP_SUN_HOURS		  ? ", lengthen step"
-						: request->map.directions > 1 ? ", reduce directions"
-													  : "";
-
 	ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED), errmsg("the map is too much work"),
-			request->exact
+			cost->sweeps
 				? errdetail("It takes at least %.0f viewsheds of %.0f cells each. The limit is %g "
 							"cells in all, which is %d times viewshed.max_cells.",
 							cells, each, limit, SWEPT_FOR_EACH_CELL)
 				: errdetail("It takes at least %.0f cells x %d directions x %.0f steps along each. "
 							"The limit is %g, which is %d times viewshed.max_cells.",
-							cells, request->map.directions, each, limit, STEPS_FOR_EACH_CELL),
-			errhint("Reduce max_distance%s, or make the map in parts with a smaller area.",
-					request->exact ? ", leave out exact" : fewer));
+							cells, cost->directions, each, limit, STEPS_FOR_EACH_CELL),
+			errhint("Reduce max_distance%s%s, or make the map in parts with a smaller area.",
+					cost->saving ? ", " : "", cost->saving ? cost->saving : ""));
 }
 
 static void
 check_work(const MapListing *listing, CellBox extent)
 {
-	const MapRequest *request = listing->scene->request.map;
+	const SceneRequest *request = &listing->scene->request;
+	const MapCost *cost = &request->needs.map_cost;
 	CellBox window = cells_intersect(extent, listing->cells);
 	double cells = (double) cells_count(window);
 	double width = fmin(listing->reach.x1 - listing->reach.x0, (double) extent.x1 - extent.x0);
@@ -130,15 +128,15 @@ check_work(const MapListing *listing, CellBox extent)
 	double limit;
 
 	/* Ground that fills the voids does not end with the tiles. */
-	if (!isnan(listing->scene->terrain->void_elevation) && request->map.kind != MAP_VISIBLE_AREA &&
-		isfinite(listing->scene->request.limits.max_distance))
+	if (!isnan(listing->scene->terrain->void_elevation) && !cost->rays_end_with_dem &&
+		isfinite(request->limits.max_distance))
 		steps = Max(listing->reach.x1, listing->reach.y1) - 1;
-	each = request->exact ? fmax(width * height, LEAST_VIEWSHED) : fmax(steps, LEAST_RAY);
-	limit = viewshed_max_cells * (request->exact ? SWEPT_FOR_EACH_CELL : STEPS_FOR_EACH_CELL);
+	each = cost->sweeps ? fmax(width * height, LEAST_VIEWSHED) : fmax(steps, LEAST_RAY);
+	limit = viewshed_max_cells * (cost->sweeps ? SWEPT_FOR_EACH_CELL : STEPS_FOR_EACH_CELL);
 	if (request->area)
 		cells = fmin(cells, request->area->cell_count);
-	if (cells * each * (request->exact ? 1 : request->map.directions) > limit)
-		refuse_work(request, cells, each, limit);
+	if (cells * each * (cost->sweeps ? 1 : cost->directions) > limit)
+		refuse_work(cost, cells, each, limit);
 }
 
 static void
@@ -152,54 +150,30 @@ check_extent(SurveyScope *self, CellBox extent)
 }
 
 static void
-describe_terrain(const MapListing *listing, TerrainMap *map)
+note_reach(Scene *scene, const MapListing *listing)
 {
-	const Request *request = &listing->scene->request;
-	const Terrain *terrain = listing->scene->terrain;
-	CellBox bounds = terrain->catalog->bounds;
+	CellBox bounds = scene->terrain->catalog->bounds;
+	int32 wrap = scene->terrain->grid.wrap;
 
-	map->options = (RayOptions){.observer_height = request->observer_height,
-								.target_height = request->target_height,
-								.max_distance = request->limits.max_distance,
-								.z_factor = terrain->z_factor,
-								.sag = request->curvature / (2 * terrain->crs.facts.semi_major),
-								.layers_only = request->model == MODEL_LAYERS};
-	map->bounds = bounds;
-	map->void_elevation = terrain->void_elevation;
-	map->reach = Min(Max(listing->reach.x1, listing->reach.y1),
-					 Max(bounds.x1 - bounds.x0, bounds.y1 - bounds.y0));
+	scene->map_reach = Min(Max(listing->reach.x1, listing->reach.y1),
+						   Max(bounds.x1 - bounds.x0, bounds.y1 - bounds.y0));
 
 	/* The survey of a smaller region lists tiles again where it meets them round the planet. */
 	if (region_is_everything(listing->listing.region) &&
-		bounds.x1 - bounds.x0 > terrain->grid.wrap - Min(map->reach, terrain->grid.wrap / 2))
-		map->wrap = terrain->grid.wrap;
-	if (!isnan(map->void_elevation) && isinf(map->options.max_distance) && map->options.sag < 0)
-		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-				errmsg("with this refraction, the level ground beyond the DEM rises without end"),
-				errhint("Set max_distance."));
-	if (map->wrap && request->map->exact)
-		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-				errmsg("exact needs an area on a DEM that goes round the planet"),
-				errhint("Make the map in parts, each with its own area."));
+		bounds.x1 - bounds.x0 > wrap - Min(scene->map_reach, wrap / 2))
+		scene->map_wrap = wrap;
 }
 
-Scene *
-map_open_scene(const Request *request)
+void
+map_range_survey(Scene *scene)
 {
-	Scene *scene = scene_open(request);
 	Terrain *terrain = scene->terrain;
-	MapArea *area = request->map->area;
+	MapArea *area = scene->request.area;
 	Region *region = palloc0(sizeof(Region));
 	MapListing listing = {{region, WHOLE_GRID, is_in_range, check_extent}, scene, WHOLE_GRID, {0}};
-	int32 focus[2];
+	int32 focus[2] = {terrain->focus_column, 0};
 
-	terrain_choose_grid_in(terrain, area ? area->geometry : 0);
-	if (map_takes_time(&request->map->map))
-		globe_require(&terrain->crs, "the DEM",
-					  "Give the DEM its SRID with UpdateRasterSRID or ST_SetSRID, or call "
-					  "ST_Shadow with sun_azimuth and sun_altitude.");
-	focus[0] = terrain->focus_column;
-	focus[1] = 0;
+	ASSERT(scene->phase == SCENE_PLACING);
 	listing.reach = reach_at(scene, focus[0], focus[1]);
 	if (area)
 	{
@@ -212,7 +186,12 @@ map_open_scene(const Request *request)
 	region_add(region, listing.listing.window);
 	terrain_survey(terrain, &listing.listing, focus);
 
-	describe_terrain(&listing, &request->map->map);
+	if (!isnan(terrain->void_elevation) && isinf(scene->request.limits.max_distance) &&
+		view_sag(scene) < 0)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("with this refraction, the level ground beyond the DEM rises without end"),
+				errhint("Set max_distance."));
+	note_reach(scene, &listing);
 	scene->window = terrain->catalog->bounds;
 	if (area)
 	{
@@ -221,7 +200,6 @@ map_open_scene(const Request *request)
 	}
 	if (cells_empty(scene->window))
 		scene->window = (CellBox){0};
-	return scene;
 }
 
 void
@@ -240,7 +218,7 @@ map_check_pole(const Scene *scene, CellBox cells, const Metric *metric, double c
 		read = cells_intersect(read, (CellBox){cells.x0 + reach.x0, cells.y0 + reach.y0,
 											   cells.x1 + reach.x1 - 1, cells.y1 + reach.y1 - 1});
 	}
-	if (scene_reaches_pole(scene, cells, read, metric, checked_radius))
+	if (view_reaches_pole(scene, cells, read, metric, checked_radius))
 		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 				errmsg("the map's range reaches a pole, where a DEM in degrees cannot be used"),
 				errhint("Project the DEM to a polar system with gdalwarp, or keep away from the "

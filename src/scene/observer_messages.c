@@ -8,7 +8,8 @@
 
 #include "server/messages.h"
 #include "scene/observer_messages.h"
-#include "scene/voids.h"
+#include "scene/views.h"
+#include "scene/void_messages.h"
 
 static char *
 name_of(const Scene *scene, const Viewpoint *viewpoint)
@@ -17,7 +18,7 @@ name_of(const Scene *scene, const Viewpoint *viewpoint)
 }
 
 void
-complaints_leave_out(LeftOut *left_out, const Viewpoint *viewpoint)
+left_out_add(LeftOut *left_out, const Viewpoint *viewpoint)
 {
 	int place = Min(left_out->count, NAMED_OBSERVERS);
 
@@ -36,7 +37,7 @@ complaints_leave_out(LeftOut *left_out, const Viewpoint *viewpoint)
 }
 
 void
-complaints_of_left_out(const Scene *scene, const LeftOut *left_out)
+left_out_warn(const Scene *scene, const LeftOut *left_out)
 {
 	const Sites *observers = &scene->request.observers;
 	StringInfoData ids;
@@ -49,7 +50,7 @@ complaints_of_left_out(const Scene *scene, const LeftOut *left_out)
 	if (left_out->count > NAMED_OBSERVERS)
 		appendStringInfoString(&ids, ", ...");
 
-	/* Not once a statement: each call leaves out rows of its own. */
+	/* This comes for every call in a statement, because each leaves out rows of its own. */
 	ereport(WARNING,
 			errmsg_plural("%d %s is left out, being off the DEM or on NODATA: id %s",
 						  "%d %ss are left out, being off the DEM or on NODATA: ids %s",
@@ -82,13 +83,13 @@ refuse_outside(const Scene *scene, const Viewpoint *viewpoint, CellBox extent)
 }
 
 void
-complaints_of_outside(const Scene *scene, const Viewpoint *viewpoint)
+observer_refuse_outside(const Scene *scene, const Viewpoint *viewpoint)
 {
 	refuse_outside(scene, viewpoint, terrain_whole_extent(scene->terrain));
 }
 
 void
-complaints_of_no_ground(const Scene *scene, const Viewpoint *viewpoint)
+observer_refuse_no_ground(const Scene *scene, const Viewpoint *viewpoint)
 {
 	const View *view = &viewpoint->view;
 
@@ -108,12 +109,12 @@ complaints_of_no_ground(const Scene *scene, const Viewpoint *viewpoint)
 }
 
 void
-complaints_of_pole(const Scene *scene, const Viewpoint *viewpoint)
+observer_check_pole(const Scene *scene, const Viewpoint *viewpoint)
 {
 	const View *view = &viewpoint->view;
 
-	if (scene_reaches_pole(scene, cells_square(view->x, view->y, 1), view->window, &view->metric,
-						   viewpoint->checked_radius))
+	if (view_reaches_pole(scene, cells_square(view->x, view->y, 1), view->window, &view->metric,
+						  viewpoint->checked_radius))
 		ereport(
 			ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 			errmsg("the window around %s reaches a pole, where a DEM in degrees cannot be used",
@@ -122,7 +123,7 @@ complaints_of_pole(const Scene *scene, const Viewpoint *viewpoint)
 				"Set max_distance, or project the DEM's file to a polar system with gdalwarp and load that."));
 }
 
-/* The greatest max_distance, in two digits, with which geodesics are placed; 0 if none. */
+/* Returns the greatest max_distance, in two digits, at which geodesics can be placed, or 0. */
 static double
 geodesic_range(View view, double fitted_radius)
 {
@@ -144,7 +145,7 @@ geodesic_range(View view, double fitted_radius)
 }
 
 void
-complaints_of_long_geodesics(const Scene *scene, const Viewpoint *viewpoint)
+observer_check_geodesics(const Scene *scene, const Viewpoint *viewpoint)
 {
 	double range;
 
@@ -168,7 +169,7 @@ complaints_of_long_geodesics(const Scene *scene, const Viewpoint *viewpoint)
 }
 
 void
-complaints_of_buried_eye(const Scene *scene, const Viewpoint *viewpoint, double ground)
+observer_check_buried_eye(const Scene *scene, const Viewpoint *viewpoint, double ground)
 {
 	if (viewpoint->view.eye < ground - CLEARANCE)
 		report_once(scene->terrain->source.relation.quoted_name, WARNING,

@@ -12,29 +12,28 @@
 #include "scene/footprints.h"
 #include "scene/observers.h"
 #include "scene/targets.h"
-#include "geometry/datum.h"
-#include "geometry/distances.h"
+#include "scene/views.h"
 
 /* So many points at a time are ordered by position, so that neighbours share pages. */
-#define BATCH 1024
+#define SORTED_POINTS 1024
 
-typedef struct Waiting
+typedef struct WaitingSpot
 {
 	int32 cell[2];
 	Spot spot;
 	Site site;
-} Waiting;
+} WaitingSpot;
 
-typedef struct Placer
+typedef struct ObserverPlacer
 {
 	SpotSink sink;
 	Scene *scene;
-	Crs crs;
+	ViewMaker views;
 	Viewpoint last;
 	int capacity;
 	int count;
-	Waiting *batch;
-} Placer;
+	WaitingSpot *batch;
+} ObserverPlacer;
 
 static void
 write_viewpoint(const Scene *scene, int32 number, const Viewpoint *viewpoint)
@@ -61,58 +60,27 @@ static void
 pass_over_distant(const Scene *scene, Viewpoint *viewpoint)
 {
 	if (viewpoint_has_to_stand(scene, viewpoint))
-		complaints_of_outside(scene, viewpoint);
+		observer_refuse_outside(scene, viewpoint);
 	pass_over(viewpoint);
 }
 
-/* The system in which views are measured. */
-static Crs
-crs_for_views(const Scene *scene)
-{
-	const Crs *crs = &scene->terrain->crs;
-
-	return scene->request.model == MODEL_GEODESIC ? datum_keep_own(crs) : *crs;
-}
-
-/* Geodesics that cannot be fitted are refused later, and only if there is any to follow. */
-static double
-fit_metric(const Crs *crs, const Georeference *grid, const double centre[2], View *view)
-{
-	double radius = 0;
-
-	if (view->model == MODEL_GEODESIC)
-		radius = distances_fit_geodesics(crs, grid, centre, &view->metric);
-	return radius > 0 ? radius : distances_fit(crs, grid, centre, &view->metric);
-}
-
-/* Sets up all of the view but its eye; its window is its whole reach. */
+/* Sets up all of the view but its eye.  For now its window is its whole reach. */
 static void
-aim(const Scene *scene, const Crs *crs, Viewpoint *viewpoint, const int32 cell[2],
-	ViewLimits limits)
+aim(const ViewMaker *views, Viewpoint *viewpoint, const int32 cell[2], ViewLimits limits)
 {
-	const Request *request = &scene->request;
-	const Terrain *terrain = scene->terrain;
-	View *view = &viewpoint->view;
-	double centre[2];
+	const Scene *scene = views->scene;
+	View *view = memcpy(&viewpoint->view, &views->common, sizeof(View));
 
-	memset(view, 0, sizeof(*view));
 	view->x = cell[0];
 	view->y = cell[1];
-	scene_locate(scene, view, 0, 0, centre);
-	view->model = request->model;
-	if (view->model == MODEL_GEODESIC && terrain->crs.facts.kind == CRS_PLANE)
-		view->model = MODEL_GRIDLINES;
 	viewpoint->checked_radius = Max(abs(view->x), abs(view->y)) < GRID_LIMIT
-									? fit_metric(crs, &terrain->grid.place, centre, view)
+									? view_fit_metric(views, view->x, view->y, &view->metric)
 									: 0;
 	if (viewpoint->checked_radius == 0)
 	{
 		pass_over_distant(scene, viewpoint);
 		return;
 	}
-	view->z_factor = terrain->z_factor;
-	view->sag = request->curvature / (2 * terrain->crs.facts.semi_major);
-	view->target_height = request->target_height;
 	view_limit(view, limits);
 	viewpoint->reach = WHOLE_GRID;
 	if (isfinite(limits.max_distance))
@@ -123,7 +91,7 @@ aim(const Scene *scene, const Crs *crs, Viewpoint *viewpoint, const int32 cell[2
 }
 
 static void
-store(Placer *placer, const Waiting *waiting)
+store(ObserverPlacer *placer, const WaitingSpot *waiting)
 {
 	Scene *scene = placer->scene;
 	const Sites *observers = &scene->request.observers;
@@ -145,17 +113,17 @@ store(Placer *placer, const Waiting *waiting)
 	viewpoint->height = observers->z == OBSERVER_Z_HEIGHT ? waiting->spot.z : site->height;
 	viewpoint->elevation = observers->z == OBSERVER_Z_ELEVATION ? waiting->spot.z : site->elevation;
 	viewpoint->weight = site->weight;
-	aim(scene, &placer->crs, viewpoint, waiting->cell, site->limits);
+	aim(&placer->views, viewpoint, waiting->cell, site->limits);
 	stash_append(scene->stash, viewpoint, sizeof(*viewpoint));
 	scene->viewpoints.count++;
 }
 
-/* Orders cells along a Z-shaped curve. */
+/* Orders cells along a Z-shaped curve, on which most neighbours come close together. */
 static int
 compare_positions(const void *first, const void *second)
 {
-	const int32 *a = ((const Waiting *) first)->cell;
-	const int32 *b = ((const Waiting *) second)->cell;
+	const int32 *a = ((const WaitingSpot *) first)->cell;
+	const int32 *b = ((const WaitingSpot *) second)->cell;
 	uint32 in_x = (uint32) (a[0] + GRID_LIMIT) ^ (uint32) (b[0] + GRID_LIMIT);
 	uint32 in_y = (uint32) (a[1] + GRID_LIMIT) ^ (uint32) (b[1] + GRID_LIMIT);
 	int axis = in_x < in_y && in_x < (in_x ^ in_y);
@@ -164,9 +132,9 @@ compare_positions(const void *first, const void *second)
 }
 
 static void
-store_batch(Placer *placer)
+store_batch(ObserverPlacer *placer)
 {
-	qsort(placer->batch, placer->count, sizeof(Waiting), compare_positions);
+	qsort(placer->batch, placer->count, sizeof(WaitingSpot), compare_positions);
 	for (int i = 0; i < placer->count; i++)
 		store(placer, &placer->batch[i]);
 	placer->count = 0;
@@ -175,9 +143,9 @@ store_batch(Placer *placer)
 static void
 accept_spot(SpotSink *self, const Site *site, const Spot *spot)
 {
-	Placer *placer = (Placer *) self;
+	ObserverPlacer *placer = (ObserverPlacer *) self;
 	Terrain *terrain = placer->scene->terrain;
-	Waiting waiting = {.spot = *spot, .site = *site};
+	WaitingSpot waiting = {.spot = *spot, .site = *site};
 
 	footprints_locate(terrain, spot->world, terrain->focus_column, waiting.cell);
 	if (placer->scene->viewpoints.count + placer->count == 0 && abs(waiting.cell[0]) < GRID_LIMIT)
@@ -196,11 +164,12 @@ accept_spot(SpotSink *self, const Site *site, const Spot *spot)
 void
 observers_place(Scene *scene)
 {
-	const Request *request = &scene->request;
-	Placer placer = {.sink = {accept_spot}, .scene = scene, .crs = crs_for_views(scene)};
+	const SceneRequest *request = &scene->request;
+	ObserverPlacer placer = {.sink = {accept_spot}, .scene = scene, .views = view_maker(scene)};
 
-	placer.capacity = request->study == STUDY_LINES ? 1 : Min(request->observers.count, BATCH);
-	placer.batch = palloc(placer.capacity * sizeof(Waiting));
+	ASSERT(scene->phase == SCENE_PLACING);
+	placer.capacity = request->needs.keeps_order ? 1 : Min(request->observers.count, SORTED_POINTS);
+	placer.batch = palloc(placer.capacity * sizeof(WaitingSpot));
 	scene->viewpoints.start = stash_size(scene->stash);
 	footprints_each(scene->terrain, &request->observers, &placer.sink);
 	store_batch(&placer);
@@ -251,7 +220,7 @@ fit_window(const Scene *scene, Viewpoint *viewpoint, CellBox possible_targets)
 		view->targets = (CellBox){0};
 	view->window = view->targets;
 
-	/* There is then ground between an observer off the DEM and its edge. */
+	/* If voids are filled, there is ground between an observer off the DEM and its edge. */
 	if (!isnan(scene->terrain->void_elevation))
 		view->window = cells_enclose(view->window, cells_square(view->x, view->y, 1));
 	if (view->model == MODEL_GEODESIC)
@@ -263,11 +232,12 @@ fit_window(const Scene *scene, Viewpoint *viewpoint, CellBox possible_targets)
 		(view->model != MODEL_GEODESIC || scene->targets.count == 0))
 		pass_over_distant(scene, viewpoint);
 	else if (view->model == MODEL_GEODESIC)
-		complaints_of_long_geodesics(scene, viewpoint);
+		observer_check_geodesics(scene, viewpoint);
 	else
-		complaints_of_pole(scene, viewpoint);
+		observer_check_pole(scene, viewpoint);
 }
 
+/* The survey has moved the grid, and shows on which side of a tile's edge an observer stands. */
 static void
 settle(const Scene *scene, Viewpoint *viewpoint, CellBox possible_targets)
 {
@@ -285,14 +255,14 @@ settle(const Scene *scene, Viewpoint *viewpoint, CellBox possible_targets)
 	if (isnan(viewpoint->elevation) && !terrain_covers(terrain, cell[0], cell[1]))
 	{
 		if (viewpoint_has_to_stand(scene, viewpoint))
-			complaints_of_no_ground(scene, viewpoint);
+			observer_refuse_no_ground(scene, viewpoint);
 		pass_over(viewpoint);
 	}
 	else if (cell[0] != view->x || cell[1] != view->y)
 	{
-		Crs crs = crs_for_views(scene);
+		ViewMaker views = view_maker(scene);
 
-		aim(scene, &crs, viewpoint, cell, view->limits);
+		aim(&views, viewpoint, cell, view->limits);
 	}
 	if (viewpoint->stands)
 		fit_window(scene, viewpoint, possible_targets);
@@ -305,6 +275,7 @@ observers_settle(Scene *scene)
 	CellBox possible_targets = {0};
 	size_t memory = 0;
 
+	ASSERT(scene->phase == SCENE_SURVEYED);
 	if (scene->request.model == MODEL_GEODESIC)
 		possible_targets = box_of_possible_targets(scene);
 	for (int32 i = 0; i < scene->viewpoints.count; i++)
@@ -335,18 +306,18 @@ raise_eye(const Scene *scene, Viewpoint *viewpoint)
 	if (isnan(view->eye))
 		pass_over(viewpoint);
 	else
-		complaints_of_buried_eye(scene, viewpoint, ground);
+		observer_check_buried_eye(scene, viewpoint, ground);
 }
 
-/* For an observer none of whose viewpoints stands. */
+/* Deals with an observer of which no viewpoint has anything to stand on. */
 static void
 leave_out(const Scene *scene, int32 first, LeftOut *left_out)
 {
 	Viewpoint viewpoint = viewpoint_read(scene->stash, scene->viewpoints, first);
 
 	if (scene->request.observers.array == NULL)
-		complaints_of_no_ground(scene, &viewpoint);
-	complaints_leave_out(left_out, &viewpoint);
+		observer_refuse_no_ground(scene, &viewpoint);
+	left_out_add(left_out, &viewpoint);
 }
 
 void
@@ -356,6 +327,7 @@ observers_raise(Scene *scene)
 	int32 first = 0;
 	bool any_stands = false;
 
+	ASSERT(scene->phase == SCENE_LOADED);
 	for (int32 i = 0; i < scene->viewpoints.count; i++)
 	{
 		Viewpoint viewpoint = viewpoint_read(scene->stash, scene->viewpoints, i);
@@ -374,5 +346,5 @@ observers_raise(Scene *scene)
 	}
 	if (!any_stands)
 		leave_out(scene, first, &left_out);
-	complaints_of_left_out(scene, &left_out);
+	left_out_warn(scene, &left_out);
 }

@@ -7,14 +7,16 @@
 
 #include "scene/viewpoints.h"
 
-/* Before the survey: stores them, and gives each all of its view but the eye and the window. */
+/* Before the survey, this stores the viewpoints, with all of each view but its eye and window. */
 extern void observers_place(Scene *scene);
 
-/* After it: fixes each one's cell and window.  Returns the least memory for the algorithm. */
+/* After the survey, this fixes their cells and windows.  Returns the bytes that a sweep needs. */
 extern size_t observers_settle(Scene *scene);
 
-/* With the terrain loaded: raises the eyes, leaves out who cannot stand, and sets the scene's
- * window. */
+/*
+ * Once the terrain is loaded, this puts the eyes above the ground, leaves out the observers that
+ * have none, and sets the scene's window.
+ */
 extern void observers_raise(Scene *scene);
 
 #endif

@@ -1,7 +1,9 @@
 /*
  * range.c
- *		Marking out the cells in range: roughly for the index, and exactly for tiles that do not
- *fit.
+ *		Marking out the cells in range.
+ *
+ * A few boxes do that roughly, for the spatial index.  Only a tile on another grid needs the exact
+ * answer, since it is an error if it is in range.
  */
 #include "postgres.h"
 
@@ -23,13 +25,13 @@
 /* So many straight pieces stand for a geodesic in telling which tiles it nears. */
 #define MOST_CHORDS 128
 
-typedef struct Range
+typedef struct RangeListing
 {
 	SurveyScope listing;
 	Scene *scene;
 	Region region;
-	CellBox sure_reach; /* what the window is bound to cover, as far as the DEM does */
-} Range;
+	CellBox sure_reach; /* the window will cover this, as far as the DEM does */
+} RangeListing;
 
 static int32
 cells_to(const View *view, const int32 end[2])
@@ -37,7 +39,7 @@ cells_to(const View *view, const int32 end[2])
 	return Max(abs(end[0] - view->x), abs(end[1] - view->y));
 }
 
-/* Covers a line with a chain of boxes, as far as it is within reach. */
+/* Covers a sight line with a chain of at most so many boxes. */
 static void
 mark_line(Region *region, const View *view, const int32 end[2], int64 boxes)
 {
@@ -67,7 +69,7 @@ mark_sight_lines(const Scene *scene, Region *region, const Viewpoint *viewpoint)
 }
 
 static void
-mark_region(Range *range)
+mark_region(RangeListing *range)
 {
 	Scene *scene = range->scene;
 	CellBox reach = {0};
@@ -93,7 +95,7 @@ mark_region(Range *range)
 		region_add(&range->region, cells_square(scene->focus[0], scene->focus[1], 1));
 	if (scene->targets.count > 0)
 		range->sure_reach = cells_intersect(range->sure_reach, range->region.bounds);
-	if (scene->request.study == STUDY_VIEWSHEDS)
+	if (scene->request.needs.answers_for_cells)
 		range->listing.window = reach;
 }
 
@@ -126,7 +128,7 @@ line_nears(const View *view, const Target *target, CellBox box)
 static bool
 is_in_range(SurveyScope *self, CellBox box)
 {
-	const Scene *scene = ((Range *) self)->scene;
+	const Scene *scene = ((RangeListing *) self)->scene;
 
 	for (int32 i = 0; i < scene->viewpoints.count; i++)
 	{
@@ -149,7 +151,7 @@ is_in_range(SurveyScope *self, CellBox box)
 static void
 check_extent(SurveyScope *self, CellBox extent)
 {
-	const Range *range = (Range *) self;
+	const RangeListing *range = (RangeListing *) self;
 
 	scene_check_window(range->scene, cells_intersect(extent, range->sure_reach));
 }
@@ -157,8 +159,9 @@ check_extent(SurveyScope *self, CellBox extent)
 void
 range_survey(Scene *scene)
 {
-	Range *range = palloc0(sizeof(Range));
+	RangeListing *range = palloc0(sizeof(RangeListing));
 
+	ASSERT(scene->phase == SCENE_PLACING);
 	range->listing =
 		(SurveyScope){.region = &range->region, .needs = is_in_range, .check = check_extent};
 	range->scene = scene;

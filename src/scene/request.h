@@ -1,62 +1,61 @@
 /*
  * request.h
- *		One call's arguments, checked.
+ *		What a feature asks of a scene: the arguments that all features share, and its own needs.
+ *
+ * Whatever only one feature has, such as the step of a skyline, stays with that feature.
  */
 #ifndef VIEWSHED_REQUEST_H
 #define VIEWSHED_REQUEST_H
 
-#include "scene/sites.h"
 #include "engine/algorithms.h"
+#include "scene/map_area.h"
+#include "scene/sites.h"
 #include "terrain/terrain.h"
 
-/* What a call does with its observers. */
-typedef enum Study
+/* What a map of the whole terrain does for each cell, by which too large a one is refused. */
+typedef struct MapCost
 {
-	STUDY_VIEWSHEDS,
-	STUDY_PAIRS, /* of observers and targets, in any order and by any means */
-	STUDY_LINES, /* the same, one line after the other as they are given */
-	STUDY_SKYLINE
-} Study;
+	bool sweeps;			/* a whole viewshed, or else */
+	int32 directions;		/* so many rays */
+	bool rays_end_with_dem; /* they do not go on over the level ground that fills voids */
+	const char *saving;		/* for the hint: how else to make it less work, or NULL */
+} MapCost;
 
-/* What the cells of a viewshed raster hold. */
-typedef enum Output
+/* It starts zeroed, which suits a feature that follows sight lines from observers. */
+typedef struct SceneNeeds
 {
-	OUTPUT_VISIBLE,
-	OUTPUT_HEIGHT,
-	OUTPUT_ELEVATION,
-	OUTPUT_PITCH,
-	OUTPUT_WEIGHT,
-	OUTPUT_NEAREST
-} Output;
+	bool answers_for_cells; /* every cell in an observer's range gets an answer */
+	bool keeps_order;		/* observers and targets stay in the order in which they are given */
+	bool works_alone;		/* no workers help */
+	bool has_sun;			/* so the DEM has to be on Earth */
 
-typedef struct Request
+	/* The result, so that one that cannot fit is refused before any pixel is read. */
+	bool is_one_raster;
+	PixelType pixel_type;
+	size_t bytes_per_page; /* that it keeps in memory for each page of the terrain */
+
+	MapCost map_cost;
+} SceneNeeds;
+
+typedef struct SceneRequest
 {
 	Postgis *postgis;
 	TerrainRequest terrain;
-	int workers; /* the most that may help */
+	int workers; /* the most that the server's settings allow */
 
-	Study study;
+	/* Without observers, the scene is for a map: every cell of the area looks for itself. */
 	Sites observers;
-	Sites targets; /* none, except for pairs and lines */
+	Sites targets;
+	MapArea *area; /* NULL for the whole DEM */
 
-	double observer_height;
+	double observer_height; /* in metres, as all lengths are */
 	double target_height;
 	ViewLimits limits;
-	double curvature;  /* 1 - refraction, or 0 */
-	double wavelength; /* in metres; 0 for light */
-	double fresnel_share;
+	double curvature; /* 1 - refraction, or 0 for a flat earth */
 	TerrainModel model;
-	int algorithm; /* in algorithms[]; one that has the model */
-	Output output;
-	Measure measure;
+	int algorithm; /* the place in algorithms[] of one that has the model */
 
-	bool one_raster; /* the result must fit one, of this type */
-	PixelType result_type;
-	size_t page_bookkeeping; /* what the result keeps for each page, beyond a canvas */
-	int32 tile_size;
-	double step;
-	int32 count;			/* of observers to choose */
-	struct MapRequest *map; /* NULL unless the call is for a map of the whole terrain */
-} Request;
+	SceneNeeds needs;
+} SceneRequest;
 
 #endif

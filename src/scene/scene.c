@@ -1,20 +1,20 @@
 /*
  * scene.c
- *		Opening and closing a scene, and the limits of its window.
+ *		Creating, loading and closing a scene, and the limits of its window.
  */
 #include "postgres.h"
 
 #include "scene/scene.h"
-#include "geometry/distances.h"
+#include "scene/void_messages.h"
 #include "terrain/tiles/units.h"
 
-/* What the result keeps for each page. */
+/* Any result may keep two caches with an entry for each page. */
 #define PAGE_BOOKKEEPING (2 * PAGE_CACHE_ENTRY_SIZE)
 
-double viewshed_max_cells = 1e11;
+	double viewshed_max_cells = 1e11;
 
 Scene *
-scene_open(const Request *request)
+scene_create(const SceneRequest *request)
 {
 	Scene *scene = palloc0(sizeof(Scene));
 
@@ -30,7 +30,7 @@ scene_open(const Request *request)
 void
 scene_check_window(const Scene *scene, CellBox window)
 {
-	const Request *request = &scene->request;
+	const SceneRequest *request = &scene->request;
 	long long width = (long long) window.x1 - window.x0;
 	long long height = (long long) window.y1 - window.y0;
 	bool too_many =
@@ -45,7 +45,7 @@ scene_check_window(const Scene *scene, CellBox window)
 						 : errmsg("the window is more than %d cells long", MAX_LAYERS),
 				errdetail("It is at least %lld by %lld cells.", width, height),
 				errhint("Set max_distance, or remove tiles that lie far from the rest."));
-	if (request->one_raster && !raster_fits(request->result_type, width, height))
+	if (request->needs.is_one_raster && !raster_fits(request->needs.pixel_type, width, height))
 		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
 				errmsg("the result is too large for one raster"),
 				errdetail("It is at least %lld by %lld cells; a raster has at most %d a side, and "
@@ -54,44 +54,40 @@ scene_check_window(const Scene *scene, CellBox window)
 				errhint("Use ST_ViewshedTiles, or set max_distance."));
 }
 
-bool
-scene_reaches_pole(const Scene *scene, CellBox observers, CellBox window, const Metric *metric,
-				   double checked_radius)
-{
-	const Terrain *terrain = scene->terrain;
-	double bounds[2][2];
-	bool beyond_fit =
-		Max(observers.x0 - window.x0, window.x1 - observers.x1) * metric->u_scale > 1 ||
-		Max(observers.y0 - window.y0, window.y1 - observers.y1) * metric->v_scale > 1 ||
-		metric->u_scale == 0;
-
-	if (terrain->crs.facts.kind != CRS_GEOGRAPHIC)
-		return false;
-	grid_world_bounds(&terrain->grid, window, bounds);
-	return Max(-bounds[0][1], bounds[1][1]) >= terrain->grid.full_circle / 4 * (1 - 1e-9) ||
-		   (checked_radius < PROMISED_RADIUS * terrain->crs.facts.semi_major / EARTH_SEMI_MAJOR &&
-			beyond_fit);
-}
-
 void
 scene_load(Scene *scene, size_t bookkeeping, size_t algorithm, bool keep_pages)
 {
+	const SceneRequest *request = &scene->request;
 	Terrain *terrain = scene->terrain;
+	bool may_be_helped = terrain->workers_can_read && !request->needs.works_alone;
 
-	units_check_refraction(&terrain->source, &terrain->crs, scene->request.curvature);
+	ASSERT(scene->phase == SCENE_SURVEYED);
+	units_check_refraction(&terrain->source, &terrain->crs, request->curvature);
 	bookkeeping +=
 		terrain_bookkeeping(terrain) +
-		terrain->catalog->page_count * (PAGE_BOOKKEEPING + scene->request.page_bookkeeping);
-	scene->budget =
-		budget_plan(terrain->workers_can_read ? scene->request.workers : 0, bookkeeping, algorithm);
+		terrain->catalog->page_count * (PAGE_BOOKKEEPING + request->needs.bytes_per_page);
+	scene->budget = budget_plan(may_be_helped ? request->workers : 0, bookkeeping, algorithm);
 	scene->keeps_pages = keep_pages;
 	terrain_load(terrain, scene->budget.pages, keep_pages);
+	scene->phase = SCENE_LOADED;
+}
+
+void
+scene_stop_reading(Scene *scene)
+{
+	ASSERT(scene->phase >= SCENE_LOADED);
+	if (scene->phase == SCENE_READ)
+		return;
+	if (scene->notes.passed_wide_void)
+		voids_report_wide(scene->terrain);
+	terrain_close(scene->terrain);
+	scene->phase = SCENE_READ;
 }
 
 void
 scene_close(Scene *scene)
 {
-	terrain_close(scene->terrain);
+	scene_stop_reading(scene);
 	scene->progress.own.bytes_spilled = scene->spill->bytes_written;
 	spill_close(scene->spill);
 	progress_finish(&scene->progress);

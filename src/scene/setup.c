@@ -4,14 +4,17 @@
  */
 #include "postgres.h"
 
+#include "geometry/wgs84.h"
+#include "scene/map_range.h"
 #include "scene/observers.h"
 #include "scene/range.h"
 #include "scene/setup.h"
 #include "scene/targets.h"
 
-/* Of a line or polygon, about so many vertices are tried in looking for the call's grid. */
+/* The call's grid is sought under about so many vertices of a line or polygon. */
 #define MOST_ANCHORS 64
 
+/* Hands the observers' vertices to the terrain, which takes its grid from the tile under one. */
 typedef struct SiteAnchors
 {
 	Anchors anchors;
@@ -48,49 +51,77 @@ next_anchor(Anchors *self, int32 *srid, double xy[2])
 static void
 choose_grid(Scene *scene)
 {
-	SiteAnchors anchors = {.anchors = {next_anchor},
-						   .reader = sites_open(&scene->request.observers)};
+	const SceneRequest *request = &scene->request;
+	SiteAnchors anchors = {.anchors = {next_anchor}};
 
+	if (request->observers.count == 0)
+	{
+		terrain_choose_grid_in(scene->terrain, request->area ? request->area->geometry : 0);
+		return;
+	}
+	anchors.reader = sites_open(&request->observers);
 	terrain_choose_grid(scene->terrain, &anchors.anchors);
 	sites_close(anchors.reader);
 }
 
-/* What each process needs to count a line or polygon once. */
+/* The bytes that each process needs in order to count a line or polygon once. */
 static size_t
 bookkeeping_for_shapes(const Scene *scene)
 {
-	const Request *request = &scene->request;
+	const SceneRequest *request = &scene->request;
 
 	if (request->observers.shapes + request->targets.shapes == 0)
 		return 0;
-	if (request->study != STUDY_VIEWSHEDS)
+
+	/* Pairs keep two bits for each target. */
+	if (!request->needs.answers_for_cells)
 		return request->targets.positions / 4 + 1;
 
-	/* The leader also holds what the workers have seen. */
-	return 2 * staging_memory_for_shapes() +
-		   scene->terrain->catalog->page_count * PAGE_CACHE_ENTRY_SIZE;
+	/* Besides what it has seen itself, the leader holds what the workers have. */
+	return 2 * budget_for_shapes() + scene->terrain->catalog->page_count * PAGE_CACHE_ENTRY_SIZE;
 }
 
-Scene *
-staging_open(const Request *request)
+static void
+set_up_observers(Scene *scene)
 {
-	Scene *scene = scene_open(request);
-	bool has_targets = request->targets.count > 0;
+	bool has_targets = scene->request.targets.count > 0;
 	size_t algorithm_memory;
 
-	choose_grid(scene);
 	observers_place(scene);
 	if (has_targets)
 		targets_place(scene);
 	range_survey(scene);
+	scene->phase = SCENE_SURVEYED;
+
 	algorithm_memory = observers_settle(scene);
 	if (has_targets)
 		targets_index(scene);
-	if (request->study != STUDY_VIEWSHEDS && !scene->targets.by_position)
+
+	/* Targets that are not indexed are never swept for. */
+	if (!scene->request.needs.answers_for_cells && !scene->targets.by_position)
 		algorithm_memory = 0;
 	scene_load(scene, bookkeeping_for_shapes(scene), algorithm_memory,
 			   scene->viewpoints.count > 1 || has_targets);
 	observers_raise(scene);
 	scene_check_window(scene, scene->window);
+}
+
+Scene *
+scene_set_up(const SceneRequest *request)
+{
+	Scene *scene = scene_create(request);
+
+	choose_grid(scene);
+	if (request->needs.has_sun)
+		globe_require(&scene->terrain->crs, "the DEM",
+					  "Give the DEM its SRID with UpdateRasterSRID or ST_SetSRID, or call "
+					  "ST_Shadow with sun_azimuth and sun_altitude.");
+	if (request->observers.count > 0)
+		set_up_observers(scene);
+	else
+	{
+		map_range_survey(scene);
+		scene->phase = SCENE_SURVEYED;
+	}
 	return scene;
 }

@@ -17,19 +17,19 @@
 #include "server/messages.h"
 #include "scene/sites.h"
 
-/* Far below the NODATA of a sum, whatever the number of terms. */
+/* A sum of any number of such weights stays far from the NODATA of its raster. */
 #define GREATEST_WEIGHT 1e24
 
 struct SiteReader
 {
 	const Sites *sites;
 	int32 position;
-	const uint8 *member; /* the next of a geometry */
+	const uint8 *member; /* where the next member of a geometry starts */
 
 	ArrayIterator elements;
 	MemoryContext element_context;
 	TupleDesc columns;
-	Datum *values; /* of the element in hand */
+	Datum *values; /* the fields of the row in hand */
 	bool *nulls;
 };
 
@@ -40,7 +40,7 @@ sites_name(const Sites *sites, int64 id)
 												: pstrdup(sites->noun);
 }
 
-/* Takes the geometry that starts at "start" for the site's; false if it is empty. */
+/* Gives the site the geometry that begins at "start".  Returns false if it is empty. */
 static bool
 take_geometry(const Sites *sites, const uint8 *start, const bytea *within, Site *site)
 {
@@ -74,7 +74,7 @@ read_member(SiteReader *reader, Site *site)
 	return found;
 }
 
-/* NULL if the element has no such field, or it is NULL. */
+/* Returns NULL if the row has no such field, or if the field is NULL. */
 static const Datum *
 field(const SiteReader *reader, const char *name, Oid type)
 {
@@ -222,7 +222,7 @@ sites_close(SiteReader *reader)
 }
 
 static void
-advise_of_unused_z(const Sites *sites, const Site *site)
+report_unused_z(const Sites *sites, const Site *site)
 {
 	if (sites->role == SITE_TARGET)
 		report_once(
@@ -251,7 +251,7 @@ check_vertex(const Sites *sites, const Site *site, WkbPoint vertex)
 	{
 		/* Shapefiles pad with a Z of 0, and a row with an elevation has said what it means. */
 		if (z != 0 && !isnan(z) && isnan(site->elevation) && z != site->height)
-			advise_of_unused_z(sites, site);
+			report_unused_z(sites, site);
 		return;
 	}
 	if (!vertex.has_z)
@@ -333,4 +333,25 @@ sites_from_array(Sites *sites, Datum array)
 	sites->array = DatumGetArrayTypeP(array);
 	sites->positions = ArrayGetNItems(ARR_NDIM(sites->array), ARR_DIMS(sites->array));
 	check_and_count(sites);
+}
+
+void
+sites_require_points(const Sites *sites, const char *what)
+{
+	if (sites->shapes > 0)
+		ereport(
+			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			errmsg("for %s, the %s must be a POINT or MULTIPOINT", what, sites->noun),
+			errhint(
+				"ST_Viewshed, ST_ViewshedPolygon, ST_IsVisible and ST_Intervisibility take lines and polygons. ST_PointOnSurface gives one point of either."));
+}
+
+void
+sites_require_one_point(const Sites *sites, const char *what)
+{
+	sites_require_points(sites, what);
+	if (sites->count > 1)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("%s takes one %s, not %d", what, sites->noun, sites->count),
+				errhint("Call it for each point, as ST_Dump gives them."));
 }

@@ -18,7 +18,7 @@ typedef enum SiteRole
 	SITE_TARGET
 } SiteRole;
 
-/* What a Z coordinate says. */
+/* What an observer's Z coordinate stands for. */
 typedef enum ObserverZ
 {
 	OBSERVER_Z_IGNORE,
@@ -38,8 +38,8 @@ typedef struct Site
 
 	int32 srid;
 	bool is_point;
-	WkbPoint first;	 /* of its vertices */
-	const void *wkb; /* of the simple types alone; lasts until the next site is read */
+	WkbPoint first;	 /* its first vertex */
+	const void *wkb; /* it has no curves, and lasts until the next site is read */
 	size_t wkb_size;
 } Site;
 
@@ -49,31 +49,36 @@ typedef struct Sites
 	SiteRole role;
 	const char *noun; /* for messages */
 	ObserverZ z;
-	Site defaults; /* what the call says of all; an array's elements take only its max_distance */
+	Site defaults; /* from the call's arguments; an array's rows take only max_distance from it */
 
-	ArrayType *array; /* or else */
+	/* The sites are in an array of rows, or else in one geometry. */
+	ArrayType *array;
 	bytea *wkb;
 	int32 srid;
 
-	int32 positions;
-	int32 count;		/* of those that are not NULL or empty */
-	int32 shapes;		/* how many of them are more than one point */
-	double most_weight; /* either side of 0 */
+	int32 positions;	/* how many there are, counting those that are NULL or empty */
+	int32 count;		/* how many there are without those */
+	int32 shapes;		/* how many are more than one point */
+	double most_weight; /* the largest absolute value */
 	double least_weight;
 } Sites;
 
-/* Check the sites and fill in all from "array" on; the caller has set what comes before. */
+/* These check the sites and fill in the fields from "array" on.  The caller sets those before. */
 extern void sites_from_geometry(Sites *sites, Datum geometry);
 extern void sites_from_array(Sites *sites, Datum array);
 
+/* These raise an error unless that is what the sites are.  "what" names the function or output. */
+extern void sites_require_points(const Sites *sites, const char *what);
+extern void sites_require_one_point(const Sites *sites, const char *what);
+
 typedef struct SiteReader SiteReader;
 
-/* Reads those that are not NULL or empty, in order. */
+/* Reads the sites that are not NULL or empty, in order. */
 extern SiteReader *sites_open(const Sites *sites);
 extern bool sites_next(SiteReader *reader, Site *site);
 extern void sites_close(SiteReader *reader);
 
-/* "observer", or "observer 3" if there may be several. */
+/* Names a site for a message: "observer", or "observer 3" if there may be several. */
 extern char *sites_name(const Sites *sites, int64 id);
 
 #endif

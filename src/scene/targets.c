@@ -8,10 +8,10 @@
 #include "scene/targets.h"
 #include "server/spill/sorter.h"
 
-/* Fewer than this are looked at one by one, whatever the ranges. */
+/* Fewer targets than this are looked at one by one, whatever the ranges. */
 #define LEAST_TO_INDEX 64
 
-/* A key is a page's row and column, then the block and the cell in it. */
+/* Targets are sorted by their page's row and column, and then by their block and cell in it. */
 #define PAGE_KEY_BITS 24
 #define IN_PAGE_BITS 16
 
@@ -21,13 +21,13 @@ typedef struct TargetStore
 	Scene *scene;
 } TargetStore;
 
-typedef struct Indexer
+typedef struct TargetIndexer
 {
 	Scene *scene;
-	Stash *pages; /* until they can follow each other in the scene's */
+	Stash *pages; /* holds the TargetPages until they can stand in a row in the scene's stash */
 	TargetPage page;
 	TargetBlock blocks[PAGE_BLOCKS];
-} Indexer;
+} TargetIndexer;
 
 void
 targets_open(TargetReader *reader, const Stash *stash, int64 start, int32 count)
@@ -86,6 +86,7 @@ targets_place(Scene *scene)
 {
 	TargetStore store = {{store_spot}, scene};
 
+	ASSERT(scene->phase == SCENE_PLACING);
 	scene->targets.start = stash_size(scene->stash);
 	footprints_each(scene->terrain, &scene->request.targets, &store.sink);
 }
@@ -118,7 +119,7 @@ cell_key(const int32 cell[2])
 }
 
 static void
-finish_page(Indexer *indexer)
+finish_page(TargetIndexer *indexer)
 {
 	TargetPage *page = &indexer->page;
 
@@ -130,7 +131,7 @@ finish_page(Indexer *indexer)
 }
 
 static CellBox
-square_holding(const Indexer *indexer, const int32 cell[2], int32 side)
+square_holding(const TargetIndexer *indexer, const int32 cell[2], int32 side)
 {
 	return indexer->scene->targets.by_position
 			   ? cells_square(cell[0] & -side, cell[1] & -side, side)
@@ -138,7 +139,7 @@ square_holding(const Indexer *indexer, const int32 cell[2], int32 side)
 }
 
 static void
-add_to_index(Indexer *indexer, const Target *target)
+add_to_index(TargetIndexer *indexer, const Target *target)
 {
 	const int32 *cell = target->cell;
 	TargetPage *page = &indexer->page;
@@ -163,13 +164,14 @@ void
 targets_index(Scene *scene)
 {
 	Targets *targets = &scene->targets;
-	Indexer indexer = {.scene = scene, .pages = stash_create(scene->spill, 0, NULL)};
+	TargetIndexer indexer = {.scene = scene, .pages = stash_create(scene->spill, 0, NULL)};
 	Sorter sorter = {0};
 	TargetReader reader;
 	Target target;
 	uint64 key;
 
-	targets->by_position = scene->request.study == STUDY_PAIRS && targets->count >= LEAST_TO_INDEX;
+	ASSERT(scene->phase == SCENE_SURVEYED);
+	targets->by_position = !scene->request.needs.keeps_order && targets->count >= LEAST_TO_INDEX;
 	if (targets->by_position)
 		sorter = sorter_begin(sizeof(Target), budget_for_processes() / 2);
 	targets_open(&reader, scene->stash, targets->start, targets->count);

@@ -7,7 +7,7 @@
 
 #include "scene/scene.h"
 
-/* A point has one such record, and a line or polygon one for each cell. */
+/* A point target has one such record, and a line or polygon one for each cell. */
 typedef struct Target
 {
 	int64 id;
@@ -19,7 +19,7 @@ typedef struct Target
 	double elevation;
 } Target;
 
-/* Targets that follow each other in the stash. */
+/* The targets in one block of cells.  Their records stand in a row in the stash. */
 typedef struct TargetBlock
 {
 	CellBox box;
@@ -28,7 +28,7 @@ typedef struct TargetBlock
 	int32 count;
 } TargetBlock;
 
-/* Blocks that do.  The pages are listed row by row. */
+/* The TargetBlocks in one page, which stand in a row too.  The pages are listed row by row. */
 typedef struct TargetPage
 {
 	CellBox box;
@@ -37,16 +37,16 @@ typedef struct TargetPage
 	int32 target_count;
 } TargetPage;
 
-/* Before the survey. */
+/* Before the survey, this stores the targets in the order in which they are given. */
 extern void targets_place(Scene *scene);
 
-/* With its cell in the grid as it is now. */
+/* Reads a target by its place in that order, with its cell on the grid as it is now. */
 extern Target targets_as_given(const Scene *scene, int32 number);
 
-/* After it: fixes their cells, and indexes them by position if that may pay. */
+/* After the survey, this fixes their cells, and indexes them by position if that may pay. */
 extern void targets_index(Scene *scene);
 
-/* Goes through the pages that overlap a box.  "next" starts at 0. */
+/* Gives the next page of targets that overlaps a box, or returns false.  "next" starts at 0. */
 extern bool targets_next_page(const Stash *stash, const Targets *targets, CellBox box, int32 *next,
 							  TargetPage *page);
 extern void targets_read_blocks(const Stash *stash, const TargetPage *page,
@@ -54,10 +54,11 @@ extern void targets_read_blocks(const Stash *stash, const TargetPage *page,
 
 #define TARGET_BATCH 64
 
+/* Reads a row of targets from the stash, a batch at a time. */
 typedef struct TargetReader
 {
 	const Stash *stash;
-	int64 start; /* of those not yet in the batch */
+	int64 start; /* of the records that are not yet in the batch */
 	int32 left;
 	int count;
 	int next;
@@ -66,7 +67,7 @@ typedef struct TargetReader
 
 extern void targets_open(TargetReader *reader, const Stash *stash, int64 start, int32 count);
 
-/* NULL after the last. */
+/* Returns NULL after the last target. */
 extern const Target *targets_next(TargetReader *reader);
 
 #endif

@@ -8,20 +8,24 @@
 
 #include "miscadmin.h"
 
-#include "server/messages.h"
+#include "geometry/distances.h"
 #include "scene/voids.h"
 
-/* A void is wide from either of these on. */
+/* A void is wide if it reaches either of these. */
 #define WIDE_METRES 1000
 #define WIDE_CELLS 100
 
+/* A line is probed every so many cells. */
 #define STRIDE (BLOCK_SIDE / 2.0)
 
 /* For so many strides a geodesic is taken to be straight. */
 #define CHORD_STRIDES 16
 
-bool
-voids_lie_under(Terrain *terrain, const View *view, double dx, double dy)
+/* A map is probed from about so many places each way. */
+#define MAP_PROBES 6
+
+static bool
+passes_wide_void(Terrain *terrain, const View *view, double dx, double dy)
 {
 	Elevations *ground = terrain_elevations(terrain)->ground;
 	double cells = Max(fabs(dx), fabs(dy));
@@ -62,38 +66,89 @@ voids_lie_under(Terrain *terrain, const View *view, double dx, double dy)
 	return false;
 }
 
-char *
-voids_cure(const Terrain *terrain)
+void
+voids_probe_line(Terrain *terrain, const View *view, double dx, double dy, SceneNotes *notes)
 {
-	TerrainDescription cured = terrain->description;
-	bool is_value = cured.ground == NULL;
+	if (!notes->passed_wide_void)
+		notes->passed_wide_void = passes_wide_void(terrain, view, dx, dy);
+}
 
-	cured.ground = is_value ? "that_table" : cured.ground;
-	cured.sea_level = 0;
-	return psprintf(
-		"If it is sea there, %sgive dem as %s. For another level, or with land below the sea, set void_elevation there instead.",
-		is_value ? "put the raster in a table and " : "", description_as_call(&cured));
+/* The finding's first cell stands for all of them. */
+void
+voids_note_finding(FarthestCells *farthest, const View *view, const Finding *finding)
+{
+	int row = 0;
+	int32 dx;
+	int32 dy;
+	int32 layer;
+	int octant;
+	int32 *offset;
+
+	ASSERT(!block_mask_is_empty(&finding->cells));
+	while (finding->cells.rows[row] == 0)
+		row++;
+	dx = finding->x + __builtin_ctz(finding->cells.rows[row]) - view->x;
+	dy = finding->y + row - view->y;
+	layer = Max(abs(dx), abs(dy));
+	octant = (dx < 0) * 4 + (dy < 0) * 2 + (abs(dy) > abs(dx));
+	offset = farthest->offsets[octant * PROBES_IN_OCTANT +
+							   PROBES_IN_OCTANT * Min(abs(dx), abs(dy)) / (layer + 1)];
+	if (layer > Max(abs(offset[0]), abs(offset[1])))
+	{
+		offset[0] = dx;
+		offset[1] = dy;
+	}
 }
 
 void
-voids_advise(const Terrain *terrain)
+voids_probe_farthest(FarthestCells *farthest, Terrain *terrain, const View *view, SceneNotes *notes)
 {
-	report_once(
-		terrain->source.relation.quoted_name, NOTICE,
-		errmsg(
-			"sight lines pass freely over a wide void in the DEM; sea_level or void_elevation would make it block"),
-		errdetail(
-			"NODATA, gaps between tiles and all beyond the DEM's edge are voids, so too much may be visible."),
-		errhint("%s", voids_cure(terrain)));
+	for (size_t i = 0; i < lengthof(farthest->offsets); i++)
+	{
+		const int32 *offset = farthest->offsets[i];
+
+		if (offset[0] != 0 || offset[1] != 0)
+			voids_probe_line(terrain, view, offset[0], offset[1], notes);
+	}
+	memset(farthest, 0, sizeof(*farthest));
+}
+
+static void
+probe_around(Scene *scene, int32 x, int32 y)
+{
+	Terrain *terrain = scene->terrain;
+	CellBox room = cells_shift(terrain->catalog->bounds, -x, -y);
+	View view = {.x = x, .y = y};
+	double centre[2];
+
+	grid_to_world(&terrain->grid, x + 0.5, y + 0.5, centre);
+	if (!distances_nearby(&terrain->crs, &terrain->grid.place, centre, &view.metric))
+		return;
+	for (int i = 0; i < 9; i++)
+	{
+		int dx = i % 3 - 1;
+		int dy = i / 3 - 1;
+		double steps = scene->request.limits.max_distance / metric_distance(&view.metric, dx, dy);
+
+		if (dx)
+			steps = fmin(steps, dx > 0 ? room.x1 - 1 : -room.x0);
+		if (dy)
+			steps = fmin(steps, dy > 0 ? room.y1 - 1 : -room.y0);
+		if ((dx || dy) && steps >= 1)
+			voids_probe_line(terrain, &view, dx * steps, dy * steps, &scene->notes);
+	}
 }
 
 void
-voids_advise_of_target(const Terrain *terrain, const Sites *targets, int64 id)
+voids_probe_map(Scene *scene)
 {
-	report_once(
-		terrain->source.relation.quoted_name, NOTICE,
-		errmsg(
-			"%s is on NODATA or off the DEM, so whether it is visible is unknown; sea_level or void_elevation would give it ground",
-			sites_name(targets, id)),
-		errhint("%s", voids_cure(terrain)));
+	CellBox window = scene->window;
+	int32 steps[2] = {Max((window.x1 - window.x0) / MAP_PROBES, PAGE_SIDE / 2),
+					  Max((window.y1 - window.y0) / MAP_PROBES, PAGE_SIDE / 2)};
+
+	ASSERT(scene->phase == SCENE_LOADED);
+	for (int32 y = window.y0; y < window.y1; y += steps[1])
+		for (int32 x = window.x0; x < window.x1 && !scene->notes.passed_wide_void; x += steps[0])
+			probe_around(scene, (x + Min(x + steps[0], window.x1)) / 2,
+						 (y + Min(y + steps[1], window.y1)) / 2);
 }

@@ -25,6 +25,9 @@
 	extern PGDLLEXPORT Datum name(PG_FUNCTION_ARGS);                                               \
 	PG_FUNCTION_INFO_V1(name)
 
+/* The struct of which a pointer points to one member. */
+#define CONTAINER_OF(pointer, Type, member) ((Type *) ((char *) (pointer) -offsetof(Type, member)))
+
 #define UNUSED __attribute__((unused))
 
 /* Goes before a declaration, where version 18 wants it. */

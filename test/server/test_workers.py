@@ -26,7 +26,6 @@ def workers_used(session, dem="hills", **options):
     return reported(session, digest(dem, **options))[1].workers
 
 
-# With less to do, the leader would have done it all before a worker has started.
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_one_observer(caller, algorithm):
     reach = {"horizon": 20_000, "horizon_dac": 13_000}.get(algorithm, 11_000)
@@ -180,8 +179,47 @@ def test_the_leader_does_not_wait_for_a_worker_that_cannot_start(caller, other, 
         cells, report = reported(caller, digest("hills"))
     finally:
         other.execute("ROLLBACK")
-    assert (cells, report.workers) == (expected["visible"], 2)
+    assert (cells, report.workers) == (expected["visible"], 0)
     assert_recovered(caller, expected)
+
+
+def test_workers_have_exited_when_the_call_returns(caller):
+    """A leader that exits together with a worker can corrupt the server's list of processes."""
+    use_workers(caller)
+    postmaster = Path(f"/proc/{caller.pid}/stat").read_text().rpartition(")")[2].split()[1]
+    children = Path(f"/proc/{postmaster}/task/{postmaster}/children")
+    before = set(children.read_text().split())
+    for _ in range(20):
+        assert workers_used(caller) == 2
+        assert set(children.read_text().split()) <= before
+
+
+def test_what_light_workers_are_called(caller, other):
+    use_workers(caller)
+    with running(caller, digest("hills", **ENDLESS)) as future:
+        assert other.value("SELECT backend_type FROM pg_stat_activity WHERE pid = %s",
+                           [working(other, caller)]) == "viewshed worker"
+        assert_cancels(caller, future)
+
+
+@pytest.mark.parametrize("bar, lift", [
+    ("ALTER DATABASE {} ALLOW_CONNECTIONS false", "ALTER DATABASE {} ALLOW_CONNECTIONS true"),
+    ("ALTER DATABASE {} CONNECTION LIMIT 0", "ALTER DATABASE {} CONNECTION LIMIT -1"),
+    ("REVOKE CONNECT ON DATABASE {} FROM PUBLIC", "GRANT CONNECT ON DATABASE {} TO PUBLIC"),
+    ("ALTER ROLE visitor CONNECTION LIMIT 1", "SELECT"),
+    ("ALTER ROLE visitor NOLOGIN", "SELECT")])
+def test_workers_get_in_where_their_leader_did(cluster, database, expected, bar, lift):
+    with cluster.connect() as admin:
+        admin.execute("CREATE ROLE visitor LOGIN IN ROLE pg_read_all_data")
+        try:
+            with cluster.connect(database, user="visitor") as visitor:
+                admin.execute(bar.format(database))
+                use_workers(visitor)
+                cells, report = reported(visitor, digest("hills"))
+                assert (cells, report.workers) == (expected["visible"], 2)
+        finally:
+            admin.execute(lift.format(database))
+            admin.execute("DROP ROLE visitor")
 
 
 def test_alone_when_no_worker_is_free():
@@ -208,7 +246,7 @@ def test_a_failing_worker_ends_the_call(caller, other, expected, output, most_wo
         with pytest.raises(psycopg2.Error) as failure:
             future.result()
     assert failure.value.pgcode == sqlstate
-    assert "parallel worker" in failure.value.diag.context
+    assert "viewshed worker" in failure.value.diag.context
     assert_recovered(caller, expected)
 
 

@@ -1,127 +1,174 @@
 /*
  * intervisibility.c
- *		A row for each observer and target, or one answer for all.
+ *		Whether observers see targets: ST_Intervisibility, ST_LineOfSight and ST_IsVisible.
  */
 #include "postgres.h"
 
 #include <math.h>
 
-#include "results/output.h"
+#include "api/calls.h"
+#include "scene/void_messages.h"
+#include "server/messages.h"
 #include "work/pairs/pairs.h"
-#include "scene/voids.h"
 
-typedef struct RowWriter
+#define DEFAULT_FRESNEL_SHARE 0.6
+
+/* A share such as 60 would be a percentage. */
+#define GREATEST_FRESNEL_SHARE 10
+
+typedef struct VerdictStream
 {
+	RowStream stream;
 	VerdictSink sink;
-	RowStream *stream;
-} RowWriter;
+} VerdictStream;
 
-typedef struct Answer
+/* What the verdicts on all pairs come to. */
+typedef struct AnyVisible
 {
 	VerdictSink sink;
 	bool any_visible;
 	bool any_unknown;
-	int64 unknown_id;
-} Answer;
+	int64 unknown_id; /* of the first target that has nothing to stand on */
+} AnyVisible;
 
 static void
-write_verdict(VerdictSink *self, const Verdict *verdict)
+stash_verdict(VerdictSink *self, const Verdict *verdict)
 {
-	RowStream *stream = ((RowWriter *) self)->stream;
+	const RowStream *stream = &CONTAINER_OF(self, VerdictStream, sink)->stream;
 
-	if (verdict->sight == SIGHT_UNKNOWN)
-		voids_advise_of_target(stream->scene->terrain, &stream->scene->request.targets,
-							   verdict->target_id);
+	if (verdict->visibility == TARGET_UNKNOWN)
+		voids_report_target(stream->scene->terrain, &stream->scene->request.targets,
+							verdict->target_id);
 	stash_append(stream->records, verdict, sizeof(*verdict));
 }
 
 static RowStream *
-stream_verdicts(Scene *scene, RowMaker next)
+stream_verdicts(Scene *scene, PairOptions options, RowMaker next)
 {
-	RowWriter writer = {{write_verdict}, stream_create(sizeof(RowStream), scene, next)};
+	VerdictStream *verdicts = stream_create(sizeof(VerdictStream), scene, next);
 
-	pairs_run(scene, PAIRS_ANY_ORDER, &writer.sink);
-	return writer.stream;
+	verdicts->sink.accept = stash_verdict;
+	pairs_run(scene, options, &verdicts->sink);
+	return &verdicts->stream;
 }
 
-/* Takes the next verdict, and sets the third and fourth columns, which both kinds of row share. */
-static bool
-start_row(RowStream *stream, Verdict *verdict, Datum *values, bool *nulls)
+static void
+add_visible(Row *row, const Verdict *verdict)
 {
-	if (!stream_take(stream, verdict, sizeof(*verdict)))
+	if (verdict->visibility == TARGET_UNKNOWN)
+		row_add_null(row);
+	else
+		row_add(row, BoolGetDatum(verdict->visibility == TARGET_VISIBLE));
+}
+
+static bool
+next_pair(RowStream *self, Row *row)
+{
+	Verdict verdict;
+
+	if (!stream_take(self, &verdict, sizeof(verdict)))
 		return false;
-	memset(nulls, false, MOST_COLUMNS);
-	values[2] = BoolGetDatum(verdict->sight == SIGHT_VISIBLE);
-	nulls[2] = verdict->sight == SIGHT_UNKNOWN;
-	stream_set_number(values, nulls, 3, verdict->distance);
+	row_add(row, Int64GetDatum(verdict.observer_id));
+	row_add(row, Int64GetDatum(verdict.target_id));
+	add_visible(row, &verdict);
+	row_add_number(row, verdict.distance);
+	row_add_number(row, verdict.azimuth);
+	row_add_number(row, verdict.pitch);
+	row_add_number(row, verdict.required_height);
 	return true;
 }
 
+static double
+read_fresnel(Arguments *arguments)
+{
+	double wavelength = read_wavelength(arguments);
+	double share = argument_number(arguments, "fresnel_share", 0, 0, GREATEST_FRESNEL_SHARE);
+
+	if (wavelength == 0 && share != DEFAULT_FRESNEL_SHARE)
+		report_once(NULL, NOTICE, errmsg("fresnel_share is ignored, because there is no frequency"),
+					errhint("Give the link's frequency, in hertz."));
+	return share * sqrt(wavelength);
+}
+
+static RowStream *
+make_intervisibility(Call *call)
+{
+	Arguments *arguments = &call->arguments;
+	SceneRequest request = read_scene_request(arguments);
+	PairOptions options = {.fresnel = read_fresnel(arguments)};
+
+	if (!read_observers(arguments, "observers", &request) ||
+		!read_targets(arguments, "targets", &request))
+		return NULL;
+	return stream_verdicts(call_set_up_scene(call, &request), options, next_pair);
+}
+
 static bool
-next_sight_line(RowStream *self, Datum *values, bool *nulls)
+next_sight_line(RowStream *self, Row *row)
 {
 	Verdict verdict;
-	double world[2];
+	double obstruction[2];
 
-	if (!start_row(self, &verdict, values, nulls))
+	if (!stream_take(self, &verdict, sizeof(verdict)))
 		return false;
-	values[0] = Int32GetDatum((int32) verdict.observer_id);
-	values[1] = Int32GetDatum((int32) verdict.target_id);
-	stream_set_number(values, nulls, 4, verdict.required_height);
 	grid_to_world(&self->scene->terrain->grid, verdict.obstruction[0] + 0.5,
-				  verdict.obstruction[1] + 0.5, world);
-	nulls[5] = isnan(verdict.obstruction[0]);
-	values[5] = nulls[5] ? 0 : scene_point(self->scene, world);
+				  verdict.obstruction[1] + 0.5, obstruction);
+	row_add(row, Int32GetDatum((int32) verdict.observer_id));
+	row_add(row, Int32GetDatum((int32) verdict.target_id));
+	add_visible(row, &verdict);
+	row_add_number(row, verdict.distance);
+	row_add_number(row, verdict.required_height);
+	row_add_point(row, self->scene, obstruction);
 	return true;
 }
 
-static bool
-next_pair(RowStream *self, Datum *values, bool *nulls)
+static RowStream *
+make_sight_lines(Call *call)
 {
-	Verdict verdict;
+	Arguments *arguments = &call->arguments;
+	SceneRequest request = read_scene_request(arguments);
 
-	if (!start_row(self, &verdict, values, nulls))
-		return false;
-	values[0] = Int64GetDatum(verdict.observer_id);
-	values[1] = Int64GetDatum(verdict.target_id);
-	stream_set_number(values, nulls, 4, verdict.azimuth);
-	stream_set_number(values, nulls, 5, verdict.pitch);
-	stream_set_number(values, nulls, 6, verdict.required_height);
-	return true;
-}
-
-RowStream *
-output_sight_lines(Scene *scene)
-{
-	return stream_verdicts(scene, next_sight_line);
-}
-
-RowStream *
-output_intervisibility(Scene *scene)
-{
-	return stream_verdicts(scene, next_pair);
+	if (!read_observers(arguments, "observer", &request) ||
+		!read_targets(arguments, "target", &request))
+		return NULL;
+	sites_require_points(&request.observers, "ST_LineOfSight");
+	sites_require_points(&request.targets, "ST_LineOfSight");
+	request.needs.keeps_order = request.needs.works_alone = true;
+	return stream_verdicts(call_set_up_scene(call, &request),
+						   (PairOptions){.includes_out_of_range = true}, next_sight_line);
 }
 
 static void
 add_to_answer(VerdictSink *self, const Verdict *verdict)
 {
-	Answer *answer = (Answer *) self;
+	AnyVisible *answer = (AnyVisible *) self;
 
-	answer->any_visible |= verdict->sight == SIGHT_VISIBLE;
-	if (verdict->sight == SIGHT_UNKNOWN && !answer->any_unknown)
+	answer->any_visible |= verdict->visibility == TARGET_VISIBLE;
+	if (verdict->visibility == TARGET_UNKNOWN && !answer->any_unknown)
 		answer->unknown_id = verdict->target_id;
-	answer->any_unknown |= verdict->sight == SIGHT_UNKNOWN;
+	answer->any_unknown |= verdict->visibility == TARGET_UNKNOWN;
 }
 
-NullableDatum
-output_any_visible(Scene *scene, MemoryContext result_context UNUSED)
+static NullableDatum
+make_is_visible(Call *call)
 {
-	Answer answer = {.sink = {add_to_answer}};
-	bool unknown;
+	Arguments *arguments = &call->arguments;
+	SceneRequest request = read_scene_request(arguments);
+	AnyVisible answer = {.sink = {add_to_answer}};
 
-	pairs_run(scene, PAIRS_UNTIL_VISIBLE, &answer.sink);
-	unknown = answer.any_unknown && !answer.any_visible;
-	if (unknown)
-		voids_advise_of_target(scene->terrain, &scene->request.targets, answer.unknown_id);
-	return (NullableDatum){BoolGetDatum(answer.any_visible), unknown};
+	if (!read_observers(arguments, "observer", &request) ||
+		!read_targets(arguments, "target", &request))
+		return NULL_RESULT;
+	request.needs.works_alone = true;
+	pairs_run(call_set_up_scene(call, &request), (PairOptions){.stops_at_visible = true},
+			  &answer.sink);
+	if (answer.any_visible || !answer.any_unknown)
+		return (NullableDatum){BoolGetDatum(answer.any_visible), false};
+	voids_report_target(call->scene->terrain, &request.targets, answer.unknown_id);
+	return NULL_RESULT;
 }
+
+const Feature intervisibility_feature = {SCENE_NULLABLES " frequency",
+										 .make_rows = make_intervisibility};
+const Feature line_of_sight_feature = {SCENE_NULLABLES, .make_rows = make_sight_lines};
+const Feature is_visible_feature = {SCENE_NULLABLES, .make_value = make_is_visible};

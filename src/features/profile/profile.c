@@ -1,15 +1,16 @@
 /*
  * profile.c
- *		A row for both ends of one sight line, and for each obstacle between them.
+ *		ST_SightProfile: a row for each end of one sight line, and for each obstacle between them.
  */
 #include "postgres.h"
 
 #include <math.h>
 
-#include "results/output.h"
 #include "server/spill/host.h"
 #include "work/pairs/verdicts.h"
+#include "api/calls.h"
 #include "scene/observer_messages.h"
+#include "scene/void_messages.h"
 #include "scene/voids.h"
 
 typedef struct ProfilePoint
@@ -22,21 +23,22 @@ typedef struct ProfilePoint
 	double fresnel_radius;
 } ProfilePoint;
 
-typedef struct Profile
+typedef struct ProfileWriter
 {
 	ObstacleSink sink;
 	RowStream *stream;
 	View view;
+	double wavelength; /* in metres, or 0 if there is no frequency */
 	double length;
 	double footing; /* the relief that the target stands on; NaN if it has no ground */
 	double target_height;
-} Profile;
+} ProfileWriter;
 
 static void
-add_point(Profile *profile, const Obstacle *place, double sight_line)
+add_point(ProfileWriter *profile, const Obstacle *place, double sight_line)
 {
 	const Scene *scene = profile->stream->scene;
-	double wavelength = scene->request.wavelength;
+	double wavelength = profile->wavelength;
 	ProfilePoint point = {
 		place->share_of_way * profile->length, {0, 0}, place->ground, place->top, sight_line, NAN};
 
@@ -55,7 +57,7 @@ add_point(Profile *profile, const Obstacle *place, double sight_line)
 static void
 add_obstacle(ObstacleSink *self, const Obstacle *obstacle)
 {
-	Profile *profile = (Profile *) self;
+	ProfileWriter *profile = (ProfileWriter *) self;
 	double clearance =
 		obstacle->share_of_way * (profile->footing + profile->target_height) - obstacle->relief;
 
@@ -76,20 +78,19 @@ end_at(const View *view, Elevations *elevations, int32 x, int32 y, double share_
 }
 
 static bool
-next_row(RowStream *self, Datum *values, bool *nulls)
+next_row(RowStream *self, Row *row)
 {
 	ProfilePoint point;
 
 	if (!stream_take(self, &point, sizeof(point)))
 		return false;
-	stream_set_number(values, nulls, 0, point.distance);
-	values[1] = scene_point(self->scene, point.world);
-	nulls[1] = false;
-	stream_set_number(values, nulls, 2, point.ground);
-	stream_set_number(values, nulls, 3, point.top);
-	stream_set_number(values, nulls, 4, point.sight_line);
-	stream_set_number(values, nulls, 5, point.sight_line - point.top);
-	stream_set_number(values, nulls, 6, point.fresnel_radius);
+	row_add_number(row, point.distance);
+	row_add_point(row, self->scene, point.world);
+	row_add_number(row, point.ground);
+	row_add_number(row, point.top);
+	row_add_number(row, point.sight_line);
+	row_add_number(row, point.sight_line - point.top);
+	row_add_number(row, point.fresnel_radius);
 	return true;
 }
 
@@ -104,15 +105,16 @@ take_in_target(const Scene *scene, View *view, const Target *target)
 		return;
 	view->window = view_obstacle_cells(view, cells_square(target->cell[0], target->cell[1], 1));
 	viewpoint.view = *view;
-	complaints_of_long_geodesics(scene, &viewpoint);
+	observer_check_geodesics(scene, &viewpoint);
 }
 
-RowStream *
-output_profile(Scene *scene)
+static RowStream *
+follow_line(Scene *scene, double wavelength)
 {
-	Profile profile = {.sink = {add_obstacle},
-					   .stream = stream_create(sizeof(RowStream), scene, next_row),
-					   .view = viewpoint_read(scene->stash, scene->viewpoints, 0).view};
+	ProfileWriter profile = {.sink = {add_obstacle},
+							 .wavelength = wavelength,
+							 .stream = stream_create(sizeof(RowStream), scene, next_row),
+							 .view = viewpoint_read(scene->stash, scene->viewpoints, 0).view};
 	ServerHost server = host_create(scene->spill, &scene->progress, 0);
 	SightLines lines = {.view = &profile.view,
 						.elevations = terrain_elevations(scene->terrain),
@@ -128,12 +130,30 @@ output_profile(Scene *scene)
 	profile.footing = verdict_footing(lines.view, lines.elevations, &target);
 	profile.target_height = target.height;
 	if (isnan(profile.footing))
-		voids_advise_of_target(scene->terrain, &scene->request.targets, target.id);
-	else if (voids_lie_under(scene->terrain, lines.view, end.dx, end.dy))
-		voids_advise(scene->terrain);
+		voids_report_target(scene->terrain, &scene->request.targets, target.id);
+	else
+		voids_probe_line(scene->terrain, lines.view, end.dx, end.dy, &scene->notes);
 	add_point(&profile, &start, profile.view.eye);
 	if (Max(fabs(end.dx), fabs(end.dy)) <= MAX_LAYERS)
 		sight_line_to(&lines, target.cell[0], target.cell[1], &crest);
 	add_point(&profile, &end, end.ground + target.height);
 	return profile.stream;
 }
+
+static RowStream *
+make_profile(Call *call)
+{
+	Arguments *arguments = &call->arguments;
+	SceneRequest request = read_scene_request(arguments);
+	double wavelength = read_wavelength(arguments);
+
+	if (!read_observers(arguments, "observer", &request) ||
+		!read_targets(arguments, "target", &request))
+		return NULL;
+	sites_require_one_point(&request.observers, "ST_SightProfile");
+	sites_require_one_point(&request.targets, "ST_SightProfile");
+	request.needs.keeps_order = request.needs.works_alone = true;
+	return follow_line(call_set_up_scene(call, &request), wavelength);
+}
+
+const Feature profile_feature = {SCENE_NULLABLES " frequency", .make_rows = make_profile};

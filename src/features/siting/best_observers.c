@@ -1,6 +1,6 @@
 /*
  * best_observers.c
- *		Choosing greedily the candidates that together see the most.
+ *		ST_BestObservers: choosing, one after the other, the candidates that add the most.
  *
  * Each candidate is swept once, and what it sees is kept as a set.  Its gain is
  * worked out again only when its old one would win.
@@ -11,30 +11,30 @@
 #include "miscadmin.h"
 #include "port/pg_bitutils.h"
 
+#include "api/calls.h"
 #include "results/exact_sum.h"
-#include "results/output.h"
 #include "work/pairs/pairs.h"
 #include "work/sweeps/unseen_cells.h"
 #include "work/sweeps/sweeps.h"
-#include "scene/voids.h"
+#include "scene/void_messages.h"
 #include "terrain/cell_areas.h"
 
-typedef struct Candidate
+typedef struct RankedCandidate
 {
-	double gain; /* no less than it would add now */
+	double gain; /* it would add no more than this now */
 	int32 position;
-	int32 viewpoint; /* its first */
-	int32 rank;		 /* that the gain was last worked out for; 0 if never */
-	bool exact;
-} Candidate;
+	int32 viewpoint; /* the number of its first viewpoint */
+	int32 rank;		 /* the rank for which the gain was last worked out, or 0 */
+	bool exact;		 /* that gain was summed, and not only bounded */
+} RankedCandidate;
 
-typedef struct Choice
+typedef struct ChosenObserver
 {
 	int32 rank;
 	int64 id;
 	double gain;
 	double covered;
-} Choice;
+} ChosenObserver;
 
 /* The members of the sets are cells, or targets by their position, 256 to a block. */
 typedef struct Chooser
@@ -42,10 +42,13 @@ typedef struct Chooser
 	Collector collector;
 	VerdictSink sink;
 	Scene *scene;
+	int32 count; /* the most observers to choose */
 	SeenSets *sets;
-	Unseen *unseen;
+	UnseenCells *unseen;
 	SumScale scale;
-	CellAreas *areas; /* for cells, or else */
+
+	/* One of these is set: cells are worth their area, and targets their weight. */
+	CellAreas *areas;
 	Stash *weights;
 
 	/* The block that an observer's targets are being added to. */
@@ -54,12 +57,14 @@ typedef struct Chooser
 } Chooser;
 
 static void
-add_cells(Collector *self, int32 viewpoint, const void *finding, size_t size UNUSED)
+add_cells(Collector *self, const void *record, size_t size UNUSED)
 {
 	Chooser *chooser = (Chooser *) self;
-	SetBlock block = set_block_of(chooser->scene->terrain->catalog, finding);
+	const CellBatch *batch = record;
+	SetBlock block =
+		set_block_of(chooser->scene->terrain->catalog, batch->x, batch->y, &batch->cells);
 
-	seen_sets_add(chooser->sets, viewpoint, &block);
+	seen_sets_add(chooser->sets, batch->viewpoint, &block);
 }
 
 static void
@@ -73,15 +78,15 @@ finish_block(Chooser *chooser)
 static void
 add_target(VerdictSink *self, const Verdict *verdict)
 {
-	Chooser *chooser = (Chooser *) ((char *) self - offsetof(Chooser, sink));
+	Chooser *chooser = CONTAINER_OF(self, Chooser, sink);
 	int32 member = verdict->target_position;
 	int32 page = member / PAGE_CELLS;
 	uint8 block = (uint8) (member / BLOCK_CELLS % PAGE_BLOCKS);
 
-	if (verdict->sight == SIGHT_UNKNOWN)
-		voids_advise_of_target(chooser->scene->terrain, &chooser->scene->request.targets,
-							   verdict->target_id);
-	if (verdict->sight != SIGHT_VISIBLE)
+	if (verdict->visibility == TARGET_UNKNOWN)
+		voids_report_target(chooser->scene->terrain, &chooser->scene->request.targets,
+							verdict->target_id);
+	if (verdict->visibility != TARGET_VISIBLE)
 		return;
 	if (verdict->observer != chooser->owner || page != chooser->block.page ||
 		block != chooser->block.block)
@@ -92,7 +97,7 @@ add_target(VerdictSink *self, const Verdict *verdict)
 	chooser->block.cells.rows[member / BLOCK_SIDE % BLOCK_SIDE] |= 1U << member % BLOCK_SIDE;
 }
 
-/* By position, to the end of the last block. */
+/* Lists the targets' weights by their position, with zeroes to the end of the last block. */
 static Stash *
 list_weights(const Scene *scene)
 {
@@ -139,7 +144,8 @@ add_worth(const Chooser *chooser, const SetBlock *block, ExactSum *sum)
 }
 
 static ExactSum
-exact_gain(Chooser *chooser, const Candidate *candidate, bool (*look)(Unseen *, SetBlock *))
+exact_gain(Chooser *chooser, const RankedCandidate *candidate,
+		   bool (*look)(UnseenCells *, SetBlock *))
 {
 	ExactSum sum = {0};
 	SetBlock block;
@@ -153,7 +159,7 @@ exact_gain(Chooser *chooser, const Candidate *candidate, bool (*look)(Unseen *, 
 
 /* Counting cells is many times as fast as adding their areas, and rules out most candidates. */
 static double
-most_gain(Chooser *chooser, const Candidate *candidate)
+most_gain(Chooser *chooser, const RankedCandidate *candidate)
 {
 	uint64 cells = 0;
 	SetBlock block;
@@ -168,8 +174,8 @@ most_gain(Chooser *chooser, const Candidate *candidate)
 static int
 compare_candidates(Datum first, Datum second, void *argument UNUSED)
 {
-	const Candidate *a = (const Candidate *) DatumGetPointer(first);
-	const Candidate *b = (const Candidate *) DatumGetPointer(second);
+	const RankedCandidate *a = (const RankedCandidate *) DatumGetPointer(first);
+	const RankedCandidate *b = (const RankedCandidate *) DatumGetPointer(second);
 
 	if (a->gain != b->gain)
 		return a->gain > b->gain ? 1 : -1;
@@ -179,7 +185,7 @@ compare_candidates(Datum first, Datum second, void *argument UNUSED)
 static size_t
 heap_memory(const Scene *scene)
 {
-	return scene->request.observers.count * (sizeof(Candidate) + sizeof(Datum));
+	return scene->request.observers.count * (sizeof(RankedCandidate) + sizeof(Datum));
 }
 
 static binaryheap *
@@ -187,8 +193,8 @@ list_candidates(const Scene *scene)
 {
 	binaryheap *heap =
 		binaryheap_allocate(scene->request.observers.count, compare_candidates, NULL);
-	Candidate *next = MemoryContextAllocHuge(CurrentMemoryContext,
-											 scene->request.observers.count * sizeof(Candidate));
+	RankedCandidate *next = MemoryContextAllocHuge(
+		CurrentMemoryContext, scene->request.observers.count * sizeof(RankedCandidate));
 
 	for (int32 i = 0; i < scene->viewpoints.count; i++)
 	{
@@ -197,23 +203,21 @@ list_candidates(const Scene *scene)
 		CHECK_FOR_INTERRUPTS();
 		if (viewpoint.first != i)
 			continue;
-		*next = (Candidate){.gain = INFINITY, .position = viewpoint.position, .viewpoint = i};
+		*next = (RankedCandidate){.gain = INFINITY, .position = viewpoint.position, .viewpoint = i};
 		binaryheap_add(heap, PointerGetDatum(next++));
 	}
 	return heap;
 }
 
-/* A gain can only fall, so a candidate whose gain is up to date and heads all old ones is the best.
- */
-static Candidate *
+/* Gains can only fall, so one that is up to date and still heads the heap is the greatest. */
+static RankedCandidate *
 find_best(Chooser *chooser, binaryheap *heap, int32 rank)
 {
 	for (;;)
 	{
-		Candidate *best = (Candidate *) DatumGetPointer(binaryheap_first(heap));
+		RankedCandidate *best = (RankedCandidate *) DatumGetPointer(binaryheap_first(heap));
 
-		progress_report(&chooser->scene->progress, "choosing",
-						(rank - 1.0) / chooser->scene->request.count);
+		progress_report(&chooser->scene->progress, "choosing", (rank - 1.0) / chooser->count);
 		if (best->gain == 0 || (best->rank == rank && best->exact))
 			return best;
 		best->exact = best->rank == rank || chooser->weights;
@@ -231,11 +235,12 @@ choose(Chooser *chooser, Stash *choices)
 	binaryheap *heap = list_candidates(scene);
 	ExactSum covered = {0};
 
-	for (int32 rank = 1; rank <= Min(scene->request.count, scene->request.observers.count); rank++)
+	for (int32 rank = 1; rank <= Min(chooser->count, scene->request.observers.count); rank++)
 	{
-		Candidate *best = find_best(chooser, heap, rank);
-		Choice choice = {rank, viewpoint_read(scene->stash, scene->viewpoints, best->viewpoint).id,
-						 best->gain, 0};
+		RankedCandidate *best = find_best(chooser, heap, rank);
+		ChosenObserver choice = {
+			rank, viewpoint_read(scene->stash, scene->viewpoints, best->viewpoint).id, best->gain,
+			0};
 
 		if (best->gain == 0)
 			break;
@@ -247,41 +252,42 @@ choose(Chooser *chooser, Stash *choices)
 }
 
 static bool
-next_row(RowStream *self, Datum *values, bool *nulls)
+next_row(RowStream *self, Row *row)
 {
-	Choice choice;
+	ChosenObserver choice;
 
 	if (!stream_take(self, &choice, sizeof(choice)))
 		return false;
-	memset(nulls, false, MOST_COLUMNS);
-	values[0] = Int32GetDatum(choice.rank);
-	values[1] = Int64GetDatum(choice.id);
-	values[2] = Float8GetDatum(choice.gain);
-	values[3] = Float8GetDatum(choice.covered);
+	row_add(row, Int32GetDatum(choice.rank));
+	row_add(row, Int64GetDatum(choice.id));
+	row_add_number(row, choice.gain);
+	row_add_number(row, choice.covered);
 	return true;
 }
 
-RowStream *
-output_best_observers(Scene *scene)
+static RowStream *
+rank_candidates(Scene *scene, int32 count)
 {
 	const Sites *targets = &scene->request.targets;
 	RowStream *stream = stream_create(sizeof(RowStream), scene, next_row);
-	Chooser chooser = {.collector = {add_cells}, .sink = {add_target}, .scene = scene};
+	Chooser chooser = {
+		.collector = {add_cells}, .sink = {add_target}, .scene = scene, .count = count};
+	Reducer counter = reducer_for_count(&scene->request.observers);
 	int32 pages = targets->count > 0 ? targets->positions / PAGE_CELLS + 1
 									 : scene->terrain->catalog->page_count;
 
-	/* Choosing takes over the memory of the sweeps: half for the candidates. */
+	/* Choosing takes over the memory of the sweeps, and half of that is for the candidates. */
 	if (heap_memory(scene) > budget_for_processes() / 2)
 		budget_refuse(2 * heap_memory(scene));
 	if (targets->count == 0 && cells_empty(scene->window))
 		return stream;
 	chooser.sets = seen_sets_create(scene->spill, scene->viewpoints.count, budget_for_result() / 2);
 	if (targets->count > 0)
-		pairs_run(scene, PAIRS_BY_OBSERVER, &chooser.sink);
+		pairs_run(scene, (PairOptions){.sorted = true}, &chooser.sink);
 	else
-		viewsheds_run(scene, &chooser.collector);
+		sweeps_run(scene, MEASURE_SEEN, &counter, &chooser.collector);
 	finish_block(&chooser);
-	terrain_close(scene->terrain);
+	scene_stop_reading(scene);
 
 	if (targets->count > 0)
 	{
@@ -298,3 +304,27 @@ output_best_observers(Scene *scene)
 	choose(&chooser, stream->records);
 	return stream;
 }
+
+static RowStream *
+make_best_observers(Call *call)
+{
+	Arguments *arguments = &call->arguments;
+	SceneRequest request = read_scene_request(arguments);
+	int32 count = argument_integer(arguments, "count", 0, 0, PG_INT32_MAX);
+	bool has_targets = argument_value(arguments, "targets") != NULL;
+
+	if (!read_candidates(arguments, "candidates", &request) ||
+		(has_targets && !read_targets(arguments, "targets", &request)))
+		return NULL;
+
+	/* With a negative weight, a gain could rise. */
+	if (request.targets.least_weight < 0)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("a target's weight is negative: %g", request.targets.least_weight),
+				errhint("Give such targets the weight 0, or leave them out."));
+	request.needs.answers_for_cells = !has_targets;
+	return rank_candidates(call_set_up_scene(call, &request), count);
+}
+
+const Feature best_observers_feature = {SCENE_NULLABLES " targets",
+										.make_rows = make_best_observers};

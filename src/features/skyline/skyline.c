@@ -1,22 +1,25 @@
 /*
  * skyline.c
- *		A row for each direction.
+ *		ST_Horizon: a row for each direction, with the highest thing that an observer sees there.
  */
 #include "postgres.h"
 
 #include <math.h>
 
-#include "results/output.h"
+#include "api/calls.h"
 #include "server/spill/host.h"
 #include "scene/viewpoints.h"
 #include "scene/observer_messages.h"
 #include "scene/voids.h"
 #include "engine/single_lines/sight_line.h"
 
+/* In degrees. */
+#define LEAST_STEP 1e-6
+
+/* All but the azimuth are NaN if there is no terrain in that direction. */
 typedef struct SkylinePoint
 {
 	double azimuth;
-	bool found;
 	double pitch;
 	double distance;
 	double world[2];
@@ -28,17 +31,20 @@ look_towards(Scene *scene, const View *view, SweepHost *host, double azimuth)
 	Crest crest = sight_line_towards(
 		&(SightLines){.view = view, .elevations = terrain_elevations(scene->terrain), .host = host},
 		azimuth);
-	SkylinePoint point = {.azimuth = azimuth, .found = crest.found};
+	SkylinePoint point = {azimuth, NAN, NAN, {NAN, NAN}};
 
-	if (crest.found && voids_lie_under(scene->terrain, view, crest.dx, crest.dy))
-		voids_advise(scene->terrain);
+	if (!crest.found)
+		return point;
+	voids_probe_line(scene->terrain, view, crest.dx, crest.dy, &scene->notes);
 	point.distance = metric_distance(&view->metric, crest.dx, crest.dy);
 	point.pitch = view_pitch(view, crest.relief, point.distance);
 	scene_locate(scene, view, crest.dx, crest.dy, point.world);
 	return point;
 }
 
-/* Level ground stands highest at its own horizon or, if the DEM reaches past that, where it starts.
+/*
+ * Widens the window over the level ground beyond the DEM.  That appears highest at its own
+ * horizon or, if the DEM reaches past that, where it starts.
  */
 static void
 extend_over_level_ground(View *view, double level)
@@ -58,23 +64,21 @@ extend_over_level_ground(View *view, double level)
 }
 
 static bool
-next_row(RowStream *self, Datum *values, bool *nulls)
+next_row(RowStream *self, Row *row)
 {
 	SkylinePoint point;
 
 	if (!stream_take(self, &point, sizeof(point)))
 		return false;
-	memset(nulls, !point.found, MOST_COLUMNS);
-	nulls[0] = false;
-	values[0] = Float8GetDatum(point.azimuth);
-	values[1] = Float8GetDatum(point.pitch);
-	values[2] = Float8GetDatum(point.distance);
-	values[3] = scene_point(self->scene, point.world);
+	row_add_number(row, point.azimuth);
+	row_add_number(row, point.pitch);
+	row_add_number(row, point.distance);
+	row_add_point(row, self->scene, point.world);
 	return true;
 }
 
-RowStream *
-output_skyline(Scene *scene)
+static RowStream *
+follow_skyline(Scene *scene, double step)
 {
 	RowStream *stream = stream_create(sizeof(RowStream), scene, next_row);
 	ServerHost server = host_create(scene->spill, &scene->progress, 0);
@@ -82,14 +86,14 @@ output_skyline(Scene *scene)
 	View *view = &viewpoint.view;
 
 	/* A step that rounding leaves just short of the sector's end is at its end. */
-	int64 count = (int64) ceil(view->sector_width * (1 - 1e-12) / scene->request.step);
+	int64 count = (int64) ceil(view->sector_width * (1 - 1e-12) / step);
 
 	if (!isnan(scene->terrain->void_elevation))
 		extend_over_level_ground(view, scene->terrain->void_elevation);
-	complaints_of_long_geodesics(scene, &viewpoint);
+	observer_check_geodesics(scene, &viewpoint);
 	for (int64 i = 0; i < count; i++)
 	{
-		double azimuth = fmod(view->limits.start_azimuth + (double) i * scene->request.step, 360);
+		double azimuth = fmod(view->limits.start_azimuth + (double) i * step, 360);
 		SkylinePoint point;
 
 		progress_report(&scene->progress, "following the skyline", (double) i / (double) count);
@@ -98,3 +102,18 @@ output_skyline(Scene *scene)
 	}
 	return stream;
 }
+
+static RowStream *
+make_skyline(Call *call)
+{
+	SceneRequest request = read_scene_request(&call->arguments);
+	double step = argument_number(&call->arguments, "step", 0, LEAST_STEP, 360);
+
+	if (!read_observers(&call->arguments, "observer", &request))
+		return NULL;
+	sites_require_one_point(&request.observers, "ST_Horizon");
+	request.needs.works_alone = true;
+	return follow_skyline(call_set_up_scene(call, &request), step);
+}
+
+const Feature skyline_feature = {SCENE_NULLABLES, .make_rows = make_skyline};

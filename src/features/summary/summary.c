@@ -1,6 +1,6 @@
 /*
  * summary.c
- *		The SQL entry points that make, add and drop tile summaries.
+ *		AddViewshedSummary, DropViewshedSummary, and the function that summarises one tile.
  *
  * A summary is a stored generated column, so the server itself keeps it true
  * through every write, rollback and restore.
@@ -13,7 +13,7 @@
 #include "utils/lsyscache.h"
 #include "utils/snapmgr.h"
 
-#include "api/scene_arguments.h"
+#include "scene/limits.h"
 #include "server/compat.h"
 #include "terrain/values/description.h"
 #include "terrain/tiles/detoast.h"
@@ -25,7 +25,8 @@ SQL_FUNCTION(viewshed_summary);
 SQL_FUNCTION(viewshed_add_summary);
 SQL_FUNCTION(viewshed_drop_summary);
 
-/* NULL where it cannot speak: it must never keep a row from being stored. */
+/* A raster that cannot be summarised gives NULL, since an error would keep its row from being
+ * stored. */
 Datum
 viewshed_summary(PG_FUNCTION_ARGS)
 {
@@ -96,7 +97,7 @@ viewshed_add_summary(PG_FUNCTION_ARGS)
 		PG_RETURN_NULL();
 	terrain = description_read(text_to_cstring(PG_GETARG_TEXT_PP(0)));
 	band = terrain.band ? terrain.band : band;
-	arguments_check_band(band);
+	limits_check_number("band", band, 1, PG_UINT16_MAX);
 	relation = lock_table(terrain.ground);
 	column = relation_raster_column(&relation, postgis,
 									terrain.rast_column ? terrain.rast_column : column);

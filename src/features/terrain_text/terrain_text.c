@@ -51,15 +51,14 @@ set_argument(TerrainDescription *description, const char *name, Oid type, Datum 
 Datum
 viewshed_terrain(PG_FUNCTION_ARGS)
 {
-	Options options = options_of(fcinfo);
-	const Datum *resample = option_value(&options, "resample");
+	Arguments arguments = arguments_of(fcinfo);
 	TerrainDescription description = description_of_ground(NULL);
 
-	if (option_value(&options, "ground") == NULL)
+	if (argument_value(&arguments, "ground") == NULL)
 		PG_RETURN_NULL();
 	for (int i = 0; i < PG_NARGS(); i++)
 		if (!PG_ARGISNULL(i))
-			set_argument(&description, options.names[i], options.types[i], PG_GETARG_DATUM(i));
-	description.resample = resample && DatumGetBool(*resample);
+			set_argument(&description, arguments.names[i], arguments.types[i], PG_GETARG_DATUM(i));
+	description.resample = argument_is_true(&arguments, "resample");
 	PG_RETURN_TEXT_P(cstring_to_text(description_write(&description)));
 }

@@ -11,53 +11,55 @@
 
 #include "features/visibility_index/exact_index.h"
 #include "scene/map_range.h"
+#include "scene/views.h"
+#include "scene/voids.h"
 #include "work/maps/squares.h"
 #include "jobs/task_list.h"
 #include "jobs/job.h"
-#include "jobs/workers.h"
 #include "terrain/cell_areas.h"
-#include "geometry/datum.h"
-#include "geometry/distances.h"
 
 /* Areas are added as whole parts of the observer's own cell, so that their order cannot matter. */
 #define PARTS_OF_A_CELL 0x1p22
 
+/* One row of one block.  Each bit of the masks stands for a cell. */
 typedef struct RowTask
 {
 	int32 x; /* where the block starts */
 	int32 y;
 	uint32 cells;
 	uint32 off_planet;
-	int64 metrics; /* one for each of the cells; NOWHERE in a plane */
+	int64
+		metrics; /* where the cells' Metrics are in the stash; NOWHERE in a plane, which has one */
 } RowTask;
 
 typedef struct IndexPlan
 {
 	View view; /* all that does not depend on the cell; its window is the terrain's */
 	int algorithm;
+	Reducer reducer;
 	double observer_height;
 	bool voids_filled;
 	int64 tasks;
 	double areas[FLEXIBLE_ARRAY_MEMBER]; /* a CellAreas */
 } IndexPlan;
 
-typedef struct Planner
+typedef struct IndexPlanner
 {
 	SquareVisitor visitor;
 	Scene *scene;
-	Crs crs; /* in which views are measured */
+	ViewMaker views;
 	IndexPlan *plan;
 	TaskList tasks;
-	size_t memory; /* that the most demanding sweep needs */
-} Planner;
+	size_t memory; /* the bytes that the most demanding sweep needs */
+} IndexPlanner;
 
-typedef struct Tally
+typedef struct AreaSum
 {
 	FindingSink sink;
 	const CellAreas *areas;
 	double parts_per_area;
 	int64 parts;
-} Tally;
+} AreaSum;
 
 static View
 view_from(const IndexPlan *plan, int32 x, int32 y, const Metric *metric)
@@ -81,24 +83,17 @@ view_from(const IndexPlan *plan, int32 x, int32 y, const Metric *metric)
 
 /* Returns false if the cell is not on the planet. */
 static bool
-measure_cell(Planner *planner, int32 x, int32 y, Metric *metric)
+measure_cell(IndexPlanner *planner, int32 x, int32 y, Metric *metric)
 {
-	const Terrain *terrain = planner->scene->terrain;
+	double checked_radius = view_fit_metric(&planner->views, x, y, metric);
 	double centre[2];
-	bool geodesic = planner->plan->view.model == MODEL_GEODESIC;
-	double checked_radius = 0;
 	View view;
 
-	grid_to_world(&terrain->grid, x + 0.5, y + 0.5, centre);
-	if (geodesic)
-		checked_radius =
-			distances_fit_geodesics(&planner->crs, &terrain->grid.place, centre, metric);
-	if (checked_radius == 0)
-		checked_radius = distances_fit(&planner->crs, &terrain->grid.place, centre, metric);
 	if (checked_radius == 0)
 		return false;
 	view = view_from(planner->plan, x, y, metric);
-	if (!geodesic)
+	scene_locate(planner->scene, &view, 0, 0, centre);
+	if (view.model != MODEL_GEODESIC)
 		map_check_pole(planner->scene, cells_square(x, y, 1), metric, checked_radius);
 	else if (!view_places_lines(&view))
 		ereport(
@@ -113,7 +108,7 @@ measure_cell(Planner *planner, int32 x, int32 y, Metric *metric)
 }
 
 static void
-add_task(Planner *planner, int32 x, int32 y, uint32 cells)
+add_task(IndexPlanner *planner, int32 x, int32 y, uint32 cells)
 {
 	Metric metrics[BLOCK_SIDE] = {0};
 	RowTask task = {x, y, cells, 0, NOWHERE};
@@ -135,7 +130,7 @@ add_task(Planner *planner, int32 x, int32 y, uint32 cells)
 }
 
 static void
-divide_square(SquareVisitor *self, const Square *square)
+divide_square(SquareVisitor *self, const MapSquare *square)
 {
 	for (int32 y = square->wanted.y0; y < square->wanted.y1; y++)
 		for (int32 x = block_start(square->wanted.x0); x < square->wanted.x1; x += BLOCK_SIDE)
@@ -143,14 +138,14 @@ divide_square(SquareVisitor *self, const Square *square)
 			uint32 cells = square_bits(square, x, y) & bit_span(0, BLOCK_SIDE);
 
 			if (cells)
-				add_task((Planner *) self, x, y, cells);
+				add_task((IndexPlanner *) self, x, y, cells);
 		}
 }
 
 static void
 add_areas(FindingSink *self, const Finding *finding)
 {
-	Tally *tally = (Tally *) self;
+	AreaSum *sum = (AreaSum *) self;
 
 	for (int row = 0; row < BLOCK_SIDE; row++)
 	{
@@ -159,10 +154,10 @@ add_areas(FindingSink *self, const Finding *finding)
 		double areas[BLOCK_SIDE];
 
 		if (cells)
-			cell_areas_row(tally->areas, finding->x + first, finding->y + row,
+			cell_areas_row(sum->areas, finding->x + first, finding->y + row,
 						   32 - __builtin_clz(cells) - first, areas + first);
 		while (cells)
-			tally->parts += llrint(areas[take_lowest_bit(&cells)] * tally->parts_per_area);
+			sum->parts += llrint(areas[take_lowest_bit(&cells)] * sum->parts_per_area);
 	}
 }
 
@@ -171,21 +166,21 @@ area_seen(TaskRunner *runner, const View *view)
 {
 	const IndexPlan *plan = runner->plan;
 	const Algorithm *algorithm = algorithms[plan->algorithm];
-	Tally tally = {.sink = {add_areas}, .areas = (const CellAreas *) plan->areas};
+	AreaSum sum = {.sink = {add_areas}, .areas = (const CellAreas *) plan->areas};
 	Sweep sweep = {.view = view,
 				   .measure = MEASURE_SEEN,
 				   .elevations = terrain_elevations(runner->terrain),
 				   .host = &runner->server.host,
-				   .sink = &tally.sink};
+				   .sink = &sum.sink};
 	double own;
 
-	cell_areas_row(tally.areas, view->x, view->y, 1, &own);
+	cell_areas_row(sum.areas, view->x, view->y, 1, &own);
 	if (own == 0)
 		map_refuse_off_planet(runner->terrain, view->x, view->y);
-	tally.parts_per_area = PARTS_OF_A_CELL / own;
+	sum.parts_per_area = PARTS_OF_A_CELL / own;
 	for (int part = 0; part < algorithm->parts; part++, runner->stage++)
 		sweep_run(algorithm, &sweep, part);
-	return (double) tally.parts / PARTS_OF_A_CELL * own;
+	return (double) sum.parts / PARTS_OF_A_CELL * own;
 }
 
 static void
@@ -196,7 +191,7 @@ run_row(TaskRunner *runner, int64 number)
 	Finding finding = {0};
 	RowTask task;
 
-	stash_read(terrain->stash, plan->tasks + number * (int64) sizeof(task), &task, sizeof(task));
+	task_list_read(runner, plan->tasks, number, &task, sizeof(task));
 	finding.x = task.x;
 	finding.y = block_start(task.y);
 	runner->stages = __builtin_popcount(task.cells) * algorithms[plan->algorithm]->parts;
@@ -220,46 +215,50 @@ run_row(TaskRunner *runner, int64 number)
 		finding.values[finding.count++] = area_seen(runner, &view);
 	}
 	if (finding.count > 0)
-		runner->collector->accept(runner->collector, 0, &finding, finding_size(&finding));
+		reducer_pack(&plan->reducer, &finding, NULL, 0, runner->collector);
 }
 
-static const Work sweeping = {"sweeping", "viewshed_index_worker", run_row};
+DEFINE_WORK(viewshed_exact_index_work, .phase = "sweeping", .run = run_row);
 
-WORKER_ENTRY(viewshed_index_worker, sweeping)
-
-void
-exact_index_run(Scene *scene, Collector *collector)
+static IndexPlan *
+start_plan(const Scene *scene, const ViewMaker *views, size_t *size)
 {
-	const Request *request = &scene->request;
-	const TerrainMap *map = &request->map->map;
-	CellAreas *areas = cell_areas_create(scene->terrain, map->bounds);
-	size_t plan_size = offsetof(IndexPlan, areas) + cell_areas_size(areas);
-	IndexPlan *plan = palloc0(plan_size);
-	Planner planner = {{divide_square},
-					   scene,
-					   scene->terrain->crs,
-					   plan,
-					   task_list_start(scene, sizeof(RowTask)),
-					   0};
+	CellBox bounds = scene->terrain->catalog->bounds;
+	CellAreas *areas = cell_areas_create(scene->terrain, bounds);
+	IndexPlan *plan;
 
+	*size = offsetof(IndexPlan, areas) + cell_areas_size(areas);
+	plan = palloc0(*size);
 	memcpy(plan->areas, areas, cell_areas_size(areas));
 	pfree(areas);
-	plan->algorithm = request->algorithm;
-	plan->observer_height = map->options.observer_height;
-	plan->view = (View){.window = map->bounds,
-						.z_factor = map->options.z_factor,
-						.sag = map->options.sag,
-						.target_height = map->options.target_height,
-						.model = request->model,
-						.limits = request->limits};
-	plan->voids_filled = !isnan(map->void_elevation);
-	if (request->model == MODEL_GEODESIC && planner.crs.facts.kind == CRS_PLANE)
-		plan->view.model = MODEL_GRIDLINES;
-	if (plan->view.model == MODEL_GEODESIC)
-		planner.crs = datum_keep_own(&planner.crs);
+	plan->view = views->common;
+	plan->view.window = bounds;
+	plan->view.limits = scene->request.limits;
+	plan->algorithm = scene->request.algorithm;
+	plan->observer_height = scene->request.observer_height;
+	plan->voids_filled = !isnan(scene->terrain->void_elevation);
+	return plan;
+}
 
+void
+exact_index_run(Scene *scene, const Reducer *reducer, Collector *collector)
+{
+	IndexPlanner planner = {.visitor = {divide_square},
+							.scene = scene,
+							.views = view_maker(scene),
+							.tasks = task_list_start(scene, sizeof(RowTask))};
+	Job job = {.work = &viewshed_exact_index_work};
+
+	if (scene->map_wrap)
+		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+				errmsg("exact needs an area on a DEM that goes round the planet"),
+				errhint("Make the map in parts, each with its own area."));
+	job.plan = planner.plan = start_plan(scene, &planner.views, &job.plan_size);
+	planner.plan->reducer = *reducer;
 	squares_visit(scene, "placing observers", &planner.visitor);
-	plan->tasks = task_list_finish(&planner.tasks, scene);
-	scene_load(scene, plan_size, planner.memory, true);
-	job_run(scene, &(Job){&sweeping, plan, plan_size, planner.tasks.count, false}, collector);
+	planner.plan->tasks = task_list_finish(&planner.tasks, scene);
+	job.task_count = planner.tasks.count;
+	scene_load(scene, job.plan_size, planner.memory, true);
+	job_run(scene, &job, collector);
+	voids_probe_map(scene);
 }

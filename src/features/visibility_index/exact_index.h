@@ -5,9 +5,10 @@
 #ifndef VIEWSHED_EXACT_INDEX_H
 #define VIEWSHED_EXACT_INDEX_H
 
-#include "jobs/task.h"
+#include "results/reducer.h"
 
-/* As ray_map_run(). */
-extern void exact_index_run(Scene *scene, Collector *collector);
+/* Loads the scene's terrain.  The collector gets the square metres seen from each cell of the map.
+ */
+extern void exact_index_run(Scene *scene, const Reducer *reducer, Collector *collector);
 
 #endif

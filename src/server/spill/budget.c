@@ -39,6 +39,12 @@ budget_for_processes(void)
 }
 
 size_t
+budget_for_shapes(void)
+{
+	return eighth() / 4;
+}
+
+size_t
 budget_for_snapshot(void)
 {
 	/* Containers often have little shared memory. */

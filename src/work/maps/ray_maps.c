@@ -2,16 +2,18 @@
  * ray_maps.c
  *		Listing a map's zones, and running one.
  *
- * Only the leader can ask PostGIS about the ground, so it measures all zones first.
+ * Each zone is a task.  Workers cannot transform coordinates, so the leader measures all the zones
+ * first.
  */
 #include "postgres.h"
 
 #include "scene/map_range.h"
+#include "scene/views.h"
+#include "scene/voids.h"
 #include "work/maps/ray_maps.h"
 #include "jobs/task_list.h"
 #include "work/maps/zones.h"
 #include "jobs/job.h"
-#include "jobs/workers.h"
 #include "engine/parallel_rays/mapper.h"
 
 typedef struct ZoneTask
@@ -25,20 +27,30 @@ typedef struct ZoneTask
 typedef struct MapPlan
 {
 	TerrainMap map;
-	int64 tasks;
+	Reducer reducer;
+	int64 tasks; /* where the ZoneTasks start in the stash */
 } MapPlan;
 
-typedef struct Planner
+typedef struct ZonePlanner
 {
 	SquareVisitor of_squares;
 	ZoneVisitor of_zones;
 	Scene *scene;
+	ZoneRules rules;
 	TaskList tasks;
-} Planner;
+} ZonePlanner;
+
+/* The state of one process. */
+typedef struct ZoneRunner
+{
+	FindingSink sink;
+	TaskRunner *runner;
+	Mapper *mapper;
+} ZoneRunner;
 
 /* Returns whether any of the cells is wanted. */
 static bool
-fill_mask(ZoneMask *mask, const ZoneTask *task, Square square)
+fill_mask(ZoneMask *mask, const ZoneTask *task, MapSquare square)
 {
 	CellBox box = task->zone.box;
 	uint64 any = 0;
@@ -58,9 +70,9 @@ wanted_rows(ZoneMask *mask, const ZoneTask *task, size_t *size)
 }
 
 static void
-add_task(ZoneVisitor *self, const Square *square, const Zone *zone, bool on_planet)
+add_task(ZoneVisitor *self, const MapSquare *square, const Zone *zone, bool on_planet)
 {
-	Planner *planner = (Planner *) ((char *) self - offsetof(Planner, of_zones));
+	ZonePlanner *planner = CONTAINER_OF(self, ZonePlanner, of_zones);
 	ZoneTask task;
 
 	memset(&task, 0, sizeof(task));
@@ -82,43 +94,43 @@ add_task(ZoneVisitor *self, const Square *square, const Zone *zone, bool on_plan
 }
 
 static void
-divide_square(SquareVisitor *self, const Square *square)
+divide_square(SquareVisitor *self, const MapSquare *square)
 {
-	Planner *planner = (Planner *) self;
+	ZonePlanner *planner = (ZonePlanner *) self;
 
-	zones_visit(planner->scene, square, &planner->of_zones);
+	zones_visit(planner->scene, planner->rules, square, &planner->of_zones);
 }
 
-typedef struct Relay
+static void
+pass_on_finding(FindingSink *self, const Finding *finding)
 {
-	FindingSink sink;
-	Collector *collector;
-} Relay;
+	const TaskRunner *runner = ((ZoneRunner *) self)->runner;
+
+	reducer_pack(&((const MapPlan *) runner->plan)->reducer, finding, NULL, 0, runner->collector);
+}
 
 static void
-pass_on(FindingSink *self, const Finding *finding)
+start_mapper(TaskRunner *runner)
 {
-	Collector *collector = ((Relay *) self)->collector;
+	const MapPlan *plan = runner->plan;
 
-	collector->accept(collector, 0, finding, finding_size(finding));
+	*(ZoneRunner *) runner->state = (ZoneRunner){
+		{pass_on_finding},
+		runner,
+		mapper_create(&plan->map, terrain_elevations(runner->terrain), &runner->server.host)};
 }
 
 static void
 run_zone(TaskRunner *runner, int64 number)
 {
-	const MapPlan *plan = runner->plan;
-	Mapper *mapper = runner->state;
-	Relay relay = {{pass_on}, runner->collector};
+	ZoneRunner *zones = runner->state;
+	Mapper *mapper = zones->mapper;
 	ZoneMask mask = {{{0}}};
 	ZoneTask task;
 
-	if (mapper == NULL)
-		mapper = runner->state =
-			mapper_create(&plan->map, terrain_elevations(runner->terrain), &runner->server.host);
-	stash_read(runner->terrain->stash, plan->tasks + number * (int64) sizeof(task), &task,
-			   sizeof(task));
+	task_list_read(runner, ((const MapPlan *) runner->plan)->tasks, number, &task, sizeof(task));
 	if (task.mask == NOWHERE)
-		fill_mask(&mask, &task, (Square){0});
+		fill_mask(&mask, &task, (MapSquare){0});
 	else
 	{
 		size_t size;
@@ -127,24 +139,48 @@ run_zone(TaskRunner *runner, int64 number)
 		stash_read(runner->terrain->stash, task.mask, rows, size);
 	}
 	if (task.on_planet)
-		mapper_run(mapper, &task.zone, &mask, &relay.sink);
+		mapper_run(mapper, &task.zone, &mask, &zones->sink);
 	else if (walker_enter(mapper->walker, &task.zone, &mask))
 		map_refuse_off_planet(runner->terrain, task.zone.x, task.zone.y);
 }
 
-static const Work mapping = {"following rays", "viewshed_map_worker", run_zone};
+DEFINE_WORK(viewshed_ray_map_work, .phase = "following rays", .state_size = sizeof(ZoneRunner),
+			.start = start_mapper, .run = run_zone);
 
-WORKER_ENTRY(viewshed_map_worker, mapping)
+static void
+describe_scene(const Scene *scene, TerrainMap *map)
+{
+	const SceneRequest *request = &scene->request;
+
+	map->options = (RayOptions){.observer_height = request->observer_height,
+								.target_height = request->target_height,
+								.max_distance = request->limits.max_distance,
+								.z_factor = scene->terrain->z_factor,
+								.sag = view_sag(scene),
+								.layers_only = request->model == MODEL_LAYERS};
+	map->bounds = scene->terrain->catalog->bounds;
+	map->void_elevation = scene->terrain->void_elevation;
+	map->reach = scene->map_reach;
+	map->wrap = scene->map_wrap;
+}
 
 void
-ray_map_run(Scene *scene, Collector *collector)
+ray_map_run(Scene *scene, const RayMap *map, const Reducer *reducer, Collector *collector)
 {
-	Planner planner = {
-		{divide_square}, {add_task}, scene, task_list_start(scene, sizeof(ZoneTask))};
-	MapPlan plan = {.map = scene->request.map->map};
+	ZonePlanner planner = {.of_squares = {divide_square},
+						   .of_zones = {add_task},
+						   .scene = scene,
+						   .rules = {map->ignores_north, scene->request.needs.has_sun},
+						   .tasks = task_list_start(scene, sizeof(ZoneTask))};
+	MapPlan plan = {.map = map->map, .reducer = *reducer};
 
+	ASSERT(scene->request.needs.has_sun == map_takes_time(&map->map));
+	describe_scene(scene, &plan.map);
 	squares_visit(scene, "measuring the ground", &planner.of_squares);
 	plan.tasks = task_list_finish(&planner.tasks, scene);
 	scene_load(scene, 0, mapper_least_memory(), true);
-	job_run(scene, &(Job){&mapping, &plan, sizeof(plan), planner.tasks.count, false}, collector);
+	job_run(scene, &(Job){&viewshed_ray_map_work, &plan, sizeof(plan), planner.tasks.count, false},
+			collector);
+	if (map->looks_below_level)
+		voids_probe_map(scene);
 }

@@ -11,20 +11,20 @@
 #define GROUP_WORDS (GROUP_SIDE / 64 + 1)
 #define GROUP_BITS_SIZE (sizeof(uint64) * GROUP_WORDS * GROUP_SIDE)
 
-typedef struct Tour
+typedef struct SquareTour
 {
 	Scene *scene;
 	SquareVisitor *visitor;
 	Lattice lattice;
 	uint64 *bits;
-} Tour;
+} SquareTour;
 
 /* The box of the lattice with this side, a power of two, that holds a cell. */
-static Square
-square_at(const Tour *tour, int32 x, int32 y, int32 side)
+static MapSquare
+square_at(const SquareTour *tour, int32 x, int32 y, int32 side)
 {
 	int64 wrap = tour->scene->terrain->grid.wrap;
-	Square square = {.lattice = tour->lattice};
+	MapSquare square = {.lattice = tour->lattice};
 	int64 *shift = square.lattice.shift;
 	int64 first_column = -(wrap / 2);
 
@@ -52,7 +52,7 @@ may_have_ground(const Terrain *terrain, CellBox box)
 }
 
 uint64
-square_bits(const Square *square, int32 x, int32 y)
+square_bits(const MapSquare *square, int32 x, int32 y)
 {
 	int32 first = Max(x, square->wanted.x0);
 	int32 count = Min(x + 64, square->wanted.x1) - first;
@@ -72,7 +72,7 @@ square_bits(const Square *square, int32 x, int32 y)
 
 /* Shrinks the box of the wanted cells, and drops their bits if they fill it. */
 static void
-tighten(Square *square)
+tighten(MapSquare *square)
 {
 	CellBox box = {0};
 	int64 count = 0;
@@ -93,10 +93,10 @@ tighten(Square *square)
 }
 
 static void
-visit_group(const Tour *tour, CellBox group)
+visit_group(const SquareTour *tour, CellBox group)
 {
-	MapArea *area = tour->scene->request.map->area;
-	Square square = {0};
+	MapArea *area = tour->scene->request.area;
+	MapSquare square = {0};
 
 	if (tour->bits)
 	{
@@ -120,11 +120,12 @@ void
 squares_visit(Scene *scene, const char *phase, SquareVisitor *visitor)
 {
 	CellBox window = scene->window;
-	Tour tour = {scene, visitor, lattice_of_grid(&scene->terrain->grid),
-				 scene->request.map->area ? palloc(GROUP_BITS_SIZE) : NULL};
+	SquareTour tour = {scene, visitor, lattice_of_grid(&scene->terrain->grid),
+					   scene->request.area ? palloc(GROUP_BITS_SIZE) : NULL};
 	CellBox group = window;
 	int64 cells_done = 0;
 
+	ASSERT(scene->phase == SCENE_SURVEYED);
 	for (int32 y = window.y0; y < window.y1 && !cells_empty(window); y = group.y1)
 		for (int32 x = window.x0; x < window.x1; x = group.x1)
 		{

@@ -8,32 +8,33 @@
 #ifndef VIEWSHED_SQUARES_H
 #define VIEWSHED_SQUARES_H
 
-#include "work/maps/map_request.h"
-#include "scene/scene.h"
+#include "engine/parallel_rays/zone.h"
 #include "geometry/lattice.h"
+#include "scene/scene.h"
 
-typedef struct Square
+typedef struct MapSquare
 {
 	CellBox box;	 /* ZONE_SIDE each way, unless the antimeridian cuts it */
-	Lattice lattice; /* for this square, the way round the planet that is always taken */
+	Lattice lattice; /* shifted so that the square has the same numbers from either side of the
+						planet */
 	CellBox wanted;	 /* holds the wanted cells */
 
-	/* NULL if those are all; else as area_mark() sets them for "marked". */
+	/* NULL if all of that box is wanted.  Otherwise area_mark() has set these for "marked". */
 	const uint64 *bits;
 	CellBox marked;
-} Square;
+} MapSquare;
 
 typedef struct SquareVisitor SquareVisitor;
 
 struct SquareVisitor
 {
-	void (*visit)(SquareVisitor *self, const Square *square);
+	void (*visit)(SquareVisitor *self, const MapSquare *square);
 };
 
-/* Goes through those in the scene's window that may have ground, neighbours together. */
+/* Visits the squares in the scene's window that may have ground, with neighbours close in turn. */
 extern void squares_visit(Scene *scene, const char *phase, SquareVisitor *visitor);
 
-/* The wanted cells among 64 of a row, from (x, y) on. */
-extern uint64 square_bits(const Square *square, int32 x, int32 y);
+/* Returns a bit for each wanted cell among the 64 of a row that start at (x, y). */
+extern uint64 square_bits(const MapSquare *square, int32 x, int32 y);
 
 #endif

@@ -4,6 +4,8 @@
  */
 #include "postgres.h"
 
+#include <math.h>
+
 #include "miscadmin.h"
 
 #include "geometry/wgs84.h"
@@ -11,7 +13,7 @@
 #include "work/maps/zones.h"
 #include "geometry/distances.h"
 
-/* How far from a zone's own cell a direction may turn, and the scale change. */
+/* How much north may turn, and the scale may change, between a zone's middle and its edge. */
 #define MOST_TURN (0.025 * RADIANS_IN_A_DEGREE)
 #define MOST_STRETCH 1e-3
 
@@ -21,15 +23,16 @@
 /* A box this share of the planet's radius across is off the planet if its corners are. */
 #define SMALL_BOX 0.01
 
-typedef struct Division
+typedef struct SquareDivision
 {
 	const Scene *scene;
-	const Square *square;
+	ZoneRules rules;
+	const MapSquare *square;
 	ZoneVisitor *visitor;
-} Division;
+} SquareDivision;
 
 static void
-locate(const Division *division, int32 x, int32 y, double world[2])
+locate(const SquareDivision *division, int32 x, int32 y, double world[2])
 {
 	const Lattice *lattice = &division->square->lattice;
 
@@ -38,7 +41,7 @@ locate(const Division *division, int32 x, int32 y, double world[2])
 }
 
 static bool
-measure_plane(const Division *division, int32 x, int32 y, Metric *metric)
+measure_plane(const SquareDivision *division, int32 x, int32 y, Metric *metric)
 {
 	const Terrain *terrain = division->scene->terrain;
 	double world[2];
@@ -48,13 +51,12 @@ measure_plane(const Division *division, int32 x, int32 y, Metric *metric)
 }
 
 /*
- * Sets the zone's drift along an axis.  Returns what share of all that is allowed the change
- * out to its edge takes, which is infinite if the edge is not on the planet.
+ * Measures how the zone's scale and north drift along an axis.  Returns the change out to its
+ * edge as a share of what is allowed, or infinity if the edge is not on the planet.
  */
 static double
-measure_drift(const Division *division, Zone *zone, int axis)
+measure_drift(const SquareDivision *division, Zone *zone, int axis)
 {
-	const TerrainMap *map = &division->scene->request.map->map;
 	const Metric *own = &zone->metric;
 	int32 steps = axis ? zone->y - zone->box.y0 : zone->x - zone->box.x0;
 	double change[2][2]; /* metres east and north, for a metre east and north */
@@ -84,18 +86,16 @@ measure_drift(const Division *division, Zone *zone, int axis)
 		change[1][compass] = (north[0] * step[0] + north[1] * step[1]) * steps;
 	}
 	shear = hypot(change[0][0] - change[1][1], change[0][1] + change[1][0]) / 2;
-
-	/* The area that is seen is the same wherever north lies. */
-	turn = map->kind == MAP_VISIBLE_AREA ? 0 : fabs(change[0][1] - change[1][0]) / 2;
+	turn = division->rules.ignores_north ? 0 : fabs(change[0][1] - change[1][0]) / 2;
 	share = fmax((turn + shear) / MOST_TURN,
 				 (fabs(change[0][0] + change[1][1]) / 2 + shear) / MOST_STRETCH);
-	if (map_takes_time(map))
+	if (division->rules.has_sun)
 		share = fmax(share, steps * hypot(own->east[axis], own->north[axis]) / MOST_SUN_DISTANCE);
 	return isnan(share) ? INFINITY : share;
 }
 
 static bool
-is_all_off_planet(const Division *division, CellBox box)
+is_all_off_planet(const SquareDivision *division, CellBox box)
 {
 	const Terrain *terrain = division->scene->terrain;
 	const CrsFacts *facts = &terrain->crs.facts;
@@ -113,7 +113,7 @@ is_all_off_planet(const Division *division, CellBox box)
 }
 
 static void
-finish_zone(const Division *division, Zone *zone)
+finish_zone(const SquareDivision *division, Zone *zone)
 {
 	const Scene *scene = division->scene;
 	CellBox wanted = cells_intersect(zone->box, division->square->wanted);
@@ -127,7 +127,7 @@ finish_zone(const Division *division, Zone *zone)
 	on_planet = checked_radius > 0;
 	if (on_planet)
 		map_check_pole(scene, wanted, &zone->metric, checked_radius);
-	if (on_planet && map_takes_time(&scene->request.map->map))
+	if (on_planet && division->rules.has_sun)
 	{
 		on_planet = globe_locate(&scene->terrain->crs, place);
 		zone->longitude = place[0];
@@ -137,7 +137,7 @@ finish_zone(const Division *division, Zone *zone)
 }
 
 static void
-divide(const Division *division, CellBox box) /* NOLINT(misc-no-recursion) */
+divide(const SquareDivision *division, CellBox box) /* NOLINT(misc-no-recursion) */
 {
 	int32 sides[2] = {box.x1 - box.x0, box.y1 - box.y0};
 	Zone zone = {.box = box, .x = box.x0 + sides[0] / 2, .y = box.y0 + sides[1] / 2};
@@ -171,7 +171,7 @@ divide(const Division *division, CellBox box) /* NOLINT(misc-no-recursion) */
 }
 
 void
-zones_visit(const Scene *scene, const Square *square, ZoneVisitor *visitor)
+zones_visit(const Scene *scene, ZoneRules rules, const MapSquare *square, ZoneVisitor *visitor)
 {
-	divide(&(Division){scene, square, visitor}, square->box);
+	divide(&(SquareDivision){scene, rules, square, visitor}, square->box);
 }

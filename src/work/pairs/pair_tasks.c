@@ -9,10 +9,9 @@
 #include "miscadmin.h"
 
 #include "work/pairs/pair_tasks.h"
-#include "jobs/workers.h"
 #include "scene/voids.h"
 
-/* What a sweep takes for a cell and to start, counted in steps of a line from layer to layer. */
+/* The time that a sweep takes for each cell and to start, where one cell of a single line is 1. */
 #define CELL_COST 0.45
 #define CELL_COST_IN_OTHER_ALGORITHMS 3.0
 #define SWEEP_START_COST 5000.0
@@ -33,8 +32,8 @@ typedef struct PageOfTargets
 	int32 counts[PAGE_BLOCKS];
 } PageOfTargets;
 
-/* One for each process. */
-typedef struct Judge
+/* The state of one process. */
+typedef struct PairJudge
 {
 	FindingSink sink;
 	CellFilter filter;
@@ -43,74 +42,76 @@ typedef struct Judge
 	const Stash *stash;
 	Viewpoint viewpoint;
 	SightLines lines;
-	View swept; /* the view, cut to its targets */
+	View swept; /* the viewpoint's view, cut to the box of the targets that a sweep answers for */
 	int64 lines_followed;
 	bool stopped;
-	bool met_void;
 
-	/* Two bits for each target: the best Sight that this process has reported for this observer. */
-	uint8 *sights;
-	int32 sights_of;
+	/* Two bits for each target hold the best Visibility that was reported for the observer in hand.
+	 */
+	uint8 *reported;
+	int32 reported_for;
 
-	/* A sweep goes back and forth among pages that adjoin, which get different places here. */
+	/* A sweep goes back and forth among adjoining pages, so those get different slots here. */
 	PageOfTargets pages[2][2];
-} Judge;
+} PairJudge;
 
-/* What the pages of targets that overlap a viewpoint's reach come to. */
-typedef struct Workload
+/* The targets in the pages that overlap a viewpoint's reach, and about how long their lines are. */
+typedef struct TargetLoad
 {
 	int64 targets;
 	double line_steps;
 	CellBox box;
-} Workload;
+} TargetLoad;
 
 static bool
-is_of_points(const Judge *judge, const Target *target)
+is_of_points(const PairJudge *judge, const Target *target)
 {
 	return judge->viewpoint.is_point && target->is_point;
 }
 
-static Sight
-sight_so_far(Judge *judge, const Target *target)
+static Visibility
+visibility_so_far(PairJudge *judge, const Target *target)
 {
 	size_t size = judge->plan->target_positions / 4 + 1;
 
-	if (judge->sights == NULL)
-		judge->sights = palloc0(size);
-	else if (judge->sights_of != judge->viewpoint.first)
-		memset(judge->sights, 0, size);
-	judge->sights_of = judge->viewpoint.first;
-	return judge->sights[target->position / 4] >> target->position % 4 * 2 & 3;
+	if (judge->reported == NULL)
+		judge->reported = palloc0(size);
+	else if (judge->reported_for != judge->viewpoint.first)
+		memset(judge->reported, 0, size);
+	judge->reported_for = judge->viewpoint.first;
+	return judge->reported[target->position / 4] >> target->position % 4 * 2 & 3;
 }
 
 static bool
-needs_a_look(Judge *judge, const Target *target)
+needs_a_look(PairJudge *judge, const Target *target)
 {
 	return !judge->stopped &&
-		   (is_of_points(judge, target) || sight_so_far(judge, target) != SIGHT_VISIBLE);
+		   (is_of_points(judge, target) || visibility_so_far(judge, target) != TARGET_VISIBLE);
 }
 
 static void
-report(Judge *judge, const Target *target, Verdict verdict)
+report(PairJudge *judge, const Target *target, Verdict verdict)
 {
 	Collector *collector = judge->runner->collector;
 
 	if (!is_of_points(judge, target))
 	{
-		Sight before = sight_so_far(judge, target);
+		Visibility before = visibility_so_far(judge, target);
 
-		if (verdict.sight <= before)
+		if (verdict.visibility <= before)
 			return;
-		judge->sights[target->position / 4] ^= (before ^ verdict.sight) << target->position % 4 * 2;
+		judge->reported[target->position / 4] ^= (before ^ verdict.visibility)
+												 << target->position % 4 * 2;
 	}
-	else if (verdict.sight == SIGHT_OUT_OF_RANGE && !judge->plan->reports_all)
+	else if (verdict.visibility == TARGET_OUT_OF_RANGE &&
+			 !judge->plan->options.includes_out_of_range)
 		return;
-	judge->stopped = judge->plan->stops_at_first && verdict.sight == SIGHT_VISIBLE;
-	collector->accept(collector, 0, &verdict, sizeof(verdict));
+	judge->stopped = judge->plan->options.stops_at_visible && verdict.visibility == TARGET_VISIBLE;
+	collector->accept(collector, &verdict, sizeof(verdict));
 }
 
 static const PageOfTargets *
-page_of_targets(Judge *judge, int32 x, int32 y)
+page_of_targets(PairJudge *judge, int32 x, int32 y)
 {
 	PageOfTargets *kept = &judge->pages[(y & PAGE_SIDE) != 0][(x & PAGE_SIDE) != 0];
 	TargetBlock blocks[PAGE_BLOCKS];
@@ -139,8 +140,7 @@ page_of_targets(Judge *judge, int32 x, int32 y)
 static const PageMask *
 cells_with_targets(CellFilter *self, int32 x, int32 y)
 {
-	const PageOfTargets *page =
-		page_of_targets((Judge *) ((char *) self - offsetof(Judge, filter)), x, y);
+	const PageOfTargets *page = page_of_targets(CONTAINER_OF(self, PairJudge, filter), x, y);
 
 	return page->any ? &page->cells : NULL;
 }
@@ -148,7 +148,7 @@ cells_with_targets(CellFilter *self, int32 x, int32 y)
 static void
 judge_by_horizons(FindingSink *self, const Finding *finding)
 {
-	Judge *judge = (Judge *) self;
+	PairJudge *judge = (PairJudge *) self;
 	const PageOfTargets *page = page_of_targets(judge, finding->x, finding->y);
 	int block = block_in_page(finding->x, finding->y);
 	int values_before[BLOCK_SIDE] = {0};
@@ -174,7 +174,7 @@ judge_by_horizons(FindingSink *self, const Finding *finding)
 }
 
 static void
-sweep_part(Judge *judge, int part)
+sweep_part(PairJudge *judge, int part)
 {
 	Sweep sweep = {.view = &judge->swept,
 				   .measure = MEASURE_HORIZON,
@@ -187,30 +187,29 @@ sweep_part(Judge *judge, int part)
 }
 
 static void
-look_for_void(Judge *judge, const Target *target)
+look_for_void(PairJudge *judge, const Target *target)
 {
 	const View *view = &judge->viewpoint.view;
-	Collector *collector = judge->runner->collector;
+	TaskRunner *runner = judge->runner;
 
-	if (judge->met_void ||
+	if (runner->notes->passed_wide_void ||
 		(target->position > ALWAYS_PROBED && target->position % PROBE_INTERVAL != 0) ||
 		!view_has_in_range(view, target->cell[0], target->cell[1]) ||
 		isnan(verdict_footing(view, judge->lines.elevations, target)))
 		return;
-	judge->met_void = voids_lie_under(judge->runner->terrain, view, target->cell[0] - view->x,
-									  target->cell[1] - view->y);
-	if (judge->met_void)
-		collector->accept(collector, 0, "", 0);
+	voids_probe_line(runner->terrain, view, target->cell[0] - view->x, target->cell[1] - view->y,
+					 runner->notes);
 }
 
+/* A sweep answers for the targets in its box that have ground, so only the others are judged. */
 static void
-follow_line(Judge *judge, const Target *target)
+follow_line(PairJudge *judge, const Target *target)
 {
 	int32 x = target->cell[0];
 	int32 y = target->cell[1];
 
-	if (!needs_a_look(judge, target) ||
-		!(judge->plan->reports_all || cells_contain(judge->viewpoint.reach, x, y)))
+	if (!needs_a_look(judge, target) || !(judge->plan->options.includes_out_of_range ||
+										  cells_contain(judge->viewpoint.reach, x, y)))
 		return;
 	if (!cells_contain(judge->swept.targets, x, y) ||
 		isnan(elevations_at(judge->lines.elevations->ground, x, y)))
@@ -218,10 +217,9 @@ follow_line(Judge *judge, const Target *target)
 	look_for_void(judge, target);
 }
 
-/* Takes the targets from "first" to before "end" of the workload, but for those that a sweep does.
- */
+/* Follows the lines to the targets in reach, from number "first" to before "end". */
 static void
-follow_lines(Judge *judge, CellBox reach, int64 first, int64 end)
+follow_lines(PairJudge *judge, CellBox reach, int64 first, int64 end)
 {
 	TargetBlock blocks[PAGE_BLOCKS];
 	TargetPage page;
@@ -254,11 +252,11 @@ follow_lines(Judge *judge, CellBox reach, int64 first, int64 end)
 	}
 }
 
-static Workload
-weigh(const Judge *judge, CellBox reach)
+static TargetLoad
+weigh(const PairJudge *judge, CellBox reach)
 {
 	const View *view = &judge->viewpoint.view;
-	Workload load = {0};
+	TargetLoad load = {0};
 	TargetPage page;
 	int32 next = 0;
 
@@ -282,9 +280,12 @@ weigh(const Judge *judge, CellBox reach)
 	return load;
 }
 
-/* Gives the sweep its targets if it would be faster than lines.  Every process decides alike. */
+/*
+ * Returns whether a sweep would be faster than single lines, and if so gives it its targets.
+ * Every process decides alike.
+ */
 static bool
-plan_sweep(Judge *judge, const Workload *load)
+plan_sweep(PairJudge *judge, const TargetLoad *load)
 {
 	const PairPlan *plan = judge->plan;
 	View *view = &judge->swept;
@@ -294,7 +295,7 @@ plan_sweep(Judge *judge, const Workload *load)
 	cells = (double) cells_count(cells_enclose(load->box, cells_square(view->x, view->y, 1))) *
 			view->sector_width / 360;
 	view->targets = (CellBox){0};
-	if (!plan->targets.by_position || plan->fresnel > 0 ||
+	if (!plan->targets.by_position || plan->options.fresnel > 0 ||
 		SWEEP_START_COST +
 				cells * (plan->algorithm == 0 ? CELL_COST : CELL_COST_IN_OTHER_ALGORITHMS) >
 			load->line_steps)
@@ -304,10 +305,10 @@ plan_sweep(Judge *judge, const Workload *load)
 	return true;
 }
 
-static Judge *
+static void
 start_judging(TaskRunner *runner)
 {
-	Judge *judge = palloc0(sizeof(Judge));
+	PairJudge *judge = runner->state;
 
 	judge->sink.accept = judge_by_horizons;
 	judge->filter.page = cells_with_targets;
@@ -317,27 +318,25 @@ start_judging(TaskRunner *runner)
 	judge->lines = (SightLines){.view = &judge->viewpoint.view,
 								.elevations = terrain_elevations(runner->terrain),
 								.host = &runner->server.host,
-								.fresnel = judge->plan->fresnel};
-	return judge;
+								.fresnel = judge->plan->options.fresnel};
 }
 
 static void
 judge_task(TaskRunner *runner, int64 task)
 {
 	const PairPlan *plan = runner->plan;
-	Judge *judge = runner->state ? runner->state : start_judging(runner);
+	PairJudge *judge = runner->state;
 	int parts = algorithms[plan->algorithm]->parts;
 	int slice = (int) (task % plan->slices);
 	CellBox reach;
-	Workload load;
+	TargetLoad load;
 
-	runner->state = judge;
 	if (judge->stopped)
 		return;
 	judge->viewpoint =
 		viewpoint_read(judge->stash, plan->viewpoints, (int32) (task / plan->slices));
 	judge->viewpoint.view.target_height = 0;
-	reach = plan->reports_all ? WHOLE_GRID : judge->viewpoint.reach;
+	reach = plan->options.includes_out_of_range ? WHOLE_GRID : judge->viewpoint.reach;
 	load = weigh(judge, reach);
 	if (!plan_sweep(judge, &load))
 	{
@@ -353,6 +352,5 @@ judge_task(TaskRunner *runner, int64 task)
 			follow_lines(judge, reach, 0, load.targets);
 }
 
-const Work pair_work = {"following sight lines", "viewshed_pair_worker", judge_task};
-
-WORKER_ENTRY(viewshed_pair_worker, pair_work)
+DEFINE_WORK(viewshed_pair_work, .phase = "following sight lines", .state_size = sizeof(PairJudge),
+			.start = start_judging, .run = judge_task);

@@ -8,22 +8,31 @@
 #include "jobs/task.h"
 #include "work/pairs/verdicts.h"
 
+/* It starts zeroed. */
+typedef struct PairOptions
+{
+	/*
+	 * The share of the first Fresnel zone that has to be clear, times the root of the wavelength
+	 * in metres.  It is 0 for light.
+	 */
+	double fresnel;
+
+	bool includes_out_of_range; /* such pairs get a verdict too */
+	bool stops_at_visible;		/* pairs after the first visible one may be missing */
+	bool sorted;				/* by observer, and then by the target's position */
+} PairOptions;
+
 typedef struct PairPlan
 {
 	Viewpoints viewpoints;
 	Targets targets;
 	int32 target_positions;
 	int algorithm;
-	double fresnel;
-	int slices;			 /* tasks for each viewpoint: 1, or one more than the algorithm has parts */
-	bool reports_all;	 /* also targets out of range */
-	bool stops_at_first; /* that is visible */
+	PairOptions options;
+	int slices; /* the tasks for each viewpoint: 1, or one more than the algorithm has parts */
 } PairPlan;
 
-/*
- * Its records are Verdicts; several may be of one pair, if either end is a line or polygon.
- * An empty record says that a line passed over a wide void.
- */
-extern const Work pair_work;
+/* Its records are Verdicts.  If either end is a line or polygon, one pair may have several. */
+extern PGDLLEXPORT const Work viewshed_pair_work;
 
 #endif

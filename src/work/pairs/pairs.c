@@ -7,29 +7,24 @@
 #include <math.h>
 
 #include "jobs/job.h"
-#include "work/pairs/pair_tasks.h"
 #include "work/pairs/pairs.h"
-#include "scene/voids.h"
 #include "server/spill/sorter.h"
 
 typedef struct PairCollector
 {
 	Collector collector;
-	const Terrain *terrain;
-	PairOrder order;
+	bool sorts_all;
 	VerdictSink *sink;
-	Sorter sorter; /* begun when first needed */
+	Sorter sorter; /* it is begun when first needed */
 } PairCollector;
 
 static void
-collect_verdict(Collector *self, int32 tag UNUSED, const void *record, size_t size)
+collect_verdict(Collector *self, const void *record, size_t size UNUSED)
 {
 	PairCollector *pairs = (PairCollector *) self;
 	const Verdict *verdict = record;
 
-	if (size == 0)
-		voids_advise(pairs->terrain);
-	else if (verdict->of_points && pairs->order != PAIRS_BY_OBSERVER)
+	if (verdict->of_points && !pairs->sorts_all)
 		pairs->sink->accept(pairs->sink, verdict);
 	else
 	{
@@ -40,6 +35,7 @@ collect_verdict(Collector *self, int32 tag UNUSED, const void *record, size_t si
 	}
 }
 
+/* Of the verdicts on one pair, which the sort has brought together, the best counts. */
 static void
 merge_sorted(Scene *scene, PairCollector *pairs)
 {
@@ -53,7 +49,7 @@ merge_sorted(Scene *scene, PairCollector *pairs)
 		best = next;
 		key = next_key;
 		while ((more = sorter_next(&pairs->sorter, &next_key, &next)) && next_key == key)
-			best.sight = Max(best.sight, next.sight);
+			best.visibility = Max(best.visibility, next.visibility);
 		if (!best.of_points)
 			best.distance = best.azimuth = best.pitch = best.required_height = NAN;
 		progress_report(&scene->progress, "merging",
@@ -63,27 +59,24 @@ merge_sorted(Scene *scene, PairCollector *pairs)
 }
 
 void
-pairs_run(Scene *scene, PairOrder order, VerdictSink *sink)
+pairs_run(Scene *scene, PairOptions options, VerdictSink *sink)
 {
-	const Request *request = &scene->request;
+	const SceneRequest *request = &scene->request;
 	bool divided = scene->budget.workers > 0 && viewpoints_are_few(scene);
-	PairPlan plan = {
-		.viewpoints = scene->viewpoints,
-		.targets = scene->targets,
-		.target_positions = request->targets.positions,
-		.algorithm = request->algorithm,
-		.fresnel = request->fresnel_share * sqrt(request->wavelength),
-		.slices = divided ? algorithms[request->algorithm]->parts + 1 : 1,
-		.reports_all = request->study == STUDY_LINES,
-		.stops_at_first = order == PAIRS_UNTIL_VISIBLE,
-	};
+	PairPlan plan = {.viewpoints = scene->viewpoints,
+					 .targets = scene->targets,
+					 .target_positions = request->targets.positions,
+					 .algorithm = request->algorithm,
+					 .options = options,
+					 .slices = divided ? algorithms[request->algorithm]->parts + 1 : 1};
+	Job job = {&viewshed_pair_work, &plan, sizeof(plan),
+			   (int64) scene->viewpoints.count * plan.slices, false};
 	PairCollector pairs = {
-		.collector = {collect_verdict}, .terrain = scene->terrain, .order = order, .sink = sink};
+		.collector = {collect_verdict}, .sorts_all = options.sorted, .sink = sink};
 
-	job_run(scene,
-			&(Job){&pair_work, &plan, sizeof(plan), (int64) scene->viewpoints.count * plan.slices,
-				   false},
-			&pairs.collector);
+	/* Workers would not hear that another process has stopped. */
+	ASSERT(request->needs.works_alone || !options.stops_at_visible);
+	job_run(scene, &job, &pairs.collector);
 	if (pairs.sorter.sort)
 		merge_sorted(scene, &pairs);
 }

@@ -34,7 +34,7 @@ verdict_of(const Viewpoint *viewpoint, const Target *target, double footing, dou
 					   .target_id = target->id,
 					   .observer = viewpoint->first,
 					   .target_position = target->position,
-					   .sight = SIGHT_UNKNOWN,
+					   .visibility = TARGET_UNKNOWN,
 					   .of_points = viewpoint->is_point && target->is_point,
 					   .distance = metric_distance(&view->metric, dx, dy),
 					   .azimuth = metric_azimuth(&view->metric, dx, dy),
@@ -46,10 +46,10 @@ verdict_of(const Viewpoint *viewpoint, const Target *target, double footing, dou
 		return verdict;
 	verdict.pitch = view_pitch(view, top, verdict.distance);
 	verdict.required_height = view_required_height(view, footing, horizon, verdict.distance);
-	verdict.sight = target_clears(footing, counted_height(target->height), horizon) &&
-							view_allows_pitch(view, verdict.pitch)
-						? SIGHT_VISIBLE
-						: SIGHT_HIDDEN;
+	verdict.visibility = target_clears(footing, counted_height(target->height), horizon) &&
+								 view_allows_pitch(view, verdict.pitch)
+							 ? TARGET_VISIBLE
+							 : TARGET_HIDDEN;
 	return verdict;
 }
 
@@ -65,7 +65,7 @@ verdict_by_line(const Viewpoint *viewpoint, const SightLines *lines, const Targe
 	Verdict verdict = verdict_of(viewpoint, target, footing, horizon);
 
 	if (!in_range)
-		verdict.sight = SIGHT_OUT_OF_RANGE;
+		verdict.visibility = TARGET_OUT_OF_RANGE;
 	if (crest.found && !target_clears(footing, counted_height(target->height), horizon))
 	{
 		verdict.obstruction[0] = view->x + crest.dx;

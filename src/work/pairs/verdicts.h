@@ -9,24 +9,24 @@
 #include "scene/viewpoints.h"
 #include "engine/single_lines/sight_line.h"
 
-/* Of the cells of a line or polygon, the one that is latest in this list decides. */
-typedef enum Sight
+/* If the cells of a line or polygon differ, the value that is latest in this list counts. */
+typedef enum Visibility
 {
-	SIGHT_OUT_OF_RANGE,
-	SIGHT_UNKNOWN, /* the target has nothing to stand on */
-	SIGHT_HIDDEN,
-	SIGHT_VISIBLE
-} Sight;
+	TARGET_OUT_OF_RANGE,
+	TARGET_UNKNOWN, /* the target has nothing to stand on */
+	TARGET_HIDDEN,
+	TARGET_VISIBLE
+} Visibility;
 
-/* A number that there is none of is NaN. */
+/* A number that does not apply, or is not known, is NaN. */
 typedef struct Verdict
 {
 	int64 observer_id;
 	int64 target_id;
-	int32 observer; /* the number of its first viewpoint */
+	int32 observer; /* the number of the observer's first viewpoint */
 	int32 target_position;
-	Sight sight;
-	bool of_points;
+	Visibility visibility;
+	bool of_points; /* neither end is a line or polygon */
 	double distance;
 	double azimuth;
 	double pitch;
@@ -36,14 +36,14 @@ typedef struct Verdict
 
 /* Targets bring their own heights, so the view's target_height is 0 in all of these. */
 
-/* The relief of what a target stands on; NaN if nothing. */
+/* Returns a target's footing: the relief of what it stands on, or NaN if it has nothing. */
 extern double verdict_footing(const View *view, Elevations *elevations, const Target *target);
 
-/* For a target in range, on that relief and behind a horizon of this one. */
+/* Judges a target in range, given the reliefs of its footing and of the horizon before it. */
 extern Verdict verdict_of(const Viewpoint *viewpoint, const Target *target, double footing,
 						  double horizon);
 
-/* For any target, by following its line. */
+/* Judges any target by following its sight line. */
 extern Verdict verdict_by_line(const Viewpoint *viewpoint, const SightLines *lines,
 							   const Target *target);
 

@@ -1,6 +1,6 @@
 /*
  * seen_sets.c
- *		Blocks without cells are left out, and of the others the rows that are empty or full.
+ *		Packing blocks, of which only the rows that are partly seen are stored.
  */
 #include "postgres.h"
 
@@ -10,7 +10,7 @@
 
 #define NO_OWNER (-1)
 
-/* Followed by the rows that are neither empty nor full. */
+/* In a chunk, this is followed by the rows that are neither empty nor full. */
 typedef struct PackedBlock
 {
 	int32 page;

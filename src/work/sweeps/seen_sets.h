@@ -1,6 +1,6 @@
 /*
  * seen_sets.h
- *		For each of many owners a set of cells, compressed, that can spill.
+ *		A compressed set of cells for each of many observers, in a stash that can spill.
  */
 #ifndef VIEWSHED_SEEN_SETS_H
 #define VIEWSHED_SEEN_SETS_H
@@ -8,7 +8,8 @@
 #include "engine/common/sweep.h"
 #include "terrain/pages/catalog.h"
 
-/* Some cells of a block.  What its numbers mean is the caller's affair. */
+/* Some cells of a block.  A caller may number other things, such as targets, as if they were cells.
+ */
 typedef struct SetBlock
 {
 	int32 page;
@@ -18,19 +19,20 @@ typedef struct SetBlock
 
 #define SET_CHUNK_SIZE 4096
 
-/* A run of one owner's blocks. */
+/* Some of one owner's blocks, packed.  An owner's chunks form a chain from its last to its first.
+ */
 typedef struct SetChunk
 {
-	int64 previous; /* 0 for its first */
+	int64 previous; /* where the chunk before it is, or 0 */
 	int64 size;
 	uint8 bytes[SET_CHUNK_SIZE];
 } SetChunk;
 
 typedef struct SeenSets
 {
-	Stash *stash; /* where each owner's last chunk is, then the chunks */
+	Stash *stash; /* it holds the offset of each owner's last chunk, and then the chunks */
 	int32 owner;
-	SetChunk chunk; /* being written or read */
+	SetChunk chunk; /* the one that is being written or read */
 	int64 read;
 } SeenSets;
 
@@ -43,12 +45,11 @@ extern void seen_sets_add(SeenSets *sets, int32 owner, const SetBlock *block);
 extern void seen_sets_open(SeenSets *sets, int32 owner);
 extern bool seen_sets_next(SeenSets *sets, SetBlock *block);
 
-/* Between a block's place on the grid and its numbers in a catalog. */
+/* These two convert between a block's place on the grid and its numbers in a catalog. */
 static inline SetBlock
-set_block_of(const Catalog *catalog, const Finding *finding)
+set_block_of(const Catalog *catalog, int32 x, int32 y, const BlockMask *cells)
 {
-	return (SetBlock){catalog_find(catalog, finding->x, finding->y),
-					  (uint8) block_in_page(finding->x, finding->y), finding->cells};
+	return (SetBlock){catalog_find(catalog, x, y), (uint8) block_in_page(x, y), *cells};
 }
 
 static inline CellBox

@@ -1,117 +1,78 @@
 /*
  * sweeps.c
  *		Dividing sweeps into tasks, and counting each line or polygon once.
+ *
+ * Every cell of a line or polygon is a viewpoint, and neighbouring ones see much the same.  So a
+ * process keeps the cells that the shape has yet to see, and sweeps only for those.  With workers,
+ * two processes may still find one cell.  The leader then holds back what shapes find, and merges
+ * it when the job is over.
  */
 #include "postgres.h"
 
 #include "optimizer/optimizer.h"
 
 #include "jobs/job.h"
-#include "work/sweeps/unseen_cells.h"
-#include "work/sweeps/sweeps.h"
-#include "jobs/workers.h"
-#include "scene/setup.h"
 #include "scene/voids.h"
+#include "work/sweeps/sweeps.h"
+#include "work/sweeps/unseen_cells.h"
 
-/* Voids are looked for on the way to the farthest finding in each of so many directions. */
-#define PROBES_IN_OCTANT 4
-#define PROBES (8 * PROBES_IN_OCTANT)
-
-/* Tasks for each part of a sweep, so that all processes finish together. */
+/* Each part of a sweep is cut into so many tasks, so that all processes finish together. */
 #define SLICES 8
 
 typedef struct SweepPlan
 {
 	int algorithm;
 	Measure measure;
+	Reducer reducer;
 	Viewpoints viewpoints;
-	int parts_per_task; /* one, or all of a viewpoint's */
+	int parts_per_task; /* one, or all the parts of a viewpoint's sweep */
 	int slices;			/* of each part */
-	bool counts_once;
 } SweepPlan;
 
-/* One for each process. */
+/* The state of one process. */
 typedef struct Sweeper
 {
 	FindingSink sink;
 	TaskRunner *runner;
 	Viewpoint viewpoint;
 	int32 number;
-	bool in_shape; /* which is to be counted once */
-	Unseen *unseen;
-	int32 unseen_by; /* the first viewpoint of the line or polygon */
-	int32 farthest[PROBES][2];
-	bool met_void;
+	FarthestCells farthest;
+
+	bool in_shape; /* the viewpoint belongs to a line or polygon that is to be counted once */
+	UnseenCells *unseen;
+	int32 unseen_by; /* the first viewpoint of that line or polygon */
 } Sweeper;
 
-/* Takes the tasks' records.  A tag is inverted for a line or polygon; no record means a wide void.
- */
-typedef struct Merger
+/* Stands between the tasks and their collector, to hold back what lines and polygons find. */
+typedef struct ShapeMerger
 {
 	Collector collector;
 	Collector *next;
-	const Terrain *terrain;
-	SeenSets *shapes; /* NULL if one process sees all of each */
-} Merger;
+	const Scene *scene;
+	SeenSets *seen;
+
+	/* Batches come in runs from one viewpoint, so what kind the last one was is remembered. */
+	int32 last_viewpoint;
+	bool last_is_point;
+} ShapeMerger;
 
 static void
-note_farthest(Sweeper *sweeper, const Finding *finding)
-{
-	const View *view = &sweeper->viewpoint.view;
-	int row = 0;
-	int32 dx;
-	int32 dy;
-	int32 layer;
-	int32 *farthest;
-
-	while (finding->cells.rows[row] == 0)
-		row++;
-	dx = finding->x + __builtin_ctz(finding->cells.rows[row]) - view->x;
-	dy = finding->y + row - view->y;
-	layer = Max(abs(dx), abs(dy));
-	farthest =
-		sweeper->farthest[((dx < 0) * 4 + (dy < 0) * 2 + (abs(dy) > abs(dx))) * PROBES_IN_OCTANT +
-						  PROBES_IN_OCTANT * Min(abs(dx), abs(dy)) / (layer + 1)];
-	if (layer > Max(abs(farthest[0]), abs(farthest[1])))
-	{
-		farthest[0] = dx;
-		farthest[1] = dy;
-	}
-}
-
-static void
-look_for_voids(Sweeper *sweeper)
-{
-	TaskRunner *runner = sweeper->runner;
-
-	for (int i = 0; i < PROBES && !sweeper->met_void; i++)
-	{
-		const int32 *cell = sweeper->farthest[i];
-
-		sweeper->met_void =
-			(cell[0] || cell[1]) &&
-			voids_lie_under(runner->terrain, &sweeper->viewpoint.view, cell[0], cell[1]);
-		if (sweeper->met_void)
-			runner->collector->accept(runner->collector, 0, "", 0);
-	}
-	memset(sweeper->farthest, 0, sizeof(sweeper->farthest));
-}
-
-static void
-pass_on(FindingSink *self, const Finding *finding)
+pass_on_finding(FindingSink *self, const Finding *finding)
 {
 	Sweeper *sweeper = (Sweeper *) self;
-	Collector *collector = sweeper->runner->collector;
+	const TaskRunner *runner = sweeper->runner;
+	const SweepPlan *plan = runner->plan;
 
-	note_farthest(sweeper, finding);
+	voids_note_finding(&sweeper->farthest, &sweeper->viewpoint.view, finding);
 	if (sweeper->in_shape)
 	{
-		SetBlock block = set_block_of(sweeper->runner->terrain->catalog, finding);
+		SetBlock block =
+			set_block_of(runner->terrain->catalog, finding->x, finding->y, &finding->cells);
 
 		unseen_take(sweeper->unseen, &block);
 	}
-	collector->accept(collector, sweeper->in_shape ? ~sweeper->viewpoint.first : sweeper->number,
-					  finding, finding_size(finding));
+	reducer_pack(&plan->reducer, finding, &sweeper->viewpoint,
+				 sweeper->in_shape ? sweeper->viewpoint.first : sweeper->number, runner->collector);
 }
 
 /* Returns false if this process has already seen, from the same line or polygon, all in range. */
@@ -121,8 +82,7 @@ enter_shape(Sweeper *sweeper)
 	Terrain *terrain = sweeper->runner->terrain;
 
 	if (sweeper->unseen == NULL)
-		sweeper->unseen =
-			unseen_create(terrain, terrain->catalog->page_count, staging_memory_for_shapes());
+		sweeper->unseen = unseen_create(terrain, terrain->catalog->page_count, budget_for_shapes());
 	if (sweeper->unseen_by != sweeper->viewpoint.first)
 		unseen_reset(sweeper->unseen);
 	sweeper->unseen_by = sweeper->viewpoint.first;
@@ -130,13 +90,22 @@ enter_shape(Sweeper *sweeper)
 }
 
 static void
-sweep_task(TaskRunner *runner, int64 task)
+start_sweeper(TaskRunner *runner)
+{
+	Sweeper *sweeper = runner->state;
+
+	sweeper->sink.accept = pass_on_finding;
+	sweeper->runner = runner;
+}
+
+static void
+run_sweep_task(TaskRunner *runner, int64 task)
 {
 	const SweepPlan *plan = runner->plan;
 	const Algorithm *algorithm = algorithms[plan->algorithm];
-	Sweeper *sweeper = runner->state ? runner->state : palloc0(sizeof(Sweeper));
+	Sweeper *sweeper = runner->state;
 	Usage *usage = &runner->server.progress->own;
-	int64 first = task / plan->slices * plan->parts_per_task;
+	int64 first_part = task / plan->slices * plan->parts_per_task; /* of all viewpoints' parts */
 	Sweep sweep = {.view = &sweeper->viewpoint.view,
 				   .measure = plan->measure,
 				   .elevations = terrain_elevations(runner->terrain),
@@ -145,108 +114,123 @@ sweep_task(TaskRunner *runner, int64 task)
 				   .slice = task_take_slice(runner, task, plan->slices),
 				   .reversed = task_is_reversed(runner)};
 
-	runner->state = sweeper;
-	sweeper->sink.accept = pass_on;
-	sweeper->runner = runner;
-	sweeper->number = (int32) (first / algorithm->parts);
+	sweeper->number = (int32) (first_part / algorithm->parts);
 	if (sweep.reversed)
 		sweeper->number = plan->viewpoints.count - 1 - sweeper->number;
 	sweeper->viewpoint = viewpoint_read(runner->terrain->stash, plan->viewpoints, sweeper->number);
-	sweeper->in_shape = plan->counts_once && !sweeper->viewpoint.is_point;
+	sweeper->in_shape = !sweeper->viewpoint.is_point && reducer_adds_observers(&plan->reducer);
 	if (cells_empty(sweep.view->targets) || (sweeper->in_shape && !enter_shape(sweeper)))
 		return;
 	if (sweeper->in_shape)
 		sweep.filter = &sweeper->unseen->filter;
 
-	/* What was kept for the next octant is of no use if another process took that. */
+	/* The pages that were kept for the next octant are of no use if another process took it. */
 	if (task != runner->last_task + 1)
 		terrain_release_all(runner->terrain);
 	for (runner->stages = plan->parts_per_task; runner->stage < runner->stages; runner->stage++)
 	{
-		sweep_run(algorithm, &sweep, (int) (first % algorithm->parts) + runner->stage);
+		sweep_run(algorithm, &sweep, (int) (first_part % algorithm->parts) + runner->stage);
 		usage->largest_horizon = Max(usage->largest_horizon, sweep.largest_horizon);
 	}
-	look_for_voids(sweeper);
+	voids_probe_farthest(&sweeper->farthest, runner->terrain, sweep.view, runner->notes);
 }
 
-static const Work sweeping = {"sweeping", "viewshed_sweep_worker", sweep_task};
-
-WORKER_ENTRY(viewshed_sweep_worker, sweeping)
+DEFINE_WORK(viewshed_sweep_work, .phase = "sweeping", .state_size = sizeof(Sweeper),
+			.start = start_sweeper, .run = run_sweep_task);
 
 static void
-merge_record(Collector *self, int32 tag, const void *record, size_t size)
+hold_back_shapes(Collector *self, const void *record, size_t size)
 {
-	Merger *merger = (Merger *) self;
-
-	if (size == 0)
-		voids_advise(merger->terrain);
-	else if (tag < 0 && merger->shapes)
-	{
-		SetBlock block = set_block_of(merger->terrain->catalog, record);
-
-		seen_sets_add(merger->shapes, ~tag, &block);
-	}
-	else
-		merger->next->accept(merger->next, tag < 0 ? ~tag : tag, record, size);
-}
-
-/* Several processes may have seen a cell from different parts of one line or polygon. */
-static void
-merge_shapes(Scene *scene, const Merger *merger)
-{
-	Unseen *unseen = unseen_create(scene->terrain, merger->terrain->catalog->page_count,
-								   staging_memory_for_shapes());
-	Finding finding = {0};
+	ShapeMerger *merger = (ShapeMerger *) self;
+	const Scene *scene = merger->scene;
+	const CellBatch *batch = record;
 	SetBlock block;
 
-	for (int32 first = 0; first < scene->viewpoints.count; first++)
+	if (batch->viewpoint != merger->last_viewpoint)
+		merger->last_is_point =
+			viewpoint_read(scene->stash, scene->viewpoints, batch->viewpoint).is_point;
+	merger->last_viewpoint = batch->viewpoint;
+	if (merger->last_is_point)
 	{
-		progress_report(&scene->progress, "merging", (double) first / scene->viewpoints.count);
-		seen_sets_open(merger->shapes, first);
-		while (seen_sets_next(merger->shapes, &block))
-			if (unseen_take(unseen, &block))
-			{
-				CellBox box = set_block_box(merger->terrain->catalog, &block);
+		merger->next->accept(merger->next, record, size);
+		return;
+	}
+	block = set_block_of(scene->terrain->catalog, batch->x, batch->y, &batch->cells);
+	seen_sets_add(merger->seen, batch->viewpoint, &block);
+}
 
-				finding.x = box.x0;
-				finding.y = box.y0;
-				finding.cells = block.cells;
-				merger->next->accept(merger->next, first, &finding, finding_size(&finding));
-			}
-		unseen_reset(unseen);
+/* Passes on, once, each cell that any process saw from one line or polygon. */
+static void
+merge_shape(const ShapeMerger *merger, const Reducer *reducer, int32 first, UnseenCells *unseen)
+{
+	const Scene *scene = merger->scene;
+	Viewpoint viewpoint = viewpoint_read(scene->stash, scene->viewpoints, first);
+	Finding finding;
+	SetBlock block;
+
+	seen_sets_open(merger->seen, first);
+	while (seen_sets_next(merger->seen, &block))
+		if (unseen_take(unseen, &block))
+		{
+			CellBox box = set_block_box(scene->terrain->catalog, &block);
+
+			finding.x = box.x0;
+			finding.y = box.y0;
+			finding.cells = block.cells;
+			finding.count = 0;
+			reducer_pack(reducer, &finding, &viewpoint, first, merger->next);
+		}
+	unseen_reset(unseen);
+}
+
+static void
+run_and_merge_shapes(Scene *scene, const Job *job, const Reducer *reducer, Collector *collector)
+{
+	int32 count = scene->viewpoints.count;
+	ShapeMerger merger = {.collector = {hold_back_shapes},
+						  .next = collector,
+						  .scene = scene,
+						  .seen = seen_sets_create(scene->spill, count, budget_for_shapes()),
+						  .last_viewpoint = -1};
+	UnseenCells *unseen;
+
+	job_run(scene, job, &merger.collector);
+	unseen =
+		unseen_create(scene->terrain, scene->terrain->catalog->page_count, budget_for_shapes());
+	for (int32 first = 0; first < count; first++)
+	{
+		progress_report(&scene->progress, "merging", (double) first / count);
+		merge_shape(&merger, reducer, first, unseen);
 	}
 	unseen_destroy(unseen);
-	seen_sets_destroy(merger->shapes);
+	seen_sets_destroy(merger.seen);
 }
 
 void
-viewsheds_run(Scene *scene, Collector *collector)
+sweeps_run(Scene *scene, Measure measure, const Reducer *reducer, Collector *collector)
 {
-	const Request *request = &scene->request;
-	int parts = algorithms[request->algorithm]->parts;
-	int32 count = scene->viewpoints.count;
-	bool sliced = algorithms[request->algorithm]->slices && scene->budget.workers > 0 &&
-				  viewpoints_are_few(scene);
-	SweepPlan plan = {
-		.algorithm = request->algorithm,
-		.measure = request->measure,
-		.viewpoints = scene->viewpoints,
-		.parts_per_task = viewpoints_are_few(scene) ? 1 : parts,
-		.slices = sliced ? SLICES : 1,
-		.counts_once = request->measure == MEASURE_SEEN && request->output != OUTPUT_NEAREST,
-	};
-	Merger merger = {{merge_record}, collector, scene->terrain, NULL};
+	const Algorithm *algorithm = algorithms[scene->request.algorithm];
+	bool few = viewpoints_are_few(scene);
+	bool sliced = few && algorithm->slices && scene->budget.workers > 0;
+	SweepPlan plan = {.algorithm = scene->request.algorithm,
+					  .measure = measure,
+					  .reducer = *reducer,
+					  .viewpoints = scene->viewpoints,
+					  .parts_per_task = few ? 1 : algorithm->parts,
+					  .slices = sliced ? SLICES : 1};
+	int64 parts = (int64) scene->viewpoints.count * algorithm->parts;
+	Job job = {&viewshed_sweep_work, &plan, sizeof(plan), parts * plan.slices / plan.parts_per_task,
+			   sliced};
 
-	/* Whatever the first moments suggest, this is over before a worker could help. */
-	if (parallel_setup_cost > 0 && viewpoints_are_few(scene) &&
-		cells_count(scene->window) <= PAGE_CELLS)
+	ASSERT(scene->request.needs.answers_for_cells);
+	ASSERT(measure == MEASURE_SEEN || !reducer_adds_observers(reducer));
+
+	/* Whatever its first moments suggest, so small a job is over before a worker could help. */
+	if (parallel_setup_cost > 0 && few && cells_count(scene->window) <= PAGE_CELLS)
 		scene->budget.workers = 0;
-	if (plan.counts_once && request->observers.shapes > 0 && scene->budget.workers > 0)
-		merger.shapes = seen_sets_create(scene->spill, count, staging_memory_for_shapes());
-	job_run(scene,
-			&(Job){&sweeping, &plan, sizeof(plan),
-				   (int64) count * parts * plan.slices / plan.parts_per_task, sliced},
-			&merger.collector);
-	if (merger.shapes)
-		merge_shapes(scene, &merger);
+	if (reducer_adds_observers(reducer) && scene->request.observers.shapes > 0 &&
+		scene->budget.workers > 0)
+		run_and_merge_shapes(scene, &job, reducer, collector);
+	else
+		job_run(scene, &job, collector);
 }

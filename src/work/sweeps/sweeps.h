@@ -1,17 +1,16 @@
 /*
  * sweeps.h
- *		Sweeping a scene for all its observers.
+ *		Sweeping the viewshed of every observer of a scene.
  */
 #ifndef VIEWSHED_SWEEPS_H
 #define VIEWSHED_SWEEPS_H
 
-#include "jobs/task.h"
-#include "scene/viewpoints.h"
+#include "results/reducer.h"
 
 /*
- * The records are Findings, cut to their size and tagged with their viewpoint's number.  Where
- * observers are counted, a line or polygon finds each cell once, as its first viewpoint.
+ * The collector gets what the sweeps find, as the reducer's CellBatches.  If the reducer adds up
+ * observers, a line or polygon finds each cell only once, in the name of its first viewpoint.
  */
-extern void viewsheds_run(Scene *scene, Collector *collector);
+extern void sweeps_run(Scene *scene, Measure measure, const Reducer *reducer, Collector *collector);
 
 #endif

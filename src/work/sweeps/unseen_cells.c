@@ -11,7 +11,7 @@
 #include "work/sweeps/unseen_cells.h"
 
 static const PageMask *
-mask_of(Unseen *unseen, int32 page)
+mask_of(UnseenCells *unseen, int32 page)
 {
 	const PageMask *mask = page_cache_get(unseen->pages, page, false);
 
@@ -21,16 +21,16 @@ mask_of(Unseen *unseen, int32 page)
 static const PageMask *
 filter_page(CellFilter *self, int32 x, int32 y)
 {
-	Unseen *unseen = (Unseen *) self;
+	UnseenCells *unseen = (UnseenCells *) self;
 	int32 page = catalog_find(unseen->terrain->catalog, x, y);
 
 	return page == NO_PAGE ? NULL : mask_of(unseen, page);
 }
 
-Unseen *
+UnseenCells *
 unseen_create(Terrain *terrain, int32 page_count, size_t memory)
 {
-	Unseen *unseen = palloc0(sizeof(Unseen));
+	UnseenCells *unseen = palloc0(sizeof(UnseenCells));
 
 	unseen->filter.page = filter_page;
 	unseen->terrain = terrain;
@@ -41,7 +41,7 @@ unseen_create(Terrain *terrain, int32 page_count, size_t memory)
 }
 
 void
-unseen_reset(Unseen *unseen)
+unseen_reset(UnseenCells *unseen)
 {
 	for (int page = bms_next_member(unseen->touched, -1); page >= 0;
 		 page = bms_next_member(unseen->touched, page))
@@ -51,7 +51,7 @@ unseen_reset(Unseen *unseen)
 }
 
 void
-unseen_destroy(Unseen *unseen)
+unseen_destroy(UnseenCells *unseen)
 {
 	page_cache_destroy(unseen->pages);
 	bms_free(unseen->touched);
@@ -59,7 +59,7 @@ unseen_destroy(Unseen *unseen)
 }
 
 bool
-unseen_keep(Unseen *unseen, SetBlock *block)
+unseen_keep(UnseenCells *unseen, SetBlock *block)
 {
 	const BlockMask *cells = &mask_of(unseen, block->page)->blocks[block->block];
 
@@ -69,7 +69,7 @@ unseen_keep(Unseen *unseen, SetBlock *block)
 }
 
 bool
-unseen_take(Unseen *unseen, SetBlock *block)
+unseen_take(UnseenCells *unseen, SetBlock *block)
 {
 	PageMask *mask;
 
@@ -100,7 +100,7 @@ has_ground(Elevations *ground, int32 x, int32 y, const BlockMask *cells)
 }
 
 static bool
-page_has_unseen(Unseen *unseen, const View *view, CellBox part)
+page_has_unseen(UnseenCells *unseen, const View *view, CellBox part)
 {
 	Elevations *ground = terrain_elevations(unseen->terrain)->ground;
 	const PageMask *mask = filter_page(&unseen->filter, part.x0, part.y0);
@@ -124,7 +124,7 @@ page_has_unseen(Unseen *unseen, const View *view, CellBox part)
 }
 
 bool
-unseen_in_range(Unseen *unseen, const View *view)
+unseen_in_range(UnseenCells *unseen, const View *view)
 {
 	CellBox box = view->targets;
 

@@ -1,6 +1,6 @@
 /*
  * unseen_cells.h
- *		The cells that have not been seen so far, for lines, polygons and choosing observers.
+ *		The cells that a line or polygon, or the observers chosen so far, have yet to see.
  */
 #ifndef VIEWSHED_UNSEEN_CELLS_H
 #define VIEWSHED_UNSEEN_CELLS_H
@@ -10,26 +10,29 @@
 #include "work/sweeps/seen_sets.h"
 #include "terrain/terrain.h"
 
-typedef struct Unseen
+typedef struct UnseenCells
 {
-	CellFilter filter; /* these two are for pages that are the terrain's */
+	CellFilter filter; /* it lets the unseen cells through, if the pages are the terrain's */
 	Terrain *terrain;
 	PageCache *pages;
-	Bitmapset *touched;
+	Bitmapset *touched; /* the pages in which anything has been seen */
 	MemoryContext context;
-	PageMask all;
-} Unseen;
+	PageMask all; /* stands for any other page */
+} UnseenCells;
 
-/* At first that is all cells of so many pages. */
-extern Unseen *unseen_create(Terrain *terrain, int32 page_count, size_t memory);
-extern void unseen_reset(Unseen *unseen);
-extern void unseen_destroy(Unseen *unseen);
+/* At first, and after a reset, all the cells of so many pages are unseen. */
+extern UnseenCells *unseen_create(Terrain *terrain, int32 page_count, size_t memory);
+extern void unseen_reset(UnseenCells *unseen);
+extern void unseen_destroy(UnseenCells *unseen);
 
-/* Both leave those of the block's cells that are unseen, and return whether there are any. */
-extern bool unseen_keep(Unseen *unseen, SetBlock *block);
-extern bool unseen_take(Unseen *unseen, SetBlock *block);
+/*
+ * Both cut a block down to its unseen cells, and return whether any are left.  The second also
+ * marks those as seen.
+ */
+extern bool unseen_keep(UnseenCells *unseen, SetBlock *block);
+extern bool unseen_take(UnseenCells *unseen, SetBlock *block);
 
-/* Has the view a target in range, with ground, that is unseen? */
-extern bool unseen_in_range(Unseen *unseen, const View *view);
+/* Is there an unseen cell with ground in the view's range? */
+extern bool unseen_in_range(UnseenCells *unseen, const View *view);
 
 #endif
