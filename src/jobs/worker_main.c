@@ -113,6 +113,7 @@ run_tasks(shm_toc *toc, RecordSender *sender)
 		(void) shared_tasks_add_done(runner.shared, runner.taken);
 		report->ran_a_task = true;
 	}
+	sharing_detach(runner.terrain, shared_terrain, launch_worker_number());
 	progress_measure(&progress);
 	report->usage = progress.own;
 	report->usage.bytes_spilled = spill->bytes_written;

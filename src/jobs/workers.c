@@ -74,7 +74,7 @@ share_job(Workers *workers, int count)
 	Scene *scene = workers->scene;
 	const Job *job = workers->job;
 	const char *query = debug_query_string ? debug_query_string : "";
-	size_t terrain_size = sharing_prepare(scene->terrain);
+	size_t terrain_size = sharing_prepare(scene->terrain, count);
 	const size_t sizes[KEY_COUNT + 1] = {
 		[KEY_JOB] = offsetof(SharedJob, reports) + count * sizeof(WorkerReport),
 		[KEY_TASKS] = shared_tasks_size(1 + count),

@@ -1,24 +1,20 @@
 /*
  * terrain.c
- *		The steps of opening a terrain.
+ *		Taking a terrain through its phases.
  */
 #include "postgres.h"
 
 #include <math.h>
 
+#include "assertions.h"
 #include "server/spill/budget.h"
-#include "terrain/tiles/extent.h"
+#include "terrain/checks/value_warnings.h"
 #include "terrain/pages/dem_page.h"
 #include "terrain/terrain.h"
+#include "terrain/tiles/extent.h"
 #include "terrain/tiles/units.h"
-#include "terrain/checks/value_warnings.h"
 
-typedef struct SurveyWatch
-{
-	Terrain *terrain;
-	SurveyScope *listing;
-} SurveyWatch;
-
+/* What ST_Terrain has set overrides the call's own arguments. */
 static TerrainDescription
 describe(const TerrainRequest *request)
 {
@@ -34,7 +30,7 @@ describe(const TerrainRequest *request)
 	return description;
 }
 
-/* All but the factor, which depends on the grid. */
+/* Returns the rules without their factor, which may follow from the SRID of a tile. */
 static ValueRules
 ground_rules(const TerrainDescription *description)
 {
@@ -43,6 +39,7 @@ ground_rules(const TerrainDescription *description)
 						.void_elevation = fmax(description->void_elevation, description->sea_level),
 						.sea_level = fmax(description->sea_level, -INFINITY)};
 
+	/* Pages can keep the stored unit only if nothing in another unit is ever mixed with them. */
 	rules.in_metres = rules.offset != 0 || values_are_levelled(&rules) || description->resample ||
 					  description->surface || description->screens;
 	return rules;
@@ -55,8 +52,11 @@ terrain_open(Postgis *postgis, const TerrainRequest *request, Spill *spill, Stas
 	Terrain *terrain = palloc(sizeof(Terrain));
 	const TerrainDescription *description = &terrain->description;
 
-	*terrain = (Terrain){
-		.description = describe(request), .spill = spill, .stash = stash, .progress = progress};
+	*terrain = (Terrain){.phase = TERRAIN_OPENED,
+						 .description = describe(request),
+						 .spill = spill,
+						 .stash = stash,
+						 .progress = progress};
 	terrain->values = ground_rules(description);
 	terrain->void_elevation = terrain->values.void_elevation;
 	if (description->ground)
@@ -77,6 +77,7 @@ terrain_dependence(const Terrain *terrain)
 {
 	RowDependence dependence = {0};
 
+	ASSERT(!terrain->in_worker);
 	dependence_add(&dependence, &terrain->source.relation.dependence);
 	dependence_add(&dependence, &terrain->surface.relation.dependence);
 	if (terrain->screens)
@@ -97,11 +98,13 @@ adopt_grid(Terrain *terrain, GridChoice choice)
 	terrain->values.factor =
 		units_settle(&terrain->source, tile, &terrain->crs, fmax(terrain->description.z_factor, 0));
 	terrain->z_factor = terrain->values.in_metres ? 1 : terrain->values.factor;
+	terrain->phase = TERRAIN_HAS_GRID;
 }
 
 void
 terrain_choose_grid(Terrain *terrain, Anchors *observers)
 {
+	ASSERT(terrain->phase == TERRAIN_OPENED);
 	adopt_grid(terrain,
 			   grid_choice_under(&terrain->source, observers, terrain->description.resample));
 }
@@ -109,72 +112,52 @@ terrain_choose_grid(Terrain *terrain, Anchors *observers)
 void
 terrain_choose_grid_in(Terrain *terrain, Datum area)
 {
+	ASSERT(terrain->phase == TERRAIN_OPENED);
 	adopt_grid(terrain, grid_choice_in(&terrain->source, area));
 }
 
 CellBox
 terrain_whole_extent(const Terrain *terrain)
 {
+	ASSERT(terrain->phase >= TERRAIN_HAS_GRID && !terrain->in_worker);
 	return extent_of_all(&terrain->source, &terrain->grid, terrain->focus_column);
 }
 
-static void
-watch_survey(const Survey *survey, void *argument)
+static DemSource *
+source_in_role(Terrain *terrain, CatalogRole role)
 {
-	SurveyWatch *watch = argument;
-
-	progress_report_listing(watch->terrain->progress, survey->tile_count);
-	if (!survey->source->is_surface)
-		watch->listing->check(watch->listing, survey->extent);
+	ASSERT(role < DEM_COUNT);
+	return role == CATALOG_GROUND ? &terrain->source : &terrain->surface;
 }
 
-static bool
-listing_needs(CellBox box, void *argument)
-{
-	SurveyScope *listing = ((SurveyWatch *) argument)->listing;
-
-	return listing->needs(listing, box);
-}
-
+/* Surveys the ground or the surface, and starts to collect evidence about it. */
 static Survey
-run_survey(SurveyWatch *watch, DemSource *source, const Region *region, const int32 focus[2])
+run_survey(Terrain *terrain, CatalogRole role, SurveyScope *scope, const Region *region,
+		   const int32 focus[2])
 {
-	Terrain *terrain = watch->terrain;
-	Survey survey = {.source = source,
+	Survey survey = {.source = source_in_role(terrain, role),
 					 .description = &terrain->description,
 					 .grid = &terrain->grid,
+					 .scope = scope,
 					 .region = region,
-					 .stash = terrain->stash,
 					 .focus = {focus[0], focus[1]},
-					 .check = watch_survey,
-					 .needs = listing_needs,
-					 .argument = watch};
+					 .stash = terrain->stash,
+					 .progress = terrain->progress,
+					 .inspector = evidence_inspector(&terrain->evidence[role])};
 
+	terrain->evidence[role] = evidence_start(&terrain->grid, &terrain->crs);
 	survey_run(&survey);
 	terrain->workers_can_read &= survey.workers_can_read;
 	terrain->needs_session |= survey.needs_session;
 	return survey;
 }
 
-/* For the next catalog, while it is listed. */
+/* Returns the bytes that the catalogs made so far leave for listing the next. */
 static size_t
 memory_left(const Terrain *terrain)
 {
-	return budget_for_processes() - Min(terrain_bookkeeping(terrain), budget_for_processes());
-}
-
-static Catalog *
-list_tiles(const Terrain *terrain, Catalog *catalog, const Survey *survey)
-{
-	const CrsFacts *facts = &terrain->crs.facts;
-	const double(*step)[2] = terrain->grid.place.step;
-	double unit = facts->unit * (facts->kind == CRS_GEOGRAPHIC ? facts->semi_major : 1);
-
-	catalog->oddities =
-		oddities_create(hypot(step[1][0], step[1][1]) * unit, crs_is_on_earth(&terrain->crs));
-	catalog->oddities->coloured = survey->coloured;
-	catalog_list_tiles(catalog, survey, memory_left(terrain));
-	return catalog;
+	return budget_for_processes() -
+		   Min(mosaic_bookkeeping(terrain->catalogs), budget_for_processes());
 }
 
 static Catalog *
@@ -183,25 +166,28 @@ unless_empty(Catalog *catalog)
 	return catalog->page_count > 0 ? catalog : NULL;
 }
 
-/* Unless voids are filled, nothing beyond the ground's bounds is ever looked at. */
+/*
+ * Makes the catalogs of the surface and the screens.  Unless voids are filled, no sight line
+ * leaves the ground's bounds, so nothing beyond those is listed.
+ */
 static void
-survey_over_ground(SurveyWatch *watch, const int32 focus[2])
+survey_over_ground(Terrain *terrain, SurveyScope *scope, const int32 focus[2])
 {
-	Terrain *terrain = watch->terrain;
 	const Catalog *ground = terrain->catalog;
 	const int32 *shift = ground->shift;
 	CellBox seen = values_are_levelled(&terrain->values)
-					   ? watch->listing->region->bounds
+					   ? scope->region->bounds
 					   : cells_shift(ground->bounds, -shift[0], -shift[1]);
-	Region *region = region_cut(watch->listing->region, seen, 0, 0);
+	Region *region = region_cut(scope->region, seen, 0, 0);
 	Region *shifted = region_cut(region, seen, shift[0], shift[1]);
 
 	if (terrain->description.surface)
 	{
-		Survey survey = run_survey(watch, &terrain->surface, region, focus);
+		Survey survey = run_survey(terrain, CATALOG_SURFACE, scope, region, focus);
+		Catalog *surface = catalog_over(ground, shifted->bounds);
 
-		terrain->catalogs[CATALOG_SURFACE] =
-			unless_empty(list_tiles(terrain, catalog_over(ground, shifted->bounds), &survey));
+		catalog_list_tiles(surface, &survey, memory_left(terrain));
+		terrain->catalogs[CATALOG_SURFACE] = unless_empty(surface);
 	}
 	if (terrain->screens)
 		terrain->catalogs[CATALOG_SCREENS] =
@@ -210,36 +196,43 @@ survey_over_ground(SurveyWatch *watch, const int32 focus[2])
 }
 
 void
-terrain_survey(Terrain *terrain, SurveyScope *listing, const int32 focus[2])
+terrain_survey(Terrain *terrain, SurveyScope *scope, const int32 focus[2])
 {
-	SurveyWatch watch = {terrain, listing};
-	bool fills_window = values_are_levelled(&terrain->values) && !cells_empty(listing->window);
+	bool fills_window = values_are_levelled(&terrain->values) && !cells_empty(scope->window);
 	Survey survey;
 
+	ASSERT(terrain->phase == TERRAIN_HAS_GRID);
 	terrain->workers_can_read = true;
-	survey = run_survey(&watch, &terrain->source, listing->region, focus);
-	if (fills_window || (!cells_empty(listing->window) && !cells_empty(survey.extent)))
-		extent_complete(&survey, listing->window);
+	survey = run_survey(terrain, CATALOG_GROUND, scope, scope->region, focus);
+
+	/* The tiles in range may leave a gap at the window's edge, with more of the DEM beyond it. */
+	if (fills_window || (!cells_empty(scope->window) && !cells_empty(survey.extent)))
+		extent_complete(&survey, scope->window);
 	terrain->catalog =
 		catalog_of_ground(&survey, &terrain->values, fills_window, memory_left(terrain));
-	terrain->catalogs[CATALOG_GROUND] = list_tiles(terrain, terrain->catalog, &survey);
+	catalog_list_tiles(terrain->catalog, &survey, memory_left(terrain));
+	terrain->catalogs[CATALOG_GROUND] = terrain->catalog;
 	if (terrain->description.surface || terrain->screens)
-		survey_over_ground(&watch, focus);
+		survey_over_ground(terrain, scope, focus);
 	terrain->grid = terrain->catalog->grid;
 	terrain->focus_column = focus[0] + terrain->catalog->shift[0];
+	terrain->phase = TERRAIN_SURVEYED;
 }
 
 bool
 terrain_covers(const Terrain *terrain, int32 x, int32 y)
 {
+	ASSERT(terrain->phase >= TERRAIN_SURVEYED);
 	return !isnan(terrain->void_elevation) || catalog_covers(terrain->catalog, x, y);
 }
 
 bool
 terrain_may_have_void_block(const Terrain *terrain, int32 x, int32 y)
 {
-	int32 number = catalog_find(terrain->catalog, x, y);
+	int32 number;
 
+	ASSERT(terrain->phase >= TERRAIN_SURVEYED);
+	number = catalog_find(terrain->catalog, x, y);
 	return isnan(terrain->void_elevation) &&
 		   (number == NO_PAGE || dem_page_has_void_block(terrain->catalog, number));
 }
@@ -247,42 +240,47 @@ terrain_may_have_void_block(const Terrain *terrain, int32 x, int32 y)
 size_t
 terrain_bookkeeping(const Terrain *terrain)
 {
-	size_t size = 0;
-	bool resamples = false;
-
-	for (CatalogRole role = 0; role < CATALOG_COUNT; role++)
-		if (terrain->catalogs[role])
-		{
-			size += catalog_memory(terrain->catalogs[role]) +
-					terrain->catalogs[role]->page_count * PAGE_CACHE_ENTRY_SIZE;
-			resamples |= terrain->catalogs[role]->resamples;
-		}
-	return size + (resamples ? resampler_size() : 0);
+	ASSERT(terrain->phase >= TERRAIN_SURVEYED);
+	return mosaic_bookkeeping(terrain->catalogs);
 }
 
 void
 terrain_load(Terrain *terrain, size_t memory, bool keep_pages)
 {
+	ASSERT(terrain->phase == TERRAIN_SURVEYED);
 	terrain->mosaic = mosaic_create(terrain->catalogs, terrain->spill, memory, keep_pages);
 	terrain->progress->exempt = mosaic_tile_context(terrain->mosaic);
+	terrain->phase = TERRAIN_LOADED;
 }
 
 Elevations *
 terrain_elevations(const Terrain *terrain)
 {
+	ASSERT(terrain->phase == TERRAIN_LOADED);
 	return mosaic_elevations(terrain->mosaic);
 }
 
 void
 terrain_release_all(Terrain *terrain)
 {
+	ASSERT(terrain->phase == TERRAIN_LOADED);
 	mosaic_release_all(terrain->mosaic);
 }
 
 PageFill
 terrain_valid_cells(Terrain *terrain, int32 number, PageMask *mask)
 {
+	ASSERT(terrain->phase == TERRAIN_LOADED);
 	return mosaic_valid_cells(terrain->mosaic, number, mask);
+}
+
+static void
+count_tiles(const Catalog *catalog, Progress *progress)
+{
+	int64 read = catalog_count_tiles_read(catalog);
+
+	progress->tiles_read += read;
+	progress->tiles_skipped += catalog->tile_count - read;
 }
 
 void
@@ -290,22 +288,19 @@ terrain_close(Terrain *terrain)
 {
 	Progress *progress = terrain->progress;
 
-	if (terrain->mosaic == NULL)
+	ASSERT(!terrain->in_worker && terrain->sharing_workers == 0);
+	if (terrain->phase != TERRAIN_LOADED)
 		return;
-	warnings_give(terrain->mosaic, terrain->catalog, &terrain->source, &terrain->description);
-	if (terrain->catalogs[CATALOG_SURFACE])
-		warnings_give(terrain->mosaic, terrain->catalogs[CATALOG_SURFACE], &terrain->surface,
-					  &terrain->description);
+	for (CatalogRole role = 0; role < DEM_COUNT; role++)
+		if (terrain->catalogs[role])
+			value_warnings_give(&terrain->evidence[role], terrain->mosaic, terrain->catalogs[role],
+								source_in_role(terrain, role), &terrain->description);
 	progress_measure(progress);
 	mosaic_destroy(terrain->mosaic);
 	terrain->mosaic = NULL;
+	terrain->phase = TERRAIN_CLOSED;
 	progress->exempt = NULL;
-	for (CatalogRole role = 0; role < CATALOG_SCREENS && progress->enabled; role++)
+	for (CatalogRole role = 0; role < DEM_COUNT && progress->enabled; role++)
 		if (terrain->catalogs[role])
-		{
-			int64 read = catalog_count_tiles_read(terrain->catalogs[role]);
-
-			progress->tiles_read += read;
-			progress->tiles_skipped += terrain->catalogs[role]->tile_count - read;
-		}
+			count_tiles(terrain->catalogs[role], progress);
 }

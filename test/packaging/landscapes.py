@@ -64,6 +64,9 @@ LANDSCAPES = [
     _landscape("turned", 0, 5, 37, (310, 240), (-700, 4, 3, 900, 3, -4), "f8", None, 80),
 ]
 
+# Tables on the first landscape's grid, each also with the suffixes _summarised and _computed.
+FAULTS = ("undeclared", "marked", "padded", "scaled")
+
 
 def raster(tile, srid):
     """A raster's well-known binary form."""
@@ -131,7 +134,25 @@ def _store_screens(session, land):
                         CREATE INDEX ON {land.name}_screens USING gist (geom)""")
 
 
+def _store_faulty(session, land):
+    """DEMs that get warnings. Each fault is in one part only, which a call may or may not read."""
+    grid = land.grid
+    height, width = grid.cells.shape
+    filled = np.where(grid.valid(), grid.cells, 500)
+    marked, padded = filled.copy(), filled.copy()
+    marked[40:44, 300:306], marked[400:403, 90:95] = -99, 9999
+    padded[height - 70:], padded[:, width - 90:] = 0, 0
+    for fault, cells in zip(FAULTS, (grid.cells, marked, padded, filled * 25)):
+        tiles = list(land.tiles(replace(grid, cells=cells, nodata=None)))
+        _store(session, fault, tiles, land.srid)
+        session.execute(f"""CREATE TABLE {fault}_summarised AS TABLE {fault};
+                            SELECT AddViewshedSummary('{fault}_summarised');
+                            CREATE VIEW {fault}_computed AS
+                                SELECT ST_SetSRID(rast, {land.srid}) AS rast FROM {fault}""")
+
+
 def create(session):
+    _store_faulty(session, LANDSCAPES[0])
     for land in LANDSCAPES:
         name = land.name
         _store(session, name, land.tiles(land.grid), land.srid)

@@ -9,13 +9,14 @@ import math
 from dataclasses import dataclass
 from random import Random
 
-from landscapes import LANDSCAPES
+from landscapes import FAULTS, LANDSCAPES
 
 SWEEPS = [("horizon", "gridlines"), ("horizon", "layers"), ("horizon", "geodesic"),
           ("horizon_dac", "gridlines"), ("horizon_dac", "layers"), ("radial_bands", "cells"),
           ("radial_sectors", "cells"), ("centrifugal", "cells")]
 MODELS = ["gridlines", "layers", "cells", "geodesic"]
 HEIGHTS = ("height", "elevation")
+ON_EARTH = [land for land in LANDSCAPES if land.srid]
 SHAPES = ("point", "points", "line", "polygon")
 
 
@@ -33,9 +34,9 @@ def named(options):
 class Dice(Random):
     """Makes up the parts of one call, all on one landscape."""
 
-    def __init__(self, seed, on_earth):
+    def __init__(self, seed, lands):
         super().__init__(seed)
-        self.land = self.choice([land for land in LANDSCAPES if land.srid or not on_earth])
+        self.land = self.choice(lands)
         self.height, self.width = self.land.grid.cells.shape
         self.focus = self.uniform(0, self.width), self.uniform(0, self.height)
 
@@ -247,14 +248,19 @@ def morning(dice):
     return f"{day(dice)} {hour}:{dice.randint(0, 59):02}+00"
 
 
+def faulty_dem(dice, table):
+    return dice.choice([f"'{table}'", f"'{table}'", f"ST_Terrain('{table}', sea_level => 0)",
+                        f"ST_Terrain('utm', surface => '{table}')"])
+
+
 def calls(seed):
     """Each function with each of its keywords. The seed decides all else."""
     made = []
 
-    def add(function, make, on_earth=False):
-        dice = Dice(f"{seed} {len(made)}", on_earth)
+    def add(function, make, lands=LANDSCAPES, dem=Dice.dem):
+        dice = Dice(f"{seed} {len(made)}", lands)
         arguments, options = make(dice)
-        sql = f"{function}({', '.join([dice.dem(), *arguments, *named(options)])})"
+        sql = f"{function}({', '.join([dem(dice), *arguments, *named(options)])})"
         made.append(Call(function, sql, dice.settings()))
 
     for sweep in SWEEPS:
@@ -289,7 +295,11 @@ def calls(seed):
                 d, whole, method=method, directions=d.randint(3, 12)))
         add("ST_Shadow", lambda d: terrain_map(
             d, whole, sun_azimuth=d.number(0, 360), sun_altitude=d.number(1, 8)))
-        add("ST_Shadow", lambda d: terrain_map(d, whole, at=morning(d)), on_earth=True)
+        add("ST_Shadow", lambda d: terrain_map(d, whole, at=morning(d)), ON_EARTH)
         add("ST_SunHours", lambda d: terrain_map(
-            d, whole, day=day(d), step=f"{d.randint(50, 150)} min"), on_earth=True)
+            d, whole, day=day(d), step=f"{d.randint(50, 150)} min"), ON_EARTH)
+    for fault in FAULTS:
+        for suffix in ("", "_summarised", "_computed"):
+            add("ST_Viewshed", lambda d: viewshed(d, *SWEEPS[0], SHAPES[:2]), LANDSCAPES[:1],
+                lambda d: faulty_dem(d, fault + suffix))
     return made

@@ -124,7 +124,7 @@ def test_the_calls_are_worth_comparing(old, expected):
     assert sum(outcome.sqlstate is not None for outcome in outcomes) <= 0.03 * len(outcomes)
     assert any(outcome.workers for outcome in outcomes)
     assert any(outcome.bytes_spilled for outcome in outcomes)
-    assert any(outcome.messages for outcome in outcomes if outcome.sqlstate is None)
+    assert any("undeclared NODATA" in text for outcome in outcomes for text in outcome.messages)
 
 
 @pytest.mark.parametrize("function, arguments", [

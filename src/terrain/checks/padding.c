@@ -4,16 +4,20 @@
  */
 #include <string.h>
 
+#include "assertions.h"
 #include "terrain/checks/padding.h"
 
-/* By chance a shore runs straight for a few cells, or along a whole side of a small tile. */
+/*
+ * A shore may run straight by chance for a few cells, or along a whole side of a small tile.  So
+ * the data must be so many cells wide and high, and longer if only one of its edges is cut.
+ */
 #define LEAST_DATA_SIDE 8
 #define LEAST_LONE_EDGE 64
 
 typedef struct PixelGrid
 {
 	const char *bytes;
-	size_t size; /* of one */
+	size_t size; /* of one pixel, in bytes */
 	int32_t width;
 } PixelGrid;
 
@@ -31,6 +35,7 @@ is_zero(const PixelGrid *pixels, int32_t x, int32_t y)
 	return memcmp(pixel_at(pixels, x, y), zero, pixels->size) == 0;
 }
 
+/* Returns the least box from the tile's first corner that holds every pixel other than zero. */
 static CellBox
 enclose_data(const PixelGrid *pixels, int32_t height)
 {
@@ -43,7 +48,10 @@ enclose_data(const PixelGrid *pixels, int32_t height)
 	return data;
 }
 
-/* Is nearly all of a row or column data?  If it is the only sign, it must not be a level wall. */
+/*
+ * Does the last row or column of the data look cut off, in that nine tenths of it are not zero?
+ * If it is the only such edge ("alone"), it must also be long, and not a level wall.
+ */
 static bool
 is_cut(const PixelGrid *pixels, CellBox edge, bool alone)
 {
@@ -70,6 +78,8 @@ padding_find_data(const RasterBand *band, int32_t width, int32_t height)
 	bool right;
 	bool below;
 
+	ASSERT(band->pixels != NULL);
+	/* A tile with a NODATA value is padded with that, and any padding covers the last pixel. */
 	if (band->format.least_void <= band->format.most_void || cells_empty(all) ||
 		!is_zero(&pixels, width - 1, height - 1))
 		return all;

@@ -213,6 +213,7 @@ catalog_list_tiles(Catalog *catalog, const Survey *survey, size_t memory)
 {
 	Tile tile;
 
+	catalog->inspector = survey->inspector;
 	catalog->tile_count = survey->tile_count;
 	catalog->decoded_count = survey->decoded_count;
 	catalog->may_have_files = survey->may_have_files;
@@ -280,19 +281,6 @@ catalog_next_tile(const Catalog *catalog, int64 *position, Tile *tile)
 	return true;
 }
 
-static bool
-note_tile(Catalog *catalog, const OpenTile *open, bool valid, bool padded)
-{
-	const PixelFormat *format = &open->stored.format;
-
-	/* Any process may set these, and none clears them. */
-	if (padded)
-		catalog->oddities->padded = true;
-	if (format->least_void <= format->most_void && !catalog->oddities->declares_nodata)
-		catalog->oddities->declares_nodata = true;
-	return valid;
-}
-
 bool
 catalog_open_tile(Catalog *catalog, const Tile *tile, CellBox part, MemoryContext context,
 				  ElevationPage *page, OpenTile *open)
@@ -305,7 +293,12 @@ catalog_open_tile(Catalog *catalog, const Tile *tile, CellBox part, MemoryContex
 	if (decoded && *decoded)
 		stash_read(catalog->stash, *decoded, &open->stored, sizeof(open->stored));
 	if (tile->datum == NOWHERE || (decoded && *decoded))
-		return note_tile(catalog, open, open->stored.offset != NOWHERE, tile->padded);
+	{
+		band =
+			(RasterBand){.format = open->stored.format, .all_void = open->stored.offset == NOWHERE};
+		catalog->inspector.opened(catalog->inspector.state, tile, &band);
+		return !band.all_void;
+	}
 
 	caller = MemoryContextSwitchTo(context);
 	band =
@@ -320,7 +313,8 @@ catalog_open_tile(Catalog *catalog, const Tile *tile, CellBox part, MemoryContex
 	}
 	open->stored.format = band.format;
 	open->pixels = band.pixels;
-	return note_tile(catalog, open, !band.all_void, tile_is_padded(tile, &band));
+	catalog->inspector.opened(catalog->inspector.state, tile, &band);
+	return !band.all_void;
 }
 
 bool

@@ -2,100 +2,127 @@
  * catalog.h
  *		Which tiles lie under each page.
  *
- * Only pages with a tile are listed, so empty space costs nothing.  Each has a
- * chain of links to tile records, in the stash.  From here on, coordinates are
- * shifted so that no ground is negative and its largest tile starts a page.
+ * Tiles come in any size and order, with gaps and overlaps, while algorithms ask for pages of
+ * 256 x 256 cells.  The catalog translates, so that nothing after it depends on the tiling.  It
+ * lists only pages that have a tile, so empty space costs nothing.  Each page has a chain of links
+ * to the records of its tiles.  Chains and records are in the stash, where they can spill.
  *
- * The surface and the screens have catalogs of their own, over the ground's.
+ * From here on, columns and rows are shifted from those of the survey, so that none of the ground
+ * is negative, and its largest tile starts at the corner of a page.  The surface and the screens
+ * have catalogs of their own, on the same pages as the ground's.
+ *
+ * A catalog has two phases.  While it is being listed, pages can be added but have no numbers.
+ * Afterwards the pages are fixed, and only what is known about each can change.
  */
 #ifndef VIEWSHED_CATALOG_H
 #define VIEWSHED_CATALOG_H
 
 #include "server/spill/page_cache.h"
-#include "terrain/checks/value_evidence.h"
 #include "terrain/tiles/survey.h"
 
+/* How many of a page's cells are valid.  Only those within the catalog's bounds count. */
 typedef enum PageFill
 {
-	FILL_UNREAD,
+	FILL_UNREAD, /* it is not known */
 	FILL_VOID,
 	FILL_MIXED,
-	FILL_COMPLETE /* every cell within the catalog's bounds is valid */
+	FILL_COMPLETE
 } PageFill;
 
-/* Any process that reads a page writes the same facts, so none locks. */
+/*
+ * What is known about one page.  While workers run, the entries are in shared memory.  They need no
+ * lock, because every process that reads a page writes the same values into its entry.
+ */
 typedef struct PageEntry
 {
-	uint64 key;
-	int64 chain;
-	float top;
-	uint8 fill;
-	bool asked; /* for its top at least */
-	bool has_void_block;
-	bool resampled;	 /* some of its tiles are */
-	bool summarised; /* all of its tiles are */
-	char status;	 /* for the hash table that collects the entries */
+	uint64 key;			 /* the page's first row in the high half, and first column in the low */
+	int64 chain;		 /* where its first link is in the stash, or NOWHERE */
+	float top;			 /* no cell is higher; +infinity if nothing is known */
+	uint8 fill;			 /* a PageFill */
+	bool asked;			 /* an algorithm has asked about the page, if only for its top */
+	bool has_void_block; /* false until the page is read */
+	bool resampled;		 /* some of its tiles are on another grid */
+	bool summarised;	 /* all of its tiles have a summary */
+	char status;		 /* for the hash table that collects the entries */
 } PageEntry;
 
 typedef struct Catalog
 {
 	ValueRules values;
 	Grid grid;
-	int32 shift[2]; /* from the survey's coordinates */
-	CellBox bounds; /* of all wanted cells */
+	int32 shift[2]; /* is added to the survey's columns and rows */
+	CellBox bounds; /* around all cells that the call may read */
 	int64 tile_count;
-	int32 page_count;
-	int32 decoded_count;
-	bool may_have_files;
-	bool resamples;
-	bool needs_doubles; /* known before any page is made */
+	int32 page_count;	 /* 0 while the catalog is being listed */
+	int32 decoded_count; /* the length of "decoded" */
+	bool may_have_files; /* some tile may be out-of-database */
+	bool resamples;		 /* some tile is on another grid */
+	bool needs_doubles;	 /* it is known beforehand that floats would round some page */
 
-	/* Each process has its own pointers. */
+	/* The rest are pointers, which each process has to set for itself. */
 	Stash *stash;
-	Oddities *oddities;			/* NULL for screens */
-	struct pages_hash *listing; /* holds the pages until they are all listed */
-	PageEntry *pages;			/* row by row */
-	int64 *decoded;				/* where a tile's StoredPixels are, once it is decoded; else 0 */
+	TileInspector inspector;	/* unset for screens, which have no tiles */
+	struct pages_hash *listing; /* the pages while they are being listed, and afterwards NULL */
+	PageEntry *pages;			/* the pages row by row, but NULL while they are being listed */
+
+	/*
+	 * A tile under several pages is decompressed once by a process, which then keeps its pixels in
+	 * the stash.  By Tile.decoded_index, this says where their StoredPixels are, or has 0.
+	 */
+	int64 *decoded;
 } Catalog;
 
-/* These two start an empty catalog.  With "every_page", the ground lists those without a tile too.
+/*
+ * Starts listing the ground's catalog, and chooses the shift.  With "every_page" it lists all pages
+ * within its bounds, even those without a tile, and raises an error if they would exceed "memory".
  */
 extern Catalog *catalog_of_ground(const Survey *survey, const ValueRules *values, bool every_page,
 								  size_t memory);
+
+/* Starts listing a catalog of what stands on the ground.  Its voids are never filled. */
 extern Catalog *catalog_over(const Catalog *ground, CellBox bounds);
 
 /* Lists a survey's tiles, and ends the listing.  Raises an error if it would exceed "memory". */
 extern void catalog_list_tiles(Catalog *catalog, const Survey *survey, size_t memory);
 
-/* The steps of that.  An entry stays where it is until another is asked for. */
+/*
+ * These three are for listing something other than tiles.  The first returns the entry of the page
+ * that holds a cell, adding it if need be.  The pointer is good only until the next such call.
+ */
 extern PageEntry *catalog_list_page(Catalog *catalog, int32 x, int32 y);
 extern size_t catalog_listing_memory(const Catalog *catalog);
 extern void catalog_end_listing(Catalog *catalog);
 
-/* What one process holds for it. */
+/* All the functions below need a catalog whose listing has ended. */
+
+/* Returns the bytes that each process holds for the catalog, apart from the stash. */
 extern size_t catalog_memory(const Catalog *catalog);
 
-/* The number of the page that holds a cell, or NO_PAGE. */
+/* Returns the number of the page that holds a cell, or NO_PAGE if that is not listed. */
 extern int32 catalog_find(const Catalog *catalog, int32 x, int32 y);
 extern CellBox catalog_page_box(const Catalog *catalog, int32 number);
 
-/* Walks a page's chain from PageEntry.chain; returns false at its end. */
+/* Gives a page's next tile, or returns false after its last.  "position" starts as its chain. */
 extern bool catalog_next_tile(const Catalog *catalog, int64 *position, Tile *tile);
 
 /*
- * Gets at the pixels for a part of a tile, in the context if need be; false if all are void.
- * It may overwrite "page", which is NULL or the blank one that the part is for.
+ * Makes a part of a tile ready for tile_paint(), and returns false if the whole tile is void.  If
+ * the tile has to be fetched, its pixels are allocated in "context".  "page" may be NULL.  If it is
+ * the still empty page that the part is for, the tile may be decompressed straight into it.
  */
 extern bool catalog_open_tile(Catalog *catalog, const Tile *tile, CellBox part,
 							  MemoryContext context, ElevationPage *page, OpenTile *open);
 
-/* Bounds the ground of a summarised tile. */
+/* Returns an upper bound on the elevations of a tile that has a summary, in the pages' unit. */
 extern float catalog_tile_top(const Catalog *catalog, const Tile *tile);
 
+/* Does any tile lie over a cell?  It may still have NODATA there. */
 extern bool catalog_covers(const Catalog *catalog, int32 x, int32 y);
+
+/* Counts the tiles that lie under a page which has been read. */
 extern int64 catalog_count_tiles_read(const Catalog *catalog);
 
-/* The catalogs of one terrain.  Those over the ground are NULL if they have no page. */
+/* The catalogs of one terrain.  Those of the surface and screens are NULL if they have no page. */
 typedef enum CatalogRole
 {
 	CATALOG_GROUND,
@@ -103,5 +130,8 @@ typedef enum CatalogRole
 	CATALOG_SCREENS,
 	CATALOG_COUNT
 } CatalogRole;
+
+/* So many of the first roles are DEMs, which are made of tiles. */
+#define DEM_COUNT CATALOG_SCREENS
 
 #endif

@@ -80,8 +80,8 @@ dem_page_assemble(const DemPageReader *reader, Catalog *catalog, int32 number, E
 		return false;
 	facts = kernels()->find_peaks(page);
 	if (number != NO_PAGE)
-		oddities_note_cells(catalog->oddities, rules, page, bounded_box(catalog, number),
-							facts.lowest, facts.highest);
+		catalog->inspector.painted(catalog->inspector.state, rules, page,
+								   bounded_box(catalog, number), facts.lowest, facts.highest);
 
 	if (resampled || values_are_scaled(rules) ||
 		(values_are_levelled(rules) &&

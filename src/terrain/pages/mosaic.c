@@ -293,13 +293,32 @@ mosaic_release_all(Mosaic *mosaic)
 		page_cache_drop(mosaic->cache, i);
 }
 
+static bool
+any_resamples(Catalog *const catalogs[CATALOG_COUNT])
+{
+	for (CatalogRole role = 0; role < DEM_COUNT; role++)
+		if (catalogs[role] && catalogs[role]->resamples)
+			return true;
+	return false;
+}
+
+size_t
+mosaic_bookkeeping(Catalog *const catalogs[CATALOG_COUNT])
+{
+	size_t size = any_resamples(catalogs) ? resampler_size() : 0;
+
+	for (CatalogRole role = 0; role < CATALOG_COUNT; role++)
+		if (catalogs[role])
+			size +=
+				catalog_memory(catalogs[role]) + catalogs[role]->page_count * PAGE_CACHE_ENTRY_SIZE;
+	return size;
+}
+
 Mosaic *
 mosaic_create(Catalog *const catalogs[CATALOG_COUNT], Spill *spill, size_t memory, bool keep_pages)
 {
 	Mosaic *mosaic = palloc(sizeof(Mosaic));
 	Catalog *catalog = catalogs[CATALOG_GROUND];
-	bool resamples =
-		catalog->resamples || (catalogs[CATALOG_SURFACE] && catalogs[CATALOG_SURFACE]->resamples);
 
 	*mosaic = (Mosaic){
 		.ground = {ground_top, ground_peaks, ground_page, ground_release, &mosaic->ground},
@@ -321,7 +340,7 @@ mosaic_create(Catalog *const catalogs[CATALOG_COUNT], Spill *spill, size_t memor
 	/* Unlike the usual context, this kind keeps its first block for large allocations too. */
 	mosaic->reader.tile_context = GenerationContextCreate(spill->context, "viewshed tile", 0,
 														  USUAL_TILE_MEMORY, 8 * USUAL_TILE_MEMORY);
-	if (resamples)
+	if (any_resamples(catalogs))
 		mosaic->reader.resampler = resampler_create(spill->context, mosaic->reader.tile_context);
 	start_cache(mosaic);
 	return mosaic;

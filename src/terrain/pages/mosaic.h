@@ -12,6 +12,9 @@
 
 typedef struct Mosaic Mosaic;
 
+/* Returns the bytes that a mosaic and its catalogs take apart from the pages themselves. */
+extern size_t mosaic_bookkeeping(Catalog *const catalogs[CATALOG_COUNT]);
+
 /* With "keep_pages", released pages stay for the next observer. */
 extern Mosaic *mosaic_create(Catalog *const catalogs[CATALOG_COUNT], Spill *spill, size_t memory,
 							 bool keep_pages);

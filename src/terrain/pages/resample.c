@@ -93,6 +93,7 @@ paint_tile(Resampler *resampler, const Tile *tile, CellBox window)
 static void
 note_window(const Resampler *resampler, CellBox window)
 {
+	const TileInspector *inspector = &resampler->catalog->inspector;
 	ValueRules rules = resampler->catalog->values;
 	double lowest = INFINITY;
 	double highest = -INFINITY;
@@ -106,8 +107,8 @@ note_window(const Resampler *resampler, CellBox window)
 			highest = GREATER(cell, highest);
 		}
 	rules.factor = resampler->factor;
-	oddities_note_cells(resampler->catalog->oddities, &rules, resampler->window, window,
-						float_at_least(lowest), float_at_least(highest));
+	inspector->painted(inspector->state, &rules, resampler->window, window, float_at_least(lowest),
+					   float_at_least(highest));
 }
 
 static void

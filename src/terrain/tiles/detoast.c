@@ -6,9 +6,11 @@
 
 #include "access/detoast.h"
 #include "access/toast_compression.h"
+#include "catalog/pg_class.h"
 #include "fmgr.h"
 #include "miscadmin.h"
 #include "storage/lock.h"
+#include "utils/lsyscache.h"
 
 #include "server/compat.h"
 #include "formats/pglz.h"
@@ -56,6 +58,8 @@ detoast_raster_into(struct varlena *datum, void *room, size_t room_size)
 
 	if (fetched != datum && fetched != raster)
 		pfree(fetched);
+
+	/* Pixels are read in place, and a value within a row may not be aligned for doubles. */
 	return (uintptr_t) raster % sizeof(double) == 0 ? raster : pg_detoast_datum_copy(raster);
 }
 
@@ -65,18 +69,37 @@ detoast_raster(struct varlena *datum)
 	return detoast_raster_into(datum, NULL, 0);
 }
 
+/* Returns the TOAST table that a value is stored in, or InvalidOid if it is in none. */
+static Oid
+toast_table_of(const struct varlena *datum)
+{
+	struct varatt_external pointer;
+
+	if (!VARATT_IS_EXTERNAL_ONDISK(datum))
+		return InvalidOid;
+	VARATT_EXTERNAL_GET_POINTER(pointer, datum);
+	return pointer.va_toastrelid;
+}
+
+bool
+detoast_needs_leader(const struct varlena *datum)
+{
+	Oid oid = toast_table_of(datum);
+
+	return OidIsValid(oid) && get_rel_persistence(oid) == RELPERSISTENCE_TEMP;
+}
+
 bool
 detoast_needs_session(const struct varlena *datum)
 {
-	struct varatt_external pointer;
+	Oid oid = toast_table_of(datum);
 	LOCKTAG table;
 
-	if (!VARATT_IS_EXTERNAL_ONDISK(datum))
+	if (!OidIsValid(oid))
 		return false;
-	VARATT_EXTERNAL_GET_POINTER(pointer, datum);
-	SET_LOCKTAG_RELATION(table, MyDatabaseId, pointer.va_toastrelid);
+	SET_LOCKTAG_RELATION(table, MyDatabaseId, oid);
 
-	/* Whatever gives a table or its index new files keeps such a lock on it to the end. */
+	/* Any command that gives a table or its index new files holds one of these locks to the end. */
 	for (LOCKMODE mode = ShareUpdateExclusiveLock; mode <= AccessExclusiveLock; mode++)
 		if (lock_is_held(&table, mode))
 			return true;

@@ -7,7 +7,6 @@
 #include <math.h>
 
 #include "terrain/tiles/detoast.h"
-#include "terrain/checks/value_evidence.h"
 #include "terrain/tiles/survey.h"
 
 /* A tile this small is cheaper to decompress for each of its pages than to keep. */
@@ -53,11 +52,13 @@ consider_reference(ReferenceTile *best, ReferenceTile other)
 static void
 record_tile(Survey *survey, const SourceTile *source, Tile *tile)
 {
-	if (survey->tile_count == 0)
-		survey->coloured = oddities_is_coloured(source);
+	RasterBand band;
+
 	tile->number = survey->tile_count++;
 	tile->previous = survey->last_tile;
-	survey->workers_can_read &= tile_store(tile, source, survey->stash);
+	band = tile_store(tile, source, survey->stash);
+	survey->inspector.listed(survey->inspector.state, source, &band, tile);
+	survey->workers_can_read &= !detoast_needs_leader(source->datum);
 	survey->may_have_files |= tile_may_be_outside(tile, source);
 	survey->needs_session |= survey->may_have_files || source->header.srid != survey->grid->srid ||
 							 detoast_needs_session(source->datum);
@@ -70,7 +71,9 @@ record_tile(Survey *survey, const SourceTile *source, Tile *tile)
 void
 survey_report_extent(const Survey *survey)
 {
-	survey->check(survey, survey->argument);
+	progress_report_listing(survey->progress, survey->tile_count);
+	if (!survey->source->is_surface)
+		survey->scope->check(survey->scope, survey->extent);
 }
 
 static void
@@ -126,7 +129,7 @@ is_in_range(CellBox box, void *argument)
 	const Survey *survey = argument;
 
 	return region_touches(survey->region, box) &&
-		   survey->needs(cells_intersect(box, survey->region->bounds), survey->argument);
+		   survey->scope->needs(survey->scope, cells_intersect(box, survey->region->bounds));
 }
 
 static NEVER_RETURNS void

@@ -8,12 +8,9 @@
 #include <math.h>
 
 #include "access/detoast.h"
-#include "catalog/pg_class.h"
 #include "miscadmin.h"
-#include "utils/lsyscache.h"
 
 #include "server/compat.h"
-#include "terrain/checks/padding.h"
 #include "engine/kernels/kernels.h"
 #include "terrain/tiles/detoast.h"
 #include "terrain/tiles/tile.h"
@@ -24,17 +21,6 @@
 
 /* Rows of a strip that are read at a time. */
 #define STRIP_BATCH 32
-
-static bool
-is_in_temporary_table(struct varlena *datum)
-{
-	struct varatt_external pointer;
-
-	if (!VARATT_IS_EXTERNAL_ONDISK(datum))
-		return false;
-	VARATT_EXTERNAL_GET_POINTER(pointer, datum);
-	return get_rel_persistence(pointer.va_toastrelid) == RELPERSISTENCE_TEMP;
-}
 
 static RasterBand
 read_band(const Tile *tile, const struct varlena *raster)
@@ -49,7 +35,7 @@ read_band(const Tile *tile, const struct varlena *raster)
 	return band;
 }
 
-bool
+RasterBand
 tile_store(Tile *tile, const SourceTile *source, Stash *stash)
 {
 	struct varlena *datum = source->datum;
@@ -78,14 +64,13 @@ tile_store(Tile *tile, const SourceTile *source, Stash *stash)
 		band = read_band(tile, datum);
 		if (band.pixels || band.all_void)
 		{
-			tile->padded = tile_is_padded(tile, &band);
 			tile->pixels = tile_store_pixels(tile, &band, stash);
-			return true;
+			return band;
 		}
 	}
 	tile->datum_size = VARSIZE_ANY(datum);
 	tile->datum = stash_append(stash, datum, tile->datum_size);
-	return !is_in_temporary_table(datum);
+	return (RasterBand){.pixels = NULL};
 }
 
 bool
@@ -134,17 +119,6 @@ pixel_of(const Tile *tile, const RasterBand *band, int32 x, int32 y)
 	size_t index = (size_t) (y - tile->box.y0) * (tile->box.x1 - tile->box.x0) + (x - tile->box.x0);
 
 	return (const char *) band->pixels + index * pixel_size(band->format.type);
-}
-
-bool
-tile_is_padded(const Tile *tile, const RasterBand *band)
-{
-	CellBox data;
-
-	if (band->all_void)
-		return false;
-	data = padding_find_data(band, tile->box.x1 - tile->box.x0, tile->box.y1 - tile->box.y0);
-	return tile->wanted.x1 > tile->box.x0 + data.x1 || tile->wanted.y1 > tile->box.y0 + data.y1;
 }
 
 StoredPixels

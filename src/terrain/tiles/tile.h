@@ -58,7 +58,7 @@ typedef struct OpenTile
 } OpenTile;
 
 /* Fills in the record's storage; returns whether parallel workers can read it. */
-extern bool tile_store(Tile *tile, const SourceTile *source, Stash *stash);
+extern RasterBand tile_store(Tile *tile, const SourceTile *source, Stash *stash);
 
 /* Might the band of a stored tile turn out to be a file, which only PostGIS may read? */
 extern bool tile_may_be_outside(const Tile *tile, const SourceTile *source);
@@ -68,9 +68,6 @@ extern bool tile_may_be_page(const Tile *tile, CellBox part, const ElevationPage
 
 /* Fetches and decompresses a datum: in the current memory context, or over such a page. */
 extern RasterBand tile_fetch(const Tile *tile, const Stash *stash, ElevationPage *page);
-
-/* Does padding seem to lie among the wanted cells? */
-extern bool tile_is_padded(const Tile *tile, const RasterBand *band);
 
 extern StoredPixels tile_store_pixels(const Tile *tile, const RasterBand *band, Stash *stash);
 
