@@ -20,6 +20,10 @@
 	tuplesort_getdatum(sort, true, value, is_null, NULL)
 #endif
 
+#if PG_VERSION_NUM >= 170000
+#define IsBackgroundWorker AmBackgroundWorkerProcess()
+#endif
+
 /* Version 15 does not export a function that it declares. */
 #define SQL_FUNCTION(name)                                                                         \
 	extern PGDLLEXPORT Datum name(PG_FUNCTION_ARGS);                                               \
