@@ -11,8 +11,8 @@ REGRESS_OPTS = --inputdir=test $(addprefix --load-extension=,postgis postgis_ras
 
 PG_CPPFLAGS = -Isrc -MMD -MP
 EXTRA_CLEAN = $(OBJS:.o=.d)
-# Fused multiply-add would make results depend on the processor.
-PG_CFLAGS = -O3 -ffp-contract=off -fno-math-errno -fno-trapping-math
+include scripts/arithmetic.mk
+PG_CFLAGS = -O3 $(ARITHMETIC_FLAGS)
 # Export only the entry points, as PostgreSQL itself arranges from version 16 on.
 PG_CFLAGS += -fvisibility=hidden '-DPGDLLEXPORT=__attribute__((visibility("default")))'
 
@@ -23,6 +23,10 @@ PG_CONFIG ?= pg_config
 PGXS := $(wildcard $(shell $(PG_CONFIG) --pgxs 2>/dev/null))
 ifdef PGXS
 include $(PGXS)
+# By default i386 computes in the x87's long doubles, which round differently and fit no vector.
+ifneq ($(filter __i386__,$(shell $(CC) $(CFLAGS) -dM -E -x c /dev/null)),)
+override CFLAGS += -msse2 -mfpmath=sse
+endif
 else
 all install installcheck clean:
 	$(error $(PG_CONFIG) finds no PGXS: set PG_CONFIG, or run "scripts/setup build")
@@ -37,7 +41,7 @@ src/jobs/build_stamp.o: $(STAMPED_OBJS)
 src/jobs/build_stamp.o: private override CPPFLAGS += \
 	-DBUILD_STAMP='"$(shell cat $(STAMPED_OBJS) | cksum)"'
 
-$(OBJS): Makefile
+$(OBJS): Makefile scripts/arithmetic.mk
 -include $(OBJS:.o=.d)
 
 # demo, test, bench and the other targets that also run on a bare machine

@@ -33,7 +33,7 @@ pictures:
 	@scripts/python -m manual pictures
 
 test:
-	@scripts/setup build test
+	@scripts/setup build test $(if $(findstring processors,$(ONLY)),processors)
 	@scripts/run-tests $(ONLY)
 
 test-integration:

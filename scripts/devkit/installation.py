@@ -11,8 +11,8 @@ from pathlib import Path
 from devkit import CHECKOUT, Failure
 from devkit.commands import run
 
-BUILD_INPUTS = ("Makefile", "viewshed.control", "scripts/development.mk", "sql/*.sql",
-                "sql/source/*", "src/**/*.[ch]")
+BUILD_INPUTS = ("Makefile", "viewshed.control", "scripts/*.mk", "sql/*.sql", "sql/source/*",
+                "src/**/*.[ch]")
 
 
 @functools.cache
@@ -41,7 +41,7 @@ def stage_with_asserts(destdir: Path, source: Path = CHECKOUT) -> None:
     """The same with assertions compiled in, in a tree whose objects no plain make can find."""
     tree = source / "build" / "asserts"
     with locked(source / "viewshed.control"):
-        _link_sources(source, tree)
+        link_sources(source, tree)
     stage(destdir, tree, f"COPT={os.environ.get('COPT', '')} -DVIEWSHED_ASSERTS")
 
 
@@ -62,7 +62,8 @@ def locked(path: Path) -> Iterator[None]:
         yield
 
 
-def _link_sources(source: Path, tree: Path) -> None:
+def link_sources(source: Path, tree: Path) -> None:
+    """Fills a tree with links to all that make reads, so that it can build objects of its own."""
     for link in list(tree.rglob("*")):
         if link.is_symlink() and not link.exists():
             link.unlink()

@@ -36,6 +36,12 @@ extern void check_failed(const char *file, int line, const char *format, ...)
 /* Says what later failures are about. */
 extern void check_context(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
+/*
+ * Adds results of the product to the running test's digest, which has to be the same on every
+ * processor.  So what a test records must not depend on which kernels the processor has.
+ */
+extern void check_record(const double *results, size_t count);
+
 /* Zeroed, and never NULL. */
 extern void *allocate(size_t count, size_t size);
 

@@ -81,6 +81,7 @@ judge_measure(Scene *scene, const Algorithm *algorithm, Measure measure,
 	Outcome *other;
 
 	CHECK(ample->host.lists_opened == 0, "opens a list though all fits");
+	check_record(ample->values, scene_cell_count(scene));
 	compare(ample, answers, algorithm != algorithm_named("centrifugal"));
 	other = scene_sweep(scene, algorithm, measure, scene_least_memory(scene, algorithm));
 	CHECK(other->host.lacked == 0, "asks for %zu bytes", other->host.lacked);

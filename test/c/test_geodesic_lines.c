@@ -28,6 +28,7 @@ lines_follow_great_circles(int seed)
 		/* Along the line too, an obstacle is only placed to a share of a cell. */
 		double slack = isinf(found) ? 0 : 1e-3 * fabs(found) + 1e-3;
 
+		check_record(&found, 1);
 		for (int k = 0;
 			 k < 41 && !(found >= expected.least - slack && found <= expected.most + slack); k++)
 		{

@@ -30,6 +30,7 @@ sweep_in_every_way(Scene *scene, Measure measure)
 	Algorithm sliced = *algorithms[0];
 	Outcome *other;
 
+	check_record(ample->values, scene_cell_count(scene));
 	sliced.sweep_part = random_chance(0.5) ? sweep_in_slices : sliced.sweep_part;
 	CHECK(ample->host.lists_opened == 0, "opens a list though all fits");
 	simd_choose((SimdLevel) random_int(SIMD_PORTABLE, GREATER((int) best - 1, 0)));

@@ -70,6 +70,7 @@ horizons(int seed)
 		double found =
 			sight_line_to(&lines, scene.terrain.box.x0 + x, scene.terrain.box.y0 + y, &crest);
 
+		check_record(&found, 1);
 		CHECK(isnan(expected) || is_close(found, expected), "(%d, %d) is %.17g, not %.17g", x, y,
 			  found, expected);
 		CHECK(crest.found == (found > -INFINITY), "(%d, %d) has no crest, or no horizon", x, y);
@@ -201,6 +202,7 @@ skylines(int seed)
 		double ratio = metric_distance(&view.metric, dx, dy) /
 					   metric_distance(&view.metric, found.dx, found.dy);
 
+		check_record((double[]){found.dx, found.dy, found.relief}, found.found ? 3 : 0);
 		CHECK(found.found ? is_close(found.relief * ratio, horizon) : !crest.found,
 			  "towards (%d, %d) it is %.17g, not %.17g", dx, dy, found.relief * ratio, horizon);
 	}

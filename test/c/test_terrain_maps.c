@@ -188,6 +188,8 @@ run_map(const Study *study, Setting setting, Values *values)
 	mapper = mapper_create(&map, &terrains[0].elevations, &host.host);
 	mapper_run(mapper, &zone, &study->wanted, &values->sink);
 	mapper_free(mapper);
+	for (int row = 0; row < ZONE_SIDE; row++)
+		check_record(values->cells[row], ZONE_SIDE);
 	CHECK(host.held == 0 && host.peak <= setting.memory, "it held %zu bytes, and kept %zu",
 		  host.peak, host.held);
 	test_host_clear(&host);
