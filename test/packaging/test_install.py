@@ -83,6 +83,12 @@ def test_debian_package(installed_deb: str) -> None:
     assert str(pg_directory("pkglibdir") / "viewshed.so") in run("dpkg", "-L", installed_deb)
     assert_works(Cluster(install=None))
 
+    # A library may not load in an older minor release than the one whose headers built it.
+    headers = (pg_directory("includedir-server") / "pg_config.h").read_text()
+    [(major, minor)] = re.findall(r'#define PG_VERSION "(\d+)\.(\d+)', headers)
+    depends = run("dpkg-query", "--show", "--showformat=${Depends}", installed_deb).split(", ")
+    assert f"postgresql-{major} (>= {major}.{minor})" in depends
+
 
 def test_archive_meets_the_pgxn_meta_spec(archive: Path) -> None:
     top = zipfile.Path(archive, f"{archive.stem}/")
