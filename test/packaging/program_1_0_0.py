@@ -1,11 +1,7 @@
 """A user's database and queries, written against 1.0.0. They never follow later versions."""
 
-from typing import Any
-
-import psycopg2
 import ridge
-
-from devkit.session import Session
+from programs import Program, calls_in_every_style
 
 # Hills of 300 x 270 cells with voids and two bands, as one value and as tiles.
 TERRAIN = """
@@ -54,18 +50,8 @@ def calls_of(function: str, form: str) -> dict[str, str]:
     options = {name: value for name, value in OPTIONS.items()
                if name not in FUNCTIONS[function].split()
                and (name, form) != ("rast_column", "raster")}
-    source, dem = ("", "'hills'") if form == "text" else ("whole, ", "whole.rast")
     target = {"target": TARGETS} if function in ("ST_LineOfSight", "ST_IsVisible") else {}
-    given = {"dem": dem, "observer": OBSERVER_WITH_Z, **target, **options}
-    styles = {
-        "defaults": [dem, OBSERVER, *target.values()],
-        "positional": list(given.values()),
-        # The earth is curved here, so that refraction counts.
-        "named": [f"{name} => {value}" for name, value in reversed(given.items())
-                  if name != "curvature"]}
-    return {f"{function}_{form}_{style}".lower():
-            f"SELECT r.* FROM {source}{function}({', '.join(arguments)}) AS r"
-            for style, arguments in styles.items()}
+    return calls_in_every_style(function, form, {"observer": OBSERVER_WITH_Z, **target}, options)
 
 
 CALLS = {name: query for function in FUNCTIONS for form in ("text", "raster")
@@ -88,62 +74,26 @@ MISTAKES = [
     f"SELECT ST_Viewshed('hills', {OBSERVER}, algorithm => 'absent')",
 ]
 
-SIGNATURES = """
-    SELECT p.oid::regprocedure::text, pg_get_function_arguments(p.oid),
-           pg_get_function_result(p.oid), ARRAY(SELECT unnest(proacl)::text ORDER BY 1)
-    FROM pg_proc p WHERE proname = ANY (%s) ORDER BY 1"""
-NAMES = [name.lower() for name in [*FUNCTIONS, "AddViewshedSummary", "DropViewshedSummary"]]
+# Functions keep their settings in the catalog, and so in a dump.
+SETTINGS = {"work_mem": "'4MB'", "max_workers": "0", "progress": "on", "max_cells": "1000"}
+FUNCTIONS_WITH_SETTINGS = ";".join(
+    f"""CREATE FUNCTION under_{name}() RETURNS raster SET viewshed.{name} = {value}
+        RETURN ST_Viewshed('hills', {OBSERVER}, 40)""" for name, value in SETTINGS.items())
+CALLS |= {f"set_{name}": f"SELECT under_{name}()" for name in SETTINGS if name != "max_cells"}
+MISTAKES += ["SELECT under_max_cells()", "SELECT set_config('viewshed.work_mem', '1MB', true)"]
 
+# The library has to be loaded, or its settings are not listed.
+CALLS["settings"] = f"""
+    SELECT name, vartype, unit, context FROM pg_settings
+    WHERE name = ANY (ARRAY{[f"viewshed.{name}" for name in SETTINGS]})
+        AND (SELECT ST_IsVisible('hills', {OBSERVER}, {OBSERVER}))"""
 
-def digest(query: str) -> str:
-    return f"""SELECT count(*) || ' rows, ' || md5(string_agg(q::text, '' ORDER BY q::text))
-               FROM ({query}) AS q"""
-
-
-def create(session: Session) -> None:
-    session.execute(ridge.CREATE_TABLE + "; SELECT AddViewshedSummary('ridge')")
-    session.execute(TERRAIN)
-    for name, query in CALLS.items():
-        session.execute(f"CREATE VIEW {name} AS {query}")
-        session.execute(f"CREATE FUNCTION {name}() RETURNS text BEGIN ATOMIC {digest(query)}; END")
-    session.execute(f"""CREATE MATERIALIZED VIEW stored AS
-                        SELECT ST_Viewshed('public.hills', {OBSERVER}, 40)""")
-
-    # The analyst alone may call the forms that read tables, and nobody may change a summary.
-    session.execute("""CREATE ROLE analyst; CREATE ROLE visitor;
-                       GRANT SELECT ON hills, whole TO analyst, visitor""")
-    for signature, *_ in session.rows(SIGNATURES, [NAMES]):
-        if "(text" in signature:
-            session.execute(f"REVOKE ALL ON FUNCTION {signature} FROM PUBLIC")
-        if "(text,geometry" in signature:
-            session.execute(f"GRANT EXECUTE ON FUNCTION {signature} TO analyst WITH GRANT OPTION")
-
-
-def outcome(session: Session, query: str, role: str = "NONE") -> Any:
-    """A query's only value, or its SQLSTATE. What it changes is undone."""
-    session.execute(f"BEGIN; SET LOCAL ROLE {role}")
-    try:
-        return session.value(query)
-    except psycopg2.Error as error:
-        return f"error {error.pgcode}"
-    finally:
-        session.execute("ROLLBACK")
-
-
-def answers(session: Session) -> dict[tuple[str, str], Any]:
-    """All that the user can observe, less the wording and number of messages."""
-    found = {("stored", "view"): outcome(session, digest("TABLE stored"))}
-    for name, query in CALLS.items():
-        found[name, "typed"] = outcome(session, digest(query))
-        found[name, "view"] = outcome(session, digest(f"TABLE {name}"))
-        found[name, "function"] = outcome(session, f"SELECT {name}()")
-        if name.endswith("_defaults"):
-            for role in ("analyst", "visitor"):
-                found[name, role] = outcome(session, digest(query), role)
-    for query in MISTAKES:
-        found[query, "mistake"] = outcome(session, query)
-    for signature, *details in session.rows(SIGNATURES, [NAMES]):
-        found[signature, "signature"] = details
-    for table in ("hills", "ridge"):
-        found[table, "contents"] = outcome(session, digest(f"TABLE {table}"))
-    return found
+PROGRAM = Program(
+    setup=[ridge.CREATE_TABLE, "SELECT AddViewshedSummary('ridge')", TERRAIN,
+           FUNCTIONS_WITH_SETTINGS,
+           f"""CREATE MATERIALIZED VIEW stored AS
+               SELECT ST_Viewshed('public.hills', {OBSERVER}, 40)"""],
+    functions=[*FUNCTIONS, "AddViewshedSummary", "DropViewshedSummary"],
+    calls=CALLS,
+    mistakes=MISTAKES,
+    stored=["TABLE hills", "TABLE ridge", "TABLE stored"])
