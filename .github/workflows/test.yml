@@ -24,4 +24,4 @@ jobs:
           sudo apt-get install -y postgresql-common
           sudo /usr/share/postgresql-common/pgdg/apt.postgresql.org.sh -y
           sudo apt-get install -y postgresql-server-dev-${{ matrix.postgresql }}
-      - run: make test
+      - run: make test ONLY="c pgtap regress server tools"

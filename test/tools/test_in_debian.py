@@ -196,7 +196,7 @@ def test_ctrl_c_is_the_commands_to_handle(machine):
 
 def test_a_bootstrap_that_failed_or_was_killed_is_begun_again(machine):
     failed = machine.start("mock", "cat", FAIL="no such suite")
-    assert "no such suite" in failed.communicate()[1] and failed.returncode == 2
+    assert "no such suite" in failed.communicate()[1] and failed.returncode == 75
 
     begun = machine.folder / "begun"
     killed = machine.start("mock", "cat", HANG=str(begun))

@@ -1,5 +1,7 @@
 """CI's lanes run side by side, keep their outputs apart, and miss no failure."""
 
+import itertools
+import os
 import subprocess
 
 import pytest
@@ -13,6 +15,9 @@ case $1 in
 ping) echo >pipe ;;
 pong) read <pipe ;;
 failing) exit 255 ;;
+idle) echo "NOT RUN: no data" ;;
+excusing) echo "NOT RUN: no data"; exit 1 ;;
+waiting) read <pipe ;;
 killed) kill -KILL $PPID ;;
 esac
 echo "$1 two" >&2
@@ -20,13 +25,17 @@ echo "$1 two" >&2
 
 
 @pytest.fixture
-def run_in_lanes(tmp_path):
+def command(tmp_path):
     (tmp_path / "stage").write_text(STAGE)
     (tmp_path / "stage").chmod(0o755)
     script = 'mkfifo pipe; source "$0"; run_in_lanes 2 logs ./stage "$@"'
+    return ["bash", "-uc", script, CHECKOUT / "scripts" / "run-each.bash"]
+
+
+@pytest.fixture
+def run_in_lanes(command, tmp_path):
     return lambda *names: subprocess.run(
-        ["bash", "-uc", script, CHECKOUT / "scripts" / "run-each.bash", *names],
-        cwd=tmp_path, capture_output=True, text=True, timeout=60)
+        [*command, *names], cwd=tmp_path, capture_output=True, text=True, timeout=60)
 
 
 def test_output_comes_in_one_piece(run_in_lanes):
@@ -44,3 +53,20 @@ def test_a_failure_stops_nothing(run_in_lanes):
 def test_a_lane_that_dies_is_a_failure(run_in_lanes):
     done = run_in_lanes("killed")
     assert done.returncode == 1 and "FAILED: killed" in done.stderr
+
+
+def test_the_table_tells_of_work_left_undone_but_excuses_no_failure(run_in_lanes):
+    done = run_in_lanes("idle")
+    assert done.returncode == 0
+    assert done.stdout.splitlines()[-1].split(maxsplit=1) == ["idle", "NOT RUN: no data"]
+    assert run_in_lanes("excusing").returncode == 1
+
+
+def test_progress_is_shown_while_nothing_else_is(command, tmp_path):
+    with subprocess.Popen([*command, "short", "waiting"], cwd=tmp_path, stdout=subprocess.PIPE,
+                          text=True, env=os.environ | {"PROGRESS_SECONDS": "0.05"}) as lanes:
+        lines = itertools.islice(lanes.stdout, 1000)
+        shown = any(line.endswith(" s, 1 of 2 done; waiting: waiting one\n") for line in lines)
+        (tmp_path / "pipe").write_text("\n")
+        lanes.stdout.read()
+    assert shown and lanes.returncode == 0
