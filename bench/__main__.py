@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 
 from bench import (accuracy, algorithms, cancel, geodesic, loading, maps, maps_accuracy, memory,
-                   speed, studies, terrain, toolbox)
+                   release, speed, studies, terrain, toolbox)
 from bench.workbench import ALGORITHMS, CASES, SERVER_SETTINGS, Workbench, describe_machine
 from devkit import Failure
 from devkit.cluster import Cluster
@@ -15,7 +15,7 @@ SECTIONS = {section.__name__: section for section in (
     speed.speed, memory.memory, accuracy.accuracy, algorithms.algorithms, memory.bounded,
     toolbox.sector, toolbox.observers, toolbox.polygon, toolbox.latency, accuracy.outputs,
     loading.loading, cancel.cancel, studies.studies, terrain.terrain, maps.maps, maps.maps_scale,
-    maps_accuracy.maps_accuracy, geodesic.geodesic)}
+    maps_accuracy.maps_accuracy, geodesic.geodesic, release.release)}
 NAMES = [*SECTIONS, *(case.name for case in CASES), *ALGORITHMS]
 
 

@@ -1,6 +1,7 @@
 """Sectors, many observers, polygons and small calls."""
 
 import statistics
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -84,25 +85,27 @@ def polygon(bench: Workbench) -> None:
                       f"{figure(time / (rows * columns) * 1e9)} ns", duration(raster))
 
 
+def is_visible(scene: Scene) -> str:
+    return (f"SELECT ST_IsVisible('{scene.terrain.table}', ST_Point({scene.x}, {scene.y}),"
+            f" ST_Point({scene.x} + {scene.max_distance}, {scene.y}))")
+
+
+def horizon(scene: Scene) -> str:
+    return f"SELECT count(*) FROM {scene.call('ST_Horizon')}"
+
+
+SMALL_CALLS: list[tuple[str, Callable[[Scene], str], int]] = [
+    ("ST_Viewshed", Scene.whole, 300), ("ST_Viewshed", Scene.whole, 2000),
+    ("ST_Viewshed", Scene.whole, 10_000), ("ST_IsVisible", is_visible, 10_000),
+    ("ST_Horizon", horizon, 10_000)]
+
+
 def latency(bench: Workbench) -> None:
-    def viewshed(scene: Scene) -> str:
-        return scene.whole()
-
-    def is_visible(scene: Scene) -> str:
-        return (f"SELECT ST_IsVisible('{scene.terrain.table}', ST_Point({scene.x}, {scene.y}),"
-                f" ST_Point({scene.x} + {scene.max_distance}, {scene.y}))")
-
-    def horizon(scene: Scene) -> str:
-        return f"SELECT count(*) FROM {scene.call('ST_Horizon')}"
-
     table = Table(
         f"Small calls on the mountain, from {OBSERVERS} places in turn, in a new session.",
         "call", "range", "table", "first call", "median", "95th percentile")
     plain = bench.scene(SUMMIT)
-    for name, sql, distance in (("ST_Viewshed", viewshed, 300), ("ST_Viewshed", viewshed, 2000),
-                                ("ST_Viewshed", viewshed, 10_000),
-                                ("ST_IsVisible", is_visible, 10_000),
-                                ("ST_Horizon", horizon, 10_000)):
+    for name, sql, distance in SMALL_CALLS:
         for label, scene in (("plain", plain), ("with the summary", bench.summarised(plain))):
             with bench.cluster.connect() as session:
                 first, *times = (seconds(query(session, sql(place)))

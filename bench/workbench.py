@@ -103,6 +103,11 @@ class Workbench:
         self._terrains: dict[str, Terrain] = {}
         self._summarised: set[str] = set()
 
+    def on_cluster(self, cluster: Cluster) -> "Workbench":
+        """The same benchmarks in another server, which gets tables of its own."""
+        return Workbench(cluster, self._sources, self.scratch, self.repeats,
+                         [case.name for case in self.cases] + self.algorithms)
+
     def session(self, workers: int | None = None, work_mem: str | None = None) -> Session:
         """A new session that has loaded PostGIS, PROJ and the extension."""
         session = self.cluster.connect()

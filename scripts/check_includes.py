@@ -1,4 +1,5 @@
-"""Fails if an include under src/ runs against the flow, or if modules include each other."""
+"""Fails if an include under src/ runs against the flow, if modules include each other, or if two
+types have one name."""
 
 import graphlib
 import re
@@ -46,13 +47,22 @@ def includes(file: Path) -> list[str]:
     return re.findall(r'^\s*#\s*include "(.*)"', file.read_text(), re.MULTILINE)
 
 
+def types(file: Path) -> list[str]:
+    return re.findall(r"^(?:typedef )?(?:struct|enum|union) (\w+)\n\{", file.read_text(),
+                      re.MULTILINE)
+
+
 def faults(source: Path) -> Iterator[str]:
     modules: graphlib.TopologicalSorter[Path] = graphlib.TopologicalSorter()
+    defined_in: dict[str, Path] = {}
     for file in sorted(path.relative_to(source) for path in source.rglob("*.[ch]")):
         level = level_of(file)
         if level is None:
             yield f"{file}: its folder has no place in the flow"
             continue
+        for name in types(source / file):
+            if (first := defined_in.setdefault(name, file)) != file:
+                yield f"{file}: defines {name}, as {first} does"
         for header in map(Path, includes(source / file)):
             if not (source / header).exists():
                 if level < len(PLAIN_C):

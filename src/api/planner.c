@@ -25,10 +25,12 @@
 SQL_FUNCTION(viewshed_support);
 
 /*
- * The parser reads a regclass without a lock, so by the time that we have one the
- * name may be another table's.  Hence all of a statement's are noted before the
- * first wait.  One that comes from a view has no place in the statement's text,
- * and stays with its table as the view's FROM clause does.
+ * The regclass constants of a statement, with the names that they had when it was parsed.
+ *
+ * The parser turns a name into an OID without a lock, so by the time that we have one, the name
+ * may belong to another table.  All the names are therefore noted before the first wait.  A
+ * constant that comes from a view was not written in the statement, and it stays with its table,
+ * as the view's FROM clause does.
  */
 typedef struct WrittenNames
 {
@@ -38,6 +40,7 @@ typedef struct WrittenNames
 	MemoryContextCallback forget;
 } WrittenNames;
 
+/* Those of the statement that is being planned, or NULL. */
 static WrittenNames *noted;
 
 /* Returns the OID of the relation, or InvalidOid if there is none that the caller may read. */

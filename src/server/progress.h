@@ -1,13 +1,15 @@
 /*
  * progress.h
- *		What viewshed.progress reports.
+ *		What viewshed.progress reports: how far a call has got, and at its end what it used.
+ *
+ * Long loops call these functions whatever the setting, because they also answer interrupts.
  */
 #ifndef VIEWSHED_PROGRESS_H
 #define VIEWSHED_PROGRESS_H
 
 #include "datatype/timestamp.h"
 
-/* What one process used.  The leader adds its workers' to its own. */
+/* What one process used.  The leader adds up its own and that of its workers. */
 typedef struct Usage
 {
 	int64 bytes_spilled;
@@ -18,24 +20,24 @@ typedef struct Usage
 typedef struct Progress
 {
 	bool enabled;
-	MemoryContext measured;
-	MemoryContext exempt; /* a part of it, or NULL */
+	MemoryContext measured; /* what this context and its children hold counts as the memory */
+	MemoryContext exempt; /* a child that does not count, or NULL */
 	TimestampTz started;
 	TimestampTz last_notice;
 	Usage own;
 	Usage workers;
-	int worker_count;
+	int worker_count; /* of those that ran a task */
 	int64 tiles_read;
 	int64 tiles_skipped;
 } Progress;
 
 extern bool viewshed_progress;
 
-/* Measures the current memory context. */
+/* The current memory context is the one that will be measured. */
 extern Progress progress_start(void);
 extern void progress_measure(Progress *progress);
 
-/* These also answer interrupts. */
+/* These give a NOTICE if one is due.  "done" is a share, from 0 to 1. */
 extern void progress_report(Progress *progress, const char *phase, double done);
 extern void progress_report_listing(Progress *progress, int64 tiles);
 

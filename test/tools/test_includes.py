@@ -21,3 +21,10 @@ def test_faults(tmp_path, files, expected):
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(f'#include "{header}"\n' if header else "")
     assert list(faults(tmp_path)) == expected
+
+
+def test_two_types_of_one_name(tmp_path):
+    (tmp_path / "jobs").mkdir()
+    for name in "ab":
+        (tmp_path / f"jobs/{name}.c").write_text("typedef struct Sight\n{\n} Sight;\n")
+    assert list(faults(tmp_path)) == ["jobs/b.c: defines Sight, as jobs/a.c does"]
