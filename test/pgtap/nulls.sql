@@ -1,4 +1,5 @@
--- An argument may be NULL if and only if that is its default.  Any other NULL gives no result.
+-- An argument may be NULL if that is its default, and max_distance always.  Any other NULL gives
+-- no result.
 BEGIN;
 SET LOCAL client_min_messages = warning;
 SELECT no_plan();
@@ -49,7 +50,7 @@ SELECT cmp_ok(count(*), '>', 300::bigint, 'the functions and their arguments are
 FROM arguments;
 
 SELECT is(array_agg(name ORDER BY name) FILTER (WHERE gives_a_result(oid, name)),
-		  array_agg(name ORDER BY name) FILTER (WHERE default_value LIKE 'NULL%'),
+		  array_agg(name ORDER BY name) FILTER (WHERE default_value LIKE 'NULL%' OR name = 'max_distance'),
 		  format('which arguments of %s may be NULL', oid::regprocedure))
 FROM arguments GROUP BY oid;
 

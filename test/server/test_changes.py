@@ -242,10 +242,10 @@ def test_a_dem_that_a_function_has_just_created(caller, create):
 def test_a_loop_that_truncates_another_table(caller, reader, guard):
     caller.execute(f"""{TABLE}; {guard}; CREATE TABLE notes AS SELECT 1 AS note;
                        GRANT ALL ON dem, notes TO {reader}; SET ROLE {reader}""")
-    caller.execute(f"""DO $$ DECLARE found_height integer; BEGIN
-        FOR found_height IN SELECT (SELECT {needed()} WHERE i > 0) FROM generate_series(1, 70) i
+    caller.execute(f"""DO $$ DECLARE seen boolean; BEGIN
+        FOR seen IN SELECT ST_IsVisible('dem', '{EYE}', '{TARGET}', i) FROM generate_series(1, 70) i
         LOOP
-            ASSERT found_height = {BEFORE};
+            ASSERT NOT seen;
             PERFORM FROM notes; TRUNCATE notes; INSERT INTO notes VALUES (1);
         END LOOP;
     END $$""")
