@@ -84,9 +84,10 @@ USES_OF_STORED_VALUES = [
             LEFT JOIN ST_BestObservers('hills', ARRAY[ST_Observer({OBSERVER}, 1, 5000)], 1, one)
                 AS best ON true""" for name in TARGETS}]
 
-EARTH = {"curvature": "false", "refraction": "0.25"}
+# The air is absurd, so that it moves a shadow even in so small an area.
+EARTH = {"curvature": "false", "refraction": "-10"}
 MODEL = EARTH | {"model": "'layers'"}
-AREA = {"area": "ST_MakeEnvelope(404010, 3795010, 404910, 3795610, 32611)", "tile_size": "16"}
+AREA = {"area": "ST_MakeEnvelope(404010, 3795010, 405810, 3795610, 32611)", "tile_size": "16"}
 MAP = {"max_distance": "2000", "observer_height": "3"}
 CUMULATIVE = {"target_height": "3", "max_distance": "3500", "output": "'weight'"}
 MORNING = "timestamptz '2024-12-21 15:40Z'"
@@ -102,12 +103,12 @@ FUNCTIONS = {
         "targets": "NULL", "target_height": "3", "max_distance": "3500"} | MODEL),
     "ST_SightProfile": ({"observer": OBSERVER, "target": TARGET}, {
         "observer_height": "40", "target_height": "3", "frequency": "2.4e9"} | MODEL),
-    "ST_VisibilityIndex": ({"max_distance": "600"}, {
-        "observer_height": "0.5", "target_height": "0.25", "directions": "24", "exact": "true"}
+    "ST_VisibilityIndex": ({"max_distance": "300"}, {
+        "observer_height": "2.537", "target_height": "0.213", "directions": "24", "exact": "true"}
         | AREA | MODEL),
     "ST_HorizonAngle": ({"azimuth": "117"}, MAP | AREA | EARTH),
     "ST_SkyView": ({}, MAP | {"directions": "12", "method": "'radiative'"} | AREA | EARTH),
-    "ST_Shadow": ({"sun_azimuth": "135", "sun_altitude": "2"}, MAP | AREA | EARTH),
+    "ST_Shadow": ({"sun_azimuth": "135", "sun_altitude": "6"}, MAP | AREA | EARTH),
     "ST_SunHours": ({"day": "'2024-12-21'"}, {"step": "'25 min'"} | MAP | AREA | EARTH),
 }
 
