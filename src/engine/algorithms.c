@@ -28,7 +28,7 @@ default_sweep_part(Sweep *sweep, int part)
 		horizon_algorithm.sweep_part(sweep, part);
 }
 
-/* Lines that curve on the grid need a sweep of their own. */
+/* To its callers the default is one algorithm, but geodesics need a sweep of their own. */
 static const Algorithm default_algorithm = {
 	.name = "horizon",
 	.model_count = 3,

@@ -1,17 +1,19 @@
 /*
  * pglz.c
- *		Whole words away from the buffers' ends, and byte by byte near them.
+ *		The portable pglz decoder: whole words far from the buffers' ends, and single bytes near
+ *		them.
  *
- * In elevations, literals and short matches alternate at random, so a loop over
- * one control byte's matches ends at a mispredicted branch every few cells.  The
- * groups of a batch are therefore first stripped of their control bytes, by a
- * table and without branching, and its matches are then copied in one long loop.
+ * In elevations, literals and short matches alternate at random, so a loop over one group's matches
+ * ends at a mispredicted branch every few cells.  The groups of a "batch" are therefore first
+ * stripped of their control bytes, by a table and without branching.  All its matches are then
+ * copied in one long loop.  Long matches are rare, and their groups are taken one at a time.
  */
 #include "formats/pglz.h"
 #include "formats/pglz_format.h"
 
 #define BATCH_GROUPS 256
 
+/* This many bytes are made between two polls. */
 #define STRETCH ((ptrdiff_t) 1 << 20)
 
 typedef uint8_t PglzWord __attribute__((vector_size(WORD)));
@@ -20,10 +22,11 @@ typedef uint16_t TagPlaces __attribute__((vector_size(ITEMS * sizeof(uint16_t)))
 /* What a control byte says of a group that has no long match. */
 typedef struct GroupShape
 {
-	TagPlaces tags;		/* where its matches start */
-	PglzWord tag_marks; /* 0x10 at those places */
+	TagPlaces tags;		/* the index at which each of its tags starts */
+	PglzWord tag_marks; /* 0x10 at those indexes, and 0 elsewhere */
 } GroupShape;
 
+/* The items of some groups, without their control bytes, and the index of each tag among them. */
 typedef struct ItemBatch
 {
 	size_t size;
@@ -36,8 +39,8 @@ typedef struct ItemBatch
 typedef struct TagMeanings
 {
 	size_t distances[256];	   /* to which the second byte is added */
-	size_t least_plain[256];   /* the least distance at which the match is a copy of one word */
-	size_t extra_lengths[256]; /* beyond the tag's own two bytes */
+	size_t least_plain[256];   /* the least distance at which one word copies the match */
+	size_t extra_lengths[256]; /* the match's length, less the tag's own two bytes */
 } TagMeanings;
 
 static GroupShape shapes[256];
@@ -98,7 +101,7 @@ fill_tables(void)
 #endif
 }
 
-/* Adding 1 to the length in a tag carries just if the match is long. */
+/* Adding 1 to the four bits of length in a tag carries into the fifth just if the match is long. */
 static inline bool
 has_long_match(const uint8_t *items, const GroupShape *shape)
 {
@@ -111,7 +114,10 @@ has_long_match(const uint8_t *items, const GroupShape *shape)
 	return (halves[0] | halves[1]) != 0;
 }
 
-/* Takes up to so many groups, but none from the first long match on.  Returns where they end. */
+/*
+ * Fills a batch from up to so many groups, and stops before the first that has a long match.
+ * Returns where the groups taken end in the source.
+ */
 static inline const uint8_t *
 fill_batch(ItemBatch *batch, const uint8_t *source, size_t groups)
 {
@@ -135,15 +141,19 @@ fill_batch(ItemBatch *batch, const uint8_t *source, size_t groups)
 }
 
 /*
- * Returns where the bytes end, or NULL if a match is invalid.  The whole window must
- * lie behind the target, unless "start" says where the bytes begin.
+ * Expands a batch, and returns where its bytes end, or NULL if a match is invalid.  "start" is the
+ * start of the whole target.  It may be NULL once WINDOW bytes are made, as no match can then reach
+ * back too far.
  */
 static inline __attribute__((always_inline)) uint8_t *
 expand_batch(const ItemBatch *batch, uint8_t *target, const uint8_t *start)
 {
 	size_t literals = 0;
 
-	/* "target" moves on by what the matches add, so an item's place in the batch is its index. */
+	/*
+	 * "target" moves on by what each match adds beyond its tag.  So an item's index in the batch is
+	 * also its place from "target".
+	 */
 #pragma GCC unroll 4
 	for (size_t i = 0, count = batch->match_count; i < count; i++)
 	{
@@ -171,7 +181,7 @@ expand_batch(const ItemBatch *batch, uint8_t *target, const uint8_t *start)
 	return target + batch->size;
 }
 
-/* Any one group that is far enough from both ends. */
+/* Expands one group of any kind.  GROUP_SOURCE and GROUP_TARGET bytes must be left. */
 static inline bool
 expand_group(PglzCursor *cursor)
 {
@@ -203,7 +213,7 @@ expand_group(PglzCursor *cursor)
 	return true;
 }
 
-/* As pglz_expand_batch_avx2(). */
+/* The portable counterpart of pglz_expand_batch_avx2(). */
 static bool
 expand_batch_anywhere(PglzCursor *cursor, const uint8_t *stop)
 {
@@ -218,7 +228,10 @@ expand_batch_anywhere(PglzCursor *cursor, const uint8_t *stop)
 	return cursor->target != NULL;
 }
 
-/* Expands a stretch, less any groups that are too near either end. */
+/*
+ * Expands up to about STRETCH bytes, but stops at groups that are too near the end of either
+ * buffer.
+ */
 static bool
 expand_by_words(PglzCursor *cursor)
 {
@@ -263,6 +276,7 @@ expand_match_by_bytes(PglzCursor *cursor)
 	return true;
 }
 
+/* Expands all that is left, touching no byte outside the buffers.  Both must be used up exactly. */
 static bool
 expand_by_bytes(PglzCursor *cursor)
 {

@@ -1,10 +1,11 @@
 /*
  * pglz_avx2.c
- *		A batch of pglz groups as a list of copies, worked out with vectors.
+ *		Expanding a batch of pglz groups as a list of copies, which is worked out with AVX2.
  *
- * Decoding is bound by loads and stores.  So each match, and each run of literals,
- * becomes one copy of a word between two 16-bit places.  Both are counted from the
- * target, which is why the source is first put down ahead of it.
+ * Decoding is bound by loads and stores.  So each match, and each run of literals, becomes one copy
+ * of a word between two 16-bit places, and vectors work out 16 such copies at a time.  Both places
+ * are counted from the target.  For that to reach the literals, the batch's source is first copied
+ * into the target buffer, ahead of where the batch will end.
  */
 #include "formats/pglz_format.h"
 
@@ -18,8 +19,8 @@
 #define COPY_ROOM (BATCH_GROUPS * ITEMS + 2 * VECTOR_COPIES)
 
 /*
- * A copy's kind is negative for a match, and otherwise 16 times the place of its literals.
- * Its last four bits are added to the length in the tag.
+ * A copy's "kind" is negative for a match.  For literals it is 16 times their index in the source.
+ * Its low four bits are added to the length in the tag: 3 for a match, and the count of literals.
  */
 #define MATCH_KIND (INT16_MIN + SHORTEST_MATCH)
 #define KIND_PLACE 16
@@ -29,7 +30,9 @@ _Static_assert(INT16_MAX > BATCH_GROUPS * SHORT_GROUP_SOURCE * KIND_PLACE, "a ki
 /* The copies that a control byte announces. */
 typedef struct GroupCopies
 {
-	_Alignas(32) int8_t tag_bytes[WORD]; /* their places, or -1 for literals */
+	/* Where each tag's bytes are in the group; -1 for literals. */
+	_Alignas(32) int8_t tag_bytes[WORD];
+
 	int16_t kinds[ITEMS];
 } GroupCopies;
 
@@ -39,7 +42,13 @@ typedef struct CopyBatch
 	int16_t kinds[COPY_ROOM];
 	int16_t to[COPY_ROOM];
 	int16_t from[COPY_ROOM];
-	uint16_t awkward[COPY_ROOM]; /* the matches that one word will not do for, and then "count" */
+
+	/*
+	 * The indexes of the matches that are longer than a word or overlap themselves, and then
+	 * "count".
+	 */
+	uint16_t awkward[COPY_ROOM];
+
 	size_t count;
 } CopyBatch;
 
@@ -77,13 +86,17 @@ load(const void *from)
 	return _mm256_loadu_si256(from);
 }
 
+/* The same value in all 16 lanes. */
 KERNEL inline __m256i
 all(ptrdiff_t value)
 {
 	return _mm256_set1_epi16((int16_t) value);
 }
 
-/* Takes up to so many groups, but none from the first long match on.  Returns their size. */
+/*
+ * Lists the copies of up to so many groups, and stops before the first that has a long match.
+ * Returns the bytes that the groups taken have in the source.
+ */
 KERNEL inline size_t
 list_copies(CopyBatch *batch, const uint8_t *source, size_t groups)
 {
@@ -109,14 +122,14 @@ list_copies(CopyBatch *batch, const uint8_t *source, size_t groups)
 		size += 1 + ITEMS + _mm_popcnt_u64(control);
 	}
 
-	/* Loops run over into copies of no length. */
+	/* The later loops run over the end, into copies of no length. */
 	memset(batch->tags + count, 0, 2 * sizeof(__m256i));
 	memset(batch->kinds + count, 0, 2 * sizeof(__m256i));
 	batch->count = count;
 	return size;
 }
 
-/* Returns where each length starts, and moves "start" past the last. */
+/* A prefix sum: returns where each of 16 lengths starts, and moves *start past the last. */
 KERNEL inline __m256i
 lay_end_to_end(__m256i lengths, __m256i *start)
 {
@@ -133,7 +146,10 @@ lay_end_to_end(__m256i lengths, __m256i *start)
 	return sums;
 }
 
-/* False if a match reaches back further than "made". */
+/*
+ * Sets where each copy goes to and comes from, given where the copy of the source lies.  Returns
+ * false if a match reaches back further than the "made" bytes that the target has so far.
+ */
 KERNEL inline bool
 place_copies(CopyBatch *batch, ptrdiff_t literals, ptrdiff_t made)
 {
@@ -161,7 +177,10 @@ place_copies(CopyBatch *batch, ptrdiff_t literals, ptrdiff_t made)
 		_mm256_store_si256((void *) (batch->from + i), from);
 		least = _mm256_min_epi16(least, from);
 
-		/* One is listed in any case: a branch for it would often be mispredicted. */
+		/*
+		 * An index is stored even if no match is awkward, since a branch would often be
+		 * mispredicted.
+		 */
 		do
 		{
 			batch->awkward[awkward] = (uint16_t) (i + _tzcnt_u32(bits) / 2);
@@ -173,7 +192,10 @@ place_copies(CopyBatch *batch, ptrdiff_t literals, ptrdiff_t made)
 	return !_mm256_movemask_epi8(_mm256_cmpgt_epi16(all(-LESSER(made, WINDOW)), least));
 }
 
-/* Copies that are made too early only write where they are made again. */
+/*
+ * Makes the copies, or returns false if a match has a distance of 0.  The unrolled loop may run
+ * past an awkward match, but what it then writes wrongly is written again afterwards.
+ */
 KERNEL inline bool
 make_copies(const CopyBatch *batch, uint8_t *target)
 {

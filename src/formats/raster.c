@@ -14,7 +14,10 @@
 #define BAND_HAS_NODATA 0x40
 #define BAND_OUTSIDE 0x80
 
-/* NODATA values this large are often declared with fewer digits than the pixels have. */
+/*
+ * NODATA values this large are often declared with fewer digits than the pixels have.  So any pixel
+ * within this share of such a value is NODATA too.
+ */
 #define HUGE_NODATA 1e30
 #define HUGE_NODATA_TOLERANCE 1e-5
 
@@ -36,7 +39,7 @@ typedef struct SerializedRasterHeader
 
 _Static_assert(sizeof(SerializedRasterHeader) == RASTER_HEADER_SIZE, "the header has no padding");
 
-/* By PostGIS's numbers.  Pixels of 1, 2 and 4 bits take a byte each. */
+/* Indexed by PostGIS's code for each type.  Pixels of 1, 2 and 4 bits take a byte each. */
 static const PixelType pixel_types[] = {PIXEL_UINT8,  PIXEL_UINT8,	 PIXEL_UINT8,	PIXEL_INT8,
 										PIXEL_UINT8,  PIXEL_INT16,	 PIXEL_UINT16,	PIXEL_INT32,
 										PIXEL_UINT32, PIXEL_FLOAT16, PIXEL_FLOAT32, PIXEL_FLOAT64};
@@ -85,10 +88,11 @@ raster_pixel_format(PixelType type, double nodata)
 	return format;
 }
 
+/* "nodata" points to the band's NODATA value as a pixel, or is NULL if it has none. */
 static PixelFormat
 read_format(PixelType type, const void *nodata)
 {
-	double value = NAN; /* also for NaN and infinities, which are void in any case */
+	double value = NAN; /* stays NaN for infinities too, which are void in any case */
 
 	if (nodata)
 		portable_kernels.convert(&(PixelFormat){type, 1, 0}, nodata, 1, true, false, &value);
@@ -121,7 +125,7 @@ raster_read_band(const void *data, size_t size, int32_t band, RasterBand *out)
 		end = body + (uint64_t) header.width * header.height * pixel_size(type);
 		if (flags & BAND_OUTSIDE)
 		{
-			/* A band number, then a path. */
+			/* A band outside the database has its number in the file, and then the file's path. */
 			const char *nul = body + 1 < size ? memchr(bytes + body + 1, 0, size - body - 1) : NULL;
 
 			end = nul ? (uint64_t) (nul - bytes) + 1 : UINT64_MAX;

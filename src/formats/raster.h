@@ -1,12 +1,16 @@
 /*
  * raster.h
- *		PostGIS's stored raster format, version 0, for which it installs no header.
+ *		Reading and writing PostGIS's stored raster format, version 0.
  *
- * A 64-byte header, whose first four bytes are the server's length word, then
- * the bands, each padded to eight bytes: a flag byte, padding to the pixel size,
- * the NODATA value, and the rows or the place of an outside file.
+ * PostGIS installs no C header for rasters, and going through its SQL functions would copy every
+ * tile several times.  So the format is read directly.
  *
- * Like all of format/, this is plain C that trusts no byte it is given.
+ * A raster starts with a 64-byte header, whose first four bytes are the server's length word.  The
+ * bands follow, each padded to eight bytes.  A band has a flag byte, padding to the size of a
+ * pixel, the NODATA value, and then either its rows of pixels or the path of a file outside the
+ * database.
+ *
+ * Like all of formats/, this is plain C that trusts no byte it is given.
  */
 #ifndef VIEWSHED_RASTER_H
 #define VIEWSHED_RASTER_H
@@ -39,20 +43,26 @@ typedef struct RasterBand
 	const void *pixels; /* NULL if they are in a file outside the database */
 } RasterBand;
 
-/* These return NULL, or what is wrong.  "band" counts from 1; "data" is 8-byte aligned. */
+/*
+ * These return NULL, or else a sentence that says what is wrong with the raster.  "band" counts
+ * from 1, and "data" must be aligned to eight bytes.
+ */
 extern const char *raster_read_header(const void *data, size_t size, RasterHeader *header);
 extern const char *raster_read_band(const void *data, size_t size, int32_t band, RasterBand *out);
 
-/* The format in which the value that this type has for "nodata", if any, is void. */
+/*
+ * The PixelFormat for a type and a declared NODATA value.  No pixel is NODATA if that value is NaN,
+ * or if the type is an integer and the value is not.
+ */
 extern PixelFormat raster_pixel_format(PixelType type, double nodata);
 
-/* The size of a raster of one band; of none if it has no cells. */
+/* The bytes in a raster of one band.  A raster with no cells has no band. */
 extern uint64_t raster_size(PixelType type, int64_t width, int64_t height);
 
-/* Width and height have 16 bits, and a value holds at most 1 GB. */
+/* Can PostGIS hold such a raster?  Width and height have 16 bits, and a value is less than 1 GB. */
 extern bool raster_fits(PixelType type, int64_t width, int64_t height);
 
-/* Writes all but the length word and the pixels, and returns where those go. */
+/* Writes a raster of one band, but for its length word and pixels.  Returns where the pixels go. */
 extern void *raster_write(void *data, const RasterHeader *header, PixelType type,
 						  const void *nodata);
 

@@ -32,6 +32,7 @@ summary_raise_peaks(float lowest_peak, float highest, const uint8_t *levels, int
 	}
 }
 
+/* The level for a block's peak: an estimate, raised until rounding leaves it no lower than that. */
 static uint8_t
 level_for(const SummaryHeader *header, float peak)
 {
@@ -44,6 +45,7 @@ level_for(const SummaryHeader *header, float peak)
 		level += (int) (((double) peak - header->lowest_peak) / range * (TOP_LEVEL - 1));
 	while (summary_peak(header->lowest_peak, header->highest, level) < peak)
 		level++;
+	ASSERT(level <= TOP_LEVEL);
 	return (uint8_t) level;
 }
 
@@ -55,6 +57,7 @@ survey_part(const RasterBand *band, CellBox part, const SummaryWorkspace *worksp
 	ElevationPage *page = workspace->page;
 	PageFacts facts;
 
+	ASSERT(page->wide || !pixel_is_wide(band->format.type));
 	elevation_page_clear(page);
 	for (int32_t y = part.y0; y < part.y1 && !band->all_void; y++)
 	{

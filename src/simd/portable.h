@@ -13,8 +13,7 @@
 
 #include "simd/vectors.h"
 
-/* C has no ?: for vectors.  A comparison gives a mask with all bits set in the lanes where it
- * holds. */
+/* C has no ?: for vectors, but a comparison gives a mask that is all ones where it holds. */
 #define CHOOSE(Vector, mask, then, otherwise)                                                      \
 	((Vector) (((mask) & (__typeof__(mask)) (then)) | (~(mask) & (__typeof__(mask)) (otherwise))))
 

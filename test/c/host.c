@@ -9,7 +9,7 @@
 #include "check.h"
 #include "host.h"
 
-/* As a double this is huge, so that reading what was never written shows. */
+/* New memory is filled with this byte.  As a double it is huge, so reading it by mistake shows. */
 #define GARBAGE 0x7a
 #define MOST_GARBAGE ((size_t) 160 * 1024)
 
@@ -19,7 +19,7 @@
 struct Allocation
 {
 	Allocation *next;
-	Allocation **link; /* what points here */
+	Allocation **link; /* the pointer in the list that points to this one */
 	size_t size;
 	bool is_list;
 	_Alignas(16) char bytes[];
@@ -40,7 +40,9 @@ allocation_of(void *pointer)
 	return (Allocation *) ((char *) pointer - offsetof(Allocation, bytes));
 }
 
-/* The sanitizer maps every large block anew, and the page faults would be most of the run. */
+/*
+ * Large blocks are reused.  The sanitizer maps each anew, and page faults would be most of the run.
+ */
 static Allocation *recycled[RECYCLED_BLOCKS];
 
 static Allocation *

@@ -17,13 +17,13 @@ typedef struct TestHost
 {
 	SweepHost host;
 	Allocation *allocations;
-	size_t held; /* open lists included */
+	size_t held; /* bytes in use, open lists included */
 	size_t peak;
 	int64_t lists_opened;
 	int64_t bytes_spilled;
 	int64_t polls;
 	size_t lacked;	/* what lack_memory() asked for, or 0 */
-	jmp_buf escape; /* where it goes */
+	jmp_buf escape; /* where lack_memory() jumps to */
 } TestHost;
 
 extern void test_host_init(TestHost *test, size_t memory);

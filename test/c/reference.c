@@ -11,7 +11,7 @@
 
 #include "reference.h"
 
-#define MARGIN 1e-6 /* by which a target must clear the horizon */
+#define MARGIN 1e-6 /* the metres by which a target must clear the horizon */
 #define DEGREES (180 / 3.14159265358979323846)
 
 /* What lies exactly on a limit may be rounded to just past it. */
@@ -75,7 +75,7 @@ value_above_eye(const ReferenceScene *scene, const double *values, int dx, int d
 		   scene->sag * distance_squared(scene, dx, dy);
 }
 
-/* The same for what blocks there. */
+/* The same for the top that blocks at that grid point. */
 static inline double
 above_eye(const ReferenceScene *scene, int dx, int dy)
 {

@@ -25,8 +25,10 @@ typedef struct Scene
 {
 	double *cells;
 	double *tops;		 /* NULL unless something is raised */
-	ReferenceScene spec; /* over those */
-	double wanted_share; /* of the blocks, that a filter lets some cells through; 0 for no filter */
+	ReferenceScene spec; /* the reference's description of those cells */
+
+	/* The share of the blocks in which a filter lets some cells through; 0 for no filter. */
+	double wanted_share;
 
 	const Metric
 		*distances; /* other than the plane's, which the reference cannot follow; or NULL */
@@ -47,7 +49,7 @@ typedef struct Outcome
 	const Scene *scene;
 	Measure measure;
 	double *values;			 /* for each cell: NaN if not reported, 1 if reported with no value */
-	CacheModel result_cache; /* of two pages */
+	CacheModel result_cache; /* models a cache of two pages of results */
 	int64_t largest_horizon;
 	TestHost host;
 } Outcome;
@@ -80,7 +82,7 @@ extern bool scene_wants(const Scene *scene, int x, int y);
 /* Puts the eye above a cell; where that has no ground, above the terrain's first. */
 extern void scene_stand(Scene *scene, int x, int y, double height);
 
-/* Anywhere on the grid, but often in a corner or on an edge. */
+/* Puts the observer anywhere on the grid, but often in a corner or on an edge. */
 extern void scene_stand_anywhere(Scene *scene);
 
 extern void scene_vary_geometry(Scene *scene);
@@ -100,7 +102,7 @@ extern void outcome_free(Outcome *outcome);
 
 extern const Algorithm *algorithm_named(const char *name);
 
-/* Requires the same bits in every cell. */
+/* Requires the two outcomes to have the same bits in every cell. */
 extern void outcomes_must_match(const Outcome *a, const Outcome *b);
 
 #endif

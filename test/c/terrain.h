@@ -23,12 +23,12 @@ typedef struct TestTerrain
 	Elevations elevations;
 	const double *cells;
 	CellBox box;	 /* where they lie on the grid */
-	bool all_wide;	 /* otherwise only pages that floats would round are */
-	bool loose;		 /* bounds are higher than they need be, or unknown */
-	TestPage *pages; /* those under the box */
+	bool all_wide;	 /* all pages hold doubles, not only those that floats would round */
+	bool loose;		 /* tops and peaks are higher than they need be, or unknown */
+	TestPage *pages; /* the pages under the box */
 	TestPage *current;
 	CacheModel cache;
-	int64_t pages_read; /* different ones */
+	int64_t pages_read; /* how many different pages have been read */
 	int64_t reads_after_release;
 	int64_t tops_asked;
 } TestTerrain;

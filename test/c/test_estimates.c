@@ -16,7 +16,10 @@ random_power_of_ten(double least, double most)
 	return pow(10, random_between(least, most));
 }
 
-/* It bends by up to a fifth over its box, and has kinks at the ends of that. */
+/*
+ * A metric that is distorted by up to a fifth over its fitted box, and has kinks at the box's
+ * edges.
+ */
 static Metric
 warped_metric(double reach)
 {
@@ -65,7 +68,7 @@ expansions_keep_their_errors(int seed)
 	}
 }
 
-/* Returns the highest top. */
+/* Fills a patch with random elevations around a level, and returns the highest top. */
 static float
 fill_patch(Patch *patch, double level)
 {

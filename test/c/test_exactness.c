@@ -21,7 +21,7 @@ typedef enum Demand
 {
 	ALL_MEASURES = 0,
 	TWO_MEASURES = 1, /* visibility and one other, for scenes that take long */
-	WITH_HORIZONS = 2 /* these are the other measure */
+	WITH_HORIZONS = 2 /* the other measure is MEASURE_HORIZON */
 } Demand;
 
 static double
@@ -108,7 +108,7 @@ has_model(const Algorithm *algorithm, TerrainModel model)
 		   (algorithm->model_count > 1 && algorithm->models[1] == model);
 }
 
-/* Also frees the scene. */
+/* Sweeps the scene in every way, compares each result with the reference, and frees the scene. */
 static void
 judge(Scene *scene, int demands)
 {
@@ -204,7 +204,7 @@ observer_outside(int seed)
 	judge(&scene, TWO_MEASURES);
 }
 
-/* Far enough that directions no longer fit one division. */
+/* The observer is so far away that direction_of() needs its long division. */
 static void
 observer_a_million_cells_away(int seed)
 {

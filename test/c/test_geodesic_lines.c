@@ -108,7 +108,7 @@ places_and_azimuths(int seed)
 	scene_free(&world.scene);
 }
 
-/* Towards a cell that lies beyond the greatest distance, among voids. */
+/* Takes the skyline towards a cell that lies beyond the greatest distance, among voids. */
 static void
 skylines(int seed)
 {

@@ -44,7 +44,7 @@ sweep_in_every_way(Scene *scene, Measure measure)
 	return ample;
 }
 
-/* Compares a share of the cells, and frees the scene. */
+/* Compares the sweep with single lines in a share of the cells, and frees the scene. */
 static void
 sweep_must_match_lines(World *world, double share)
 {
@@ -201,7 +201,7 @@ hidden_pages_are_not_read(int seed)
 	scene_free(scene);
 }
 
-/* With a cache of three pages, and whatever the directions that lines take through them. */
+/* A cache of three pages must be enough, whichever way the lines run through the pages. */
 static void
 pages_are_seldom_fetched_again(int seed)
 {

@@ -16,7 +16,7 @@ typedef struct Globe
 {
 	double latitude; /* of the observer */
 	double step;
-	int32_t columns; /* within reach, each way */
+	int32_t columns; /* the columns and rows within reach, each way */
 	int32_t rows;
 	Metric metric;
 	double fit_error;
@@ -137,7 +137,7 @@ bounds_really_bound(int seed)
 		MetricBounds bounds = metric_bounds(&metric, outer);
 		Span span = metric_squared_span(&bounds, inner);
 
-		/* The corners first. */
+		/* Try the box's corners first, and then cells inside it. */
 		for (int j = 0; j < 20; j++)
 		{
 			CellBox at = random_box_within(inner);

@@ -1,6 +1,6 @@
 /*
  * test_rays.c
- *		Single lines against the reference, and what they spare themselves.
+ *		Single lines against the reference, and the reading that they avoid.
  */
 #include <math.h>
 #include <stdlib.h>
@@ -78,7 +78,7 @@ horizons(int seed)
 	scene_free(&scene);
 }
 
-/* In metres, at a place of which one coordinate at least is whole. */
+/* The elevation in metres at a place on a grid edge: at least one of its coordinates is whole. */
 static double
 elevation_between(const Scene *scene, const double *cells, double dx, double dy)
 {
@@ -119,7 +119,7 @@ common_divisor(int a, int b)
 	return b == 0 ? a : common_divisor(b, a % b);
 }
 
-/* A grid point is on a row and a column, and counts once. */
+/* Counts the obstacles of a line.  A grid point is on both a row and a column, and counts once. */
 static int
 count_crossings(int columns, int rows)
 {
@@ -128,7 +128,7 @@ count_crossings(int columns, int rows)
 	return GREATER(columns - 1, 0) + GREATER(rows - 1, 0) - both;
 }
 
-/* With a sink nothing is passed over, so this also shows that passing over changes nothing. */
+/* With a sink no obstacle is skipped, so this also shows that skipping changes nothing. */
 static void
 obstacles(int seed)
 {
@@ -229,7 +229,7 @@ pages_behind_a_wall_are_not_read(int seed)
 	CHECK(crest.dx == wall, "the crest is at %g", crest.dx);
 	CHECK(sight_line_towards(&lines, 90).dx == wall, "the skyline is elsewhere");
 
-	/* Asking for peaks counts here: those of the wall's page and the next. */
+	/* Asking for a page's peaks counts as reading it: that is the wall's page and the next. */
 	CHECK(scene.terrain.pages_read <= 2, "reads %d pages", (int) scene.terrain.pages_read);
 	scene_free(&scene);
 }

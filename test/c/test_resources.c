@@ -76,7 +76,7 @@ small_memory_changes_nothing(int seed)
 	scene_free(&scene);
 }
 
-/* Each lone point stays in a horizon for good, and a band adds more than any forecast. */
+/* Each lone point stays in a horizon for good, so a band adds more to it than was forecast. */
 static void
 outgrown_horizons_only_cost_time(int seed)
 {

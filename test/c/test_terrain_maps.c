@@ -26,7 +26,7 @@ typedef struct Study
 	ZoneMask wanted;
 } Study;
 
-/* All that must change no result. */
+/* The circumstances of a run, none of which may change a result. */
 typedef struct Setting
 {
 	SimdLevel level;
@@ -229,7 +229,7 @@ relief_of(const Study *study, int x, int y, int dx, int dy)
 		   options->observer_height - options->sag * metric_squared(&study->zone.metric, dx, dy);
 }
 
-/* Every column and every row that the ray crosses, in doubles. */
+/* The steepest slope along a ray, from every column and row that it crosses, in doubles. */
 static double
 steepest_slope(const Study *study, int x, int y, double azimuth)
 {
@@ -261,7 +261,7 @@ steepest_slope(const Study *study, int x, int y, double azimuth)
 	return steepest;
 }
 
-/* NaN where the answer is too close to call. */
+/* The value that the map should have at a cell; NaN where that is too close to call. */
 static double
 expected_value(const Study *study, int x, int y)
 {
@@ -306,7 +306,7 @@ test_single_rays(int seed)
 	Study *study = make_study(kinds[seed % 4], false);
 	Values *values = allocate(1, sizeof(Values));
 
-	/* Some go round the planet, across a gap or none. */
+	/* Some terrains go round the planet, with or without a gap between their ends. */
 	if (seed % 5 == 0 && study->width > 2 * ZONE_SIDE)
 	{
 		study->map.wrap = study->width + random_int(0, 1) * 21;
@@ -319,7 +319,7 @@ test_single_rays(int seed)
 	free_study(study);
 }
 
-/* Each setting groups cells otherwise and skips other work, so this also tests every bound. */
+/* Each setting groups cells differently and skips other work, so this also tests every bound. */
 static void
 test_same_bits(int seed)
 {

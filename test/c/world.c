@@ -24,7 +24,7 @@ world_random_scene(int seed, int most)
 	return scene;
 }
 
-/* Cells as large as can be fitted, or nearly, so that lines curve as much as they ever do. */
+/* Makes the cells nearly as large as can be fitted, so that lines curve as much as they ever do. */
 void
 world_wrap(World *world)
 {
@@ -48,7 +48,7 @@ world_wrap(World *world)
 	} while (!globe_fit(globe, columns, rows, &world->metric) &&
 			 CHECK(size > 1e-9, "nothing fits"));
 
-	/* So that the curvature is of the order of the relief. */
+	/* Make the earth's curve about as large as the terrain's relief. */
 	spec->sag = random_int(-1, 2) * 30 / pow(globe_distance(globe, columns, rows), 2);
 	spec->target_height = random_chance(0.3) ? random_int(1, 10) : 0;
 }

@@ -19,7 +19,7 @@ typedef struct World
 	SightLines lines;
 } World;
 
-/* With an observer, and at most so many cells a side. */
+/* A random scene with an observer, and with at most so many cells a side. */
 extern Scene world_random_scene(int seed, int most);
 
 /* Chooses a globe for a scene that has its observer. */
@@ -28,7 +28,7 @@ extern void world_wrap(World *world);
 /* Places the scene, and sets up the view and its lines. */
 extern void world_settle(World *world);
 
-/* At a cell of the scene, by a single line. */
+/* The relief of the horizon at a cell of the scene, found by a single line. */
 extern double world_horizon(const World *world, int x, int y);
 
 #endif

@@ -18,7 +18,7 @@ typedef struct Recipe
 {
 	uint8_t type;
 	uint8_t wide;
-	uint8_t void_pixels[2]; /* those whose values are the ends of the NODATA range */
+	uint8_t void_pixels[2]; /* the two pixels whose values are the ends of the NODATA range */
 	uint16_t first_cell;
 	uint16_t shift;
 } Recipe;
@@ -28,7 +28,7 @@ typedef struct Stroke
 	PixelFormat format;
 	const void *pixels;
 	size_t count;
-	size_t first[2]; /* cell of the painting, and of the merging */
+	size_t first[2]; /* the first cell that is painted, and the first that is merged */
 } Stroke;
 
 static ElevationPage *
@@ -133,7 +133,7 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 void
 make_seeds(void)
 {
-	/* Noise seldom holds these, as halves, floats or doubles. */
+	/* Infinities, NaNs and extremes, as halves, floats or doubles, which noise seldom holds. */
 	static const uint64_t specials[] = {0x7C00FC0080000001, 0x7F800000FF800000, 0x7F7FFFFFFF7FFFFF,
 										0x7FF0000000000000, 0xFFF0000000000000, 0x8000000000000000,
 										0x7FEFFFFFFFFFFFFF, 0x7FF8000000000001};

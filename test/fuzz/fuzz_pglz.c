@@ -82,7 +82,7 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	return 0;
 }
 
-/* Noise, with each match turned back to a place that exists. */
+/* Adds a valid seed: noise, in which each match is changed to refer to a place that exists. */
 static void
 add_stream(int groups, size_t farthest, size_t lengths)
 {

@@ -178,7 +178,7 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	return 0;
 }
 
-/* Two bands: one of noise or in an outside file, then one of noise. */
+/* Adds a seed with two bands: one of noise or in an outside file, and then one of noise. */
 static void
 add_raster(PixelType type, int32_t width, int32_t height, bool outside)
 {

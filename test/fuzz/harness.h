@@ -19,7 +19,7 @@ extern void make_seeds(void);
 /* Adds a valid input to the corpus that FUZZ_SEEDS names. */
 extern void add_seed(const void *data, size_t size);
 
-/* The same bytes on every run. */
+/* Fills memory with noise that is the same on every run. */
 extern void fill_with_noise(void *data, size_t size);
 
 /* An aligned copy with nothing after it, so that the sanitizer sees any read beyond. */

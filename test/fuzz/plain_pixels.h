@@ -12,12 +12,14 @@
 /* The number that is stored, be it NODATA, NaN or infinite. */
 extern double plain_pixel(PixelType type, const void *pixels, size_t index);
 
-/* NaN for a void, else within the range of a float. */
+/*
+ * The elevation that a pixel stands for: NaN for a void, and otherwise within the range of a float.
+ */
 extern double plain_elevation(const PixelFormat *format, const void *pixels, size_t index);
 
 extern float plain_float_above(double value);
 
-/* Equal, or both void. */
+/* Are two elevations equal, or both void? */
 extern bool same_elevation(double a, double b);
 
 #endif

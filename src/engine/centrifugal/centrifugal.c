@@ -1,44 +1,48 @@
 /*
  * centrifugal.c
- *		Growing a star-shaped region (Haverkort and Toma's io-centrifugal).
+ *		The algorithm 'centrifugal': Haverkort and Toma's io-centrifugal, which is approximate.
  *
- * Cells are visited so that all that can hide a cell comes before it, and the
- * horizon is an array of slots that each hold the steepest slope that touches
- * them.  That needs no sorting and no lists.  The price is that a cell also
- * hides the whole of the slots that it only partly covers.
+ * A star-shaped region is grown around the observer by quadtree recursion, so that all that can
+ * hide a cell is visited before it.  The horizon is an array of equal "slots" of directions, each
+ * of which holds the steepest slope that has touched it.  That needs no sorting and no lists.  The
+ * price is that a cell also hides the whole of the slots that it only partly covers.
  *
- * How much that hides must not depend on the window or the page grid.  So the
- * number of slots follows from a cell's layer alone: the region grows in rings
- * that end at powers of two, and the slots double from ring to ring.  A slot is
- * then at most a quarter of a cell wide, too narrow for a cell to affect any
- * that is nearer in layer or offset.  Hence every order that puts those first
- * gives the same result, and the recursion is free to follow the pages.
+ * How much that hides must not depend on the window or on where pages begin.  So, unlike in the
+ * paper, the number of slots follows from a cell's layer alone: the region grows in rings that end
+ * at powers of two, and the slots double from ring to ring.  A slot is then at most a quarter of a
+ * cell wide, which is too narrow for a cell to affect any that is nearer in layer or offset.  Hence
+ * every order that puts those first gives the same result, and the recursion is free to follow the
+ * pages.
  */
 #include <math.h>
 
 #include "engine/common/octant_scan.h"
 #include "engine/centrifugal/slot_tree.h"
 
+/* The paper has 32 slots round the circle for each layer of the grid. */
 #define SLOTS_PER_LAYER (32 / OCTANTS)
 #define FIRST_RING_LAYERS 1024
 
-/* A ring's nearest page spans its two sides' worth of cells, each twice the usual slots. */
+/*
+ * The most slots that one page touches.  Seen from the eye it is as wide as its two sides together,
+ * and in a ring's first layers each cell spans twice SLOTS_PER_LAYER.
+ */
 #define PAGE_SLOTS (2 * SLOTS_PER_LAYER * (2 * PAGE_SIDE + 4))
 #define PAGE_SLOTS_MEMORY ((size_t) PAGE_SLOTS * sizeof(double))
 
-/* Up to here, memory is asked for as if the window were full of terrain. */
+/* Up to this many layers, memory is asked for as if the window were full of terrain. */
 #define PLANNED_LAYERS 16384
 
 typedef struct CentrifugalSweep
 {
 	OctantScan scan;
-	bool rehearsing; /* only finds out whether the slots will fit */
+	bool rehearsing; /* this pass only finds out whether the slots will fit in memory */
 	SlotTree slots;
 	CellBox ring;
 	int32_t resolution; /* slots over the octant, in this ring */
 	int64_t cells_done;
 
-	/* The page in hand. */
+	/* The page in hand, with a copy of the slots that it touches, from "first_slot" on. */
 	MetricBounds bounds;
 	bool has_peaks;
 	float peaks[PAGE_BLOCKS];
@@ -52,7 +56,7 @@ typedef struct SlotRange
 	int32_t end;
 } SlotRange;
 
-/* The memory for a full window of so many layers. */
+/* The bytes needed for a window of so many layers that is full of terrain. */
 static size_t
 memory_for(int32_t layers)
 {
@@ -71,7 +75,10 @@ view_layers(const View *view)
 	return GREATER(GREATER(-reach.x0, reach.x1 - 1), GREATER(-reach.y0, reach.y1 - 1));
 }
 
-/* A wider window may be mostly empty; a rehearsal tells, before any page is read. */
+/*
+ * A window beyond PLANNED_LAYERS may be mostly empty.  Whether its slots fit is found out by a
+ * rehearsal of the recursion, before any page is read.
+ */
 static size_t
 centrifugal_least_memory(const View *view)
 {
@@ -113,7 +120,10 @@ is_hidden(const CentrifugalSweep *growth, CellBox box, float peak)
 	return true;
 }
 
-/* Asking for peaks may read the page, so that waits for the first block that is needed. */
+/*
+ * May a block show or raise a slot?  Asking for peaks may read the page, so that waits for the
+ * first block that a sight line needs.
+ */
 static bool
 block_matters(CentrifugalSweep *growth, CellBox inside)
 {
@@ -130,7 +140,7 @@ block_matters(CentrifugalSweep *growth, CellBox inside)
 	return !is_hidden(growth, inside, growth->peaks[block_in_page(grid.x0, grid.y0)]);
 }
 
-/* Visits the cells of a block that are inside a box. */
+/* Decides those cells of a block that are inside a box, and raises the slots that each touches. */
 static void
 visit_block(CentrifugalSweep *growth, CellBox block, CellBox inside)
 {
@@ -202,6 +212,7 @@ visit_page(CentrifugalSweep *growth, CellBox page, CellBox inside)
 	CellBox grid = octant_to_grid(&growth->scan.octant, inside);
 	SlotRange range = slots_under(growth, inside);
 
+	ASSERT(range.end - range.first <= PAGE_SLOTS);
 	if (!slots_load(&growth->slots, growth->resolution, range.first, range.end, growth->page_slots))
 		sweep->host->lack_memory(sweep->host, memory_for(view_layers(sweep->view)));
 	scan_work(&growth->scan, range.end - range.first);
@@ -221,6 +232,7 @@ visit_page(CentrifugalSweep *growth, CellBox page, CellBox inside)
 	growth->scan.done = LESSER(1.0, (double) growth->cells_done / scan_area(&growth->scan));
 }
 
+/* Adds a square of the quadtree to the region, as far as it lies in the present ring. */
 static void
 grow(CentrifugalSweep *growth, CellBox square)
 {

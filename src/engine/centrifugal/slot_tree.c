@@ -47,6 +47,7 @@ slots_end(SlotTree *slots)
 	free_node(slots->host, &slots->root);
 }
 
+/* Gives a leaf two children, in which each of its slots becomes two. */
 static void
 split_leaf(SlotTree *slots, SlotNode *node)
 {
@@ -64,7 +65,7 @@ split_leaf(SlotTree *slots, SlotNode *node)
 	slots->count += CHUNK_SLOTS;
 }
 
-/* NULL if that takes a split for which there is no memory. */
+/* Finds a slot, splitting leaves on the way down.  Returns NULL if memory for a split lacks. */
 static double *
 find_slot(SlotTree *slots, int32_t resolution, int32_t slot)
 {
@@ -78,9 +79,11 @@ find_slot(SlotTree *slots, int32_t resolution, int32_t slot)
 			split_leaf(slots, node);
 		node = &node->halves[(slot & half) != 0];
 	}
+	ASSERT(is_power_of_two(resolution) && slot < resolution && node->chunk != NULL);
 	return &node->chunk[slot % CHUNK_SLOTS];
 }
 
+/* How many of the slots from one to before "end" lie in the same chunk. */
 static int32_t
 run_length(int32_t slot, int32_t end)
 {

@@ -1,9 +1,12 @@
 /*
  * cells.h
- *		How cells are addressed and grouped.
+ *		How the cells of a DEM are addressed and grouped.
  *
- * x counts columns and y rows.  Terrain and results move in square pages, and
- * a page is made of square blocks; both start at multiples of their side.
+ * A DEM may be stored in tiles of any size, and may be far larger than memory.  So the engine knows
+ * nothing of tiles.  It sees one endless grid, in which x counts columns and y counts rows.
+ * Terrain and results move in "pages" of 256 x 256 cells, the unit that is read, cached and
+ * spilled.  A page is made of "blocks" of 16 x 16 cells, the unit that is skipped, swept and
+ * reported.  Both start at multiples of their side, so a mask of bits finds them.
  */
 #ifndef VIEWSHED_CELLS_H
 #define VIEWSHED_CELLS_H
@@ -24,8 +27,8 @@
 #define PAGE_BLOCKS 256
 
 /*
- * No cell lies farther from its observer along either axis.  Up to here,
- * distinct slopes offset / layer are distinct doubles.
+ * No cell lies more cells from its observer than this, along either axis.  Up to here, two
+ * different directions, as fractions of whole cells, are always two different doubles.
  */
 #define MAX_LAYERS (1 << 25)
 
@@ -47,13 +50,13 @@ typedef struct CellBox
 	int32_t y1;
 } CellBox;
 
-/* A set of one block's cells: bit x of rows[y]. */
+/* A set of one block's cells.  The cell in column x and row y of the block is bit x of rows[y]. */
 typedef struct BlockMask
 {
 	uint16_t rows[BLOCK_SIDE];
 } BlockMask;
 
-/* A set of one page's cells. */
+/* A set of one page's cells, indexed by block_in_page(). */
 typedef struct PageMask
 {
 	BlockMask blocks[PAGE_BLOCKS];
@@ -84,7 +87,7 @@ cells_intersect(CellBox a, CellBox b)
 					 LESSER(a.y1, b.y1)};
 }
 
-/* The least box that holds both. */
+/* The smallest box that holds both boxes, either of which may be empty. */
 static inline CellBox
 cells_enclose(CellBox a, CellBox b)
 {
@@ -132,7 +135,7 @@ page_holding(int32_t x, int32_t y)
 	return cells_square(page_start(x), page_start(y), PAGE_SIDE);
 }
 
-/* Where a cell stands in its page, and where its block does, row by row. */
+/* The index of a cell in its page, and the index of its block there.  Both count row by row. */
 static inline int
 cell_in_page(int32_t x, int32_t y)
 {
@@ -154,7 +157,7 @@ snap_to_grid(double coordinate)
 	return fabs(coordinate - nearest) < THROUGH_POINT ? nearest : coordinate;
 }
 
-/* Removes the lowest bit from a mask that is not zero, and returns its place. */
+/* Clears the lowest set bit of a mask that is not zero, and returns that bit's number. */
 static inline int
 take_lowest_bit(uint32_t *bits)
 {
@@ -179,7 +182,7 @@ is_power_of_two(uint64_t number)
 	return number != 0 && (number & (number - 1)) == 0;
 }
 
-/* The bits from first to before end, as far as they lie in a block's row. */
+/* A mask of the bits from "first" to before "end", cut to the width of a block's row. */
 static inline uint32_t
 bit_span(int64_t first, int64_t end)
 {
@@ -197,7 +200,7 @@ block_mask_is_empty(const BlockMask *mask)
 	return (words[0] | words[1] | words[2] | words[3]) == 0;
 }
 
-/* Adds the cells of a box that lies in the mask's page. */
+/* Adds the cells of a box to a mask.  The box must lie within the mask's page. */
 static inline void
 page_mask_add(PageMask *mask, CellBox box)
 {

@@ -7,11 +7,11 @@
 
 #include "engine/common/chart.h"
 
-/* Covers the rounding of a polynomial, in cells. */
+/* This many cells cover the rounding error of a polynomial. */
 #define CHART_SLACK 1e-6
 #define CROSSING_TOLERANCE 0.01
 
-/* What a term in u^i v^j is to be multiplied by, to be one in layers and offsets. */
+/* The factors that turn a metric's term in u^i v^j into a term in layers and offsets. */
 typedef struct ChartPowers
 {
 	double u[CHART_TERMS];
@@ -31,13 +31,17 @@ powers_of(const Octant *octant, const Metric *metric)
 	return powers;
 }
 
+/* The coefficient, in a chart's polynomial, of the given powers of the grid's x and y. */
 static inline double *
 term_of(const Octant *octant, ChartPolynomial polynomial, int x_power, int y_power)
 {
 	return octant->steep ? &polynomial[x_power][y_power] : &polynomial[y_power][x_power];
 }
 
-/* Returns a bound on the second derivatives in the fitted box. */
+/*
+ * Rewrites one of the two polynomials of the metric's bend for an octant.  Returns a bound on its
+ * second derivatives in the fitted box.
+ */
 static double
 turn_bend(const Octant *octant, const Metric *metric, const ChartPowers *powers, int axis,
 		  ChartPolynomial polynomial)
@@ -111,7 +115,7 @@ ChartCrossing
 chart_cross(const Chart *chart, double t, int32_t layer)
 {
 	ChartLayer terms = chart_layer(chart, layer);
-	double aside[CHART_TERMS]; /* of the geodesic */
+	double aside[CHART_TERMS]; /* how far a point of the layer is beside the geodesic */
 	double offset = clamp_offset(chart, t * layer);
 	double step = INFINITY;
 
@@ -142,8 +146,9 @@ chart_cells_between(const Chart *chart, ChartCrossing first, ChartCrossing last)
 	double length = GREATER(depth, fabs(last.offset - first.offset));
 
 	/*
-	 * On the plane the chord strays from the geodesic by curvature * length^2 / 8 each way.
-	 * That is at most this many offsets, even where the plane is most squeezed.
+	 * On the projection, a straight chord of the grid strays from the geodesic by at most curvature
+	 * * length^2 / 8 along each axis.  "bow" is that in offsets, with room for the places where the
+	 * projection squeezes the grid most.
 	 */
 	double bow = 2 * chart->curvature * length * length + CROSSING_TOLERANCE;
 
@@ -159,7 +164,7 @@ chart_spans(const Chart *chart, const ChartLayer layers[2], int32_t depth, int32
 {
 	double width = last_offset - first_offset;
 
-	/* So far can the polynomials be from what their values at the corners span. */
+	/* Inside the box, the polynomials leave the range of their corner values by at most this. */
 	double bulge = chart->curvature * ((double) depth * depth + width * width) / 8 + CHART_SLACK;
 
 	*far = *t = (Span){INFINITY, -INFINITY};

@@ -1,14 +1,19 @@
 /*
  * chart.h
- *		An octant of the plane in which geodesics are straight, by layers and offsets.
+ *		An octant of the map on which the observer's geodesics are straight lines.
  *
- * A grid point lies "far" along the octant's axis on that plane, and in the direction
- * t, from 0 on the axis to 1 on the diagonal.  On the grid the octant's sides curve,
- * so offsets may be negative or exceed the layer.  Within the metric's fitted box a
- * geodesic still meets each layer once, and t grows with the offset.
+ * The algorithms rely on sight lines being straight, but a geodesic curves on the DEM's grid.  On
+ * an azimuthal equidistant projection centred on the observer it is straight, and a Metric has
+ * polynomials that move each grid point there.  A "chart" is those polynomials rewritten for one
+ * octant, in terms of layers and offsets (see octant.h).
  *
- * Sweeps and single lines both take their directions from here, to the bit, and so
- * agree on which side of a point a line passes.
+ * On the projection, a grid point lies "far" along the octant's axis, and in a direction t that
+ * runs from 0 on the axis to 1 on the diagonal.  On the grid the octant's sides curve, so offsets
+ * may be negative or exceed the layer.  Within the box that the metric was fitted on, a geodesic
+ * still meets each layer once, and t grows with the offset.
+ *
+ * Sweeps and single lines both take their directions from here, to the bit, and so they agree on
+ * which side of a grid point a line passes.
  */
 #ifndef VIEWSHED_CHART_H
 #define VIEWSHED_CHART_H
@@ -17,22 +22,24 @@
 
 #define CHART_TERMS (BEND_DEGREE + 1)
 
-/* Points beside the observer count as this far, which gives them a direction. */
+/* Points level with or behind the observer count as this many cells far, so that t is defined. */
 #define CHART_LEAST_FAR 1e-3
 
-/* The coefficient of offset^i layer^j is [i][j]. */
+/* A polynomial in the offset and the layer.  The coefficient of offset^i layer^j is [i][j]. */
 typedef double ChartPolynomial[CHART_TERMS][CHART_TERMS];
 
 typedef struct Chart
 {
-	Octant octant; /* its extent is all of the window from layer 0 on */
+	Octant octant; /* its extent is the whole window, from layer 0 on */
+
+	/* Where a grid point lies on the projection: along the octant's axis, and beside that axis. */
 	ChartPolynomial far;
 	ChartPolynomial side;
-	double curvature;	/* bounds their second derivatives */
-	double most_offset; /* either way, in the fitted box */
+	double curvature;	/* no second derivative of those two is greater */
+	double most_offset; /* how far offsets go, either way, in the fitted box */
 } Chart;
 
-/* The polynomials in the offset that are left for one layer. */
+/* A chart's polynomials for one fixed layer, which leaves polynomials in the offset. */
 typedef struct ChartLayer
 {
 	double far[CHART_TERMS];
@@ -53,7 +60,7 @@ typedef struct ChartCrossing
 	double far;
 } ChartCrossing;
 
-/* A macro, for vectors too. */
+/* Evaluates a polynomial by Horner's rule.  It is a macro so that it also serves vectors. */
 #define CHART_POLYNOMIAL(terms, at)                                                                \
 	(((((((terms)[6] * (at) + (terms)[5]) * (at) + (terms)[4]) * (at) + (terms)[3]) * (at) +       \
 	   (terms)[2]) *                                                                               \
@@ -87,6 +94,7 @@ chart_layer(const Chart *chart, double layer)
 	return terms;
 }
 
+/* Where the point at an offset of a layer lies on the projection. */
 static inline ChartPoint
 chart_point(const ChartLayer *layer, double offset)
 {
@@ -94,26 +102,32 @@ chart_point(const ChartLayer *layer, double offset)
 
 	far = GREATER(far, CHART_LEAST_FAR);
 
-	/* Adding 0 turns -0 into it. */
+	/* Adding 0 turns a direction of -0 into +0. */
 	return (ChartPoint){far, CHART_POLYNOMIAL(layer->side, offset) / far + 0.0};
 }
 
 extern void chart_init(Chart *chart, const View *view, Octant octant);
 
-/* The squared distance in the same form, for the fitted box. */
+/* Rewrites the metric's squared distance as a ChartPolynomial, which holds in the fitted box. */
 extern void chart_squared_distance(const Chart *chart, const Metric *metric,
 								   ChartPolynomial squared);
 
-/* The octant, without its extent, that holds a place on the plane. */
+/* The octant that holds a place on the projection.  Its extent is not set. */
 extern Octant chart_octant_holding(const View *view, const double plane[2]);
 
-/* To a hundredth of a cell.  A geodesic that has left the fitted box runs along its edge. */
+/*
+ * Where the geodesic in direction t meets a layer, to a hundredth of a cell.  A geodesic that has
+ * left the fitted box is taken to run along that box's edge.
+ */
 extern ChartCrossing chart_cross(const Chart *chart, double t, int32_t layer);
 
-/* The layers and offsets of both ends of every edge that a geodesic meets between two layers. */
+/*
+ * The box of layers and offsets that holds both ends of every grid edge which a geodesic crosses
+ * between two of its crossings of layers.
+ */
 extern CellBox chart_cells_between(const Chart *chart, ChartCrossing first, ChartCrossing last);
 
-/* Bounds "far" and t on a box of offsets, between two layers that are "depth" apart. */
+/* Finds bounds on "far" and t over a range of offsets, between two layers "depth" apart. */
 extern void chart_spans(const Chart *chart, const ChartLayer layers[2], int32_t depth,
 						int32_t first_offset, int32_t last_offset, Span *far, Span *t);
 

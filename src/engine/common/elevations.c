@@ -30,6 +30,7 @@ elevations_read(Elevations *elevations, CellBox box, double *out, size_t stride)
 {
 	if (cells_empty(box))
 		return;
+	ASSERT(stride >= (size_t) (box.x1 - box.x0) || box.y1 - box.y0 == 1);
 	for (int32_t page_y = page_start(box.y0); page_y < box.y1; page_y += PAGE_SIDE)
 		for (int32_t page_x = page_start(box.x0); page_x < box.x1; page_x += PAGE_SIDE)
 		{

@@ -18,7 +18,7 @@
 typedef struct ElevationPage
 {
 	bool wide;				  /* cells are doubles, because floats would round them */
-	char padding[63];		  /* in a page that starts a cache line, so do the blocks' rows */
+	char padding[63];		  /* if the page starts a cache line, so does each block's row */
 	float peaks[PAGE_BLOCKS]; /* no cell of the block is higher; -infinity if all void */
 	double storage[];		  /* PAGE_CELLS floats or doubles, row by row */
 } ElevationPage;
@@ -40,8 +40,9 @@ struct Elevations
 	void (*release)(Elevations *self, int32_t x, int32_t y);
 
 	/*
-	 * This very struct unless something is raised.  It is nowhere higher, and void wherever
-	 * this is.  The two count as one in what is said above of asking and releasing.
+	 * The bare ground.  It is this very struct unless trees or buildings are raised on the terrain.
+	 * The ground is nowhere higher than these elevations, and is void wherever they are.  Asking
+	 * either for a page, or releasing it, counts for both.
 	 */
 	Elevations *ground;
 };
@@ -73,11 +74,11 @@ elevation_page_cell(ElevationPage *page, int index)
 /* Makes every cell void. */
 extern void elevation_page_clear(ElevationPage *page);
 
-/* Copies any box of cells, asking for each page under it once. */
+/* Copies any box of cells into rows "stride" apart.  It asks for each page under the box once. */
 extern void elevations_read(Elevations *elevations, CellBox box, double *out, size_t stride);
 extern double elevations_at(Elevations *elevations, int32_t x, int32_t y);
 
-/* The highest top of the pages under a box. */
+/* The highest top() of the pages under a box.  No page is read. */
 extern float elevations_top(Elevations *elevations, CellBox box);
 
 #endif

@@ -1,13 +1,16 @@
 /*
  * metric.c
  *		Evaluating and bounding ground distances.
+ *
+ * Bounds over a box come from interval arithmetic: each operation of the formula is done on the
+ * ranges of its operands.
  */
 #include <math.h>
 #include <string.h>
 
 #include "engine/common/metric.h"
 
-/* Covers the rounding by which a bound and a cell's own value may differ. */
+/* This share of d^2 covers the rounding by which a bound and a cell's own value may differ. */
 #define BOUND_SLACK 1e-12
 
 void
@@ -35,6 +38,7 @@ metric_distance(const Metric *metric, double dx, double dy)
 	return sqrt(fabs(metric_squared(metric, dx, dy)));
 }
 
+/* Evaluates one polynomial of a bend by Horner's rule. */
 static double
 bend_at(const float *terms, double u, double v)
 {
@@ -67,7 +71,7 @@ metric_unstraighten(const Metric *metric, const double plane[2], double place[2]
 	place[0] = plane[0];
 	place[1] = plane[1];
 
-	/* Newton's method. */
+	/* Newton's method, with derivatives taken over one cell. */
 	for (int i = 0; i < 12 && metric->bent; i++)
 	{
 		double here[2];
@@ -171,7 +175,7 @@ span_scaled(int32_t first, int32_t end, double scale)
 	return (Span){metric_clamp(first * scale), metric_clamp((end - 1) * scale)};
 }
 
-/* The same operations as bend_at(), so that rounding takes no cell outside. */
+/* This does the same operations as bend_at(), so rounding takes no cell outside the bounds. */
 void
 metric_bend_spans(const Metric *metric, CellBox box, Span moves[2])
 {
@@ -227,7 +231,7 @@ squared_on_axis(const Metric *metric, int axis, double along, double across)
 					 : metric_squared(metric, across, along);
 }
 
-/* The least d^2 in a column or row, by Newton's method: it is nearly a parabola. */
+/* The least d^2 in a column or row.  It is nearly a parabola there, so Newton's method finds it. */
 static double
 least_squared_across(const Metric *metric, int axis, double along)
 {
@@ -253,7 +257,7 @@ least_squared_across(const Metric *metric, int axis, double along)
 	return least;
 }
 
-/* How many columns or rows, one way, have a point within the distance. */
+/* How many columns or rows, on one side of the observer, have a point within the distance. */
 static int32_t
 reach_along(const Metric *metric, int axis, int sign, double squared)
 {

@@ -1,12 +1,17 @@
 /*
  * metric_expansion.c
  *		Distances near a cell, to a known error, for a fraction of the arithmetic.
+ *
+ * The full formula for d^2 takes dozens of operations on doubles.  Over one block, its Taylor
+ * expansion to the second order is nearly as good, and can be stepped along with two additions of
+ * floats.  The default sweep needs a guaranteed bound on the difference, in order to know which
+ * cells floats can decide.  That bound is worked out here.
  */
 #include <math.h>
 
 #include "engine/common/metric.h"
 
-/* A share of d^2, far more than doubles lose in working it out. */
+/* This share of d^2 is far more than doubles lose in working it out. */
 #define ROUNDING 1e-14
 
 typedef struct ValueAndSlope
@@ -15,6 +20,7 @@ typedef struct ValueAndSlope
 	double slope;
 } ValueAndSlope;
 
+/* The value and the derivative of a polynomial, by Horner's rule. */
 static inline ValueAndSlope
 tangent_of(const double terms[METRIC_TERMS], double at)
 {
@@ -27,7 +33,11 @@ tangent_of(const double terms[METRIC_TERMS], double at)
 	return tangent;
 }
 
-/* For a term whose logarithm changes by so much.  Neither u nor v is ever beyond 1. */
+/*
+ * Adds the variation of one term c u^i v^j.  Since neither u nor v is ever beyond 1, u^i v^j
+ * changes by at most "change", which is i du + j dv, and leaves its tangent plane by at most half
+ * the square of that.
+ */
 static void
 add_term(MetricVariation *variation, int polynomial, double coefficient, double change)
 {
@@ -52,7 +62,7 @@ metric_variation(const Metric *metric, double radius)
 	return variation;
 }
 
-/* The polynomials have a kink where their box ends. */
+/* The polynomials have a kink where the fitted box ends, because u and v are clamped there. */
 static inline bool
 is_near_kink(double offset, double scale, double radius)
 {
@@ -92,7 +102,10 @@ metric_expand(const Metric *metric, const MetricVariation *variation, double dx,
 	b.slope *= v_scale;
 	c.slope *= v_scale;
 
-	/* With A, B and C as planes d^2 is a cubic, whose highest terms are left out too. */
+	/*
+	 * With A, B and C replaced by their tangent planes, d^2 is a cubic.  Its terms of the third
+	 * degree are left out, and so they count as error too.
+	 */
 	error = (fabs(a.slope) + fabs(a_along_y) + fabs(b.slope) + fabs(c.slope)) * radius * radius *
 			radius;
 	for (int i = 0; i < 3; i++)

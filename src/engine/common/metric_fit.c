@@ -15,15 +15,21 @@
 /* A bend has no terms of degree 0 or 1. */
 #define BEND_UNKNOWNS (BEND_TERMS - 3)
 
-/* At 200 km this is a centimetre of curvature. */
+/*
+ * The relative error allowed in a distance.  At 200 km it makes a centimetre of the earth's curve.
+ */
 #define GEODESIC_DISTANCE_TOLERANCE 2e-6
 
-/* In cells.  Without such noise, a meridian passes exactly through the points of its column. */
+/*
+ * A term of a bend that moves no cell by this many cells is noise, and is dropped.  Without that
+ * noise, a meridian passes exactly through the points of its column.
+ */
 #define NEGLIGIBLE_TERM 2e-5
 
 /*
- * What the algorithms rely on: a geodesic turns by at most 30 degrees on the grid, no cell
- * shrinks to a sliver on the plane, and a cell's edges stay straight there.
+ * The algorithms rely on these limits of distortion.  A geodesic turns by at most 30 degrees on the
+ * grid.  On the plane, a cell keeps at least this share of its area, and its edges bow by at most
+ * so many cells.  The fitted box reaches some cells from the observer in each direction.
  */
 #define TANGENT_OF_MOST_TURN 0.577
 #define LEAST_AREA 0.2
@@ -72,7 +78,7 @@ list_terms(Metric *metric, const MetricSample *sample, double *unknowns[UNKNOWNS
 	}
 }
 
-/* Takes the effect of each unknown, and then what they should come to. */
+/* Adds one sample's equation: the effect of each unknown, followed by the right-hand sides. */
 static void
 add_equation(NormalEquations *system, const double *restrict equation)
 {
@@ -81,7 +87,10 @@ add_equation(NormalEquations *system, const double *restrict equation)
 			system->rows[row][column] += equation[row] * equation[column];
 }
 
-/* Solves them in place; they are positive definite, so need no pivoting. */
+/*
+ * Solves the equations in place by Gauss-Jordan elimination.  They are positive definite, so they
+ * need no pivoting.
+ */
 static void
 solve(NormalEquations *system)
 {
@@ -99,6 +108,7 @@ solve(NormalEquations *system)
 			system->rows[row][column] /= system->rows[row][row];
 }
 
+/* The greatest relative error of the metric's distance at any sample. */
 static double
 worst_error(const Metric *metric, const MetricSample *samples, int count)
 {
@@ -151,6 +161,7 @@ metric_fit(Metric *metric, const MetricSample *samples, int count)
 	return worst_error(metric, samples, count);
 }
 
+/* Where a sample truly lies on the azimuthal equidistant plane, in columns and rows. */
 static void
 place_on_plane(const Metric *metric, const MetricSample *sample, double plane[2])
 {
@@ -213,7 +224,10 @@ fit_bend(Metric *metric, const MetricSample *samples, int count)
 	metric->bent = true;
 }
 
-/* What a step along an axis, towards the observer, comes to on the plane; false if it is curved. */
+/*
+ * Finds what one step along an axis of the grid comes to on the plane, measured on the observer's
+ * side of a sample.  Returns false if that edge of a cell bows too much there.
+ */
 static bool
 measure_step(const Metric *metric, const MetricSample *sample, int axis, const double here[2],
 			 double step[2])
@@ -230,7 +244,10 @@ measure_step(const Metric *metric, const MetricSample *sample, int axis, const d
 		   MOST_EDGE_BOW;
 }
 
-/* In cells; infinite if the grid is too distorted there. */
+/*
+ * How many cells the bend misplaces a sample by.  It is infinite if the grid is too distorted
+ * there.
+ */
 static double
 bend_error(const Metric *metric, const MetricSample *sample)
 {
@@ -260,7 +277,10 @@ bend_error(const Metric *metric, const MetricSample *sample)
 		   area;
 }
 
-/* The share of a box on which a polynomial would keep to a tolerance that it exceeds so often. */
+/*
+ * The share of the box's size on which a fit would keep its tolerance, if its error is now "excess"
+ * times that tolerance and grows with the power "order" of the size.
+ */
 static double
 share_that_fits(double excess, int order)
 {

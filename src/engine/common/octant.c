@@ -1,6 +1,10 @@
 /*
  * octant.c
  *		Turning a block's results from an octant's order into the grid's.
+ *
+ * Algorithms keep a block with a row for each layer.  Findings have a row for each row of the grid.
+ * Between the two lie a transposition and up to two mirrorings, which for a mask are done on whole
+ * words.
  */
 #include "engine/common/octant.h"
 
@@ -13,7 +17,7 @@ reverse_bits(uint32_t bits)
 	return (uint16_t) ((bits << 8) | (bits >> 8));
 }
 
-/* Swaps the bits of "high" under a mask with those of "low" that are so many places further up. */
+/* Swaps the bits of "high" that a mask selects with the bits of "low" so many places further up. */
 static inline void
 swap_bits(uint64_t *low, uint64_t *high, int places, uint64_t mask)
 {
@@ -23,7 +27,10 @@ swap_bits(uint64_t *low, uint64_t *high, int places, uint64_t mask)
 	*high ^= differ;
 }
 
-/* Swaps ever smaller off-diagonal quarters, with four rows in a word. */
+/*
+ * Transposes a mask by swapping its two off-diagonal quarters, then those of each quarter, and so
+ * on.  Four rows are held in each word.
+ */
 static void
 transpose_mask(BlockMask *mask)
 {

@@ -1,10 +1,17 @@
 /*
  * octant.h
- *		The eight mirror images of the sector 0 <= offset <= layer.
+ *		Treating each eighth of the circle around an observer as the same problem.
  *
- * A cell's layer is its distance from the observer along the octant's major
- * axis, and its offset the distance along the other.  Seen from the observer it
- * lies in the direction offset / layer, which takes no root or arctangent.
+ * By mirroring the grid, and swapping rows with columns, any of the eight "octants" becomes the
+ * triangle 0 <= offset <= layer.  So an algorithm is written only for that triangle.
+ *
+ * A cell's "layer" is its distance in cells from the observer along the octant's main axis.  As in
+ * Haverkort and Toma's paper, the layers of all octants make square rings around the observer.  A
+ * cell's "offset" is its distance along the other axis.  Seen from the observer it lies in the
+ * direction t = offset / layer, which takes no root or arctangent.  The octant runs from its
+ * "axis", at t = 0, to its "diagonal", at t = 1.
+ *
+ * A CellBox of layers and offsets has x for the layers and y for the offsets.
  */
 #ifndef VIEWSHED_OCTANT_H
 #define VIEWSHED_OCTANT_H
@@ -25,13 +32,16 @@ typedef struct Octant
 	bool owns_axis;
 	bool owns_diagonal;
 
-	/* Taken in order, the neighbour on that side is done with the pages that both need. */
+	/*
+	 * Neighbouring octants both need the pages along their border.  These say whether, as octants
+	 * are swept in order, this one is the last to need those along its axis and its diagonal.
+	 */
 	bool last_at_axis;
 	bool last_at_diagonal;
 
-	/* The window on this side of the observer, x for layers and y for offsets. */
+	/* The part of the view's window on this side of the observer, in layers and offsets. */
 	CellBox extent;
-	CellBox home; /* the observer's page, likewise */
+	CellBox home; /* the observer's page, in layers and offsets */
 } Octant;
 
 /* Mirrors the range [*first, *end) about 0 if the sign is negative. */
@@ -53,7 +63,7 @@ octant_transpose(const Octant *octant, CellBox box)
 	return octant->steep ? (CellBox){box.y0, box.x0, box.y1, box.x1} : box;
 }
 
-/* Grid cells to layers (x) and offsets (y). */
+/* Converts a box of grid cells to layers and offsets; octant_to_grid() is the reverse. */
 static inline CellBox
 octant_from_grid(const Octant *octant, CellBox box)
 {
@@ -72,10 +82,11 @@ octant_to_grid(const Octant *octant, CellBox box)
 	return cells_shift(box, octant->x, octant->y);
 }
 
-/* The layers and offsets of the page or block, by its side, that holds a cell. */
+/* The layers and offsets of the page or block that holds a cell.  "side" says which of the two. */
 static inline CellBox
 octant_square(const Octant *octant, int32_t layer, int32_t offset, int32_t side)
 {
+	ASSERT(side == BLOCK_SIDE || side == PAGE_SIDE);
 	return cells_square(octant->home.x0 + ((layer - octant->home.x0) & -side),
 						octant->home.y0 + ((offset - octant->home.y0) & -side), side);
 }
@@ -88,12 +99,13 @@ octant_passes_on(const Octant *octant, CellBox page)
 		   (page.y1 >= page.x0 && !octant->last_at_diagonal);
 }
 
-/* Consecutive numbers are neighbours, so that they find shared pages still cached. */
+/* Octants with consecutive numbers are neighbours, so each finds the shared pages still cached. */
 static inline Octant
 octant_of(const View *view, int number)
 {
 	Octant octant = {.x = view->x, .y = view->y};
 
+	ASSERT(number >= 0 && number < OCTANTS);
 	octant.x_sign = number < 2 || number >= 6 ? 1 : -1;
 	octant.y_sign = number < 4 ? 1 : -1;
 	octant.steep = (number + 1) % 4 >= 2;
@@ -107,14 +119,16 @@ octant_of(const View *view, int number)
 	return octant;
 }
 
-/* The octant that is a part of a sweep, whichever way round that goes. */
+/* The octant for one part of a sweep, which may go round the observer in either direction. */
 static inline Octant
 octant_of_part(const Sweep *sweep, int part)
 {
 	Octant in_turn = octant_of(sweep->view, part);
 	Octant octant = sweep->reversed ? octant_of(sweep->view, OCTANTS - 1 - part) : in_turn;
 
-	/* The axis at which a reversed sweep starts is where another process did. */
+	/*
+	 * A reversed sweep starts at the axis where another process did, so it never comes back there.
+	 */
 	octant.last_at_axis = in_turn.last_at_axis || (sweep->reversed && part == 0);
 	octant.last_at_diagonal = in_turn.last_at_diagonal;
 	return octant;
@@ -133,11 +147,11 @@ octant_slice(const Octant *octant, Span slice)
 	return octant->last_at_diagonal ? (Span){1 - slice.most, 1 - slice.least} : slice;
 }
 
-/* Narrows a block's mask, which has a row for each layer, to what the sweep's filter wants. */
+/* Narrows a block's mask to the cells that the sweep's filter wants.  Each row of it is a layer. */
 extern void octant_keep_wanted(const Sweep *sweep, const Octant *octant, CellBox block,
 							   BlockMask *cells);
 
-/* As sweep_report(), for a block whose masks and horizons have a row for each layer. */
+/* Calls sweep_report() for a block whose mask and horizons have a row for each layer. */
 extern void octant_report(Sweep *sweep, const Octant *octant, CellBox block, BlockMask cells,
 						  const double *horizons);
 

@@ -9,7 +9,10 @@
 
 #define NARROW_BLOCK_SIZE (STORED_BLOCK_HEADER + BLOCK_CELLS * sizeof(float))
 
-/* Where a block's cells, in the grid's order, stand in the octant's. */
+/*
+ * Maps a block's cells from the grid's order to the octant's: the index of the first cell, and what
+ * a step of one column or one row adds to it.
+ */
 typedef struct BlockOrder
 {
 	int first;
@@ -28,7 +31,7 @@ block_order_of(const Octant *octant)
 						column * octant->x_sign, row * octant->y_sign};
 }
 
-/* A triangle at the diagonal, then a rectangle. */
+/* Counts the octant's cells before a layer: a rectangle, less the corner beyond the diagonal. */
 static double
 area_before(const OctantScan *scan, int32_t layer)
 {
@@ -128,6 +131,7 @@ scan_fetch(OctantScan *scan, CellBox block, StoredBlock *stored)
 	return true;
 }
 
+/* Makes void the cells of a block that lie outside the octant or the window. */
 static void
 void_outside(const OctantScan *scan, CellBox block, double *reliefs)
 {
@@ -150,6 +154,7 @@ scan_project(const OctantScan *scan, const StoredBlock *stored, double *reliefs,
 	BlockOrder order = block_order_of(&scan->octant);
 	bool wide = stored->size != NARROW_BLOCK_SIZE;
 
+	ASSERT(stored->size == NARROW_BLOCK_SIZE || stored->size == sizeof(StoredBlock));
 	for (int row = 0; row < BLOCK_SIDE; row++)
 	{
 		MetricRow terms = metric_row(&view->metric, steps.y0 + row);

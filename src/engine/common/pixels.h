@@ -1,6 +1,9 @@
 /*
  * pixels.h
- *		The ways an elevation can be stored.
+ *		The number types in which a raster can store an elevation.
+ *
+ * The decoders of stored formats and the kernels that convert pixels both need these, so they are
+ * declared below both.
  */
 #ifndef VIEWSHED_PIXELS_H
 #define VIEWSHED_PIXELS_H
@@ -44,7 +47,7 @@ pixel_is_wide(PixelType type)
 	return type == PIXEL_INT32 || type == PIXEL_UINT32 || type == PIXEL_FLOAT64;
 }
 
-/* Rounds up a value that is no larger than FLT_MAX. */
+/* The least float that is not below a value, which must be no larger than FLT_MAX. */
 static inline float
 float_at_least(double value)
 {

@@ -1,6 +1,6 @@
 /*
  * spool.c
- *		A chain of chunks in memory, whose last chunk may be the buffer of a list.
+ *		A spool is a chain of chunks in memory.  Once it spills, its last chunk is a file's buffer.
  */
 #include <string.h>
 
@@ -38,10 +38,13 @@ drop_first_chunk(Spool *spool)
 	spool->host->free(spool->host, chunk);
 }
 
-/* Called when the last chunk is full. */
+/*
+ * When the last chunk is full, adds another if memory allows, and otherwise writes it to the list.
+ */
 static void
 make_room(Spool *spool)
 {
+	ASSERT(spool->position == CHUNK_BYTES);
 	if (spool->list == NULL && *spool->spare >= sizeof(SpoolChunk))
 	{
 		*spool->spare -= sizeof(SpoolChunk);

@@ -2,9 +2,11 @@
  * spool.h
  *		Bytes that are written once and then read once, in memory for as long as they fit.
  *
- * An algorithm cannot know beforehand how long its lists will be.  So all its
- * spools draw on one allowance of spare memory, and a spool that finds the
- * allowance used up carries on in one of the host's lists.
+ * An algorithm cannot know beforehand how long its lists will be, and most are so short that a
+ * temporary file would be a waste.  So all its spools draw on one allowance of spare memory, and a
+ * spool that finds the allowance used up carries on in one of the host's temporary lists.
+ *
+ * A spool is written, then rewound, then read, and finally closed.
  */
 #ifndef VIEWSHED_SPOOL_H
 #define VIEWSHED_SPOOL_H
@@ -13,7 +15,7 @@
 
 #define SPOOL_CHUNK_SIZE 4096
 
-/* What to set aside for each spool in use; it takes the rest from the allowance. */
+/* The bytes to set aside for each spool in use.  It takes any more from the allowance. */
 #define SPOOL_MEMORY ((size_t) SPOOL_CHUNK_SIZE + SPILL_LIST_MEMORY)
 
 typedef struct SpoolChunk SpoolChunk;
@@ -21,9 +23,9 @@ typedef struct SpoolChunk SpoolChunk;
 typedef struct Spool
 {
 	SweepHost *host;
-	size_t *spare; /* the allowance */
+	size_t *spare; /* the allowance, in bytes, which it shares with other spools */
 	SpoolChunk *first;
-	SpoolChunk *last; /* the list's buffer, once there is a list */
+	SpoolChunk *last; /* serves as the buffer of "list", once there is one */
 	SpillList *list;
 	size_t position; /* in the last chunk when writing, in the first when reading */
 	uint64_t unread;

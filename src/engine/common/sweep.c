@@ -1,6 +1,10 @@
 /*
  * sweep.c
  *		From what an algorithm decides to what the caller asked for.
+ *
+ * An algorithm finds only which cells are visible, or the horizon at each.  Everything else is done
+ * here, once for all algorithms: the limits of range and pitch, the caller's filter, and the values
+ * of the outputs.
  */
 #include <math.h>
 
@@ -35,6 +39,7 @@ measure_cell(const Sweep *sweep, double stored, double squared, double horizon)
 	return sweep->measure == MEASURE_PITCH ? pitch : stored;
 }
 
+/* Gives each cell of a finding its value, and removes the cells that have none. */
 static void
 measure_block(Sweep *sweep, Finding *finding, const double *horizons)
 {
@@ -105,6 +110,8 @@ sweep_report(Sweep *sweep, int32_t x, int32_t y, const BlockMask *cells, const d
 
 	if (block_mask_is_empty(cells))
 		return;
+	ASSERT(x == block_start(x) && y == block_start(y));
+	ASSERT(horizons != NULL || !sweep_measures_hidden_cells(sweep));
 	finding.x = x;
 	finding.y = y;
 	finding.cells = *cells;
@@ -120,6 +127,7 @@ sweep_report(Sweep *sweep, int32_t x, int32_t y, const BlockMask *cells, const d
 		sweep->sink->accept(sweep->sink, &finding);
 }
 
+/* The observer's own cell is in no octant.  Nothing can hide it, but the limits apply to it. */
 static void
 report_own_cell(Sweep *sweep)
 {
@@ -142,6 +150,9 @@ sweep_run(const Algorithm *algorithm, Sweep *sweep, int part)
 {
 	size_t least = algorithm->least_memory(sweep->view);
 
+	ASSERT(part >= 0 && part < algorithm->parts);
+	ASSERT(algorithm->slices || !sweep->reversed);
+	ASSERT(sweep->view->z_factor > 0 && sweep->view->target_height >= 0);
 	if (cells_empty(sweep->view->targets))
 		return;
 	if (sweep->host->memory < least)

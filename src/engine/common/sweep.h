@@ -1,11 +1,14 @@
 /*
  * sweep.h
- *		What an algorithm is given, and how it answers.
+ *		What a viewshed algorithm is given, and how it answers.
  *
- * Nothing under engine/ includes a server header.  Memory, temporary storage and
- * the interrupt check come from a host, so the algorithms also build alone,
- * under sanitizers.  Any call into the host may not return; it then frees all
- * that it handed out.
+ * A "sweep" is one run of an algorithm for one observer.  All algorithms have the interface here,
+ * so the server can run any of them, in any number of processes, and none of them has to know about
+ * limits, pitches or kinds of output.
+ *
+ * Nothing under engine/ includes a server header.  Memory, temporary storage and the check for
+ * interrupts come from a "host", so the algorithms also build alone, under sanitizers.  Any call
+ * into the host may raise an error and not return; the host then frees all that it handed out.
  */
 #ifndef VIEWSHED_SWEEP_H
 #define VIEWSHED_SWEEP_H
@@ -13,7 +16,7 @@
 #include "engine/common/elevations.h"
 #include "engine/common/view.h"
 
-/* What each open list counts against the host's memory. */
+/* The bytes that each open SpillList counts against the host's memory. */
 #define SPILL_LIST_MEMORY 8704
 
 /* Bytes in temporary storage: written once, then read once from the start. */
@@ -23,15 +26,15 @@ typedef struct SweepHost SweepHost;
 
 struct SweepHost
 {
-	size_t memory; /* the most that an algorithm may hold at once */
+	size_t memory; /* the most bytes that an algorithm may hold at once */
 
 	void *(*alloc)(SweepHost *self, size_t size); /* not zeroed; never NULL */
 	void (*free)(SweepHost *self, void *pointer);
 
-	/* Call every few milliseconds, with the share of this part that is done. */
+	/* Checks for interrupts.  Call it every few milliseconds, with the share of the part done. */
 	void (*poll)(SweepHost *self, double done);
 
-	/* Ends the call, saying how large "memory" has to be. */
+	/* Ends the call with an error that says how large "memory" has to be.  It does not return. */
 	void (*lack_memory)(SweepHost *self, size_t needed);
 
 	SpillList *(*list_open)(SweepHost *self);
@@ -41,7 +44,7 @@ struct SweepHost
 	void (*list_close)(SweepHost *self, SpillList *list);
 };
 
-/* What the caller wants to know, and of which cells. */
+/* Which cells a sweep is to report, and which value for each of them. */
 typedef enum Measure
 {
 	MEASURE_SEEN,	   /* visible cells, no value */
@@ -52,7 +55,7 @@ typedef enum Measure
 	MEASURE_HORIZON,   /* all cells: the relief of the horizon, whatever the pitch limits */
 } Measure;
 
-/* Results for some cells of one block. */
+/* What a sweep reports at a time: the results for some cells of one block. */
 typedef struct Finding
 {
 	int32_t x; /* the block's first cell */
@@ -62,6 +65,7 @@ typedef struct Finding
 	double values[BLOCK_CELLS]; /* one for each of the cells, row by row */
 } Finding;
 
+/* Receives findings.  A finding is valid only during the call. */
 typedef struct FindingSink FindingSink;
 
 struct FindingSink
@@ -74,7 +78,10 @@ typedef struct CellFilter CellFilter;
 /* Narrows a sweep to the cells that its caller has a use for. */
 struct CellFilter
 {
-	/* Those of the page that holds a cell; NULL if none.  Valid until the next call or finding. */
+	/*
+	 * Returns the wanted cells of the page that holds a cell, or NULL if there are none.  The mask
+	 * is valid until the next call, or until the next finding is reported.
+	 */
 	const PageMask *(*page)(CellFilter *self, int32_t x, int32_t y);
 };
 
@@ -85,9 +92,15 @@ typedef struct Sweep
 	Elevations *elevations;
 	SweepHost *host;
 	FindingSink *sink;
-	CellFilter *filter;		 /* NULL for all cells */
-	Span slice;				 /* of a part, from 0 to 1, if the algorithm slices; all if empty */
-	bool reversed;			 /* in that case too: parts and slices are counted from the last */
+	CellFilter *filter; /* NULL for all cells */
+
+	/*
+	 * If the algorithm slices its parts: the share of the part to sweep, between 0 and 1.  An empty
+	 * span means the whole part.
+	 */
+	Span slice;
+
+	bool reversed;			 /* only for such an algorithm: count parts and slices from the last */
 	double counted_height;	 /* of the view's targets; sweep_run() sets it */
 	int64_t largest_horizon; /* statistic: the most pieces, slots or active cells held */
 } Sweep;
@@ -98,35 +111,47 @@ typedef struct Algorithm
 	int model_count;
 	TerrainModel models[3]; /* the first is the default */
 
-	/* Parts share no target and no state, so any process can sweep any of them. */
+	/*
+	 * A sweep is divided into this many parts, which are its octants.  They share no target and no
+	 * state, so any process can sweep any of them.
+	 */
 	int parts;
-	bool slices; /* the same goes for the slices of a part; the next shares most pages */
 
-	/* The least host memory that will do for this view. */
+	/*
+	 * Can a part be cut further, into slices of directions?  Those are as independent as parts, but
+	 * neighbouring slices read mostly the same pages.
+	 */
+	bool slices;
+
+	/* The fewest bytes of host memory with which it can sweep this view. */
 	size_t (*least_memory)(const View *view);
 
-	/* Reports the part's cells and frees all that it took. */
+	/* Reports the part's cells, and frees all that it allocated.  Call it through sweep_run(). */
 	void (*sweep_part)(Sweep *sweep, int part);
 } Algorithm;
 
-/* Sweeps one part; the first also answers for the observer's own cell. */
+/* Sweeps one part, or one slice of it.  The first also reports the observer's own cell. */
 extern void sweep_run(const Algorithm *algorithm, Sweep *sweep, int part);
 
-/* Is there something to say of hidden cells too? */
+/* Does the sweep's measure give hidden cells a value too? */
 static inline bool
 sweep_measures_hidden_cells(const Sweep *sweep)
 {
 	return sweep->measure >= MEASURE_HEIGHT;
 }
 
-/* Must an algorithm that knows only what blocks report horizons, rather than visible cells? */
+/*
+ * Must an algorithm report the horizon at each cell, rather than just which cells are visible?  It
+ * must if hidden cells have values.  It also must if targets stand on ground that is lower than the
+ * elevations that block, because only sweep_report() reads that ground.
+ */
 static inline bool
 sweep_wants_horizons(const Sweep *sweep)
 {
 	return sweep_measures_hidden_cells(sweep) || elevations_are_raised(sweep->elevations);
 }
 
-/* Reporting looks at a cell's elevation for anything but a plain yes or no. */
+/* Will sweep_report() ask for a block's page?  It does for anything but a plain yes or no. */
 static inline bool
 sweep_report_reads_pages(const Sweep *sweep)
 {
@@ -134,7 +159,7 @@ sweep_report_reads_pages(const Sweep *sweep)
 		   view_limits_pitch(sweep->view);
 }
 
-/* Does the filter, if any, let through a cell of the blocks under a box? */
+/* Does the sweep want any cell of the blocks under a box?  Without a filter it wants all. */
 extern bool sweep_wants_cells(const Sweep *sweep, CellBox box);
 
 /* May the hidden cells of a box go unreported? */

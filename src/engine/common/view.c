@@ -6,7 +6,10 @@
 
 #include "engine/common/view.h"
 
-/* A cell exactly at a limit is within it, however its distance or pitch was rounded. */
+/*
+ * A cell exactly at a limit is within it, however its distance or pitch was rounded.  The first is
+ * a share of the squared distance, and the second is in degrees.
+ */
 #define DISTANCE_TOLERANCE 1e-12
 #define PITCH_TOLERANCE 1e-9
 
@@ -14,8 +17,8 @@
 #define MOST_BOW 0.6
 
 /*
- * Turning each edge back a hair puts the cells on it into the sector that
- * starts there and no other.
+ * Finds the normal of a sector's edge.  Each edge is turned back by a hair, so that cells exactly
+ * on it belong to the sector that starts there, and to no other.
  */
 static void
 set_side(const Metric *metric, double azimuth, double side[2])
@@ -60,13 +63,14 @@ limits_distance(const View *view)
 	return view->limits.min_distance > 0 || isfinite(view->limits.max_distance);
 }
 
-/* The sector is what two half planes share or, if wider than they, what they cover. */
+/* A sector is the intersection of two half planes or, if wider than 180 degrees, their union. */
 static inline bool
 between_sides(const View *view, bool past_start, bool before_end)
 {
 	return view->sector_width <= 180 ? past_start && before_end : past_start || before_end;
 }
 
+/* The range of the dot product with an edge's normal, over a rectangle of the plane. */
 static Span
 side_span(const double side[2], const Span plane[2])
 {
@@ -195,7 +199,7 @@ view_obstacle_cells(const View *view, CellBox targets)
 CellBox
 view_line_cells(const View *view, int32_t x, int32_t y, int64_t piece, int64_t pieces)
 {
-	double at[3][2]; /* the piece's start, middle and end */
+	double at[3][2]; /* the places of the piece's start, middle and end */
 	int32_t bounds[2][2];
 
 	for (int k = 0; k < 3; k++)
@@ -203,7 +207,7 @@ view_line_cells(const View *view, int32_t x, int32_t y, int64_t piece, int64_t p
 						((double) piece + k / 2.0) / (double) pieces, at[k]);
 	for (int axis = 0; axis < 2; axis++)
 	{
-		/* Twice the bow at the middle allows for its being lopsided. */
+		/* This is twice the line's bow at the piece's middle, since it may be greater elsewhere. */
 		double bow = view->metric.bent ? fabs(at[0][axis] + at[2][axis] - 2 * at[1][axis]) + 1 : 0;
 
 		bounds[0][axis] = (int32_t) floor(fmin(at[0][axis], at[2][axis]) - bow);
@@ -242,7 +246,7 @@ view_range_overlap(const View *view, CellBox box)
 	return LESSER(sector, distance);
 }
 
-/* Keeps those cells, bit i for the offset dx + i, that are within the limits. */
+/* Returns those cells of a block's row that are within the limits.  Bit i is the cell at dx + i. */
 static uint32_t
 keep_row_in_range(const View *view, int32_t dx, int32_t dy, uint32_t cells)
 {

@@ -1,9 +1,14 @@
 /*
  * view.h
- *		One observer: where the eye is, how the earth curves away, what is in range.
+ *		One observer: where the eye is, how the earth curves away, and what is in range.
  *
- * Algorithms work on "relief": a cell's height in metres above the eye's level
- * plane, curvature included.
+ * The rules of visibility are all here, so that sweeps, single lines and the server's own code
+ * cannot differ in them.
+ *
+ * Algorithms work on "relief": the metres by which a place is above the level plane through the
+ * eye, once the earth's curve has lowered it.  In terms of relief every sight line is straight.
+ * The "horizon" at a target is the relief that the target would need to have, to lie on the line
+ * from the eye over the highest obstacle between them.
  */
 #ifndef VIEWSHED_VIEW_H
 #define VIEWSHED_VIEW_H
@@ -30,6 +35,7 @@
 /* This share of a height keeps rounding from skipping something that would have shown. */
 #define SKIP_SLACK 1e-12
 
+/* Which obstacles a sight line meets between the grid's points. docs/reference.md defines them. */
 typedef enum TerrainModel
 {
 	MODEL_GRIDLINES,
@@ -38,7 +44,7 @@ typedef enum TerrainModel
 	MODEL_GEODESIC /* gridlines along geodesics; the view's metric has a bend */
 } TerrainModel;
 
-/* Which targets count, in metres and degrees.  None of it changes what blocks. */
+/* Which targets count, in metres and degrees.  Terrain outside these limits still blocks. */
 typedef struct ViewLimits
 {
 	double min_distance;
@@ -55,23 +61,29 @@ typedef struct View
 {
 	int32_t x; /* the observer's cell, which may be void or outside the window */
 	int32_t y;
-	CellBox window;		  /* holds all targets and obstacles */
-	CellBox targets;	  /* the part of it to answer for */
-	double eye;			  /* elevation in metres */
+	CellBox window;		  /* the cells that hold all targets and obstacles */
+	CellBox targets;	  /* the part of the window for which results are wanted */
+	double eye;			  /* the eye's elevation in metres */
 	double z_factor;	  /* metres for each stored unit; positive */
-	double sag;			  /* a point d metres away is lowered by sag * d^2 */
-	double target_height; /* not negative */
+	double sag;			  /* curvature and refraction lower a point d metres away by sag * d^2 */
+	double target_height; /* metres above the ground; not negative */
 	TerrainModel model;
 	Metric metric;
 
 	/* Set by view_limit(). */
 	ViewLimits limits;
-	double sector_width;  /* degrees; 360 for the full circle */
-	Span pitch_slopes;	  /* the tangents of the pitch limits, with their tolerance */
-	double start_side[2]; /* positive on cells up to 180 degrees past the sector's start */
-	double end_side[2];	  /* and past its end */
+	double sector_width; /* degrees; 360 for the full circle */
+	Span pitch_slopes;	 /* the tangents of the pitch limits, with their tolerance */
+
+	/*
+	 * The normals of the sector's two edges.  The dot product with a cell's (dx, dy) is positive
+	 * for cells up to 180 degrees past the sector's start, or past its end.
+	 */
+	double start_side[2];
+	double end_side[2];
 } View;
 
+/* How many cells of a box are within the limits. */
 typedef enum RangeOverlap
 {
 	RANGE_NONE,
@@ -79,14 +91,14 @@ typedef enum RangeOverlap
 	RANGE_ALL
 } RangeOverlap;
 
-/* A box as offsets from the observer, which is how the metric takes it. */
+/* A box in columns and rows from the observer, which is how the metric takes it. */
 static inline CellBox
 view_offsets(const View *view, CellBox box)
 {
 	return cells_shift(box, -view->x, -view->y);
 }
 
-/* A macro, for the kernels' vectors too. */
+/* The formula of view_relief().  It is a macro so that it also serves the kernels' vectors. */
 #define VIEW_RELIEF(view, stored, squared_distance)                                                \
 	(((stored) * (view)->z_factor - (view)->eye) - (view)->sag * (squared_distance))
 
@@ -97,7 +109,7 @@ view_relief(const View *view, double stored, double squared_distance)
 	return VIEW_RELIEF(view, stored, squared_distance);
 }
 
-/* No cell at these squared distances and at most this high has more relief. */
+/* The greatest relief of any cell that is no higher than "peak" and has d^2 within "squared". */
 static inline double
 view_relief_bound(const View *view, double peak, Span squared)
 {
@@ -155,38 +167,43 @@ view_target_lift(const View *view)
 	return counted_height(view->target_height) - CLEARANCE;
 }
 
-/* Call once the metric is set. */
+/* Sets the view's limits.  Its metric must be set first. */
 extern void view_limit(View *view, ViewLimits limits);
 
 /*
- * Can a sight line to a target in range come within a cell of the box?  If not,
- * the box need not be read.  The second form takes d^2 over the box and its rim.
+ * Can a sight line to a target in range come within a cell of the box?  If not, the box need not be
+ * read.  The second form is given bounds on d^2 over the box and one cell around it.
  */
 extern bool view_needs(const View *view, CellBox box);
 extern bool view_needs_span(const View *view, CellBox box, Span squared);
 
-/* The offset from the observer, a share of the way along the sight line to another. */
+/*
+ * The place, in columns and rows from the observer, a share of the way along the line to (dx, dy).
+ */
 extern void view_line_place(const View *view, double dx, double dy, double share, double place[2]);
 
 /*
- * Geodesics bow out of the box of their ends.  These give the cells whose elevations
- * matter: to the targets of a box, and to one of some equal pieces of a line.
+ * The cells whose elevations matter to the targets of a box, and to one of some equal pieces of the
+ * line to a cell.  This is not simply the box of the ends, because geodesics bow out of it.
  */
 extern CellBox view_obstacle_cells(const View *view, CellBox targets);
 extern CellBox view_line_cells(const View *view, int32_t x, int32_t y, int64_t piece,
 							   int64_t pieces);
 
-/* Can the view's model place its sight lines all over the window?  If not, none may be followed. */
+/*
+ * Is the whole window within the box on which geodesics were fitted?  If not, no line of the view
+ * may be followed.  It always is true for the other models.
+ */
 extern bool view_places_lines(const View *view);
 
 /* Is a cell within the distance and azimuth limits? */
 extern bool view_has_in_range(const View *view, int32_t x, int32_t y);
 
-/* Which cells are within them, and among the targets too. */
+/* The same for a box and for a block's mask.  These also leave out cells beyond view->targets. */
 extern RangeOverlap view_range_overlap(const View *view, CellBox box);
 extern void view_keep_in_range(const View *view, int32_t block_x, int32_t block_y, BlockMask *mask);
 
-/* The vertical angle, in degrees, to a target on this relief. */
+/* The vertical angle in degrees to a target on this relief, at a distance in metres. */
 extern double view_pitch(const View *view, double relief, double distance);
 extern bool view_limits_pitch(const View *view);
 extern bool view_allows_pitch(const View *view, double pitch);

@@ -1,48 +1,50 @@
 /*
  * geodesic.c
- *		Moving outwards band by band, and through each band wedge by wedge.
+ *		Haverkort and Toma's vis-iter, adapted to sight lines that curve on the grid.
  *
- * Grid points are placed on the plane in which geodesics are straight (common/chart.h).
- * There they project to a direction t and a height h as they do for straight lines, and
- * the horizon is again the upper envelope of the edges passed.  But a geodesic may leave
- * a page for its neighbour and come back, so no order of pages is front to back.
- * Instead a band is cut into wedges of directions, each about a page wide, which share
- * no sight line.
+ * Grid points are placed on the plane in which geodesics are straight (common/chart.h).  There they
+ * project to a direction t and a height h as they do for straight lines, and the horizon is again
+ * the upper envelope of the edges passed.  The sweep moves outwards in "bands" of layers.
  *
- * Between bands the horizon is a spool of pieces, which can spill.  Only the wedge in hand
- * is spread over slots, and one that outgrows its memory is halved and swept again.
+ * But a geodesic may leave a page for its neighbour and come back, so no order of a band's pages is
+ * front to back.  Instead a band is cut into "wedges" of directions, each about a page wide, which
+ * share no sight line.
+ *
+ * Between bands the horizon is a spool of pieces, which can spill.  Only the wedge in hand is
+ * spread over the slots of an envelope, and one that outgrows its memory is halved and swept again.
  */
 #include "engine/common/spool.h"
 #include "engine/geodesic/geodesic.h"
 #include "engine/geodesic/geodesic_strip.h"
 
+/* A wedge is at most this many offsets wide, and starts with at most so many pieces of horizon. */
 #define WEDGE_WIDTH 256
 #define MOST_WEDGE_PIECES 1536
 #define LEAST_ENVELOPE_MEMORY ((size_t) 208 * 1024)
 
-/* Every split halves a wedge. */
+/* Every split halves a wedge, so doubles run out of directions before this many halves wait. */
 #define MOST_WAITING 64
 
 typedef struct GeodesicSweep
 {
 	Wedge wedge;
-	double start; /* the part's directions */
+	double start; /* the directions of the octant, or of its slice */
 	double end;
-	bool keeps_start; /* the pages on that side are for a part still to come too */
+	bool keeps_start; /* a later part also needs the pages on that side */
 	bool keeps_end;
 	int32_t first_layer; /* of the band */
 	int32_t last_layer;
-	int32_t released_to; /* pages of the band before are let go below this offset */
+	int32_t released_to; /* the last band's pages below this offset are released */
 
 	size_t envelope_memory;
-	size_t spare; /* for the spools */
+	size_t spare; /* the spools' allowance of memory */
 	Spool input;  /* the horizon before the band, by rising t */
 	Spool output;
-	HorizonPiece unread; /* the next of the input */
-	HorizonLine written; /* the last of the output */
+	HorizonPiece unread; /* the next piece of the input; starts at infinity if none is left */
+	HorizonLine written; /* the line of the last piece of the output */
 	int64_t written_count;
 
-	int piece_count; /* of the input, under the wedge in hand */
+	int piece_count; /* the input's pieces that lie in the wedge in hand */
 	HorizonPiece pieces[MOST_WEDGE_PIECES];
 } GeodesicSweep;
 
@@ -53,7 +55,10 @@ read_piece(GeodesicSweep *bands)
 		bands->unread.start = INFINITY;
 }
 
-/* Takes the pieces from where the last wedge ended.  Returns the end, earlier if they are many. */
+/*
+ * Reads the horizon's pieces for a wedge that starts where the last one ended.  Returns the wedge's
+ * end, which is earlier than asked if the pieces would be too many.
+ */
 static double
 read_pieces(GeodesicSweep *bands, double start, double end)
 {
@@ -65,7 +70,7 @@ read_pieces(GeodesicSweep *bands, double start, double end)
 	return LESSER(end, bands->unread.start);
 }
 
-/* Joins again what wedges and slots have cut. */
+/* Writes pieces to the output, and joins again those that wedges and slots have cut apart. */
 static void
 write_pieces(GeodesicSweep *bands, const HorizonPiece *pieces, size_t count)
 {
@@ -78,6 +83,7 @@ write_pieces(GeodesicSweep *bands, const HorizonPiece *pieces, size_t count)
 		}
 }
 
+/* Finds bounds on "far" and t over a box of layers and offsets. */
 static void
 span_box(const Chart *chart, CellBox box, Span *far, Span *t)
 {
@@ -86,7 +92,10 @@ span_box(const Chart *chart, CellBox box, Span *far, Span *t)
 	chart_spans(chart, ends, box.x1 - 1 - box.x0, box.y0, box.y1 - 1, far, t);
 }
 
-/* Can the band's cells, by the tops of their pages, change nothing up to this direction? */
+/*
+ * Do the tops of their pages prove that a wedge's cells can neither be seen nor raise the horizon?
+ * If not, this leaves in wedge->bounds the bounds on the metric over those cells.
+ */
 static bool
 band_is_hidden(GeodesicSweep *bands, CellBox cells, double end)
 {
@@ -108,7 +117,7 @@ band_is_hidden(GeodesicSweep *bands, CellBox cells, double end)
 					   pieces_span(bands->pieces, bands->piece_count, end).least);
 }
 
-/* How much t grows with the offset, where a direction enters the band. */
+/* How much t grows from one offset to the next, where a direction enters the band. */
 static double
 step_in_t(const GeodesicSweep *bands, double t)
 {
@@ -120,7 +129,10 @@ step_in_t(const GeodesicSweep *bands, double t)
 	return chart_point(&terms, offset + 1).t - chart_point(&terms, offset).t;
 }
 
-/* Returns the layer at which the wedge proved too wide, or 0. */
+/*
+ * Sweeps a wedge through the band, a block's layers at a time, and reports the layers from
+ * "report_from" on.  Returns 0, or the layer at which the wedge proved too wide for its memory.
+ */
 static int32_t
 sweep_strips(GeodesicSweep *bands, double start, double end, int32_t report_from)
 {
@@ -146,6 +158,7 @@ sweep_strips(GeodesicSweep *bands, double start, double end, int32_t report_from
 	return first > bands->last_layer ? 0 : first;
 }
 
+/* Sweeps a wedge through the band, halving it as often as needed.  No cell is reported twice. */
 static void
 sweep_wedge(GeodesicSweep *bands, double start, double end)
 {
@@ -173,7 +186,10 @@ sweep_wedge(GeodesicSweep *bands, double start, double end)
 	}
 }
 
-/* Lets go of a layer's pages below an offset, unless another part still to come shares them. */
+/*
+ * Releases a layer's pages from the offset *from to before "end", but for those that a later part
+ * needs.  Moves *from on to the first page that is left.
+ */
 static void
 release_pages(const GeodesicSweep *bands, int32_t layer, int32_t *from, int32_t end)
 {
@@ -217,7 +233,7 @@ wedge_end(const GeodesicSweep *bands, double start, CellBox band)
 	Span far;
 	Span t;
 
-	/* The directions that pass by the window make one wedge on either side. */
+	/* The directions that miss the window make a single wedge on either side of it. */
 	span_box(chart, band, &far, &t);
 	if (start < t.least || start > t.most)
 		return start < t.least ? LESSER(t.least, bands->end) : bands->end;
@@ -265,7 +281,10 @@ sweep_band(GeodesicSweep *bands, bool last_band)
 	spool_pass_on(&bands->input, &bands->output);
 }
 
-/* Thin bands near the observer keep the slots about a cell wide. */
+/*
+ * The layer at which the next band starts.  Bands are thin near the observer, so that slots can
+ * stay about a cell wide.
+ */
 static int32_t
 band_end(const Octant *octant, int32_t layer)
 {
@@ -298,7 +317,7 @@ sweep_bands(GeodesicSweep *bands)
 	spool_close(&bands->input);
 }
 
-/* Slices go round the observer the way the octants do. */
+/* Sets the directions to sweep, and on which sides their pages are still needed afterwards. */
 static void
 take_slice(GeodesicSweep *bands)
 {

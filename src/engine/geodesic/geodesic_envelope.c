@@ -42,6 +42,7 @@ wedge_envelope_load(WedgeEnvelope *envelope, const HorizonPiece *pieces, int cou
 
 	step = fmax(step, fmax((end - start) / (WEDGE_SLOTS - 2), 1.0 / MAX_LAYERS));
 	envelope_reshape(exact, start, end, ldexp(0.5, -ilogb(step)));
+	ASSERT(exact->slot_count <= WEDGE_SLOTS);
 	bounds->start = start;
 	bounds->end = end;
 	bounds->resolution = exact->resolution;

@@ -1,6 +1,9 @@
 /*
  * geodesic_envelope.h
  *		The exact horizon of one wedge of directions, with bounds on each of its slots.
+ *
+ * Most edges and targets lie well below or above the horizon.  The least and the greatest height in
+ * each slot let vectors decide those without searching the slot's pieces.
  */
 #ifndef VIEWSHED_GEODESIC_ENVELOPE_H
 #define VIEWSHED_GEODESIC_ENVELOPE_H
@@ -10,11 +13,11 @@
 
 typedef struct WedgeEnvelope
 {
-	Envelope exact; /* if that has overflowed, the rest is of no use */
+	Envelope exact; /* if it has overflowed, the bounds are of no use */
 	WedgeBounds bounds;
 } WedgeEnvelope;
 
-/* How low and how high some pieces get, the last of which has this end. */
+/* The least and the greatest height of some pieces, the last of which ends at "end". */
 static inline Span
 pieces_span(const HorizonPiece *pieces, size_t count, double end)
 {
@@ -32,14 +35,14 @@ pieces_span(const HorizonPiece *pieces, size_t count, double end)
 	return heights;
 }
 
-/* Gives an envelope with no slots the heights of pieces, in slots wider than "step". */
+/* Fills a newly made envelope from pieces that cover [start, end), in slots wider than "step". */
 extern void wedge_envelope_load(WedgeEnvelope *envelope, const HorizonPiece *pieces, int count,
 								double start, double end, double step);
 
-/* Raises the envelope to the line, from the line's anchor to before "end". */
+/* Raises the envelope to a line wherever that is higher, from line->t to before "end". */
 extern void wedge_envelope_raise(WedgeEnvelope *envelope, const HorizonLine *line, double end);
 
-/* No height is lower in these directions. */
+/* A height that the horizon is nowhere below, in these directions. */
 extern double wedge_envelope_floor(const WedgeEnvelope *envelope, Span t);
 
 #endif

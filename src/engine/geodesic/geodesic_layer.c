@@ -20,7 +20,10 @@
 #include "engine/geodesic/geodesic_layer.h"
 #include "engine/kernels/kernels.h"
 
-/* The edges that a layer has to merge. */
+/*
+ * The edges that a layer has to merge into the envelope.  A radial edge is "rising" if sight lines
+ * cross it towards higher offsets, and otherwise "falling".
+ */
 typedef struct EdgesToMerge
 {
 	RunMask layer_edges;
@@ -28,7 +31,7 @@ typedef struct EdgesToMerge
 	RunMask falling_edges;
 } EdgesToMerge;
 
-/* The bits of a word that stand for the first so many points. */
+/* In one word of a RunMask, the bits that stand for the run's first "count" points. */
 static inline uint64_t
 bits_before(int count, int word)
 {
@@ -36,6 +39,7 @@ bits_before(int count, int word)
 	return count >= 64 ? UINT64_MAX : ((uint64_t) 1 << GREATER(count, 0)) - 1;
 }
 
+/* Raises the envelope to the edge from point i of one layer to point k of another, or the same. */
 static inline void
 raise_between(WedgeEnvelope *envelope, const RunLayer *first, int i, const RunLayer *second, int k)
 {
@@ -46,7 +50,10 @@ raise_between(WedgeEnvelope *envelope, const RunLayer *first, int i, const RunLa
 							 second->t[k]);
 }
 
-/* Every edge leaves out its end in t, so a point that starts none stands for itself. */
+/*
+ * Raises the envelope to a layer edge.  An edge does not include its end in t, so a point from
+ * which no edge starts, because its neighbour is void, is added as a lone point.
+ */
 static inline void
 raise_layer_edge(WedgeEnvelope *envelope, const RunLayer *near, int i)
 {
@@ -65,6 +72,7 @@ height_between(const RunLayer *first, int i, const RunLayer *second, int k, doub
 	return first->h[i] * (1 - weight) + second->h[k] * weight;
 }
 
+/* The horizon at point i: the higher of the envelope and the last edge that its line crosses. */
 static inline double
 horizon_at(const WedgeEnvelope *envelope, const RunLayer *near, const RunLayer *points, int i)
 {
@@ -81,7 +89,7 @@ horizon_at(const WedgeEnvelope *envelope, const RunLayer *near, const RunLayer *
 	return GREATER(last, merged);
 }
 
-/* Lines that enter over the bottom of these squares only rise in them. */
+/* The squares in which the terrain only rises in the view, for lines that enter over the bottom. */
 static inline uint64_t
 rises_from_bottom(const RunFacts *facts)
 {
@@ -94,6 +102,9 @@ faces_away(const RunFacts *facts)
 	return facts->upper_back & facts->lower_back;
 }
 
+/*
+ * Finds the layer's crests: the edges that may reach the envelope and that nothing nearby covers.
+ */
 static void
 choose_edges(PointRun *run, const RunFacts *facts, int words, EdgesToMerge *work)
 {
@@ -120,6 +131,7 @@ choose_edges(PointRun *run, const RunFacts *facts, int words, EdgesToMerge *work
 void
 run_start(PointRun *run, int32_t layer, const double *stored)
 {
+	ASSERT(run->count > 0 && run->count <= RUN_BLOCKS * BLOCK_SIDE);
 	kernels()->project_run(run, layer, stored, &run->layers[layer & 1]);
 	memset(run->shaded, 0, sizeof(run->shaded));
 }

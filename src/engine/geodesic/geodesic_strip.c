@@ -1,12 +1,12 @@
 /*
  * geodesic_strip.c
- *		Which blocks of a strip can matter, and fetching, sweeping and reporting those.
+ *		Finding which blocks of a strip can matter, and fetching, sweeping and reporting those.
  *
- * A block answers for the edges that touch its cells or the layer before them, so it is
- * passed over if it and the block behind it stay below the envelope.  Neighbours that are
- * left form a run, which is swept layer by layer: the only order that is front to back
- * along lines that may turn.  Runs are taken by rising offset, and no geodesic falls
- * steeply enough to get from one to an earlier one.
+ * A block is responsible for the edges that touch its cells or the layer before them.  So it is
+ * skipped if it and the block before it stay below the envelope.  Neighbouring blocks that are left
+ * form a "run", which is swept layer by layer: the only order that is front to back along lines
+ * that may turn.  Runs are taken by rising offset, since no geodesic turns enough within a strip to
+ * get from one run to an earlier one.
  */
 #include "engine/geodesic/geodesic_strip.h"
 
@@ -15,10 +15,10 @@ typedef struct WedgeStrip
 	Wedge *wedge;
 	const Octant *octant;
 	CellBox cells;		   /* layers and offsets */
-	CellBox first_block;   /* whole */
-	ChartLayer ends[2];	   /* the layer before, and the last */
-	uint32_t active;	   /* a bit for each block */
-	uint32_t wants_hidden; /* likewise */
+	CellBox first_block;   /* the whole of the block that holds the first cell */
+	ChartLayer ends[2];	   /* the layer before the strip, and its last */
+	uint32_t active;	   /* a bit for each block that has to be swept */
+	uint32_t wants_hidden; /* and for each whose hidden cells are to be reported too */
 } WedgeStrip;
 
 CellBox
@@ -72,6 +72,7 @@ block_of(const WedgeStrip *strip, int number)
 	return cells_shift(strip->first_block, 0, number * BLOCK_SIDE);
 }
 
+/* Marks a block as active, unless it is void, hidden or out of range. */
 static void
 judge_block(WedgeStrip *strip, int number)
 {
@@ -120,7 +121,9 @@ judge_block(WedgeStrip *strip, int number)
 					out[l * RUN_ROOM + j] = cells[j * row_step + l * octant->x_sign];              \
 	} while (0)
 
-/* Copies a box of one page to a row for each layer. */
+/*
+ * Copies a box of layers and offsets from one page, into a row of RUN_ROOM doubles for each layer.
+ */
 static void
 copy_cells(const Octant *octant, const ElevationPage *page, CellBox box, double *restrict out)
 {
@@ -156,7 +159,7 @@ load_run(const WedgeStrip *strip)
 	int32_t depth = all.x1 - all.x0;
 	double *first = &wedge->stored[0][RUN_FIRST];
 
-	/* Vectors overhang both ends. */
+	/* Vectors overhang both ends of the run, so what lies there is made void. */
 	clear_cells(depth, box.y0 - run->offset + RUN_FIRST, first - RUN_FIRST);
 	clear_cells(depth, (run->count | 7) + 1 - (box.y1 - run->offset),
 				first + (box.y1 - run->offset));
@@ -185,6 +188,7 @@ load_run(const WedgeStrip *strip)
 		first[-run->offset] = NAN;
 }
 
+/* Is a cell on the octant's axis or diagonal this octant's to report, or its neighbour's? */
 static bool
 owns_cell(const Wedge *wedge, int32_t layer, int32_t offset, double t)
 {
@@ -199,7 +203,10 @@ owns_cell(const Wedge *wedge, int32_t layer, int32_t offset, double t)
 	return chart_octant_holding(view, plane).steep == octant->steep;
 }
 
-/* Leaves to the neighbours what is theirs of a layer's first and last finding. */
+/*
+ * Removes from a layer's found cells those that a neighbouring octant reports.  Only the first and
+ * the last can lie on a border.
+ */
 static void
 keep_own_cells(const Wedge *wedge, int32_t layer, RunMask found)
 {
@@ -270,6 +277,7 @@ wedge_sweep_strip(Wedge *wedge, int32_t first_layer, int32_t last_layer, bool re
 	WedgeStrip strip = {.wedge = wedge, .octant = &chart->octant};
 	int blocks;
 
+	ASSERT(first_layer >= 1 && last_layer >= first_layer && last_layer - first_layer < BLOCK_SIDE);
 	strip.cells = wedge_cells(chart, wedge->envelope.exact.start, wedge->envelope.exact.end,
 							  first_layer, last_layer);
 	strip.cells.x0 = first_layer;

@@ -1,6 +1,6 @@
 /*
  * geodesic_strip.h
- *		Sweeping one wedge of directions through the layers of one block.
+ *		Sweeping one wedge of directions through a "strip": the layers of one block.
  */
 #ifndef VIEWSHED_GEODESIC_STRIP_H
 #define VIEWSHED_GEODESIC_STRIP_H
@@ -15,6 +15,7 @@
 #define KEPT_PAGES_DEEP 2
 #define KEPT_PAGES_WIDE 4
 
+/* The state of the sweep through one wedge of one band. */
 typedef struct Wedge
 {
 	PointRun run;
@@ -24,23 +25,32 @@ typedef struct Wedge
 	MetricBounds bounds; /* over the cells of the wedge in this band */
 	PagePeaks peaks[KEPT_PAGES_DEEP * KEPT_PAGES_WIDE];
 
-	/* Of the strip in hand, from its first block on; the first row is the layer before it. */
+	/*
+	 * The strip in hand.  "stored" holds one run, and its first row is the layer before the strip.
+	 * The results count from the strip's first block.
+	 */
 	_Alignas(64) double stored[1 + BLOCK_SIDE][RUN_ROOM];
 	double horizons[BLOCK_SIDE][RUN_BLOCKS * BLOCK_SIDE];
 	BlockMask found[RUN_BLOCKS];
 } Wedge;
 
-/* The ends of every edge that a range of directions meets on its way to some layers. */
+/*
+ * The box of layers and offsets that holds both ends of every grid edge which the directions from
+ * "start" to "end" cross on their way through some layers.
+ */
 extern CellBox wedge_cells(const Chart *chart, double start, double end, int32_t first_layer,
 						   int32_t last_layer);
 
 /*
- * Can nothing in a box of layers and offsets show or raise the horizon?  Takes its peak,
- * bounds on "far" and d^2 over it and its rim, and the horizon's least height there.
+ * Is it certain that nothing in a box can be seen or raise the horizon?  This takes the box's peak,
+ * bounds on "far" and on d^2 over the box and its rim, and the horizon's least height there.
  */
 extern bool wedge_hides(const Wedge *wedge, float peak, Span far, Span squared, double floor);
 
-/* Returns false, and reports nothing, if the wedge is too wide for the memory. */
+/*
+ * Sweeps a strip, and reports its cells if "reporting".  Returns false, and reports nothing, if the
+ * wedge is too wide for its memory.
+ */
 extern bool wedge_sweep_strip(Wedge *wedge, int32_t first_layer, int32_t last_layer,
 							  bool reporting);
 

@@ -1,15 +1,19 @@
 /*
  * horizon.c
- *		The paper's vis-iter: move outwards band by band, keeping the exact horizon.
+ *		The default algorithm, 'horizon': Haverkort and Toma's vis-iter.
  *
- * Each octant is a problem of its own.  A band is as deep as a page and is swept
- * page by page from the axis to the diagonal, which is also front to back along
- * every sight line.  So the sweep needs only the horizon and one page with its
- * neighbours, however long the band is.
+ * A cell is visible if it appears above all that lies between it and the eye.  So the algorithm
+ * moves outwards layer by layer, and keeps the exact horizon of the terrain that it has passed.
+ * Each cell is compared with that horizon, and its edges then raise it.
  *
- * When the horizon is about to outgrow its memory, half of its directions are put
- * off and swept again later from the observer.  If it does so unforeseen, both
- * halves start again.
+ * Each octant is a problem of its own.  Its layers are taken in "bands" as deep as a page.  The
+ * paper holds a whole band in memory.  Here a band is swept page by page from the axis to the
+ * diagonal, which is also front to back along every sight line.  So the sweep needs only the
+ * horizon and one page with its neighbours, however long the band is.
+ *
+ * When the horizon is about to outgrow its memory, half of its directions are put off, and swept
+ * again later from the observer.  If it overflows unforeseen, both halves start again, and the
+ * blocks that were already reported are not reported twice.
  */
 #include <math.h>
 
@@ -19,13 +23,20 @@
 
 #define HORIZON_LEAST_MEMORY ((size_t) 512 * 1024)
 
-/* The envelope may grow only with the terrain met, so that empty space costs no memory. */
+/*
+ * The horizon may take the first number of bytes, and the second more for each page of terrain met.
+ * So a window that is mostly empty costs no memory.
+ */
 #define FIRST_ROOM (1024.0 * 1024)
 #define ROOM_FOR_A_PAGE (16.0 * 1024)
 
-/* Every split halves the directions, and no two grid points' are closer than 2^-50. */
+/*
+ * Every split halves a range of directions.  No two grid points' directions are closer than 2^-50,
+ * so this many ranges are always enough.
+ */
 #define MOST_WAITING 64
 
+/* The directions start <= t < end, and the blocks that earlier passes over them have reported. */
 typedef struct DirectionRange
 {
 	double start;
@@ -33,13 +44,17 @@ typedef struct DirectionRange
 	AnsweredBlocks answered;
 } DirectionRange;
 
+/* A stack of the ranges that are still to be swept.  The one nearest the axis is on top. */
 typedef struct WaitingRanges
 {
 	int count;
 	DirectionRange items[MOST_WAITING];
 } WaitingRanges;
 
-/* The finest slots that the edges from this layer on allow; they reach back to the one before. */
+/*
+ * The most slots for each unit of t that the edges from this layer on allow (see LONGEST_EDGE).
+ * Those edges reach back to the layer before.
+ */
 static double
 resolution_for(int32_t layer)
 {
@@ -59,7 +74,7 @@ note_horizon_size(Sector *sector)
 	sector->sweep->largest_horizon = GREATER(sector->sweep->largest_horizon, pieces);
 }
 
-/* Notes what is reported by now, unless an earlier pass got further. */
+/* Records the blocks reported by now, unless an earlier pass had already got past "block". */
 static void
 note_answered(DirectionRange *directions, CellBox block, AnsweredBlocks now)
 {
@@ -67,7 +82,7 @@ note_answered(DirectionRange *directions, CellBox block, AnsweredBlocks now)
 		directions->answered = now;
 }
 
-/* Leaves the first half of the directions, and the other waiting. */
+/* Narrows "directions" to their first half, and puts the second half on the stack. */
 static void
 put_off_half(Sector *sector, DirectionRange *directions, WaitingRanges *waiting)
 {
@@ -82,8 +97,8 @@ put_off_half(Sector *sector, DirectionRange *directions, WaitingRanges *waiting)
 }
 
 /*
- * Fits the horizon to a band.  It gets a third of the memory at most,
- * because it grows during the band and is then copied.
+ * Gives the horizon the slots that suit a band, and puts off directions until it fits in memory.
+ * It gets a third of the memory at most, because it grows during the band and is then copied.
  */
 static void
 prepare_horizon(Sector *sector, DirectionRange *directions, CellBox band, WaitingRanges *waiting)
@@ -115,7 +130,7 @@ prepare_horizon(Sector *sector, DirectionRange *directions, CellBox band, Waitin
 	}
 }
 
-/* Lets go of a page, unless an octant, a slice or a sector still to come shares it. */
+/* Releases the page that holds a cell, unless a later octant, slice or waiting range needs it. */
 static void
 release_page(Sector *sector, int32_t layer, int32_t offset)
 {
@@ -159,7 +174,9 @@ sweep_band(Sector *sector, DirectionRange *directions, CellBox band)
 		}
 		offset = page.y1;
 
-		/* A page serves as the rim of those behind it and beside it. */
+		/*
+		 * A page is the rim of the next ones in layer and in offset, so it is released after those.
+		 */
 		if (band.x0 == page.x0)
 			release_page(sector, page.x0 - 1, page.y0 - 1);
 		if (band.x0 == page.x0 && offset >= band.y1)
@@ -169,6 +186,7 @@ sweep_band(Sector *sector, DirectionRange *directions, CellBox band)
 	}
 }
 
+/* Sweeps a range of directions from the observer outwards.  It may leave parts of it waiting. */
 static void
 sweep_directions(Sector *sector, DirectionRange directions, WaitingRanges *waiting)
 {
@@ -183,14 +201,14 @@ sweep_directions(Sector *sector, DirectionRange directions, WaitingRanges *waiti
 	sector->swept = (CellBox){0};
 	while (band.x1 < extent.x1 && !sector->horizon.envelope.overflowed)
 	{
-		/* Thin bands near the observer let the slots keep up with the layers. */
+		/* Near the observer, bands are thin, so that the slots can be made finer more often. */
 		int32_t layer = band.x0 = band.x1;
 		int32_t depth = layer < PAGE_SIDE ? BLOCK_SIDE : PAGE_SIDE;
 		CellBox within;
 
 		band.x1 = LESSER(octant_square(&sector->octant, layer, 0, depth).x1, extent.x1);
 
-		/* Steeper directions have left the window. */
+		/* Directions nearer the diagonal have left the window by this layer. */
 		directions.end = LESSER(directions.end, just_after((double) (extent.y1 - 1) / layer));
 		if (directions.start >= directions.end)
 			break;
@@ -238,7 +256,7 @@ take_slice(Sector *sector)
 void
 horizon_finish_octant(Sweep *sweep, int number, AnsweredBlocks answered)
 {
-	Patch patch; /* too large to clear for each octant */
+	Patch patch; /* not zeroed, which would take too long for each octant */
 	Sector sector = {.patch = &patch, .sweep = sweep, .octant = octant_of_part(sweep, number)};
 	WaitingRanges waiting;
 

@@ -1,13 +1,16 @@
 /*
  * horizon.h
- *		The default algorithm, as a way out for one that cannot go on.
+ *		Letting the default algorithm finish an octant that another algorithm has begun.
+ *
+ * 'horizon_dac' cannot go on if its horizon outgrows memory.  The default can, because it narrows
+ * its directions, and it gives the same results.
  */
 #ifndef VIEWSHED_HORIZON_H
 #define VIEWSHED_HORIZON_H
 
 #include "engine/horizon/horizon_sector.h"
 
-/* Reports the cells of an octant that are not yet answered, however intricate its horizon is. */
+/* Sweeps an octant, and reports all its cells but those of the blocks already answered. */
 extern void horizon_finish_octant(Sweep *sweep, int number, AnsweredBlocks answered);
 
 #endif

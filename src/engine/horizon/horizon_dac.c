@@ -1,17 +1,21 @@
 /*
  * horizon_dac.c
- *		Horizons by divide and conquer, band by band (Haverkort and Toma's vis-dac).
+ *		The algorithm 'horizon_dac': Haverkort and Toma's vis-dac, by divide and conquer.
  *
- * A band is a column of pages.  A whole band, or even the horizon before it, can
- * outgrow memory, so the band is taken in tiles from the axis to the diagonal.
- * That order is safe because a sight line moves away from the axis all the way:
- * all that can hide a cell is in its own tile or an earlier one.
+ * Merging each layer into one growing horizon, as vis-iter does, can take long if that horizon is
+ * intricate.  Here the horizons of ever larger groups of layers are merged instead;
+ * horizon_dac_tile.c has that recursion.  This file feeds it in bounded memory.
  *
- * The horizon streams past the tiles.  Only the stretch behind the tile in hand
- * is on the stack; the rest is in one spool that the last band wrote and another
- * that the next will read.  Each band's last layer is passed on the same way, so
- * no page is read twice.  Should even that stretch outgrow memory, the default
- * algorithm, which can narrow its directions, finishes the octant.
+ * A band is the pages that have the same layers.  A whole band, or even the horizon before it, can
+ * outgrow memory, so the band is taken in "tiles" of 64 offsets, from the axis to the diagonal.
+ * (They are unrelated to the tiles of a raster table.) That order is safe because a sight line
+ * moves away from the axis all the way: all that can hide a cell is in its own tile or an earlier
+ * one.
+ *
+ * The horizon streams past the tiles.  Only the stretch behind the tile in hand is on the stack;
+ * the rest is in one spool that the last band wrote and another that the next will read.  Each
+ * band's last layer is passed on the same way, so no page is read twice.  Should even that stretch
+ * outgrow memory, the default algorithm, which can narrow its directions, finishes the octant.
  */
 #include "engine/common/spool.h"
 #include "engine/horizon/horizon.h"
@@ -22,7 +26,7 @@
 #define HORIZONS_MEMORY (sizeof(double) * TILE_LAYERS * TILE_OFFSETS)
 #define FIXED_MEMORY (sizeof(DacTile) + SPOOLS * SPOOL_MEMORY + HORIZONS_MEMORY)
 
-/* The last layer of a tile. */
+/* The last layer of a tile, at which the edges of the next band begin. */
 typedef struct TileRim
 {
 	int64_t offset; /* of its first cell */
@@ -34,12 +38,14 @@ typedef struct DacSweep
 	OctantScan scan;
 	DacTile *tile;
 	PieceStack stack;
+
+	/* The spools' allowance of memory, and the spools from the band before and for the next. */
 	size_t spare;
 	Spool horizon_in;
 	Spool horizon_out;
 	Spool rims_in;
 	Spool rims_out;
-	TileRim rim; /* the last one read */
+	TileRim rim; /* the last one read from rims_in */
 	AnsweredBlocks answered;
 	jmp_buf overflow;
 } DacSweep;
@@ -51,7 +57,10 @@ dac_least_memory(const View *view)
 	return FIXED_MEMORY + LEAST_STACK_MEMORY;
 }
 
-/* Makes the stack hold the horizon over a span that starts no earlier than the last. */
+/*
+ * Makes the stack hold the horizon over a span of t, which starts no earlier than the last span.
+ * Pieces before the span go to the next band's spool, and new ones come from the last band's.
+ */
 static void
 slide_horizon(DacSweep *dac, Span span)
 {
@@ -59,6 +68,7 @@ slide_horizon(DacSweep *dac, Span span)
 	size_t passed;
 	HorizonPiece piece;
 
+	ASSERT(stack->count >= 2 && stack->pieces[stack->count - 1].start == HORIZON_END);
 	stack->count--; /* the closing piece */
 	passed = piece_stack_find(stack, 0, stack->count, span.least) - stack->pieces;
 	spool_write(&dac->horizon_out, stack->pieces, passed * sizeof(piece));
@@ -76,6 +86,9 @@ slide_horizon(DacSweep *dac, Span span)
 	piece_stack_push(stack, HORIZON_END, NO_LINE);
 }
 
+/*
+ * Starts a band with the first piece of the last band's horizon, or with a gap if there was none.
+ */
 static void
 begin_horizon(DacSweep *dac)
 {
@@ -87,16 +100,20 @@ begin_horizon(DacSweep *dac)
 	piece_stack_push(&dac->stack, HORIZON_END, NO_LINE);
 }
 
+/* Passes the rest of the horizon through to the spool that the next band will read. */
 static void
 end_horizon(DacSweep *dac)
 {
-	slide_horizon(dac, (Span){1.5, 1.5}); /* past the diagonal, which leaves the last piece */
+	slide_horizon(dac, (Span){1.5, 1.5}); /* past the diagonal: one piece is left */
 	spool_write(&dac->horizon_out, dac->stack.pieces, sizeof(HorizonPiece));
 	scan_note_horizon(&dac->scan, (int64_t) (dac->horizon_out.unread / sizeof(HorizonPiece)));
 	spool_pass_on(&dac->horizon_in, &dac->horizon_out);
 }
 
-/* Takes the offset before the box from the tile before, and the layer before it from its rim. */
+/*
+ * Moves the tile to a box.  The offset before the box comes from the previous tile, and the layer
+ * before the box from the rims of the last band.
+ */
 static void
 load_borders(DacSweep *dac, CellBox box)
 {
@@ -113,7 +130,7 @@ load_borders(DacSweep *dac, CellBox box)
 	tile->box = box;
 }
 
-/* Returns whether the block may have any valid cell. */
+/* Puts a block's reliefs into the tile.  Returns whether the block may have any valid cell. */
 static bool
 load_block(DacSweep *dac, int layer, int offset)
 {
@@ -209,6 +226,7 @@ sweep_bands(DacSweep *dac)
 	}
 }
 
+/* Returns false if the stack of pieces outgrew its memory. */
 static bool
 sweep_until_overflow(DacSweep *dac)
 {

@@ -4,7 +4,7 @@
  */
 #include "engine/horizon/horizon_dac_stack.h"
 
-/* Real terrain stays well within this, so the stack seldom has to move. */
+/* Real terrain stays well within this many bytes, so the stack seldom has to grow. */
 #define FIRST_STACK_MEMORY ((size_t) 1 << 20)
 
 PieceStack
@@ -43,7 +43,10 @@ piece_stack_find(const PieceStack *stack, size_t first, size_t end, double t)
 	return pieces_find(&stack->pieces[first], end - first, t);
 }
 
-/* Lets a line take over from "start" on, unless the last piece is of that line already. */
+/*
+ * Appends a piece of a line from "start" on, unless the last piece is of that line already.
+ * Returns the piece that is now the last.
+ */
 static inline HorizonPiece *
 continue_with(HorizonPiece *last, double start, const HorizonLine *line)
 {
@@ -53,7 +56,7 @@ continue_with(HorizonPiece *last, double start, const HorizonLine *line)
 	return last + 1;
 }
 
-/* Appends the higher of two lines from "from" to "to". */
+/* Appends the higher of two lines over [from, to), which takes two pieces if they cross there. */
 static inline HorizonPiece *
 append_higher(HorizonPiece *last, const HorizonLine *a, const HorizonLine *b, double from,
 			  double to)
@@ -82,18 +85,20 @@ piece_stack_merge(PieceStack *stack, size_t older, size_t newer)
 	HorizonPiece *last;
 	double from;
 
-	/* Often the newer one is a single gap. */
+	/* Often the newer horizon is only one gap and its closing piece. */
 	if (stack->count - newer == 2)
 	{
 		stack->count = newer;
 		return;
 	}
+	ASSERT(older < newer && newer < stack->count);
+	ASSERT(stack->pieces[newer - 1].start == HORIZON_END);
 	piece_stack_reserve(stack, 2 * (stack->count - older));
 	from = stack->pieces[older].start;
 	a = &stack->pieces[older];
 	b = piece_stack_find(stack, newer, stack->count, from);
 	last = &stack->pieces[stack->count];
-	*last = (HorizonPiece){0, {0, NAN, 0}}; /* continues no line, and is dropped */
+	*last = (HorizonPiece){0, {0, NAN, 0}}; /* equals no line, and is dropped below */
 	merged = last + 1;
 	while (from < HORIZON_END)
 	{

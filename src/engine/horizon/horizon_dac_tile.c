@@ -1,14 +1,14 @@
 /*
  * horizon_dac_tile.c
- *		The recursion of vis-dac.
+ *		The recursion of Haverkort and Toma's vis-dac.
  *
- * A range of layers is halved, and each half settles its own cells and yields
- * its horizon.  The outer half's cells are then tried against the inner half's
- * horizon, and the two horizons are merged.  An edge thus takes part in a
- * logarithmic number of merges, however intricate the horizon gets.
+ * A range of layers is halved, and each half decides its own cells and yields its horizon.  The
+ * outer half's cells are then tried against the inner half's horizon, and the two horizons are
+ * merged.  An edge thus takes part in a logarithmic number of merges, however intricate the horizon
+ * gets.
  *
- * Most edges of real terrain lie far below the horizon of what came before the
- * tile.  A coarse lower bound on that horizon keeps them out of the recursion.
+ * Most edges of real terrain lie far below the horizon of what came before the tile.  So here a
+ * coarse lower bound on that horizon, the tile's floors, keeps them out of the recursion.
  */
 #include "engine/horizon/horizon_dac_tile.h"
 
@@ -28,7 +28,7 @@ dac_tile_span(CellBox box)
 	return (Span){least, box.y1 < box.x0 ? (double) (box.y1 - 1) / (box.x0 - 1) : 1};
 }
 
-/* The least height from "from" to "to", moving *piece on to the one that owns "to". */
+/* The horizon's least height from "from" to "to".  Moves *piece on to the one that covers "to". */
 static double
 lowest_between(const HorizonPiece **piece, double from, double to)
 {
@@ -46,7 +46,10 @@ lowest_between(const HorizonPiece **piece, double from, double to)
 	}
 }
 
-/* A floor is wider than any edge and takes in its neighbours, so one look-up covers an edge. */
+/*
+ * Sets the tile's floors.  Each is wider than any edge, and is no higher than the horizon over its
+ * two neighbours either.  So one look-up gives a bound for a whole edge.
+ */
 static void
 lay_floors(DacTile *tile, const PieceStack *stack)
 {
@@ -98,7 +101,9 @@ try_layer(const DacRecursion *recursion, int32_t layer, size_t first, size_t end
 	}
 }
 
-/* Appends a piece; it replaces the last one if that would own nothing. */
+/*
+ * Appends a piece.  It replaces the last one if that starts at the same t, and so would be empty.
+ */
 static inline void
 append_piece(PieceStack *stack, double start, HorizonLine edge)
 {
@@ -107,9 +112,10 @@ append_piece(PieceStack *stack, double start, HorizonLine edge)
 }
 
 /*
- * Appends the edges that start at a grid point: along its layer to the next
- * point, and back to the layer before.  The second is never the longer, so it
- * shows only if it is the steeper.  A relief is NaN where there is no such edge.
+ * Appends the edges that start at a grid point of relief "own": the one along its layer to the next
+ * point, of relief "along", and the one back to the layer before, of relief "back".  The second
+ * never spans more directions, so it shows only if it is the steeper.  A relief is NaN where there
+ * is no such edge.
  */
 static void
 append_edges(PieceStack *stack, int32_t layer, int32_t offset, double own, double along,
@@ -192,6 +198,7 @@ sweep_layers(const DacRecursion *recursion, int32_t first,
 	size_t inner = stack->count;
 	size_t outer;
 
+	ASSERT(first < end && end - first <= TILE_LAYERS);
 	if (end - first == 1)
 	{
 		sweep_layer(recursion, first);
@@ -200,7 +207,7 @@ sweep_layers(const DacRecursion *recursion, int32_t first,
 	sweep_layers(recursion, first, middle);
 	outer = stack->count;
 	sweep_layers(recursion, middle, end);
-	if (outer - inner > 2) /* more than a gap */
+	if (outer - inner > 2) /* the inner half's horizon is more than a gap */
 		for (int32_t layer = middle; layer < end; layer++)
 			try_layer(recursion, layer, inner, outer);
 	scan_work(recursion->tile->scan, (int64_t) (stack->count - inner));

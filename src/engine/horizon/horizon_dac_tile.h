@@ -11,7 +11,7 @@
 #define TILE_LAYERS PAGE_SIDE
 #define TILE_OFFSETS 64
 
-/* Seen from the eye, a tile is about as wide as its two sides together. */
+/* Seen from the eye, a tile is at most about as wide as its two sides together. */
 #define TILE_FLOORS (TILE_LAYERS + TILE_OFFSETS + 8)
 
 typedef struct DacTile
@@ -19,14 +19,14 @@ typedef struct DacTile
 	OctantScan *scan;
 	CellBox box;
 
-	/* NaN for voids.  Index 0 is the layer and the offset before the box: edges end there. */
+	/* Voids are NaN. Index 0 is the layer and the offset before the box, where edges end. */
 	double reliefs[1 + TILE_LAYERS][1 + TILE_OFFSETS];
 
-	/* The results: for each layer a bit for each cell to report, and horizons if wanted. */
+	/* The results: a bit for each cell to report, and its horizon unless "horizons" is NULL. */
 	uint64_t cells[TILE_LAYERS];
 	double (*horizons)[TILE_OFFSETS];
 
-	/* Working state: how low the horizon before the tile gets around each direction. */
+	/* The "floors": how low the horizon before the tile gets around each of some directions. */
 	double floor_scale; /* floors for each unit of t */
 	int32_t first_floor;
 	double floors[TILE_FLOORS];
@@ -36,8 +36,8 @@ typedef struct DacTile
 extern Span dac_tile_span(CellBox box);
 
 /*
- * The stack must hold one horizon: that of all terrain before the tile, over at
- * least the tile's span.  Fills in the results, and merges the tile into it.
+ * Fills in the tile's results, and merges the tile into the horizon.  The stack must hold just one
+ * horizon: that of all terrain before the tile, over at least the tile's span.
  */
 extern void dac_tile_sweep(DacTile *tile, PieceStack *stack);
 

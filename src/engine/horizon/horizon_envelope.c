@@ -1,6 +1,9 @@
 /*
  * horizon_envelope.c
  *		Merging edges into the slots of a horizon.
+ *
+ * Slots are many and small, and grow often.  So their arrays of pieces have sizes that are powers
+ * of two, are cut from large chunks, and are reused once outgrown.
  */
 #include <math.h>
 
@@ -10,6 +13,7 @@
 #define LEAST_SIZE_CLASS 2
 #define TYPICAL_SLOT_SIZE (sizeof(EnvelopeSlot) + 5 * sizeof(HorizonPiece))
 
+/* Returns NULL, and marks the envelope as overflowed, if the allowance is used up. */
 static void *
 take_memory(Envelope *envelope, size_t size)
 {
@@ -22,6 +26,7 @@ take_memory(Envelope *envelope, size_t size)
 	return envelope->host->alloc(envelope->host, size);
 }
 
+/* A list of free memory keeps each link in the first bytes of the item itself. */
 static void
 push(void **list, void *item)
 {
@@ -58,7 +63,7 @@ take_pieces(Envelope *envelope, uint32_t size_class)
 		return pop(&envelope->unused[size_class]);
 	if (envelope->uncut_count < count)
 	{
-		/* The first piece's room links the chunks. */
+		/* The room of one more piece, at the start, holds the link in the list of chunks. */
 		size_t cut = GREATER(count, CHUNK_PIECES);
 		HorizonPiece *chunk = take_memory(envelope, (cut + 1) * sizeof(HorizonPiece));
 
@@ -101,7 +106,7 @@ enlarge_slot(Envelope *envelope, EnvelopeSlot *slot, uint32_t count)
 	return true;
 }
 
-/* Makes a copy of the pieces the slot's own. */
+/* Sets a slot's pieces to a copy of the given ones. */
 static inline void
 fill_slot(Envelope *envelope, int32_t index, const HorizonPiece *pieces, uint32_t count)
 {
@@ -129,7 +134,7 @@ envelope_free(Envelope *envelope)
 		envelope->host->free(envelope->host, envelope->slots);
 }
 
-/* Gives a new slot the part of the old envelope under it. */
+/* Gives a new slot the pieces of the old envelope that lie in it.  Slots are filled in order. */
 static void
 inherit_slot(Envelope *envelope, int32_t index, const Envelope *old)
 {
@@ -148,7 +153,7 @@ inherit_slot(Envelope *envelope, int32_t index, const Envelope *old)
 			pieces++;
 		while (pieces + count <= last && pieces[count].start < end)
 			count++;
-		pieces->start = start; /* what lay before is already copied */
+		pieces->start = start; /* an earlier slot has already copied what lay before */
 		fill_slot(envelope, index, pieces, count);
 	}
 	else
@@ -160,6 +165,8 @@ envelope_reshape(Envelope *envelope, double start, double end, double resolution
 {
 	Envelope old = *envelope;
 
+	ASSERT(!old.overflowed);
+	ASSERT(old.slots == NULL || resolution >= old.resolution);
 	envelope_init(envelope, old.host, old.allowance - old.held);
 	envelope->start = start;
 	envelope->end = end;
@@ -188,12 +195,12 @@ envelope_forecast(const Envelope *envelope, double width, double resolution)
 	return GREATER(slots * TYPICAL_SLOT_SIZE, share * (double) envelope->held);
 }
 
-/* Where a line is above a slot's pieces, without a break. */
+/* A range of t in which a line "leads": it is above a slot's pieces without a break. */
 typedef struct LineLead
 {
 	double from;
 	double to;
-	uint32_t first; /* the pieces that these lie in */
+	uint32_t first; /* the indexes of the pieces in which "from" and "to" lie */
 	uint32_t last;
 } LineLead;
 
@@ -232,6 +239,7 @@ find_lead(const Envelope *envelope, int32_t index, const HorizonLine *line, doub
 	return found;
 }
 
+/* Replaces the slot's pieces under a lead by one piece of the line. */
 static inline void
 splice_lead(Envelope *envelope, int32_t index, const HorizonLine *line, const LineLead *lead)
 {
@@ -258,6 +266,7 @@ envelope_raise_slot(Envelope *envelope, int32_t index, const HorizonLine *line, 
 	bool shows = false;
 	LineLead lead = {0};
 
+	ASSERT(index >= 0 && index < envelope->slot_count);
 	while (from < to && find_lead(envelope, index, line, &from, to, &lead))
 	{
 		splice_lead(envelope, index, line, &lead);

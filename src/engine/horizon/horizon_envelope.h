@@ -1,9 +1,13 @@
 /*
  * horizon_envelope.h
- *		The exact horizon of a sector: the upper envelope of projected grid edges.
+ *		The exact horizon of a range of directions: the upper envelope of projected grid edges.
  *
- * One sorted list would be rewritten for every layer.  Instead t is cut into
- * equal slots, each with its few pieces, so that work stays local.
+ * Haverkort and Toma keep the horizon as one sorted list, which is rewritten for every layer.  Here
+ * t is cut into equal "slots", each with its own few pieces, so that merging an edge or looking up
+ * a direction touches only one or two of them.
+ *
+ * Running out of memory is not an error.  The envelope sets "overflowed", and its owner sweeps
+ * again with fewer directions.
  */
 #ifndef VIEWSHED_HORIZON_ENVELOPE_H
 #define VIEWSHED_HORIZON_ENVELOPE_H
@@ -13,6 +17,7 @@
 
 #define ENVELOPE_SIZE_CLASSES 32
 
+/* The pieces of one slot, by rising t.  The first starts where the slot does. */
 typedef struct EnvelopeSlot
 {
 	HorizonPiece *pieces;
@@ -31,13 +36,13 @@ typedef struct Envelope
 	EnvelopeSlot *slots;
 
 	SweepHost *host;
-	size_t allowance; /* of the host's memory */
+	size_t allowance; /* the bytes of the host's memory that it may hold */
 	size_t held;
-	bool overflowed;	 /* it needed more, and is now wrong */
-	void *chunks;		 /* list of allocations that pieces are cut from */
-	HorizonPiece *uncut; /* the rest of the newest */
+	bool overflowed;	 /* it needed more than that, and its heights are now wrong */
+	void *chunks;		 /* a list of the allocations from which arrays of pieces are cut */
+	HorizonPiece *uncut; /* what is left of the newest chunk */
 	size_t uncut_count;
-	void *unused[ENVELOPE_SIZE_CLASSES]; /* lists of outgrown arrays */
+	void *unused[ENVELOPE_SIZE_CLASSES]; /* for each size class, a list of arrays to reuse */
 } Envelope;
 
 /* The slot that holds t, or the nearest. */
@@ -65,6 +70,7 @@ envelope_piece_end(const Envelope *envelope, int32_t index, uint32_t piece)
 								   : envelope_slot_end(envelope, index);
 }
 
+/* The height of the horizon in the direction t; -infinity in a gap. */
 static inline double
 envelope_at(const Envelope *envelope, double t)
 {
@@ -73,20 +79,23 @@ envelope_at(const Envelope *envelope, double t)
 	return line_at(&pieces_find(slot->pieces, slot->count, t)->line, t);
 }
 
-/* An envelope with no slots, to be given its first by envelope_reshape(). */
+/* Makes an envelope with no slots.  envelope_reshape() gives it its first. */
 extern void envelope_init(Envelope *envelope, SweepHost *host, size_t allowance);
 extern void envelope_free(Envelope *envelope);
 
-/* Keeps the heights over a range no wider than before, in slots no coarser. */
+/*
+ * Moves the envelope into new slots, keeping its heights.  The range must be no wider than before,
+ * and the resolution no coarser.  Both sets of slots are in memory at once.
+ */
 extern void envelope_reshape(Envelope *envelope, double start, double end, double resolution);
 
-/* Roughly what envelope_reshape() would hold for a range so wide. */
+/* About how many bytes the envelope would hold after a reshape to a range of t so wide. */
 extern double envelope_forecast(const Envelope *envelope, double width, double resolution);
 
-/* Raises the envelope to the line, from the line's anchor to before "end". */
+/* Raises the envelope to a line wherever that is higher, from line->t to before "end". */
 extern void envelope_raise(Envelope *envelope, const HorizonLine *line, double end);
 
-/* The same over [from, to) within one slot.  Returns whether the line shows. */
+/* The same over [from, to) within one slot.  Returns whether the line was higher anywhere. */
 extern bool envelope_raise_slot(Envelope *envelope, int32_t index, const HorizonLine *line,
 								double from, double to);
 

@@ -4,7 +4,7 @@
  */
 #include "engine/horizon/horizon_exact.h"
 
-/* Two cost no more than one. */
+/* An edge has two ends, and a vector projects both in the time of one. */
 typedef double DoublePair __attribute__((vector_size(2 * sizeof(double))));
 
 static inline DoublePair
@@ -13,6 +13,7 @@ clamp_pair(DoublePair scaled)
 	return (DoublePair){metric_clamp(scaled[0]), metric_clamp(scaled[1])};
 }
 
+/* The exact heights of two grid points.  It must round just as the kernel project() does. */
 static DoublePair
 project_pair(const Horizon *horizon, DoublePair stored, DoublePair layers, DoublePair offsets)
 {
@@ -49,7 +50,7 @@ horizon_project(const Horizon *horizon, double stored, int32_t layer, int32_t of
 						(DoublePair){offset, offset})[0];
 }
 
-/* An edge's ends. */
+/* Where an edge's two ends lie. */
 typedef struct EdgeEnds
 {
 	DoublePair layers;
@@ -85,7 +86,7 @@ horizon_merge_backlog(Horizon *horizon)
 {
 	Backlog *backlog = &horizon->backlog;
 
-	/* The newest are the highest, and spare the others most of the work. */
+	/* The newest edges are mostly the highest.  Merged first, they spare the others most work. */
 	while (backlog->count > 0)
 	{
 		int32_t index = --backlog->count;
@@ -97,6 +98,7 @@ horizon_merge_backlog(Horizon *horizon)
 	}
 }
 
+/* The height of an edge in the direction t; -infinity if it does not cover t. */
 static double
 edge_at(const Horizon *horizon, const GridEdge *edge, double t)
 {
@@ -120,7 +122,10 @@ horizon_at(const Horizon *horizon, const HorizonProbe *probe)
 	int32_t other = backlog->newest[slot - 1];
 	double highest = -INFINITY;
 
-	/* The lists of two slots, merged so that the newest come first. */
+	/*
+	 * An edge over this sliver starts in its slot or the one before.  The lists of those two slots
+	 * are walked as one, newest first, until an edge is found that buries all older ones.
+	 */
 	for (int32_t i = GREATER(one, other); i != NO_EDGE; i = GREATER(one, other))
 	{
 		const EdgeLink *link = &backlog->links[i];
@@ -140,14 +145,14 @@ horizon_at(const Horizon *horizon, const HorizonProbe *probe)
 			highest = GREATER(h, highest);
 		}
 
-		/* Points on the axis go straight to the envelope, so they may be newer. */
+		/* Points on the axis go straight to the envelope, so there it may hold a newer one. */
 		if (link->buries & place && t > 0)
 			return highest;
 	}
 	return GREATER(envelope_at(&horizon->envelope, t), highest);
 }
 
-/* How an edge of a patch lies to a target, as far as floats can tell. */
+/* Whether an edge of a patch hides a target, as far as floats can tell. */
 typedef enum EdgeGuess
 {
 	GUESS_HIDES,
@@ -193,6 +198,8 @@ horizon_hides(const Horizon *horizon, const Patch *patch, const CloseTarget *tar
 	int32_t sliver = (int32_t) target->place;
 	HorizonProbe probe;
 
+	/* First try the patch's own edges that are not yet on the backlog, the newest first. */
+	ASSERT(target->layer >= patch->layer && target->layer < patch->layer + BLOCK_SIDE);
 	for (size_t i = edges->row_starts[target->layer - patch->layer]; i-- > edges->kept;)
 	{
 		uint32_t place = sliver - edges->first_sliver[i];

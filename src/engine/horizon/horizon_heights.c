@@ -1,23 +1,28 @@
 /*
  * horizon_heights.c
- *		Heights in floats, and how far they can be trusted.
+ *		A patch's heights in floats, and how far they can be trusted.
  *
- * An exact height takes a polynomial of doubles, and few are ever needed.  So a
- * patch is swept on floats, with the earth's curve as a quadratic, and whatever
- * their error leaves open is decided on exact heights.
+ * An exact height takes a polynomial of doubles, and few are ever needed.  So a patch is swept on
+ * floats, with the earth's curve as a quadratic, and whatever their error leaves open is decided on
+ * exact heights.
  *
- * Each rounding loses 2^-24 of its result.  A height takes at most ten, which count
- * against its own size (see BOUND_MARGIN) and the footing's relief.  A measure of facing
- * takes about forty, of the greatest relief, and stepping the quadratic along about fifty.
+ * The bounds on that error come from counting roundings, each of which loses at most 2^-24 of its
+ * result.  A height takes at most ten.  They count against the height's own size, which
+ * BOUND_MARGIN() allows for, and against the relief of the patch's frame, as 2^-19 of it.  A test
+ * of which way a triangle faces takes about forty, or 2^-18 of the greatest relief.  Stepping the
+ * quadratic along takes about fifty, or 2^-17 of the most that it can amount to.
  */
 #include <math.h>
 
 #include "engine/horizon/horizon_heights.h"
 
-/* With greater reliefs, their sums could overflow a float. */
+/* With reliefs of more metres than this, their sums could overflow a float. */
 #define TAME_RELIEF 1e30
 
-/* With d^2 out by so many cells' squares, the sea's horizon is in doubt for some 20 layers. */
+/*
+ * A quadratic for a whole page is used if its error in d^2 is within this many squared cells.  That
+ * leaves the horizon of a level sea in doubt for some 20 layers.
+ */
 #define FINE_EXPANSION 8
 
 void
@@ -31,12 +36,13 @@ heights_prepare(Sector *sector)
 	sector->patch->divided_layer = INT32_MIN;
 	for (int row = 0; row < PATCH_ROWS; row++)
 	{
-		/* Vectors take in more offsets than the rim has. */
+		/* Vectors take in more offsets than the rim has, so those are made void once. */
 		memset(sector->patch->tops.floats.rows[row], 0xFF, ROUNDED_FIRST * sizeof(float));
 		memset(sector->patch->tops.doubles[row], 0xFF, ROUNDED_FIRST * sizeof(double));
 	}
 }
 
+/* Sets 1 / layer for each row, unless the previous patch had the same layers. */
 static void
 divide_by_layers(Patch *patch)
 {
@@ -51,8 +57,9 @@ divide_by_layers(Patch *patch)
 }
 
 /*
- * A sight line along the axis or the diagonal meets grid points alone.  Copying
- * them over their neighbours outside the octant lets the general case say so.
+ * A sight line along the axis or the diagonal meets only grid points, and no edge that leads out of
+ * the octant may affect it.  Copying each such point over its neighbour outside the octant ensures
+ * that, without a special case in the kernels.
  */
 static inline void
 close_octant(const Patch *patch, void *first_cell, size_t cell_size, size_t row_size)
@@ -81,7 +88,7 @@ close_floats(const Patch *patch, FloatRows *heights)
 				 sizeof(heights->rows[0]));
 }
 
-/* Ground has no rim. */
+/* Works out the exact heights of the patch's tops, or of its ground, which has no rim. */
 static void
 project(const Sector *sector, const StoredPatch *stored, ExactHeights *heights)
 {
@@ -106,7 +113,10 @@ heights_project(const Sector *sector, ExactHeights *heights)
 				 sizeof(heights->rows[0]));
 }
 
-/* Rounding keeps the order of any heights, but tells nothing of which way a square faces. */
+/*
+ * The fallback for elevations too extreme for floats to work with: the estimate is made by rounding
+ * the exact heights.  That keeps their order, but tells nothing of which way a triangle faces.
+ */
 static void
 round_exact_heights(Sector *sector, const StoredPatch *bases)
 {
@@ -129,7 +139,9 @@ round_exact_heights(Sector *sector, const StoredPatch *bases)
 	estimate->facing_error = NAN;
 }
 
-/* On a projected DEM one expansion nearly always does for a whole page. */
+/*
+ * A quadratic for d^2 around the patch.  On a projected DEM, one nearly always serves a whole page.
+ */
 static MetricExpansion
 expand_metric(Sector *sector)
 {
@@ -151,6 +163,7 @@ expand_metric(Sector *sector)
 	return metric_expand(&view->metric, &near->in_patch, cell.x0 - view->x, cell.y0 - view->y);
 }
 
+/* The frame's level is the patch's peak or the eye's level, whichever is lower. */
 static PatchFrame
 find_frame(const Sector *sector, const MetricExpansion *squared, float peak)
 {
@@ -172,7 +185,7 @@ find_frame(const Sector *sector, const MetricExpansion *squared, float peak)
 		.by_product = (float) (view->sag * squared->by_product * octant->x_sign * octant->y_sign)};
 }
 
-/* The most that its quadratic can amount to. */
+/* The most metres that the frame's quadratic can amount to anywhere in the patch. */
 static inline double
 most_drop(const PatchFrame *frame)
 {
@@ -195,7 +208,7 @@ heights_estimate(Sector *sector, const StoredPatch *bases, float peak)
 
 	divide_by_layers(patch);
 	for (int bit = -RIM_OFFSETS; patch->layer <= 1 && bit < BLOCK_SIDE; bit++)
-		stored_set(&patch->tops, 1 - patch->layer, bit, NAN); /* the observer's own layer */
+		stored_set(&patch->tops, 1 - patch->layer, bit, NAN); /* layer 0 blocks nothing */
 	if (patch->tops.wide)
 		close_octant(patch, (double *) patch->tops.doubles + ROUNDED_FIRST, sizeof(double),
 					 sizeof(patch->tops.doubles[0]));

@@ -7,13 +7,16 @@
 
 #include "engine/horizon/horizon_sector.h"
 
-/* Once for each sector. */
+/* Prepares the sector and its patch.  Call it once, before the others. */
 extern void heights_prepare(Sector *sector);
 
-/* Makes the estimate of a loaded patch.  It is finest if "peak" is its highest elevation. */
+/*
+ * Fills in the estimate of a loaded patch, whose targets stand on "bases".  It holds for any
+ * "peak", but is finest if that is the patch's highest stored elevation.
+ */
 extern void heights_estimate(Sector *sector, const StoredPatch *bases, float peak);
 
-/* After that, the exact heights of its tops. */
+/* Works out the exact heights of the patch's tops.  The patch must have its estimate. */
 extern void heights_project(const Sector *sector, ExactHeights *heights);
 
 #endif

@@ -1,10 +1,12 @@
 /*
  * horizon_page.c
- *		Which pages and blocks can matter.
+ *		Deciding which pages and blocks of the default sweep can be skipped.
  *
- * A block answers for its cells and for the edges that lead to them from its
- * rim, so it can be skipped if block and rim stay below the horizon.  The test
- * is tried on ever better bounds, and cells are fetched only when all fail.
+ * Most of a DEM is usually hidden, and reading it would take most of the time.  A block is
+ * responsible for its own cells and for the edges that lead to them from its rim, so it can be
+ * skipped if both stay below the horizon.  That test is tried on ever better bounds: the top of the
+ * page, the peaks of its blocks, and the cells of the rim.  The page's own cells are fetched only
+ * when all of those fail.
  */
 #include <math.h>
 
@@ -13,7 +15,7 @@
 #include "engine/horizon/horizon_patch.h"
 #include "engine/horizon/horizon_reader.h"
 
-/* A box with its rim, as far as that lies in the octant. */
+/* A box with its rim, the layer and the offset before it, as far as that lies in the octant. */
 static CellBox
 with_rim(CellBox box)
 {
@@ -34,7 +36,10 @@ hidden_relief(const Sector *sector, CellBox box)
 	return view_hidden_relief(sector->sweep->view, h, (Span){rimmed.x0, rimmed.x1 - 1});
 }
 
-/* The highest that the blocks under a block's rim can be, from the least layer and offset given. */
+/*
+ * The highest peak of the three blocks that hold the rim of the page's block (l, j).  Blocks before
+ * "least_l" or "least_j" are left out.
+ */
 static float
 rim_peak(PatchReader *reader, int l, int j, int least_l, int least_j)
 {
@@ -45,6 +50,7 @@ rim_peak(PatchReader *reader, int l, int j, int least_l, int least_j)
 	return GREATER(GREATER(behind, beside), corner);
 }
 
+/* Is the rim of the page's block (l, j) nowhere above the stored elevation "hidden"? */
 static bool
 rim_is_hidden(PatchReader *reader, CellBox block, int l, int j, double hidden)
 {
@@ -54,13 +60,13 @@ rim_is_hidden(PatchReader *reader, CellBox block, int l, int j, double hidden)
 		return true;
 	reader_fetch_rims(reader, l * BLOCK_SIDE, j * BLOCK_SIDE);
 
-	/* A page is not read for what is high in its neighbours. */
+	/* The page itself is not read if only its neighbours are high. */
 	if (reader->have_cells || rim_peak(reader, l, j, 0, 0) > hidden)
 		page = reader_fetch_cells(reader);
 	return reader_highest_in_rim(reader, page, l * BLOCK_SIDE, j * BLOCK_SIDE) <= hidden;
 }
 
-/* Takes a block, its place in the page, and the elevation up to which it is hidden. */
+/* Sweeps the page's block (l, j), unless it and its rim are no higher than "hidden". */
 static void
 sweep_block(PatchReader *reader, CellBox block, int l, int j, double hidden)
 {
@@ -108,6 +114,7 @@ strip_of(const PatchReader *reader, const MetricBounds *bounds, int l, CellBox i
 					   least_product(sag, octant->steep ? bounds->a : bounds->c)}};
 }
 
+/* Can a sight line to a target in range pass these cells? */
 static bool
 is_needed(const Sector *sector, const MetricBounds *bounds, CellBox inside)
 {
@@ -117,7 +124,10 @@ is_needed(const Sector *sector, const MetricBounds *bounds, CellBox inside)
 	return view_needs_span(view, grid, metric_squared_span(bounds, view_offsets(view, grid)));
 }
 
-/* Takes the blocks under some cells, all of which have the same layers. */
+/*
+ * Sweeps the blocks under some cells, which lie in one row of blocks with the same layers.
+ * "in_range" says that the whole page is known to be within the view's limits.
+ */
 static void
 sweep_strip(PatchReader *reader, const MetricBounds *bounds, bool in_range, CellBox cells)
 {
@@ -169,7 +179,10 @@ sweep_blocks(PatchReader *reader, const MetricBounds *bounds, CellBox box)
 	}
 }
 
-/* Also bounds the metric for the blocks of the box. */
+/*
+ * May a box that is no higher than "top" show or raise the horizon?  If so, *bounds is set to
+ * bounds on the metric that hold for all its blocks.
+ */
 static bool
 may_matter(const Sector *sector, CellBox box, float top, MetricBounds *bounds)
 {

@@ -15,9 +15,9 @@ typedef struct Horizon
 	double target_lift; /* the view_target_lift() */
 	HorizonBounds bounds;
 	Backlog backlog;
-	Envelope envelope; /* if that has overflowed, the rest is of no use */
-	size_t allowance;  /* of the host's memory, for all three */
-	void *memory;	   /* of the bounds and the backlog */
+	Envelope envelope; /* if it has overflowed, the whole horizon is of no use */
+	size_t allowance;  /* the bytes of the host's memory that those three may hold */
+	void *memory;	   /* the one allocation for the bounds and the backlog, or NULL */
 } Horizon;
 
 #endif

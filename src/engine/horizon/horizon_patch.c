@@ -2,18 +2,26 @@
  * horizon_patch.c
  *		Sweeping the cells of one block.
  *
- * Each cell is the far corner of a grid square, and sight lines enter that
- * square over its two near edges:
+ * Each cell is the far corner of a grid square, and sight lines enter that square over its two near
+ * edges.  With layers growing to the right and offsets upwards:
  *
  *		before ------- cell			the layer edge runs from corner to before,
  *		  |			    |			the radial edge from beside to corner
  *		corner ------ beside
  *
- * The horizon is the higher of what was merged and the edges just reached.  A near
- * edge that the square's far edges cover can never decide anything beyond them,
- * so it is not merged; nor is a far edge that the near ones shade.  The first
- * holds all over a slope that faces the observer and the second behind it, so
- * the horizon is touched only at the crest.
+ * The horizon at a cell is the higher of the horizon so far and the edge just before the cell.  A
+ * near edge that the square's far edges cover can never decide anything beyond them, so it need not
+ * raise the horizon.  Nor need a far edge that the near ones shade.  The first holds all over a
+ * slope that faces the observer, and the second all over one that faces away.  So the horizon is
+ * touched only along crests.
+ *
+ * A patch goes through these steps, each of which leaves less for the next:
+ *
+ * 1.  The kernel classify() finds the crests, and rules out most targets.
+ * 2.  decide_unsure() tries, in doubles, the targets that nearly graze the edge before them.
+ * 3.  The kernel sweep_layers() takes the rest past the horizon's bounds, and raises those.
+ * 4.  decide_close() tries, in doubles, the targets that lie between the bounds.
+ * 5.  The kernel keep_edges() puts the crests that are still on top on the backlog.
  */
 #include <math.h>
 
@@ -21,7 +29,10 @@
 #include "engine/horizon/horizon_heights.h"
 #include "engine/horizon/horizon_patch.h"
 
-/* With more exact heights to find in a block, looking through the backlog for each costs more. */
+/*
+ * If a block needs the exact horizon at more cells than this, merging the backlog into the envelope
+ * first costs less than searching it for each cell.
+ */
 #define MOST_LOOK_UPS 24
 
 /* The first offset of a layer whose direction is not before t. */
@@ -72,7 +83,7 @@ horizon_place_patch(Sector *sector, CellBox block)
 		octant_keep_wanted(sector->sweep, &sector->octant, block, &patch->targets);
 }
 
-/* In slivers from the first. */
+/* The direction of one of the block's cells, in slivers from the horizon's first. */
 static inline double
 place_of(const Sector *sector, int index, int bit)
 {
@@ -89,7 +100,7 @@ exact_height(const Sector *sector, int row, int bit)
 						   sector->patch->layer - 1 + row, sector->patch->offset + bit);
 }
 
-/* Takes from what is seen in a layer those unsure targets that the edge just before them hides. */
+/* Removes from patch->seen those unsure targets of a layer that the edge just before them hides. */
 static void
 decide_unsure(Sector *sector, const StoredPatch *bases, int index)
 {
@@ -110,7 +121,7 @@ decide_unsure(Sector *sector, const StoredPatch *bases, int index)
 	}
 }
 
-/* Adds to what is seen in a layer those close targets that are above the exact horizon. */
+/* Adds to patch->seen those close targets of a layer that are above the exact horizon. */
 static inline void
 decide_close(Sector *sector, const StoredPatch *bases, int index)
 {
@@ -131,7 +142,10 @@ decide_close(Sector *sector, const StoredPatch *bases, int index)
 	}
 }
 
-/* Finds the horizon at each valid target, and returns which those are. */
+/*
+ * Finds the relief of the horizon at each target of a layer.  Returns the targets that are not
+ * void.
+ */
 static uint32_t
 find_horizons(const Sector *sector, const ExactHeights *exact, int index, uint32_t targets,
 			  double *horizons)
@@ -159,13 +173,18 @@ find_horizons(const Sector *sector, const ExactHeights *exact, int index, uint32
 	return valid;
 }
 
-/* Would the backlog be looked through too often while this patch is swept? */
+/*
+ * Should this patch's edges be merged into the envelope at once?  Otherwise the backlog would be
+ * searched too often.
+ */
 static bool
 needs_merged_backlog(const Sector *sector)
 {
 	int count = 0;
 
-	/* Slivers as wide as a cell get no lower bounds from new edges. */
+	/*
+	 * An edge that spans hardly a sliver cannot raise a lower bound, so bounds would decide little.
+	 */
 	if (sliver_scale(&sector->horizon.bounds, sector->patch->per_layer[BLOCK_SIDE]) < 2)
 		return true;
 	if (!sweep_measures_hidden_cells(sector->sweep) || block_mask_is_empty(&sector->patch->targets))
@@ -187,7 +206,7 @@ sweep_layers(Sector *sector, const StoredPatch *bases, int first, int end)
 		kernels()->keep_edges(&horizon->bounds, &horizon->backlog, patch);
 }
 
-/* The kernel cannot run on if the envelope has to be read or changed between two layers. */
+/* Sweeps a single layer, for when the envelope has to be read or changed between two layers. */
 static void
 sweep_layer(Sector *sector, const StoredPatch *bases, int index, bool merges_at_once)
 {
@@ -196,7 +215,10 @@ sweep_layer(Sector *sector, const StoredPatch *bases, int index, bool merges_at_
 
 	sweep_layers(sector, bases, index, index + 1);
 
-	/* The cells beside the axis may be in a later block, or off the window. */
+	/*
+	 * A point on the axis is added by itself.  The edge from it may belong to a later block, or lie
+	 * outside the window.
+	 */
 	if (patch->inside.rows[index] & bit_span(-patch->offset, 1 - patch->offset))
 		horizon_raise_axis(horizon, exact_height(sector, 1 + index, -patch->offset));
 	if (merges_at_once)
@@ -218,6 +240,7 @@ horizon_sweep_patch(Sector *sector, const StoredPatch *bases)
 	ExactHeights exact;
 	double horizons[BLOCK_SIDE][BLOCK_SIDE];
 
+	/* If hidden cells have values too, each target gets its horizon rather than a verdict. */
 	if (measures)
 	{
 		measured = patch->targets;
@@ -228,6 +251,7 @@ horizon_sweep_patch(Sector *sector, const StoredPatch *bases)
 		return;
 	for (uint32_t rows = patch->unsure_rows; rows;)
 		decide_unsure(sector, bases, take_lowest_bit(&rows));
+	ASSERT(first >= 0 && first < end && end <= BLOCK_SIDE);
 	if (measures && !block_mask_is_empty(&measured))
 		heights_project(sector, &exact);
 	horizon_make_room(horizon);

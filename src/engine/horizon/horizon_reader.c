@@ -1,10 +1,10 @@
 /*
  * horizon_reader.c
- *		From pages, kept rims and corners to a patch.
+ *		Putting a patch together from its page, the neighbouring pages, and what was kept of them.
  */
 #include "engine/horizon/horizon_reader.h"
 
-/* The part of a neighbour that is rim to the page, or the page itself. */
+/* The cells of a neighbour that adjoin the page or, for the side OWN, the page itself. */
 static CellBox
 side_cells(const PatchReader *reader, int side)
 {
@@ -17,7 +17,7 @@ side_cells(const PatchReader *reader, int side)
 	return box;
 }
 
-/* The last of the layer behind this page is the corner behind the next. */
+/* The last cell of the layer before this page is the corner cell that the next page needs. */
 static PageCorner
 corner_for_next(const PatchReader *reader, double value)
 {
@@ -30,7 +30,7 @@ is_our_corner(const PatchReader *reader, const PageCorner *corner)
 	return cells_contain(corner->cell, reader->page.x0 - 1, reader->page.y0 - 1);
 }
 
-/* What is kept of a neighbour in the band before, or NULL. */
+/* The kept last layer of a neighbour in the band before, or NULL. */
 static const PageRim *
 kept_rim(const PatchReader *reader, int side)
 {
@@ -40,6 +40,7 @@ kept_rim(const PatchReader *reader, int side)
 					 cells_shift(reader->page, -PAGE_SIDE, side & OFFSET_BACK ? -PAGE_SIDE : 0));
 }
 
+/* Copies the peaks of a side's blocks into the reader, in octant order. */
 static void
 read_peaks(PatchReader *reader, int side)
 {
@@ -83,6 +84,7 @@ fetch_page(const PatchReader *reader, CellBox grid)
 	return page;
 }
 
+/* Copies cells that are "step" apart in a page.  A page that is NULL gives voids. */
 static inline void
 copy_line(const ElevationPage *page, int first, int step, int count, double *out)
 {
@@ -96,7 +98,7 @@ copy_line(const ElevationPage *page, int first, int step, int count, double *out
 			out[i] = page ? page->storage[first + i * step] : NAN;
 }
 
-/* For cells of one page that have the same layer or the same offset. */
+/* Reads a line of cells of one page, which have the same layer or the same offset. */
 static void
 read_line(const PatchReader *reader, CellBox line, double *out)
 {
@@ -107,7 +109,7 @@ read_line(const PatchReader *reader, CellBox line, double *out)
 	copy_line(page, cell_in_page(first.x0, first.y0), step, (int) cells_count(line), out);
 }
 
-/* Reading a whole side at once spares a small cache from juggling four pages. */
+/* Fetches the whole of one side's rim at once, so a small cache need not juggle four pages. */
 static void
 fetch_rim(PatchReader *reader, int side)
 {
@@ -145,8 +147,8 @@ place_of(const PatchReader *reader, int l, int j)
 }
 
 /*
- * These copy a block's side of cells from one that is counted from the page's first.
- * A negative place is in a rim that has been fetched.
+ * Copies 16 cells of layer l from offset j on, both counted from the page's first cell.  A negative
+ * layer is in the rim, which must have been fetched.
  */
 static inline void
 copy_in_layer(const PatchReader *reader, const ElevationPage *page, int l, int j, double *out)
@@ -157,7 +159,7 @@ copy_in_layer(const PatchReader *reader, const ElevationPage *page, int l, int j
 		copy_line(page, place_of(reader, l, j), reader->offset_step, BLOCK_SIDE, out);
 }
 
-/* This one also takes the cell of the layer before. */
+/* The same along an offset, but for 17 cells: it starts in the layer before l. */
 static inline void
 copy_in_offset(const PatchReader *reader, const ElevationPage *page, int l, int j, double *out)
 {
@@ -242,7 +244,7 @@ load_rim_offsets(const PatchReader *reader, const ElevationPage *page, int l, in
 	}
 }
 
-/* The last offsets of one patch are the rim of the next. */
+/* The last offsets of one patch are the rim of the next, so they need not be read again. */
 static inline void
 carry_rim_over(StoredPatch *tops)
 {
@@ -263,6 +265,8 @@ reader_load_patch(PatchReader *reader, const ElevationPage *page, int l, int j)
 	bool follows = cells_contain(sector->swept, patch->layer, patch->offset - 1) &&
 				   tops->wide == sector->met_wide_page;
 
+	ASSERT(l % BLOCK_SIDE == 0 && j % BLOCK_SIDE == 0);
+	ASSERT(page == NULL || !page->wide || sector->met_wide_page);
 	tops->wide = sector->met_wide_page;
 	if (follows)
 		carry_rim_over(tops);
@@ -313,7 +317,7 @@ reader_start(PatchReader *reader, Sector *sector, CellBox box)
 		for (int j = 0; j <= PAGE_SIDE_BLOCKS; j++)
 			reader->peaks[l][j] = INFINITY;
 
-	/* A rim outside the octant is never fetched. */
+	/* A rim that lies outside the octant is never fetched, and stays void. */
 	for (int i = 0; i <= PAGE_SIDE; i++)
 		reader->layer_rim[i] = reader->offset_rim[0][i] = reader->offset_rim[1][i] = NAN;
 

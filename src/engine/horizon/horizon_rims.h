@@ -2,14 +2,16 @@
  * horizon_rims.h
  *		The last layers of pages, kept for the band that follows.
  *
- * A page whose last layer is kept can go as soon as it is swept, so that the
- * next is put together in memory that is still in the processor's cache.
+ * The next band needs a page's last layer as its rim, and nothing else of it.  If that layer is
+ * kept here, the page can be released as soon as it is swept.  The next page is then put together
+ * in memory that is still in the processor's cache.
  */
 #ifndef VIEWSHED_HORIZON_RIMS_H
 #define VIEWSHED_HORIZON_RIMS_H
 
 #include "engine/common/sweep.h"
 
+/* A page's last layer, and the peaks of the blocks that it runs through. */
 typedef struct PageRim
 {
 	CellBox page; /* in layers and offsets */
@@ -17,7 +19,10 @@ typedef struct PageRim
 	double cells[PAGE_SIDE];
 } PageRim;
 
-/* Two bands take turns.  Where a band has more pages than places, the later ones keep none. */
+/*
+ * A cache of those, with places for two bands: the one being swept and the one before.  If a band
+ * has more pages than places, its later pages keep no rim, and are read again instead.
+ */
 typedef struct PageRims
 {
 	PageRim *items;
@@ -30,7 +35,7 @@ rims_size(const PageRims *rims)
 	return 2 * sizeof(PageRim) * rims->places;
 }
 
-/* Takes a small part of the host's memory, for an octant with this extent. */
+/* Allocates the cache for an octant with this extent, in at most 1/16 of the host's memory. */
 static inline PageRims
 rims_create(SweepHost *host, CellBox extent)
 {
@@ -55,7 +60,7 @@ rims_place(const PageRims *rims, CellBox page)
 			   : NULL;
 }
 
-/* NULL unless it is kept. */
+/* The kept rim of a page, or NULL. */
 static inline const PageRim *
 rims_find(const PageRims *rims, CellBox page)
 {
@@ -64,7 +69,7 @@ rims_find(const PageRims *rims, CellBox page)
 	return rim && rim->page.x1 == page.x1 && rim->page.y1 == page.y1 ? rim : NULL;
 }
 
-/* For the caller to fill; NULL if another page of the same band has its place. */
+/* Returns a page's place, for the caller to fill; NULL if another page of its band has taken it. */
 static inline PageRim *
 rims_add(const PageRims *rims, CellBox page)
 {

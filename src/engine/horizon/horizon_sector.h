@@ -1,7 +1,9 @@
 /*
  * horizon_sector.h
- *		The state of the horizon algorithm, which goes by bands (horizon.c), a page's
- *		blocks (horizon_page.c) and a block's cells (horizon_patch.c).
+ *		The state of the default algorithm while it sweeps one octant.
+ *
+ * That algorithm goes by bands in horizon.c, by a page's blocks in horizon_page.c, and by a block's
+ * cells in horizon_patch.c.  All three share this state.
  */
 #ifndef VIEWSHED_HORIZON_SECTOR_H
 #define VIEWSHED_HORIZON_SECTOR_H
@@ -9,7 +11,10 @@
 #include "engine/horizon/horizon_rims.h"
 #include "engine/horizon/horizon_state.h"
 
-/* One value of the page behind, kept so that the next page need not ask for it again. */
+/*
+ * The cell, or the peak, that touches the next page only at its corner.  It is kept so that a whole
+ * page need not be asked for because of one value.
+ */
 typedef struct PageCorner
 {
 	CellBox cell; /* its layer and offset */
@@ -18,7 +23,10 @@ typedef struct PageCorner
 
 #define ANSWERED_CORNERS 4
 
-/* The blocks that an earlier pass has reported: all before any corner, in layer and in offset. */
+/*
+ * The blocks that an earlier pass has already reported.  They form a staircase: a block is in it if
+ * it lies before any one of these corners, in both layer and offset.
+ */
 typedef struct AnsweredBlocks
 {
 	int32_t layers[ANSWERED_CORNERS];
@@ -34,12 +42,12 @@ answered_has(const AnsweredBlocks *answered, CellBox block)
 	return false;
 }
 
-/* Distances about the patch in hand; see horizon_heights.c. */
+/* What horizon_heights.c keeps in order to approximate distances around a patch. */
 typedef struct NearMetric
 {
 	MetricVariation in_patch;
 	MetricVariation in_page;
-	CellBox page; /* in the grid */
+	CellBox page; /* the page, on the grid, for which "over_page" holds */
 	MetricExpansion over_page;
 } NearMetric;
 
@@ -52,18 +60,22 @@ typedef struct Sector
 	Octant octant;
 	NearMetric near;
 	Horizon horizon;
-	AnsweredBlocks handed_over; /* by another algorithm */
+	AnsweredBlocks handed_over; /* reported by another algorithm, which gave up */
+
+	/* The blocks that an earlier pass over these directions has reported. */
 	AnsweredBlocks answered;
 	double waiting_from; /* the least direction that has been put off, or infinity */
-	double next_slice;	 /* the direction at which that begins, or NaN */
-	int64_t pages_met;	 /* in the whole octant, that may have terrain */
+	double next_slice;	 /* the direction at which the next slice begins, or NaN */
+	int64_t pages_met;	 /* how many pages that may have terrain the octant has met */
+
+	/* Once a page of doubles has been met, all patches are loaded as doubles. */
 	bool met_wide_page;
 	PageRims rims;
 	PageCorner corner_peak;
 	PageCorner corner_cell;
 } Sector;
 
-/* The offsets of a box whose cells or edges lie between two directions. */
+/* Cuts a box to the offsets whose cells or edges lie between two directions. */
 static inline CellBox
 clip_to_directions(CellBox box, double start, double end)
 {

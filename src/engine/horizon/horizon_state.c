@@ -1,6 +1,6 @@
 /*
  * horizon_state.c
- *		Between a horizon's bounds, its backlog and its envelope.
+ *		Allocating a horizon's bounds and backlog, and keeping them in step with its envelope.
  */
 #include <float.h>
 
@@ -9,13 +9,16 @@
 
 #define LEAST_BACKLOG (3 * PATCH_EDGES / 2)
 
-/* A longer backlog is thinned less often, but takes longer to look through. */
+/*
+ * The backlog has room for this many more edges for each slot.  A longer one is thinned less often,
+ * but takes longer to search.
+ */
 #define BACKLOG_FOR_A_SLOT 8
 
 #define BACKLOG_ENTRY_SIZE (sizeof(GridEdge) + sizeof(EdgeLink))
 #define SLOT_BOUNDS_SIZE ((2 * SLOT_SLIVERS + 2) * sizeof(float) + sizeof(int32_t))
 
-/* Whole slots, and at least BOUNDS_PADDING slivers. */
+/* The slivers' arrays are padded by whole slots, and by at least BOUNDS_PADDING entries. */
 #define SLIVER_PADDING ((size_t) 2 * SLOT_SLIVERS)
 
 void
@@ -52,9 +55,12 @@ horizon_make_room(Horizon *horizon)
 	Backlog *backlog = &horizon->backlog;
 	int32_t most = backlog->capacity - PATCH_EDGES;
 
+	ASSERT(horizon->memory != NULL && backlog->count <= backlog->capacity);
 	if (backlog->count <= most)
 		return;
 	kernels()->thin_backlog(&horizon->bounds, backlog);
+
+	/* If thinning freed little, it would soon be needed again. */
 	if (backlog->count > most / 4 * 3)
 		horizon_merge_backlog(horizon);
 }
@@ -72,6 +78,7 @@ horizon_raise_axis(Horizon *horizon, double h)
 	bounds->ceilings[0] = GREATER(bounds->ceilings[0], top);
 }
 
+/* Cuts a padded array from *memory and fills it.  Returns its first entry after the padding. */
 static float *
 lay_floats(char **memory, size_t padding, size_t count, float value)
 {
@@ -83,7 +90,11 @@ lay_floats(char **memory, size_t padding, size_t count, float value)
 	return floats + padding;
 }
 
-/* Outside the envelope's range the bounds stay as they are laid here, and hide everything. */
+/*
+ * Allocates the bounds and an empty backlog, or returns false if they do not fit.  Each lower bound
+ * starts at +infinity and each upper at -infinity.  Outside the envelope's range they stay so, and
+ * hide everything.
+ */
 static bool
 lay_bounds(Horizon *horizon)
 {
@@ -97,6 +108,7 @@ lay_bounds(Horizon *horizon)
 				  4 * (SLIVER_PADDING + BOUNDS_PADDING) * sizeof(float) + 64;
 	char *memory;
 
+	ASSERT(horizon->memory == NULL && envelope->resolution <= FINEST_RESOLUTION);
 	if (envelope->held + size > envelope->allowance)
 		return false;
 	envelope->allowance -= size;

@@ -1,11 +1,14 @@
 /*
  * pieces.h
- *		What the horizons of both algorithms are made of: pieces of projected grid edges.
+ *		What exact horizons are made of: pieces of projected grid edges.
  *
- * A point at layer l, offset j and relief z projects to t = j / l, h = z / l,
- * and a straight edge stays straight.  Equal fractions give equal doubles, so t
- * is treated as discrete: every interval is half open, and a lone point is the
- * interval from its t to the next double.
+ * As in Haverkort and Toma's paper, the terrain is projected onto a screen in front of the eye.  A
+ * point at layer l, offset j and relief z goes to the direction t = j / l and the height h = z / l.
+ * A straight edge stays straight there, so a horizon is a chain of straight pieces.
+ *
+ * Equal fractions give equal doubles, so ties in direction are exact, and t is treated as discrete.
+ * Every interval includes its start but not its end.  A lone grid point, one whose neighbours are
+ * void, is the interval from its t to the next double.
  */
 #ifndef VIEWSHED_PIECES_H
 #define VIEWSHED_PIECES_H
@@ -15,7 +18,7 @@
 
 #include "engine/common/cells.h"
 
-/* Anchored at a grid point, which it therefore meets exactly however steep it is. */
+/* A line through the projected grid point (t, h), which it meets exactly however steep it is. */
 typedef struct HorizonLine
 {
 	double t;
@@ -23,7 +26,7 @@ typedef struct HorizonLine
 	double slope;
 } HorizonLine;
 
-/* The line of a gap. */
+/* The line of a gap in the horizon, where no terrain has been met. */
 #define NO_LINE ((HorizonLine){0, -INFINITY, 0})
 
 /* The horizon follows the line from "start" to the next piece. */
@@ -55,7 +58,7 @@ pieces_find(const HorizonPiece *pieces, size_t count, double t)
 	return pieces;
 }
 
-/* The next double above one that is not negative. */
+/* The next double above t, which must not be negative. */
 static inline double
 just_after(double t)
 {
@@ -68,8 +71,8 @@ just_after(double t)
 }
 
 /*
- * Where one line overtakes another, given its lead at both ends of an interval.
- * Whichever is higher at the start keeps that point, however steeply it falls.
+ * The t at which one line crosses another, given how far the first is above the second at both ends
+ * of an interval.  Whichever is higher at the start keeps that point, however steeply it falls.
  */
 static inline double
 lines_cross(double from, double to, double lead_from, double lead_to)

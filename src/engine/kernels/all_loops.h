@@ -1,30 +1,36 @@
 /*
  * all_loops.h
- *		The table of kernels, compiled once for each instruction set.
+ *		All of the sweeps' kernels and their table, compiled once for each instruction set.
  *
- * The including file has chosen a header of simd/, and defines KERNEL_TABLE.
+ * The kernels are in headers, so that each of portable.c, avx2.c and avx512.c can compile them with
+ * its own vector operations.  The including file has chosen one of the headers in simd/, and
+ * defines KERNEL_TABLE as the name of its table.
  */
 #include <float.h>
 #include <math.h>
 
-/* Puts the bits for the floats from "bit" on into a row's mask, the first ones first. */
+/*
+ * Stores the result of comparing one vector of floats in a row's mask, from bit number "bit" on.  A
+ * row's vectors must be stored in order.
+ */
 KERNEL inline void
 put_bits(uint16_t *mask, uint32_t bits, int bit)
 {
-	/* Only little-endian processors have eight lanes. */
+	/* Eight lanes fill one byte.  Only AVX2 has eight, so the byte order is little-endian. */
 	if (FLOAT_LANES == 8)
 		((uint8_t *) mask)[bit / 8] = (uint8_t) bits;
 	else
 		*mask = (uint16_t) ((bit > 0 ? *mask : 0) | bits << bit);
 }
 
+/* For each place in a row of ExactHeights, its offset from the block's first. */
 static const double patch_offsets[PATCH_WIDTH] = {-8, -7, -6, -5, -4, -3, -2, -1, 0,  1,  2,  3,
 												  4,  5,  6,  7,  8,  9,  10, 11, 12, 13, 14, 15};
 
 #include "engine/kernels/bounds_loops.h"
 #include "engine/kernels/edge_loops.h"
 
-/* These build on those. */
+/* These two use functions of the two above. */
 #include "engine/kernels/classify_loops.h"
 #include "engine/kernels/layer_loops.h"
 

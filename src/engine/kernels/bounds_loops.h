@@ -1,6 +1,8 @@
 /*
  * bounds_loops.h
- *		Kernels that keep the bounds of a horizon, which horizon_state.h explains.
+ *		Kernels that keep the bounds of a horizon, and that skip blocks by them.
+ *
+ * horizon/horizon_state.h explains the bounds, and kernels.h has each kernel's contract.
  */
 
 KERNEL void
@@ -36,7 +38,7 @@ enclose_line(const HorizonBounds *bounds, int32_t slot, Span part, double t, dou
 			lows[half] = doubles_min(doubles_min(at_from, at_to) - margin, doubles_of(FLT_MAX));
 			highs[half] = doubles_max(at_from, at_to) + margin;
 
-			/* A point on the axis is as short as a double can be. */
+			/* A lone point is only one double long.  Scaling keeps that above 0 as a float. */
 			lengths[half] = (to - from) * 0x1p1000;
 		}
 		length = floats_of_doubles(lengths[0], lengths[1]);
@@ -75,7 +77,7 @@ thin_backlog(const HorizonBounds *bounds, Backlog *shared_backlog)
 	Backlog backlog = *shared_backlog;
 	size_t kept = 0;
 
-	/* Until they are linked again, those that are kept say where they were. */
+	/* Move the links that are kept to the front.  For now, "older" holds each one's old index. */
 	for (size_t index = 0; index < (size_t) backlog.count; index++)
 	{
 		const EdgeLink *link = &backlog.links[index];
@@ -92,6 +94,8 @@ thin_backlog(const HorizonBounds *bounds, Backlog *shared_backlog)
 		moved->slivers = (uint16_t) shows;
 		kept += shows != 0;
 	}
+
+	/* Then move their edges likewise, and build each slot's list anew. */
 	for (int32_t slot = -1, end = bounds->slot_count; slot < end; slot++)
 		backlog.newest[slot] = NO_EDGE;
 	for (size_t index = 0; index < kept; index++)
@@ -132,6 +136,7 @@ find_hidden_levels(const HorizonBounds *bounds, const View *view, const BlockStr
 	double peaks[PAGE_SIDE_BLOCKS];
 	uint32_t hidden = 0;
 
+	/* Find each block's first and last offset, and the first and last slot that it lies behind. */
 	for (int end = 0; end < 2; end++)
 		for (int j = 0; j < PAGE_SIDE_BLOCKS; j += DOUBLE_LANES)
 		{
@@ -153,12 +158,15 @@ find_hidden_levels(const HorizonBounds *bounds, const View *view, const BlockStr
 
 		peaks[j] = GREATER(before, own);
 	}
+
+	/* At first, a block's level is the lowest floor of those slots. */
 	memset(levels, 0, PAGE_SIDE_BLOCKS * sizeof(double));
 	for (int j = GREATER(strip->rimmed.y0 - strip->first_offset, 0) / BLOCK_SIDE;
 		 strip->first_offset + j * BLOCK_SIDE < strip->rimmed.y1; j++)
 		levels[j] = least(bounds->floors + slots[0][j], slots[1][j] - slots[0][j] + 1);
 	for (int j = 0; j < PAGE_SIDE_BLOCKS; j += DOUBLE_LANES)
 	{
+		/* That height becomes a relief, and then a stored elevation: VIEW_RELIEF() in reverse. */
 		Doubles floor = doubles_min(doubles_load(levels + j), doubles_of(FLT_MAX));
 		Doubles relief = doubles_min(floor * layers[0], floor * layers[1]);
 		Doubles of_both = doubles_load(offsets[drop[1] < 0] + j) * (drop[1] * layers[drop[1] < 0]);

@@ -1,37 +1,49 @@
 /*
  * classify_loops.h
- *		The kernel that finds a patch's hopeful targets and its crests; see horizon_patch.c.
+ *		The kernel that rules out most of a patch's targets and edges at a glance.
+ *
+ * Two cheap tests are made on whole rows.  One compares with the bounds of the horizon's slots as
+ * they were before the patch.  The other finds which way the terrain faces, since only an edge at a
+ * crest can raise the horizon. horizon/horizon_patch.c has the picture that names a square's
+ * corners and edges.
  */
 
-/* Where the slots lie under each row of a patch, for one vector of its points. */
+/* For each row of a patch: the slot of a vector's first point, and how far into that slot it is. */
 typedef struct RowSlots
 {
 	int32_t first[PATCH_WIDTH];
 	float fractions[PATCH_WIDTH];
-	float steps[PATCH_WIDTH]; /* from one point to the next */
+	float steps[PATCH_WIDTH]; /* slots from one point to the next */
 } RowSlots;
 
-/* How the rows compare with the slots.  An edge is named by the offset after its first end. */
+/* What reaches the floors of the slots.  An edge has the bit of the offset after its first end. */
 typedef struct SlotComparison
 {
-	uint16_t along[2 * BLOCK_SIDE]; /* the edges within a row */
-	BlockMask back;					/* and those to the row before */
-	BlockMask maybe_seen;			/* targets that the slots do not hide */
-	BlockMask clear;				/* and those above them */
+	uint16_t along[2 * BLOCK_SIDE]; /* layer edges, for each row from the rim's on */
+	BlockMask back;					/* radial edges */
+	BlockMask maybe_seen;			/* targets that the floors do not hide */
+	BlockMask clear;				/* targets above the ceilings too */
 } SlotComparison;
 
-/* Which way the two triangles of each square face; neither, if void or too close to tell. */
+/*
+ * The diagonal from a square's corner to its cell cuts it in two triangles, each of which may face
+ * the eye or face away.  For one that is void or too close to tell, neither bit is set.
+ */
 typedef struct TriangleFacing
 {
-	BlockMask edge_covered; /* the cell is no lower than the near edge */
+	BlockMask edge_covered; /* the cell appears no lower than the near layer edge */
 	BlockMask edge_shades;
-	BlockMask corner_covered; /* the far edge is no lower than the corner */
+	BlockMask corner_covered; /* the far layer edge appears no lower than the corner */
 	BlockMask corner_shades;
+
+	/* The near layer edge certainly hides the cell's target, or may do so. */
 	BlockMask target_shaded;
 	BlockMask target_maybe_shaded;
 } TriangleFacing;
 
-/* For whole masks.  Compilers would use a string instruction, which is slow to start. */
+/*
+ * Zeroes whole masks.  For one memset() compilers use a string instruction, which is slow to start.
+ */
 KERNEL inline void
 clear_by_vectors(void *masks, size_t size)
 {
@@ -40,7 +52,9 @@ clear_by_vectors(void *masks, size_t size)
 		memset((char *) masks + at, 0, sizeof(BlockMask));
 }
 
-/* Rounding may only err towards the slot before, which LONGEST_EDGE leaves room for. */
+/*
+ * A small bias makes rounding err only towards the slot before.  LONGEST_EDGE leaves room for that.
+ */
 KERNEL inline void
 find_row_slots(const HorizonBounds *restrict bounds, const Patch *restrict patch, int32_t offset,
 			   RowSlots *restrict slots)
@@ -59,7 +73,10 @@ find_row_slots(const HorizonBounds *restrict bounds, const Patch *restrict patch
 	}
 }
 
-/* The edges from a point, and the target after it, lie in the point's slot and the next. */
+/*
+ * Compares one vector of offsets, in all rows, with the slots.  The edges from a point, and the
+ * target after it, lie in that point's slot or the next, so the looser bound of those two is used.
+ */
 INLINE_KERNEL void
 compare_with_slots(const HorizonBounds *restrict bounds, int first, int end, int bit,
 				   const Patch *restrict patch, SlotComparison *restrict over)
@@ -81,7 +98,7 @@ compare_with_slots(const HorizonBounds *restrict bounds, int first, int end, int
 		Floats start = floats_load(&estimate->heights.rows[row][ROUNDED_RIM + bit]);
 		Floats next = floats_load(&estimate->heights.rows[row][ROUNDED_FIRST + bit]);
 
-		/* floats_max gives its second argument if either is void. */
+		/* floats_max() gives its second argument if either is void, so lone points count too. */
 		put_bits(&over->along[row], floats_at_least(floats_max(next, start), floor), bit);
 		if (row > (size_t) first)
 		{
@@ -139,7 +156,10 @@ compare_with_row_before(const Patch *restrict patch, size_t index, TriangleFacin
 	}
 }
 
-/* Returns a bit for each layer that has any. */
+/*
+ * Sets patch->crests to the edges that reach the slots' floors and are neither covered by the
+ * terrain after them nor shaded by that before.  Returns a bit for each layer that has any.
+ */
 KERNEL inline uint32_t
 find_crests(const View *view, const SlotComparison *restrict over,
 			const TriangleFacing *restrict facing, Patch *restrict patch)
@@ -196,7 +216,12 @@ classify(const HorizonBounds *bounds, const View *view, int first, int end, Patc
 			over.maybe_seen.rows[i] & patch->targets.rows[i] & ~facing.target_shaded.rows[i];
 		patch->unsure.rows[i] =
 			patch->seen.rows[i] & (facing.target_maybe_shaded.rows[i] | all_unsure);
-		patch->clear.rows[i] = over.clear.rows[i] & ~axis; /* whose points are not edges */
+
+		/*
+		 * Points on the axis are not edges, so behind_edges would miss one that hides a target
+		 * there.
+		 */
+		patch->clear.rows[i] = over.clear.rows[i] & ~axis;
 	}
 	patch->unsure_rows = rows_in_use(patch->unsure.rows);
 	edges = list_edges(find_crests(view, &over, &facing, patch), patch);

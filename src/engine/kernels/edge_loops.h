@@ -1,9 +1,12 @@
 /*
  * edge_loops.h
- *		From a patch's crests to a list of edges in floats.
+ *		Turning the edges that a patch has marked as crests into a list of edges in floats.
+ *
+ * Few of a patch's edges are crests, and they are scattered.  Once they are listed side by side,
+ * whole vectors can work out where each lies among the slivers, and between which heights.
  */
 
-/* With greater heights, slopes could overflow a float. */
+/* Above the first height, a slope could overflow a float.  Bounds are clamped to the second. */
 #define TAME_HEIGHT 1e25F
 #define HUGE_HEIGHT 1e37F
 
@@ -12,7 +15,11 @@
 
 typedef uint16_t EdgeNumbers __attribute__((vector_size(8 * sizeof(uint16_t))));
 
-/* Lists the crests, and leaves in their fields what round_edges() works from. */
+/*
+ * Lists the numbers of the crests in the given rows, and returns how many there are.  For
+ * round_edges(), it leaves the heights of each edge's first and second end in "foot" and "top", and
+ * that of the point before it in "fall".
+ */
 KERNEL inline size_t
 list_edges(uint32_t rows, Patch *patch)
 {
@@ -65,14 +72,17 @@ floats_rounded(Floats values)
 	return (values + ROUNDER) - ROUNDER;
 }
 
-/* Places the points of a patch by small steps from one of them, which floats can do finely. */
+/*
+ * Floats are too coarse to count slivers from t = 0.  So the points of a patch are placed by small
+ * steps from one reference point, in its last row, which is placed in doubles.
+ */
 typedef struct PatchPlacement
 {
 	float layer;  /* of the last row */
-	float rim;	  /* the rim's offset, less that of the point */
+	float rim;	  /* the rim's offset, less that of the reference point */
 	float scale;  /* slivers for each unit of t */
-	float place;  /* of the point, in slivers from t = 0 */
-	float origin; /* and from the patch's first slot */
+	float place;  /* of the reference point, in slivers from t = 0 */
+	float origin; /* and in slivers from the patch's first slot */
 } PatchPlacement;
 
 KERNEL inline PatchPlacement
@@ -89,7 +99,7 @@ place_patch(const HorizonBounds *bounds, Patch *patch)
 							(float) (place - slot * SLOT_SLIVERS)};
 }
 
-/* For points so many rows before the last, and so many offsets after the rim. */
+/* The places, in slivers, of points so many rows before the last and offsets after the rim. */
 KERNEL inline Floats
 place_points(const PatchPlacement *placing, Floats rows_back, Floats offsets)
 {
@@ -98,7 +108,10 @@ place_points(const PatchPlacement *placing, Floats rows_back, Floats offsets)
 	return steps / floats_max(placing->layer - rows_back, floats_of(1)) + placing->origin;
 }
 
-/* An edge that is too high or too deep is bounded as if it were level. */
+/*
+ * Fills in the RoundedEdges for the listed edges, with every bound rounded outwards.  An edge that
+ * is too high or too deep for its slope to fit a float is bounded as if it were level.
+ */
 KERNEL inline void
 round_edges(const HorizonBounds *bounds, size_t count, Patch *patch)
 {
@@ -115,6 +128,7 @@ round_edges(const HorizonBounds *bounds, size_t count, Patch *patch)
 
 	for (size_t i = 0; i < count; i += FLOAT_LANES)
 	{
+		/* Take each number apart into its row, its kind (1 if radial) and its offset. */
 		Floats number = floats_of_numbers(edges->number + i);
 		Floats kinds = floats_rounded(number * (1.0F / BLOCK_SIDE) - 0.49F);
 		Floats row = floats_rounded(kinds * 0.5F - 0.25F);
@@ -142,7 +156,7 @@ round_edges(const HorizonBounds *bounds, size_t count, Patch *patch)
 		bottom -= BOUND_MARGIN(floats_abs(bottom)) + error;
 		foot = floats_if_above(tame, size, h0 - margin, bottom);
 
-		/* One that is outside the bounds' range gets a place at their end, and reaches nothing. */
+		/* An edge outside the bounds' range is put at their end, with NaN as its length. */
 		floats_store(edges->length + i,
 					 floats_if_above(floats_abs(within - first), zero, floats_of(NAN), length));
 		floats_store(edges->start + i, (x0 - first) + SLIVER_SLACK);

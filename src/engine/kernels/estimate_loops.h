@@ -1,9 +1,15 @@
 /*
  * estimate_loops.h
- *		The kernel that puts a patch into floats; see horizon_heights.c.
+ *		The kernel that estimates a patch's reliefs and heights in floats.
+ *
+ * horizon/horizon_heights.c says why, and bounds the errors of the arithmetic here.  A change to
+ * the number of roundings must be allowed for there.
  */
 
-/* In metres.  Of the offsets before the block, only the last two count. */
+/*
+ * The metres by which one vector of a row's elevations is above the frame's level.  For the vector
+ * before the block, only the last two lanes, which are the rim, have a meaning.
+ */
 INLINE_KERNEL Floats
 above_level(const PatchFrame *frame, const StoredPatch *stored, bool wide, size_t row,
 			ptrdiff_t bit)
@@ -19,6 +25,7 @@ above_level(const PatchFrame *frame, const StoredPatch *stored, bool wide, size_
 	return floats_of_doubles(first, doubles_load(second) - (double) frame->level) * frame->z_factor;
 }
 
+/* Finds the metres from each cell's top to its target, which may stand on lower ground. */
 KERNEL inline void
 estimate_lifts(const PatchFrame *restrict frame, const StoredPatch *bases, Patch *restrict patch)
 {
@@ -40,7 +47,10 @@ estimate_lifts(const PatchFrame *restrict frame, const StoredPatch *bases, Patch
 	estimate->most_lift = (estimate->lift_step ? floats_highest(most) : 0) + fabsf(frame->lift);
 }
 
-/* For one vector of offsets.  Returns the greater of "most" and the sizes of its reliefs. */
+/*
+ * Estimates one vector of offsets in all rows.  The earth's drop is a quadratic, so it is stepped
+ * from row to row by two additions.  Returns the greater of "most" and the reliefs' sizes.
+ */
 INLINE_KERNEL Floats
 estimate_offsets(const PatchFrame frame, bool wide, ptrdiff_t bit, Floats most,
 				 Patch *restrict patch)

@@ -3,7 +3,7 @@
  *		Kernels of the geodesic sweep, which geodesic/geodesic_layer.c explains.
  */
 
-/* The entry of the slot that holds t, or of the nearest. */
+/* Looks up, in an array with an entry for each slot, the slot that holds t, or else the nearest. */
 KERNEL inline Doubles
 slot_entries(const WedgeBounds *bounds, const double *table, Doubles t)
 {
@@ -26,7 +26,7 @@ project_run(const PointRun *restrict run, int32_t layer, const double *restrict 
 	{
 		Doubles offset = doubles_load(steps) + (double) (run->offset + i - RUN_FIRST);
 
-		/* As chart_point(). */
+		/* These two lines must give the same bits as chart_point(). */
 		Doubles far = doubles_max(CHART_POLYNOMIAL(terms.far, offset), doubles_of(CHART_LEAST_FAR));
 		Doubles t = CHART_POLYNOMIAL(terms.side, offset) / far + 0.0;
 		Doubles shrink = 1 / far;
@@ -42,6 +42,7 @@ project_run(const PointRun *restrict run, int32_t layer, const double *restrict 
 					  slot_entries(run->bounds, run->bounds->floors, doubles_load(points->t + i)));
 }
 
+/* Classifies one vector of points from index i on, and adds their facts from "bit" on. */
 INLINE_KERNEL void
 classify_run_lanes(const PointRun *run, const RunLayer *near, const RunLayer *points, int i,
 				   int bit, RunFacts *facts)
@@ -58,7 +59,9 @@ classify_run_lanes(const PointRun *run, const RunLayer *near, const RunLayer *po
 	Doubles corner = doubles_load(near->h + i - 1);
 	Doubles target = cell + run->target_lift * doubles_load(points->shrink + i);
 
-	/* Slopes in t from the corner, compared without dividing. */
+	/*
+	 * The slopes in t from the square's corner are compared by cross-multiplying, not by dividing.
+	 */
 	Doubles to_cell = t - corner_t;
 	Doubles to_before = before_t - corner_t;
 	Doubles near_edge = (before - corner) * to_cell;
@@ -89,7 +92,9 @@ classify_run_lanes(const PointRun *run, const RunLayer *near, const RunLayer *po
 	facts->lower_front |= (uint64_t) doubles_at_least(beside_by_cell, cell_by_beside) << bit;
 	facts->lower_back |= (uint64_t) doubles_above(cell_by_beside, beside_by_cell) << bit;
 
-	/* An edge longer than a slot may pass a third.  doubles_max gives "corner" if either is void.
+	/*
+	 * An edge longer than a slot may pass through a slot that neither end is in, so it is always
+	 * kept.  doubles_max() gives "corner" if either end is void, so lone points count too.
 	 */
 	facts->layer_edge |=
 		(uint64_t) (doubles_above(doubles_max(before, corner),

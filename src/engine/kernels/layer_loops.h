@@ -1,11 +1,17 @@
 /*
  * layer_loops.h
- *		Kernels that take a patch's targets and edges past the bounds, layer by layer.
+ *		Kernels that take a patch's remaining targets and edges past the bounds, layer by layer.
+ *
+ * A layer's edges can hide the targets of the next, so this part of the work has to go in order.
+ * To keep that loop short, it only notes the bounds at each target and raises them to each edge.
+ * The targets are then judged together, with vectors.
  */
 
 /*
- * An edge raises the lower bound of the slivers whose end it passes.  The first of
- * those begins before the edge does, and there the layer is what blocks.
+ * Raises the bounds of 16 slivers, from an edge's first on, to that edge.  A lower bound has to
+ * hold all across its sliver, so it rises only in the slivers whose end the edge passes.  The first
+ * of those begins before the edge does.  What blocks there is the layer before that point, whose
+ * slope "fall" allows for.
  */
 KERNEL inline void
 raise_slivers(float *lower, float *upper, RoundedEdges *edges, size_t edge)
@@ -36,6 +42,7 @@ raise_slivers(float *lower, float *upper, RoundedEdges *edges, size_t edge)
 	}
 }
 
+/* Finds the sliver of every cell in some layers. */
 KERNEL inline void
 place_targets(const HorizonBounds *restrict bounds, size_t first, size_t end, Patch *restrict patch)
 {
@@ -53,6 +60,7 @@ place_targets(const HorizonBounds *restrict bounds, size_t first, size_t end, Pa
 	}
 }
 
+/* Notes the present bounds at some targets of one layer. */
 KERNEL inline void
 look_up_targets(const float *lower, const float *upper, size_t index, uint64_t targets,
 				DoubtfulTargets *doubtful)
@@ -71,7 +79,11 @@ look_up_targets(const float *lower, const float *upper, size_t index, uint64_t t
 	}
 }
 
-/* Returns a bit for each layer that has a close target. */
+/*
+ * Compares the doubtful targets with the bounds that were noted for them.  A target stays seen if
+ * it is above the upper bound, and becomes "close" if it is between the two.  Returns a bit for
+ * each layer that has a close target.
+ */
 KERNEL inline uint32_t
 judge_targets(uint32_t rows, Patch *restrict patch)
 {
@@ -128,7 +140,7 @@ sweep_layers(const HorizonBounds *bounds, int first, int end, Patch *patch)
 		patch->doubtful.targets.rows[index] = (uint16_t) targets;
 		edges->row_starts[index] = (uint32_t) edge;
 
-		/* Targets come first: a radial edge starts at one of them. */
+		/* A layer's targets come before its edges, since an edge must not hide its own end. */
 		look_up_targets(lower, upper, index, targets, &patch->doubtful);
 		for (; edge < last; edge++)
 			raise_slivers(lower + edges->first_sliver[edge], upper + edges->first_sliver[edge],
@@ -140,7 +152,10 @@ sweep_layers(const HorizonBounds *bounds, int first, int end, Patch *patch)
 	return in_doubt ? judge_targets(in_doubt, patch) : 0;
 }
 
-/* Lists those that still reach the lower bounds, and says in which slivers.  Returns how many. */
+/*
+ * Lists in "showing" the newly raised edges that still reach the lower bounds, and notes in "shows"
+ * in which slivers each does.  Returns how many there are.
+ */
 KERNEL inline size_t
 find_showing(const float *lower, const RoundedEdges *edges, uint16_t *shows, uint16_t *showing)
 {

@@ -1,8 +1,11 @@
 /*
  * page_loops.h
- *		Kernels that prepare a page: plain loops that the compiler vectorises.
+ *		Kernels that convert pixels to a page's cells, and find the peaks of its blocks.
+ *
+ * These are plain loops without branches, which the compiler vectorises for each instruction set.
  */
 
+/* Decodes an IEEE 754 float of 16 bits.  Infinities become NaN, as all voids do. */
 static inline float
 half_to_float(uint16_t half)
 {
@@ -31,6 +34,7 @@ tame_float(float value)
 	return fabsf(value) <= FLT_MAX ? value : NAN;
 }
 
+/* The loop for one type of pixel and one type of cell.  "old != old" tests for a void. */
 #define CONVERT_LOOP(Pixel, Cell, decode, tame)                                                    \
 	{                                                                                              \
 		typedef Pixel Source;                                                                      \
@@ -53,6 +57,7 @@ tame_float(float value)
 
 #define AS_IS(value) (value)
 
+/* For pixels that a float can hold, which may still go to a wide page. */
 #define CONVERT_NARROW(Pixel, decode, tame)                                                        \
 	if (wide)                                                                                      \
 		CONVERT_LOOP(Pixel, double, decode, tame_double)                                           \
@@ -106,7 +111,10 @@ convert(const PixelFormat *format, const void *pixels, size_t count, bool wide, 
 		convert_pixels(format, pixels, count, wide, false, cells);
 }
 
-/* The highest cell in each column of a row of blocks, and the page's other facts. */
+/*
+ * Goes over one row of blocks.  For each column it finds the highest cell there, and brings the
+ * page's lowest cell and its count of valid cells in that column up to date.
+ */
 KERNEL inline void
 scan_block_row(const ElevationPage *page, int first, float *restrict highest,
 			   float *restrict lowest, int32_t *restrict valid)

@@ -1,25 +1,35 @@
 /*
  * patch_data.h
- *		One block of the horizon sweep, as the kernels hand it on from step to step.
+ *		One block of the default sweep, as the kernels hand it on from step to step.
+ *
+ * The grid edges that lead to a block's cells start in the layer and the offset just before the
+ * block, which are called its "rim".  A "patch" is a block with that rim, copied into arrays whose
+ * rows are layers, whichever way the octant lies on the grid.  All that is worked out about the
+ * block is kept with it, laid out for vectors.
+ *
+ * In the code, "row" counts a patch's layers from the rim's, and "index" counts them from the
+ * block's first.  "bit" is an offset counted from the block's first, because it is also the cell's
+ * bit in a mask.  Heights, slots and slivers are defined in horizon_data.h.
  */
 #ifndef VIEWSHED_PATCH_DATA_H
 #define VIEWSHED_PATCH_DATA_H
 
 #include "engine/kernels/horizon_data.h"
 
-/* In a row of a patch the block's own points start at an aligned place, after the rim's. */
+/* In a row of doubles, the block's own points start at this aligned index, after the rim's. */
 #define PATCH_FIRST 8
 #define PATCH_RIM (PATCH_FIRST - 1)
-#define RIM_OFFSETS 2 /* the outer one only tightens lower bounds, and may be left void */
+#define RIM_OFFSETS 2 /* the outer one only tightens lower bounds, and may be void */
 #define PATCH_WIDTH (PATCH_FIRST + BLOCK_SIDE)
 #define PATCH_ROWS (1 + BLOCK_SIDE) /* the rim's layer, then the block's */
 
+/* The height of each point of a patch, in doubles. */
 typedef struct ExactHeights
 {
 	_Alignas(64) double rows[PATCH_ROWS][PATCH_WIDTH];
 } ExactHeights;
 
-/* The same in floats, with the block's own points in one cache line. */
+/* A float for each point of a patch.  The block's own points of a row fill one cache line. */
 #define ROUNDED_FIRST BLOCK_SIDE
 #define ROUNDED_RIM (ROUNDED_FIRST - 1)
 #define ROUNDED_WIDTH (ROUNDED_FIRST + BLOCK_SIDE)
@@ -29,7 +39,7 @@ typedef struct FloatRows
 	_Alignas(64) float rows[PATCH_ROWS][ROUNDED_WIDTH];
 } FloatRows;
 
-/* A patch's stored elevations, as wide as the pages that they came from. */
+/* A patch's elevations as stored: in "doubles" if "wide", and otherwise in "floats". */
 typedef struct StoredPatch
 {
 	FloatRows floats;
@@ -41,6 +51,7 @@ typedef struct StoredPatch
 static inline double
 stored_at(const StoredPatch *stored, size_t row, ptrdiff_t bit)
 {
+	ASSERT(row < PATCH_ROWS && bit >= -RIM_OFFSETS && bit < BLOCK_SIDE);
 	return stored->wide ? stored->doubles[row][ROUNDED_FIRST + bit]
 						: stored->floats.rows[row][ROUNDED_FIRST + bit];
 }
@@ -54,97 +65,116 @@ stored_set(StoredPatch *stored, size_t row, ptrdiff_t bit, double value)
 		stored->floats.rows[row][ROUNDED_FIRST + bit] = (float) value;
 }
 
-/* The row and the offset in a patch that its Footing is about, and how far the others are. */
+/* The point of a patch on which its PatchFrame is centred, and the most cells to any other. */
 #define FRAME_ROW 8
 #define FRAME_BIT 7
 #define FRAME_RADIUS 9
 
-/* How a patch's stored elevations turn into small reliefs, which floats hold finely. */
+/*
+ * Floats would round a relief of kilometres too coarsely.  So a patch's reliefs are measured from a
+ * nearby level, which keeps them small.  This holds what turns a stored elevation into one.
+ */
 typedef struct PatchFrame
 {
-	float level; /* a stored elevation */
+	float level; /* the stored elevation from which reliefs are measured */
 	float z_factor;
-	float lift;	  /* of a target over the ground, less the clearance */
-	float relief; /* of the level */
+	float lift;	  /* the view_target_lift(), in metres */
+	float relief; /* the relief of that level at the frame's centre */
 
-	/* How the earth curves away from there, for steps in layer and in offset. */
+	/* The earth's further drop from the centre, as a quadratic in steps of layer and offset. */
 	float by_step[2];
 	float by_square[2];
 	float by_product;
 } PatchFrame;
 
-/* A patch in floats. */
+/* A patch's reliefs and heights in floats, with bounds on their errors. */
 typedef struct PatchEstimate
 {
-	FloatRows reliefs; /* above that of the footing's level */
+	FloatRows reliefs; /* metres above the frame's level */
 	FloatRows heights;
+
+	/* The height of the target on each cell. */
 	float targets[BLOCK_SIDE][BLOCK_SIDE];
-	float lifts[BLOCK_SIDE][BLOCK_SIDE]; /* from tops to targets; in one row if all are alike */
+
+	/* Metres from each cell's top to its target.  If all are alike, only one row is set. */
+	float lifts[BLOCK_SIDE][BLOCK_SIDE];
+
 	float per_layer[ROUNDED_WIDTH];
-	size_t lift_step;  /* from row to row */
-	float most_relief; /* in size, of those above */
+	size_t lift_step;  /* from one row of "lifts" to the next: BLOCK_SIDE, or 0 */
+	float most_relief; /* the greatest absolute value in "reliefs", and in "lifts" */
 	float most_lift;
 
-	float error;		/* of a height or a target, beyond what BOUND_MARGIN() allows for */
-	float facing_error; /* of the measures of which way a square faces; NaN if it has no bound */
+	/* The error of a height or a target, beyond what BOUND_MARGIN() allows for. */
+	float error;
+
+	/* The error, in metres, of the tests of which way a triangle faces.  It is NaN if unbounded. */
+	float facing_error;
 } PatchEstimate;
 
-/* Each square has two near edges; a few more let vector loops run over. */
+/* Each cell brings two edges.  Arrays have room for a row more, so that vectors may overhang. */
 #define ROW_EDGES (2 * BLOCK_SIDE)
 #define PATCH_EDGES (BLOCK_SIDE * ROW_EDGES)
 #define PATCH_EDGE_ROOM (PATCH_EDGES + ROW_EDGES)
 
-/* Slivers are taken to be this much wider on each side, far more than floats misplace an edge. */
+/* Slivers are widened by this share on each side: far more than floats misplace an edge. */
 #define SLIVER_SLACK (1.0F / 256)
 
 #define SLIVER_WIDTH (1 + 2 * SLIVER_SLACK)
 
 /*
- * A patch's edges in floats, in the order of its rows.  Lengths and places are in slivers.
- * A row's edges are numbered by their squares: first the layer edges, then the radial ones.
+ * The edges of a patch that may raise the horizon, in floats, in the order of their rows.  Places
+ * and lengths are in slivers, and slopes in height for each sliver.
  */
 typedef struct RoundedEdges
 {
-	_Alignas(64) float start[PATCH_EDGE_ROOM]; /* counted from the first sliver */
+	_Alignas(64) float start[PATCH_EDGE_ROOM]; /* counted from "first_sliver" */
 	float length[PATCH_EDGE_ROOM];
 	float slope[PATCH_EDGE_ROOM];
-	float fall[PATCH_EDGE_ROOM];  /* no less than that, or than the layer's slope before it */
-	float over[PATCH_EDGE_ROOM];  /* bounds it over a sliver that begins where it does */
-	float under[PATCH_EDGE_ROOM]; /* and this from below */
-	float foot[PATCH_EDGE_ROOM];  /* no higher than its first end */
+	float fall[PATCH_EDGE_ROOM];  /* at least "slope", and the layer's slope just before it */
+	float over[PATCH_EDGE_ROOM];  /* its upper bound over a sliver that starts where it does */
+	float under[PATCH_EDGE_ROOM]; /* and its lower bound there */
+	float foot[PATCH_EDGE_ROOM];  /* a lower bound on the height of its first end */
 	float top[PATCH_EDGE_ROOM];
 	int32_t first_sliver[PATCH_EDGE_ROOM];
+
+	/* Which edge it is.  Each row has ROW_EDGES numbers: its layer edges, then its radial ones. */
 	uint16_t number[PATCH_EDGE_ROOM];
 
-	/* These two are found when it raises the bounds. */
-	float highs[PATCH_EDGES][SLOT_SLIVERS]; /* NaN in the slivers that it does not reach */
+	/* These two are set when the edge raises the bounds.  "buries" is as in an EdgeLink. */
+	float highs[PATCH_EDGES][SLOT_SLIVERS]; /* its upper bound in each sliver, or NaN */
 	uint16_t buries[PATCH_EDGES];
 
-	uint32_t kept;	 /* so many have been put on the backlog, or dropped */
-	uint32_t raised; /* and so many are in the bounds */
+	uint32_t kept;	 /* this many edges have been put on the backlog, or dropped */
+	uint32_t raised; /* and this many have raised the bounds */
+
+	/* For each layer of the block, the index of its first edge. */
 	uint32_t row_starts[BLOCK_SIDE];
 } RoundedEdges;
 
-/* What an edge's number says. */
+/* Where the edge with a given number lies in a patch. */
 typedef struct EdgeShape
 {
-	uint16_t ends[2]; /* in a RoundedHeights, counted from its very first */
+	uint16_t ends[2]; /* indexes into a FloatRows, taken as one flat array */
 
-	/* As an Edge has them, but counted from the rim. */
+	/* These are as in a GridEdge, but counted from the patch's rim. */
 	uint16_t layer;
 	uint16_t offset_and_kind;
 } EdgeShape;
 
+/* Tables that turn masks of edges into lists without a branch. */
 typedef struct EdgeTables
 {
 	EdgeShape shapes[PATCH_EDGES];
-	uint16_t bits_in_byte[256][8]; /* their places, in order */
+	uint16_t bits_in_byte[256][8]; /* the numbers of a byte's set bits, in order */
 	uint8_t bit_counts[256];
 } EdgeTables;
 
 extern EdgeTables edge_tables;
 
-/* The bounds at the targets that are in doubt, as they were when their layers were reached. */
+/*
+ * The targets that the bounds of whole slots left in doubt.  With each are its sliver, and that
+ * sliver's bounds as they were when the target's layer was reached.
+ */
 typedef struct DoubtfulTargets
 {
 	_Alignas(64) float lower[BLOCK_SIDE][BLOCK_SIDE];
@@ -156,29 +186,38 @@ typedef struct DoubtfulTargets
 /* A block and its rim on the two sides that face the observer, in octant order. */
 typedef struct Patch
 {
-	StoredPatch tops;	/* what blocks */
-	StoredPatch ground; /* what targets stand on, if that is lower; it has no rim */
+	StoredPatch tops;	/* the elevations that block */
+	StoredPatch ground; /* what targets stand on, if that is lower; has no rim */
 	RoundedEdges edges;
 	PatchEstimate estimate;
 	DoubtfulTargets doubtful;
 	double per_layer[PATCH_WIDTH]; /* 1 / layer for each row */
-	int32_t divided_layer;		   /* the first of the block that those are for */
-	int32_t first_slot;			   /* none of its edges begins before that */
+	int32_t divided_layer;		   /* the "layer" for which per_layer was worked out */
+	int32_t first_slot;			   /* no edge of the patch begins before this slot */
 	int32_t layer;				   /* of the block's first cell */
 	int32_t offset;
 
 	/* These have a row for each of the block's layers, and a bit for each offset. */
-	BlockMask inside; /* the window and the octant */
+	BlockMask inside; /* cells that are in the window and the octant */
 	BlockMask targets;
-	BlockMask seen;	  /* at first, all that neither the slots nor the edge just before hide */
-	BlockMask unsure; /* those of them that floats cannot tell from that edge */
-	BlockMask clear;  /* above all that was before the patch */
-	BlockMask close;  /* too close to the horizon for the slivers to tell */
-	uint32_t crests[BLOCK_SIDE]; /* a bit for each of a row's edges */
+
+	/*
+	 * Visible targets.  At first these are all that neither the slots nor the edge just before them
+	 * hide, and later steps take from them.
+	 */
+	BlockMask seen;
+
+	BlockMask unsure;			 /* seen, but floats cannot tell them from the edge just before */
+	BlockMask clear;			 /* targets above all the terrain that came before the patch */
+	BlockMask close;			 /* too close to the horizon for the slivers to tell */
+	uint32_t crests[BLOCK_SIDE]; /* for each layer, its edges that may raise the horizon */
+
+	/* A bit for each layer that has an unsure target. */
 	uint32_t unsure_rows;
-	uint32_t behind_edges; /* the next layer's cells that the patch itself may hide */
+	uint32_t behind_edges; /* the next layer's cells that the patch's own edges may hide */
 } Patch;
 
+/* One of the patch's listed edges, in the exact form in which the backlog keeps it. */
 static inline GridEdge
 patch_edge(const Patch *patch, size_t index)
 {

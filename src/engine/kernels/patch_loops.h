@@ -1,11 +1,15 @@
 /*
  * patch_loops.h
- *		Kernels that load and project a patch.
+ *		Kernels that copy a block from its page into a patch, and that project it exactly.
+ *
+ * A patch has a row for each layer.  So depending on the octant, the copy has to reverse the page's
+ * rows, or transpose them.
  */
 
-/* Vector loops that include the rim start here. */
+/* Loops over vectors of doubles start at this index if they are to include the rim. */
 #define RIM_LANES_START (PATCH_FIRST - DOUBLE_LANES)
 
+/* For octants whose layers are rows of the grid.  "offset_step" is 1 or -1. */
 INLINE_KERNEL void
 load_floats(const float *restrict cells, ptrdiff_t layer_step, ptrdiff_t offset_step,
 			FloatRows *restrict floats)
@@ -22,7 +26,7 @@ load_floats(const float *restrict cells, ptrdiff_t layer_step, ptrdiff_t offset_
 		}
 }
 
-/* Transposes a square of one vector a side; the steps are between its rows. */
+/* Transposes a square of one vector a side.  Each step is the number of floats from row to row. */
 KERNEL inline void
 transpose_floats(const float *from, ptrdiff_t step, float *to, ptrdiff_t to_step)
 {
@@ -51,7 +55,7 @@ transpose_floats(const float *from, ptrdiff_t step, float *to, ptrdiff_t to_step
 		floats_store(to + i * to_step, rows[i]);
 }
 
-/* Where layers are grid columns. */
+/* For octants whose layers are columns of the grid. */
 KERNEL inline void
 load_transposed(const float *cells, ptrdiff_t layer_step, ptrdiff_t offset_step, FloatRows *floats)
 {
@@ -95,7 +99,9 @@ typedef struct VectorMetricRow
 /* Where a patch's layers, or its offsets, lie along one of the grid's axes. */
 typedef struct PatchAxis
 {
-	_Alignas(64) double steps[PATCH_WIDTH]; /* from the observer */
+	_Alignas(64) double steps[PATCH_WIDTH]; /* columns or rows from the observer */
+
+	/* The same as the metric's u or v. */
 	double scaled[PATCH_WIDTH];
 } PatchAxis;
 
@@ -121,7 +127,7 @@ vector_metric_row(const Metric *metric, const PatchAxis *y, int i)
 	return row;
 }
 
-/* Where layers are grid columns, each lane keeps to one grid row. */
+/* For octants whose layers are columns.  Each lane keeps to one row of the grid, and its terms. */
 KERNEL inline void
 project_columns(const View *restrict view, const PatchAxis *x, const PatchAxis *y,
 				const double *restrict per_layer, ExactHeights *restrict heights)
@@ -141,6 +147,7 @@ project_columns(const View *restrict view, const PatchAxis *x, const PatchAxis *
 	}
 }
 
+/* For octants whose layers are rows.  The terms of all rows are worked out first, with vectors. */
 KERNEL inline void
 project_rows(const View *restrict view, const PatchAxis *x, const PatchAxis *y,
 			 const double *restrict per_layer, ExactHeights *restrict heights)

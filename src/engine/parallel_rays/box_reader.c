@@ -1,24 +1,29 @@
 /*
  * box_reader.c
- *		Going through the pages under a box.
+ *		Going through the pages under a box, on a grid that may wrap round the planet.
  */
 #include <math.h>
 #include <string.h>
 
 #include "engine/parallel_rays/box_reader.h"
 
-/* The parts of a box that lie in one page each. */
+/* An iterator over the parts of a box that each lie in one page. */
 typedef struct PageParts
 {
 	const BoxReader *reader;
 	CellBox box;
+
+	/*
+	 * On a grid that wraps, the box is tried one turn to the west, as it is, and one turn to the
+	 * east.
+	 */
 	int turn;
-	CellBox readable; /* of the box, once turned round the planet */
+	CellBox readable; /* the box, moved by that turn and cut to the bounds */
 	int32_t x;		  /* of the next page */
 	int32_t y;
 
 	CellBox part;
-	int32_t shift; /* from the part's columns to the box's */
+	int32_t shift; /* add this to the part's columns to get the box's */
 } PageParts;
 
 static PageParts
@@ -97,7 +102,10 @@ box_reader_peaks(BoxReader *reader, CellBox box, float *peaks, int32_t row_size)
 				float *row = peaks + (ptrdiff_t) ((y - y0) / BLOCK_SIDE) * row_size;
 				float peak = of_page[block_in_page(x, y)];
 
-				/* Round the planet, a block may lie across two. */
+				/*
+				 * The wrap need not be whole blocks, so a block of the page may lie across two of
+				 * the box.
+				 */
 				float *first = row + (GREATER(x, part.x0) + parts.shift - x0) / BLOCK_SIDE;
 				float *last =
 					row + (LESSER(x + BLOCK_SIDE, part.x1) - 1 + parts.shift - x0) / BLOCK_SIDE;
@@ -115,12 +123,12 @@ fill_rows(float *first, int byte, CellBox box, int32_t row_size)
 		memset(first + (ptrdiff_t) y * row_size, byte, (box.x1 - box.x0) * sizeof(float));
 }
 
-/* Returns the greatest size of a rest. */
+/* Splits doubles into floats and residuals.  Returns the greatest absolute residual. */
 static float
 split_doubles(const double *restrict cells, int32_t count, float *restrict rounded,
 			  float *restrict residual)
 {
-	/* Sizes are in the order of their bits, and the greatest of integers can be vectorised. */
+	/* Absolute floats compare as their bits do, and a maximum of integers can be vectorised. */
 	int32_t most = 0;
 	float size;
 

@@ -1,6 +1,9 @@
 /*
  * box_reader.h
- *		The terrain as rays read it: boxes of floats, and bounds over boxes.
+ *		Reading any box of the terrain as floats, or bounding it, for parallel rays.
+ *
+ * Elevations serves one page at a time.  Rays want boxes that cross pages, that reach beyond the
+ * DEM, and on a DEM of the whole planet that lead round it and back in at the other side.
  */
 #ifndef VIEWSHED_BOX_READER_H
 #define VIEWSHED_BOX_READER_H
@@ -8,26 +11,27 @@
 #include "engine/common/peak_cache.h"
 #include "engine/parallel_rays/ray_kernels.h"
 
+/* The peaks of a square of pages with this side are kept. */
 #define KEPT_PEAKS_SIDE 8
 
-/* Starts zeroed, but for the first three. */
+/* Zero it, and then set the first three fields. */
 typedef struct BoxReader
 {
 	Elevations *elevations;
-	CellBox bounds; /* all else counts as void, */
-	int32_t wrap;	/* unless this many columns lead round the planet and back into them */
+	CellBox bounds; /* cells outside these count as void */
+	int32_t wrap;	/* unless this many columns lead round the planet; 0 if none do */
 	PagePeaks kept[KEPT_PEAKS_SIDE * KEPT_PEAKS_SIDE];
 } BoxReader;
 
-/* Bounds a box by its pages, reading none: +infinity if one is unknown. */
+/* The highest top of the pages under a box, reading none of them; +infinity if one is unknown. */
 extern float box_reader_top(BoxReader *reader, CellBox box);
 
-/* Bounds the blocks under a box, row by row from the one that holds its first cell. */
+/* Sets the peak of each block under a box, row by row from the block that holds its first cell. */
 extern void box_reader_peaks(BoxReader *reader, CellBox box, float *peaks, int32_t row_size);
 
 /*
- * Copies a box of "elevations", the land's or their ground.  Returns the greatest size of a
- * rest; if that is 0, none was written.
+ * Copies a box of "elevations", which are the reader's own or their ground.  Returns the greatest
+ * absolute residual.  If that is 0, the residuals may not have been written.
  */
 extern float box_reader_copy(const BoxReader *reader, Elevations *elevations, CellBox box,
 							 SplitHeights heights, int32_t row_size);

@@ -1,12 +1,13 @@
 /*
  * horizon_maps.c
- *		The visible area, the horizon's angle, and the share of the sky above it.
+ *		From the horizons of rays to the visible area, the horizon's angle, and the share of the
+ *		sky.
  */
 #include <math.h>
 
 #include "engine/parallel_rays/horizon_maps.h"
 
-/* Steeper than this is upright to a float, and its square still fits one. */
+/* A steeper slope than this is upright as far as floats can tell, and its square still fits one. */
 #define STEEPEST 1e9f
 
 static inline float
@@ -15,11 +16,17 @@ tame_slope(float slope)
 	return LESSER(GREATER(slope, -STEEPEST), STEEPEST);
 }
 
-/* To 2e-7.  Unlike atanf() it can be vectorised, and is the same on every processor. */
+/*
+ * The arctangent, to 2e-7 radians.  Unlike atanf() it can be vectorised, and gives the same bits on
+ * every processor.
+ */
 static inline float
 angle_of(float slope)
 {
-	/* Counted from the nearest of 0, 45 and 90 degrees, so little is left that the series ends. */
+	/*
+	 * The angle is counted from the nearest of 0, 45 and 90 degrees.  That leaves a tangent of at
+	 * most 0.42, for which the Taylor series x - x^3/3 + ... can stop at x^15.
+	 */
 	float size = fabsf(slope);
 	float start_sine = size > (float) (M_SQRT2 - 1) ? 1.0F : 0.0F;
 	float start_cosine = size < (float) (M_SQRT2 + 1) ? 1.0F : 0.0F;
@@ -47,8 +54,9 @@ map_visible_area(Mapper *mapper)
 		ParallelRay ray = mapper_ray(mapper, (i + 0.5) * 360 / directions);
 
 		/*
-		 * A place between two grid points is lower than a crest's own, so rays see up to 1% too
-		 * little.  Over the layers alone they see about as much too much, so they take turns.
+		 * A place between two grid points is lower than a crest's own points, so rays see up to 1%
+		 * too little.  Over the layers alone they see about as much too much.  So every other ray
+		 * ignores the lines of the other axis.
 		 */
 		ray.layers_only |= i % 2 == 1;
 		ray_widen(&ray, 2 * M_PI / directions);
@@ -64,7 +72,11 @@ map_visible_area(Mapper *mapper)
 	}
 }
 
-/* Level ground without end is highest in the view where it curves out of sight. */
+/*
+ * Raises the horizons to the endless level ground, at void_elevation, that lies beyond the ray's
+ * end.  From a height h above it, its slope at a distance d is -h / d - sag * d.  That is greatest,
+ * -2 sqrt(h * sag), where it curves out of sight, unless that is nearer than where it begins.
+ */
 static void
 look_beyond(Mapper *mapper, const ParallelRay *ray)
 {
@@ -109,7 +121,10 @@ map_horizon(Mapper *mapper)
 	}
 }
 
-/* Horn's estimate of the rise for a step along an axis, from the neighbours that have ground. */
+/*
+ * The ground's rise for one step along an axis, by Horn's method, which ST_Slope uses too: the
+ * central differences of three neighbouring lines, weighted 1, 2 and 1.  Voids are left out.
+ */
 static double
 rise_along(const double *middle, ptrdiff_t along, ptrdiff_t across)
 {
@@ -132,7 +147,7 @@ rise_along(const double *middle, ptrdiff_t along, ptrdiff_t across)
 	return weights > 0 ? sum / weights : 0;
 }
 
-/* Sets the scratch to the ground's rise for a step in x and in y, in metres. */
+/* Sets the mapper's two scratch arrays to the ground's rise in metres for a step in x and in y. */
 static void
 find_gradients(Mapper *mapper)
 {
@@ -170,7 +185,9 @@ find_gradients(Mapper *mapper)
 	}
 }
 
-/* The ground's own slope from a cell, given the columns and rows that a metre crosses. */
+/*
+ * The slope of the ground at a cell, in the direction in which a metre is "step" columns and rows.
+ */
 static inline float
 ground_slope(const Mapper *mapper, int cell, const float step[2])
 {
@@ -187,6 +204,7 @@ step_towards(const Mapper *mapper, double azimuth, float step[2])
 	step[1] = (float) exact[1];
 }
 
+/* Adds 1 - sin h, the share of the sky that is open in one direction above a horizon angle h. */
 static void
 add_solid_angle(Mapper *mapper, const ParallelRay *ray)
 {
@@ -206,7 +224,15 @@ add_solid_angle(Mapper *mapper, const ParallelRay *ray)
 	}
 }
 
-/* Dozier and Frew's term, less its factor cos S.  tan S cos(azimuth - A) is the slope downwards. */
+/*
+ * Adds one direction's term of Dozier and Frew's sky view factor, for ground of slope S and aspect
+ * A under a horizon angle h:
+ *
+ *		cos S cos^2 h + sin S cos(azimuth - A) (pi/2 - h - sin h cos h)
+ *
+ * It is divided here by cos S, which tilt_with_ground() multiplies back in.  What is left, tan S
+ * cos(azimuth - A), is the ground's slope downwards in that direction.
+ */
 static void
 add_radiation(Mapper *mapper, const ParallelRay *ray, double azimuth)
 {
@@ -230,6 +256,7 @@ add_radiation(Mapper *mapper, const ParallelRay *ray, double azimuth)
 	}
 }
 
+/* Multiplies each value by cos S, the cosine of the ground's slope. */
 static void
 tilt_with_ground(Mapper *mapper)
 {

@@ -10,7 +10,10 @@
 
 #define WHOLE_PLANE cells_grow((CellBox){0}, 1 << 30)
 
-/* Keeping terrain at hand pays as far out as there are rays to share it. */
+/*
+ * Keeping the terrain around a zone in a buffer pays only as far out as there are rays to share it.
+ * So that margin has this many cells for each direction, up to a limit.
+ */
 #define MARGIN_FOR_EACH_RAY 16
 #define MOST_MARGIN 512
 
@@ -33,7 +36,10 @@ mapper_create(const TerrainMap *map, Elevations *elevations, SweepHost *host)
 {
 	bool counts_area = map->kind == MAP_VISIBLE_AREA;
 
-	/* What lies beyond the terrain blocks, but as in a viewshed it is not counted as seen. */
+	/*
+	 * With a void_elevation, what lies beyond the terrain blocks.  But as in a viewshed it is not
+	 * counted as seen, so the visible area has no need of it.
+	 */
 	bool endless = !isnan(map->void_elevation) && !counts_area;
 	CellBox readable = endless ? WHOLE_PLANE : map->bounds;
 	Mapper *mapper;
@@ -65,6 +71,7 @@ mapper_free(Mapper *mapper)
 	host->free(host, mapper);
 }
 
+/* Reports the values of some cells of one block, but for those that are void or not wanted. */
 static void
 report_block(const Mapper *mapper, CellBox cells, FindingSink *sink)
 {

@@ -1,13 +1,13 @@
 /*
  * mapper.h
- *		Making any map, a zone at a time.
+ *		Making any kind of TerrainMap, a zone at a time.  This is what the server calls.
  */
 #ifndef VIEWSHED_MAPPER_H
 #define VIEWSHED_MAPPER_H
 
 #include "engine/parallel_rays/terrain_map.h"
 
-/* The least host memory that will do, whatever the map and the terrain. */
+/* The fewest bytes of host memory that will do, whatever the map and the terrain. */
 extern size_t mapper_least_memory(void);
 
 extern Mapper *mapper_create(const TerrainMap *map, Elevations *elevations, SweepHost *host);

@@ -7,7 +7,7 @@
 #include "engine/common/view.h"
 #include "engine/parallel_rays/ray.h"
 
-/* Far more than the rounding of a slope in floats, so that skipping changes no result. */
+/* Bounds are loosened by this share, far more than floats round, so skipping changes no result. */
 #define BOUND_SLACK 1e-5
 
 static double
@@ -25,6 +25,7 @@ ray_distance(const ParallelRay *ray, double layer)
 						   ray->sign[1] * (ray->axis ? layer : offset));
 }
 
+/* The greatest distance in metres, widened so that a cell exactly at it is in range. */
 static double
 range_of(const ParallelRay *ray)
 {
@@ -50,6 +51,7 @@ last_layer_within(const ParallelRay *ray, double distance, int32_t most)
 	return beyond - 1;
 }
 
+/* After how many layers the rays from all cells of the zone have left a box. */
 static int32_t
 layers_to_leave(const ParallelRay *ray, CellBox limits)
 {
@@ -63,6 +65,7 @@ layers_to_leave(const ParallelRay *ray, CellBox limits)
 	return (int32_t) fmax(fmin(layers, MAX_LAYERS), 0);
 }
 
+/* How the length of a step towards an azimuth changes across the zone. */
 static Ramp
 scale_towards(const Zone *zone, double azimuth, const double step[2])
 {
@@ -92,7 +95,9 @@ ray_towards(const RayOptions *options, const Zone *zone, double azimuth, CellBox
 		ray.sign[axis] = step[axis] < 0 ? -1 : 1;
 	ray.scale = scale_towards(zone, azimuth, step);
 
-	/* A line on the way to the first layer out of range may be in range. */
+	/*
+	 * Take one layer more, since a line on the way to the first layer out of range may be in range.
+	 */
 	most = layers_to_leave(&ray, limits);
 	ray.last_layer =
 		last_layer_within(&ray, range_of(&ray) / (1 - ramp_spread(&ray.scale, zone)), most);
@@ -103,7 +108,7 @@ ray_towards(const RayOptions *options, const Zone *zone, double azimuth, CellBox
 void
 ray_widen(ParallelRay *ray, double sector)
 {
-	/* The area within the range is the same whatever the scale. */
+	/* The area within the range is the same whatever the scale, so no cell needs a correction. */
 	ray->scale = (Ramp){1, {0, 0}};
 	ray->last_layer = last_layer_within(ray, range_of(ray), ray->last_layer);
 	ray->sector = sector;
@@ -112,7 +117,7 @@ ray_widen(ParallelRay *ray, double sector)
 						  : ray_distance(ray, ray->last_layer + 0.5);
 }
 
-/* Layers and offsets, both ends included, as columns and rows. */
+/* Turns a range of layers and one of offsets, with both ends included, into columns and rows. */
 static CellBox
 to_grid(const ParallelRay *ray, const int32_t layers[2], const int32_t offsets[2])
 {
@@ -142,7 +147,7 @@ target_height_of(const ParallelRay *ray)
 	return ray->options->target_height - CLEARANCE;
 }
 
-/* The squared length of a step along an axis. */
+/* The square of the metres in one step along an axis of the grid. */
 static double
 squared_step(const ParallelRay *ray, int axis)
 {
@@ -167,13 +172,18 @@ ray_bound(const ParallelRay *ray, int32_t first, int32_t last)
 		(float) (of_height + of_curve - (fabs(of_height) + fabs(of_curve)) * BOUND_SLACK)};
 }
 
-/* A share of the way from one grid point to the next along an axis. */
+/*
+ * The obstacle so many metres away, a share of the way from one grid point to the next along an
+ * axis, as seen from an eye "height" metres above the ground.
+ */
 static RayCrossing
 cross(const ParallelRay *ray, double distance, int axis, double share, double height)
 {
 	const RayOptions *options = ray->options;
 
-	/* It is the points that the curve lowers, and the crossing lies between them. */
+	/*
+	 * The earth's curve lowers the two grid points, and the obstacle is interpolated between them.
+	 */
 	double squared = distance * distance + share * (1 - share) * squared_step(ray, axis);
 	double nearness = 1 / distance;
 
@@ -204,7 +214,10 @@ weigh_target(const ParallelRay *ray, int32_t layer, double distance, double shar
 							.drop;
 }
 
-/* Takes a crossing out of the way if no cell has it in range; true if only some do. */
+/*
+ * Disables a crossing if it is beyond the range of every cell of the zone.  Returns true if it is
+ * in range of some cells and not of others.
+ */
 static bool
 cut_to_range(const ParallelRay *ray, double distance, RayCrossing *crossing)
 {
@@ -219,7 +232,7 @@ cut_to_range(const ParallelRay *ray, double distance, RayCrossing *crossing)
 	return false;
 }
 
-/* Returns whether the step is ragged. */
+/* Plans the step to a layer.  Returns whether the range ends there for only some of the cells. */
 static bool
 plan_step(const ParallelRay *ray, int32_t layer, int32_t row_size, RayStep *step)
 {
@@ -267,6 +280,7 @@ plan_stride(const ParallelRay *ray, int32_t first, int32_t last, int32_t row_siz
 void
 ray_plan_leg(const ParallelRay *ray, int32_t first, int32_t last, int32_t row_size, RayLeg *leg)
 {
+	ASSERT(first >= 1 && last - first < LEG_LAYERS);
 	leg->scale = ramp_for_cells(&ray->scale, ray->zone);
 	leg->max_distance = (float) ray->options->max_distance;
 	leg->stride_count = 0;

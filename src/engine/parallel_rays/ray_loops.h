@@ -2,25 +2,28 @@
  * ray_loops.h
  *		The ray kernels, compiled once for each instruction set.
  *
- * The including file has chosen a header of simd/, and defines KERNEL_TABLE and BUNDLES_TOGETHER.
+ * The including file has chosen one of the headers in simd/. It defines KERNEL_TABLE as the name of
+ * its table, and BUNDLES_TOGETHER as the number of bundles that its registers can hold.  Walking
+ * several at once hides the latency of each one's chain of maxima.
  */
 #include <math.h>
 
 /* NOLINTNEXTLINE(bugprone-macro-parentheses): it declares its argument. */
 #define FOR_EACH_BUNDLE(b) _Pragma("GCC unroll 4") for (int b = 0; b < BUNDLES_TOGETHER; b++)
 
-/* So many rows of a zone take a whole leg before the next do, to stay in the nearest cache. */
+/* So many rows of a zone walk a whole leg before the next do, so as to stay in the L1 cache. */
 #define BAND_ROWS 16
 
-/* The variants of the walk, each of which is compiled apart. */
+/* Each combination of these is compiled as a loop of its own, so that none is tested inside it. */
 typedef struct WalkVariant
 {
 	RayGoal goal;
 	bool has_residuals;
 	bool ragged;
-	bool raised; /* targets stand on other heights than block */
+	bool raised; /* targets stand on ground that is lower than what blocks */
 } WalkVariant;
 
+/* The greatest of three vectors that are "spacing" floats apart. */
 INLINE_KERNEL Floats
 most_of_three(const float *first, ptrdiff_t spacing)
 {
@@ -28,7 +31,7 @@ most_of_three(const float *first, ptrdiff_t spacing)
 					  floats_max(floats_load(first + spacing), floats_load(first)));
 }
 
-/* A side of 9 is three times three, so two passes along each axis do. */
+/* A maximum over 9 points is one over three maxima of three, so each axis takes two passes. */
 KERNEL void
 find_peaks(const HeightArrays *arrays, int32_t columns, int32_t rows)
 {
@@ -60,7 +63,9 @@ find_peaks(const HeightArrays *arrays, int32_t columns, int32_t rows)
 	}
 }
 
-/* "height" is over the ground of the bundle's cells. */
+/*
+ * Could terrain that is "height" above the ground of a bundle's cells raise any of their horizons?
+ */
 INLINE_KERNEL bool
 may_meet(const ZoneObservers *observers, int cell, SlopeBound bound, Floats height)
 {
@@ -104,13 +109,14 @@ choose(const ZoneObservers *observers, const Bundles *bundles, SlopeBound bound,
 	chosen->count = count;
 }
 
+/* The index, in the arrays of terrain, of one of the zone's cells. */
 INLINE_KERNEL ptrdiff_t
 place_of(const HeightArrays *arrays, int cell)
 {
 	return arrays->corner + (ptrdiff_t) (cell / ZONE_SIDE) * arrays->row_size + cell % ZONE_SIDE;
 }
 
-/* A bundle on its way. */
+/* What a bundle keeps in registers while it walks a stride. */
 typedef struct BundleState
 {
 	ptrdiff_t place;
@@ -119,10 +125,15 @@ typedef struct BundleState
 	Floats scale;
 	Floats horizon;
 	Floats area;
+
+	/* The height of the last step's second point. */
 	Floats before;
 } BundleState;
 
-/* Subtracting first keeps a small rise exact on high ground. */
+/*
+ * The height of a grid point above each cell's ground.  Subtracting the ground before anything else
+ * keeps a small rise exact on high terrain.
+ */
 INLINE_KERNEL Floats
 height_at(const BundleState *bundle, SplitHeights heights, int32_t point, WalkVariant variant)
 {
@@ -139,7 +150,7 @@ weigh(const RayCrossing *crossing, Floats first, Floats second)
 	return first * crossing->weights[0] + second * crossing->weights[1];
 }
 
-/* Beside a void, a place is still in the cell of the nearer point. */
+/* Weighs the ground under a target.  Beside a void, that is the nearer grid point's. */
 INLINE_KERNEL Floats
 weigh_target(const RayStep *step, Floats first, Floats second)
 {
@@ -149,6 +160,7 @@ weigh_target(const RayStep *step, Floats first, Floats second)
 	return floats_if_above(between, floats_of(-INFINITY), between, nearer);
 }
 
+/* Raises the bundle's horizons to an obstacle, for those cells that have it in range. */
 INLINE_KERNEL void
 meet(BundleState *bundle, const RayLeg *leg, const RayCrossing *crossing, Floats weighed,
 	 WalkVariant variant)
@@ -169,7 +181,10 @@ take_step(BundleState *bundle, const HeightArrays *arrays, const RayLeg *leg, co
 	Floats second = height_at(bundle, arrays->tops, step->points[1], variant);
 	Floats weighed = weigh(&step->layer, first, second);
 
-	/* A line to a cell's centre crosses nothing after the layer before, so neither does this. */
+	/*
+	 * The target is judged before this step's line is met.  It stands for a cell's centre, and a
+	 * sight line to a centre crosses nothing after the layer before.
+	 */
 	if (variant.goal == GOAL_AREA)
 	{
 		Floats target =
@@ -206,7 +221,7 @@ start_walking(const ZoneObservers *observers, int cell, const HeightArrays *arra
 	return bundle;
 }
 
-/* A bundle may be among the cells twice. */
+/* Walks BUNDLES_TOGETHER bundles through a stride.  The same bundle may be among them twice. */
 INLINE_KERNEL void
 walk_together(ZoneObservers *observers, const uint16_t *cells, const HeightArrays *arrays,
 			  const RayLeg *leg, const RayStride *stride, WalkVariant variant)
@@ -244,7 +259,10 @@ walk_together(ZoneObservers *observers, const uint16_t *cells, const HeightArray
 	}
 }
 
-/* Listing the bundles that need the stride, and then walking those, mispredicts no branch. */
+/*
+ * First lists the bundles that need the stride, and then walks those.  Deciding as it went would
+ * often mispredict a branch.
+ */
 INLINE_KERNEL void
 take_stride(ZoneObservers *observers, const uint16_t *cells, int count, const HeightArrays *shared,
 			const RayLeg *leg, const RayStride *stride, WalkVariant variant)

@@ -14,7 +14,10 @@
 #define ABERRATION (20.49 * ARCSECOND)
 #define COUNT(array) ((int) (sizeof(array) / sizeof((array)[0])))
 
-/* Adds size x t^power x cos(phase + speed x t), in 1e-8 radians, with t in millennia. */
+/*
+ * One term of the earth's longitude: size * t^power * cos(phase + speed * t), in units of 1e-8
+ * radians, with t in millennia since noon on 2000-01-01.
+ */
 typedef struct Vsop87Term
 {
 	int power;
@@ -72,7 +75,10 @@ static const Vsop87Term earth_longitude[] = {
 	{4, -114, 0, 0},
 };
 
-/* Seconds by which the earth's clock lags the orbit's.  A minute moves the sun by 0.0007 degrees.
+/*
+ * Delta T: the seconds by which universal time lags the even time that the orbit is reckoned in.
+ * It is interpolated between a few years, and is a parabola outside them.  An error of a minute
+ * moves the sun by 0.0007 degrees.
  */
 static double
 clock_lag(double year)
@@ -88,6 +94,7 @@ clock_lag(double year)
 	return 32 * centuries * centuries - 20;
 }
 
+/* The sun's longitude on the ecliptic, which is opposite the earth's as seen from the sun. */
 static double
 geometric_longitude(double millennia)
 {
@@ -109,7 +116,7 @@ angle_at(double degrees, double per_century, double centuries)
 SunPlace
 sun_place(double time)
 {
-	/* The theories count from noon. */
+	/* The theories count from noon, and t is in centuries. */
 	double days = time - 0.5;
 	double t = (days + clock_lag(2000 + days / DAYS_IN_A_YEAR) / 86400) / (100 * DAYS_IN_A_YEAR);
 	double node = angle_at(125.04452, -1934.136261, t);
@@ -133,6 +140,7 @@ sun_place(double time)
 					  remainder(mean_sun - right_ascension, 2 * M_PI)};
 }
 
+/* Turns the sun's hour angle and declination into a unit vector east, north and up. */
 SunPosition
 sun_position(SunPlace place, double time, double longitude, double latitude)
 {

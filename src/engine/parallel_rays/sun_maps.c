@@ -1,22 +1,26 @@
 /*
  * sun_maps.c
- *		Shadows at one time, and through a day.
+ *		Shadows at one time, and hours of sun through a day.
  *
- * The sun stands higher from the cells that lie towards it, so its altitude is a
- * ramp across a zone.  Sunrise and sunset are found for each cell by that, and
- * only the terrain's shadows are sampled once a step.
+ * The sun stands higher from the cells that lie towards it, so its altitude is a Ramp across a
+ * zone.  Sunrise and sunset are found for each cell from that, in short "moments".  Only the
+ * terrain's shadows, which take a ray each, are sampled once for each step of time.
  */
 #include <math.h>
 
 #include "engine/parallel_rays/sun.h"
 #include "engine/parallel_rays/sun_maps.h"
 
+/* In metres. */
 #define EARTH_MEAN_RADIUS 6371000.0
 
-/* As a grazing sight line is blocked, so is a grazing sun, whichever way floats round. */
+/*
+ * A sun that only grazes the terrain is blocked, as a sight line is.  Its slope is multiplied by
+ * this, so that the rounding of floats does not decide.
+ */
 #define GRAZING (1 - 1e-6)
 
-/* In days.  For so long the sun's altitude changes evenly. */
+/* A moment lasts at most this many days.  For so long the sun's altitude changes linearly. */
 #define LONGEST_MOMENT (5.0 / 1440)
 
 typedef struct SunOverZone
@@ -25,6 +29,7 @@ typedef struct SunOverZone
 	Ramp altitude;	/* in radians */
 } SunOverZone;
 
+/* The 24 hours around a solar noon, and the sun's place at both ends of them. */
 typedef struct SolarDay
 {
 	double start;
@@ -44,7 +49,10 @@ sun_over(const Zone *zone, SunPlace place, double time)
 	return sun;
 }
 
-/* Leaves an infinite horizon in the cells that the terrain shades from a sun that is up. */
+/*
+ * Starts each cell's horizon at the sun's slope, and follows the rays.  That leaves an infinite
+ * horizon in the cells that the terrain shades.
+ */
 static void
 cast_shadows(Mapper *mapper, const SunOverZone *sun)
 {
@@ -92,7 +100,7 @@ map_shadow(Mapper *mapper)
 							   (walker->observers.horizon[cell] == INFINITY);
 }
 
-/* "time" is since the day's start. */
+/* The sun at a time in days since the day's start, with its place interpolated. */
 static SunOverZone
 sun_during(const Zone *zone, const SolarDay *day, double time)
 {
@@ -103,7 +111,9 @@ sun_during(const Zone *zone, const SolarDay *day, double time)
 	return sun_over(zone, place, day->start + time);
 }
 
-/* Of a moment in which the altitude goes evenly from one value to another. */
+/*
+ * The share of a moment in which the sun is up, if its altitude goes linearly between two values.
+ */
 static inline float
 share_in_daylight(float before, float after)
 {
@@ -111,17 +121,22 @@ share_in_daylight(float before, float after)
 		   GREATER(fabsf(before) + fabsf(after), 1e-30F);
 }
 
-/* The daylight in one step of time, in days. */
+/* For how many days the sun is up within one step of time, whatever the terrain. */
 typedef struct Daylight
 {
+	/* The time for which it is up in all cells of the zone. */
 	double everywhere;
-	bool varies; /* if so, the scratch holds what each cell has beyond that */
+	bool varies; /* if so, mapper->scratch[0] holds what each cell has beyond that */
 
-	/* For the cell that has most: how long, and that times its middle. */
+	/*
+	 * For the cell that has most daylight: its length, and that length times the time of its
+	 * middle.
+	 */
 	double longest;
 	double moment;
 } Daylight;
 
+/* Adds each cell's daylight for a moment in which the sun rises or sets somewhere in the zone. */
 static void
 add_twilight(Mapper *mapper, const SunOverZone ends[2], double length, Daylight *daylight)
 {
@@ -170,6 +185,7 @@ find_daylight(Mapper *mapper, const SolarDay *day, double from, double to)
 	return daylight;
 }
 
+/* Adds a step's daylight to the cells that are not in shadow at the middle of that daylight. */
 static void
 add_step(Mapper *mapper, const SolarDay *day, double from, double to)
 {

@@ -7,7 +7,7 @@
 
 #include "engine/parallel_rays/terrain_map.h"
 
-/* Each sets the values of the zone that the walker has entered. */
+/* Each sets mapper->values for the zone that the walker has entered. */
 extern void map_shadow(Mapper *mapper);
 extern void map_sun_hours(Mapper *mapper);
 

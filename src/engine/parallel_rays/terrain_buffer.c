@@ -1,6 +1,6 @@
 /*
  * terrain_buffer.c
- *		Copying terrain out of its pages.
+ *		Laying out a buffer's arrays, and filling them from the terrain's pages.
  */
 #include <math.h>
 #include <string.h>
@@ -9,7 +9,10 @@
 
 #define VECTOR_SIZE (MOST_LANES * sizeof(float))
 
-/* Leaves room for vectors to overhang.  An odd number of them spreads rows over the cache. */
+/*
+ * Rows have room for vectors to overhang.  An odd number of vectors in each keeps the rows from
+ * competing for the same sets of the processor's cache.
+ */
 static int32_t
 row_size_for(int32_t columns)
 {
@@ -39,6 +42,8 @@ lay_out(TerrainBuffer *buffer, CellBox box)
 	if (buffer->memory == NULL)
 		buffer->memory =
 			buffer->host->alloc(buffer->host, terrain_buffer_memory(buffer->side, buffer->raised));
+	ASSERT(row_size_for(box.x1 - box.x0) <= row_size_for(buffer->side) &&
+		   box.y1 - box.y0 <= buffer->side);
 	buffer->box = box;
 	arrays->row_size = row_size_for(box.x1 - box.x0);
 	size = (size_t) arrays->row_size * (box.y1 - box.y0);
@@ -55,7 +60,7 @@ terrain_buffer_load(TerrainBuffer *buffer, const BoxReader *reader, CellBox box)
 	HeightArrays *arrays = &buffer->arrays;
 	float residuals[2];
 
-	/* Whole vectors, so that the peaks are found from nothing undefined. */
+	/* Widen the box to whole vectors, so that no peak is found from undefined values. */
 	box.x1 += (box.x0 - box.x1) & (MOST_LANES - 1);
 	lay_out(buffer, box);
 	residuals[0] = residuals[1] =

@@ -7,7 +7,7 @@
 
 #include "engine/parallel_rays/walker.h"
 
-/* The squares of a leg's strides overhang the cells that it passes by less than this. */
+/* The squares of a leg's strides overhang the cells that the leg passes by less than this. */
 #define RIM (STRIDE_SQUARE / 2 + 1)
 #define DISTANT_SIDE (ZONE_SIDE + LEG_LAYERS + MOST_LANES)
 #define DISTANT_BLOCKS (DISTANT_SIDE / BLOCK_SIDE + 2)
@@ -15,7 +15,9 @@
 #define ALIGNMENT 64
 #define OWN_MEMORY (sizeof(ZoneWalker) + ALIGNMENT)
 
-/* A long stretch is bounded by a chain of boxes, which hugs the ray better than one. */
+/*
+ * A long stretch is bounded by a chain of boxes this deep, which hugs the ray better than one box.
+ */
 #define LINK_LAYERS PAGE_SIDE
 #define LINKS_BETWEEN_POLLS 1024
 
@@ -89,6 +91,7 @@ in_grid(const ZoneWalker *walker, CellBox box)
 	return cells_shift(box, walker->zone->box.x0, walker->zone->box.y0);
 }
 
+/* Sets the observers' ground, which is NaN for the cells that are not wanted. */
 static void
 read_ground(ZoneWalker *walker, const ZoneMask *wanted)
 {
@@ -110,6 +113,7 @@ read_ground(ZoneWalker *walker, const ZoneMask *wanted)
 				observers->ground[row * ZONE_SIDE + 64 * word + __builtin_ctzll(left_out)] = NAN;
 }
 
+/* Lists the bundles in which any cell has ground. */
 static void
 list_bundles(ZoneWalker *walker)
 {
@@ -130,7 +134,7 @@ list_bundles(ZoneWalker *walker)
 		}
 }
 
-/* Holds all cells of some bundles, counted from the zone's corner. */
+/* The box around the cells of some bundles, counted from the zone's corner. */
 static CellBox
 box_of_bundles(const Bundles *bundles)
 {
@@ -142,6 +146,7 @@ box_of_bundles(const Bundles *bundles)
 		least = LESSER(least, bundles->cells[i] % ZONE_SIDE);
 		most = GREATER(most, bundles->cells[i] % ZONE_SIDE);
 	}
+	ASSERT(bundles->count > 0);
 	return (CellBox){least, bundles->cells[0] / ZONE_SIDE, most + ray_kernels()->lanes,
 					 bundles->cells[bundles->count - 1] / ZONE_SIDE + 1};
 }
@@ -151,6 +156,7 @@ walker_enter(ZoneWalker *walker, const Zone *zone, const ZoneMask *wanted)
 {
 	CellBox around;
 
+	ASSERT(zone->box.x1 - zone->box.x0 <= ZONE_SIDE && zone->box.y1 - zone->box.y0 <= ZONE_SIDE);
 	walker->zone = zone;
 	walker->cells = box_of_mask(wanted);
 	if (cells_empty(walker->cells))
@@ -160,7 +166,7 @@ walker_enter(ZoneWalker *walker, const Zone *zone, const ZoneMask *wanted)
 	if (walker->all.count == 0)
 		return false;
 
-	/* Half as much around it still serves, which lets small zones share one. */
+	/* A buffer that still has half the margin is kept, which lets small zones share one. */
 	around = in_grid(walker, box_of_bundles(&walker->all));
 	if (walker->around_margin > 0 &&
 		!terrain_buffer_holds(&walker->around, cells_grow(around, walker->around_margin / 2)))
@@ -169,7 +175,7 @@ walker_enter(ZoneWalker *walker, const Zone *zone, const ZoneMask *wanted)
 	return true;
 }
 
-/* For each block of the zone, the highest that its cells' rays pass in a leg. */
+/* For each block of the zone, finds the highest peak that its cells' rays pass in a leg. */
 static void
 find_leg_peaks(ZoneWalker *walker, const ParallelRay *ray, int32_t first, int32_t last,
 			   float peaks[ZONE_SIDE_BLOCKS][ZONE_SIDE_BLOCKS])
@@ -184,7 +190,10 @@ find_leg_peaks(ZoneWalker *walker, const ParallelRay *ray, int32_t first, int32_
 	float under[DISTANT_BLOCKS][DISTANT_BLOCKS];
 	uint32_t touched[DISTANT_BLOCKS] = {0};
 
-	/* The blocks that the first passes; each of the others passes those that lie as far on. */
+	/*
+	 * Mark the blocks that the rays from the zone's first block pass.  Every other block's rays
+	 * pass the same pattern, moved along as far as that block is.
+	 */
 	for (int32_t layer = first; layer <= last; layer += STRIDE_LAYERS)
 	{
 		CellBox box = cells_shift(
@@ -239,6 +248,7 @@ walk_leg(ZoneWalker *walker, const ParallelRay *ray, int32_t first, int32_t last
 	loops->walk(&walker->observers, &walker->chosen, &arrays, &walker->leg, goal);
 }
 
+/* The highest top of the pages that the observers' rays pass between two layers. */
 static float
 top_of_stretch(ZoneWalker *walker, const ParallelRay *ray, int32_t first, int32_t last)
 {
@@ -270,7 +280,7 @@ walker_follow(ZoneWalker *walker, const ParallelRay *ray, RayGoal goal)
 {
 	int32_t length = LEG_LAYERS;
 
-	/* The stretch doubles whenever one is passed over, and halves when one cannot be. */
+	/* The stretch doubles whenever one is skipped, and halves when one cannot be, down to a leg. */
 	for (int32_t first = 1; first <= ray->last_layer;)
 	{
 		int32_t last = LESSER(first + length - 1, ray->last_layer);

@@ -2,9 +2,10 @@
  * walker.h
  *		Following one ray from every cell of a zone, in bounded memory.
  *
- * Work is avoided at three sizes.  Ever longer stretches of the ray are passed
- * over by the tops of their pages, a leg by the peaks of its blocks, and a stride
- * by the peak of its own square.  Only a leg that some cell needs is read.
+ * A ray may be thousands of cells long, yet beyond the first ridge little of it can raise a
+ * horizon.  So work is avoided at three sizes.  Ever longer stretches of the ray are skipped by the
+ * tops of their pages, a leg by the peaks of its blocks, and a stride by the peak of its own
+ * square.  Only a leg that some cell needs is read.
  */
 #ifndef VIEWSHED_WALKER_H
 #define VIEWSHED_WALKER_H
@@ -19,37 +20,49 @@ typedef struct ZoneMask
 
 typedef struct ZoneWalker
 {
-	ZoneObservers observers; /* first, to be aligned */
+	ZoneObservers observers; /* comes first, so that it is aligned for vectors */
 	SweepHost *host;
+
+	/* The allocation that this struct was aligned in. */
 	void *memory;
 	BoxReader reader;
 
-	/* What lies around a zone serves many rays, and the zones next to it. */
+	/*
+	 * The terrain around a zone serves many rays, and the next zones too, so it stays in one
+	 * buffer.  A leg beyond that margin is loaded into the other.
+	 */
 	TerrainBuffer around;
 	int32_t around_margin;
 	TerrainBuffer distant;
 
 	const Zone *zone;
-	CellBox cells;		/* holds those with ground, counted from the zone's corner */
-	bool has_residuals; /* has any of them a rest? */
+	CellBox cells;		/* the box of the wanted cells, counted from the zone's corner */
+	bool has_residuals; /* does a float round the ground of any of them? */
+
+	/* The bundles that have any ground, and those of them that need the leg in hand. */
 	Bundles all;
 	Bundles chosen;
 	RayLeg leg;
-	double done; /* what polls report */
+	double done; /* the share of the zone to report as done when polling */
 } ZoneWalker;
 
 /* "with_ground" is for GOAL_AREA on terrain that is raised. */
 extern size_t walker_least_memory(bool with_ground);
 
-/* It keeps up to "margin" cells around a zone at hand, as far as "memory" allows. */
+/*
+ * The walker keeps up to "margin" cells around a zone in a buffer, as far as "memory" bytes allow.
+ * "bounds" and "wrap" are as in a BoxReader.
+ */
 extern ZoneWalker *walker_create(SweepHost *host, size_t memory, Elevations *elevations,
 								 CellBox bounds, int32_t wrap, bool with_ground, int32_t margin);
 extern void walker_free(ZoneWalker *walker);
 
-/* Stands on the wanted cells of a zone that have ground; false if there is none. */
+/*
+ * Puts an observer on each wanted cell of a zone that has ground.  Returns false if there is none.
+ */
 extern bool walker_enter(ZoneWalker *walker, const Zone *zone, const ZoneMask *wanted);
 
-/* The caller sets the horizons to start from. */
+/* Follows a ray from all the observers.  The caller first sets the horizons to start from. */
 extern void walker_follow(ZoneWalker *walker, const ParallelRay *ray, RayGoal goal);
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): it declares its arguments. */

@@ -2,8 +2,10 @@
  * zone.h
  *		Cells that lie so close together that one set of rays serves them all.
  *
- * Across a zone north turns by too little to matter.  The scale changes by more
- * than a horizon's angle can bear, so it is corrected cell by cell.
+ * On a map projection, north and the scale change from place to place, so a ray towards one azimuth
+ * does not take the same steps from everywhere.  A "zone" is a box so small that north turns by too
+ * little to matter within it.  The scale still changes by more than a horizon's angle can bear, so
+ * it is corrected cell by cell.
  */
 #ifndef VIEWSHED_ZONE_H
 #define VIEWSHED_ZONE_H
@@ -16,8 +18,8 @@
 
 typedef struct Zone
 {
-	CellBox box; /* whatever cells of it are wanted, and may reach beyond the terrain */
-	int32_t x;	 /* the cell at which the rest is measured */
+	CellBox box; /* may reach beyond the terrain and beyond the cells that are wanted */
+	int32_t x;	 /* the cell at which the metric and the rest are measured */
 	int32_t y;
 	Metric metric;
 	double east_drift[2][2]; /* what the metric's "east" gains for a step in x and in y */
@@ -26,14 +28,14 @@ typedef struct Zone
 	double latitude;
 } Zone;
 
-/* Something that changes evenly across a zone. */
+/* A quantity that changes linearly across a zone. */
 typedef struct Ramp
 {
-	double middle; /* at the zone's own cell */
+	double middle; /* its value at the zone's cell (x, y) */
 	double per_step[2];
 } Ramp;
 
-/* How far from its middle it gets anywhere in the zone. */
+/* The most by which a ramp differs from its middle value anywhere in the zone. */
 static inline double
 ramp_spread(const Ramp *ramp, const Zone *zone)
 {
@@ -41,7 +43,7 @@ ramp_spread(const Ramp *ramp, const Zone *zone)
 		   GREATER(ramp->per_step[1], -ramp->per_step[1]) * (zone->y - zone->box.y0);
 }
 
-/* The same for loops over a zone's cells, which count from the corner of its box. */
+/* A Ramp in floats, for loops whose columns and rows count from the corner of the zone's box. */
 typedef struct CellRamp
 {
 	float corner;
@@ -57,7 +59,7 @@ ramp_for_cells(const Ramp *ramp, const Zone *zone)
 					  (float) ramp->per_step[0], (float) ramp->per_step[1]};
 }
 
-/* A macro, for vectors of columns too. */
+/* The value of a CellRamp at a cell.  It is a macro so that "column" may also be a vector. */
 #define RAMP_AT(ramp, column, row)                                                                 \
 	((ramp).corner + (ramp).per_row * (float) (row) + (ramp).per_column * (column))
 

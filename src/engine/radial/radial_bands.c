@@ -1,17 +1,17 @@
 /*
  * radial_bands.c
- *		A radial sweep fed from concentric bands (Haverkort and Toma's io-radial2).
+ *		The algorithm 'radial_bands': Haverkort and Toma's io-radial2.
  *
- * A turning ray crosses far more pages than memory holds, but within one band
- * it is over two at most.  So each band is first copied, on its own, to a list
- * in the order in which the ray will come to its blocks.  The sweep then reads
- * all the lists side by side, each from start to end.
+ * A ray that turns round the observer crosses far more pages than memory holds.  But within one
+ * "band", the pages that have the same layers, it is over two at most.  So each band is first
+ * copied, on its own, to a list in the order in which the ray will come to its blocks.  The sweep
+ * then reads all the lists side by side, each from start to end.
  */
 #include "engine/radial/rings.h"
 
 #define NO_MORE_BLOCKS UINT64_MAX
 
-/* How far one column of a band's blocks has been copied. */
+/* How far one column of a band's blocks, those with the same layers, has been copied. */
 typedef struct ColumnCursor
 {
 	ExactDirection due;
@@ -20,7 +20,7 @@ typedef struct ColumnCursor
 
 typedef struct BandList
 {
-	ExactDirection due; /* of the next block */
+	ExactDirection due; /* the direction at which the ray needs the next block */
 	StoredBlock next;
 	Spool blocks;
 } BandList;
@@ -31,7 +31,7 @@ bands_memory(int band_count)
 	return band_count * (sizeof(BandList) + SPOOL_MEMORY);
 }
 
-/* At this block, or at the first one after it whose page is needed. */
+/* A cursor at this block, or at the first after it in its column whose page is needed. */
 static ColumnCursor
 cursor_from(const BandRing *ring, CellBox band, CellBox block)
 {
@@ -46,7 +46,10 @@ cursor_from(const BandRing *ring, CellBox band, CellBox block)
 	return (ColumnCursor){ring_block_due(ring, block.x0, block.y0), block};
 }
 
-/* Each column is in the ray's order already, so this is a merge of the columns. */
+/*
+ * Copies a band to its list.  Each column is in the ray's order already, so this merges the
+ * columns.
+ */
 static void
 build_list(const BandRing *ring, CellBox band, Spool *list)
 {
@@ -91,6 +94,7 @@ read_next_block(const BandRing *ring, BandList *list)
 	}
 }
 
+/* Builds all the lists, and then gives the ray whichever list's next block is due first. */
 static void
 feed_from_bands(const BandRing *ring, RotatingRay *ray, size_t *spare)
 {

@@ -1,24 +1,25 @@
 /*
  * radial_sectors.c
- *		A radial sweep fed from sectors (Haverkort and Toma's io-radial3).
+ *		The algorithm 'radial_sectors': Haverkort and Toma's io-radial3.
  *
- * The ring is cut into sectors so narrow that one fits in memory, which takes
- * only geometry.  Pages are read one after another and their blocks appended to
- * the lists of their sectors, in no useful order.  Then each sector in turn is
- * loaded, sorted and given to the ray.
+ * A ray that turns round the observer needs the terrain by direction, but it is stored by pages.
+ * So the directions are cut into sectors so narrow that the blocks of one fit in memory, which can
+ * be done from the geometry alone.  Pages are read one after another, and their blocks are appended
+ * to the lists of their sectors, in no useful order.  Then each sector in turn is loaded, sorted
+ * and given to the ray.
  *
- * Where there are more sectors than buffers, the distribution is done in passes
- * over neighbouring sectors.  A pass reads only the pages under its own, so no
- * block is written twice, as it would be by splitting lists recursively.
+ * Where there are more sectors than buffers, the distribution is done in passes over neighbouring
+ * sectors.  A pass reads only the pages under its own sectors, so no block is written twice, as it
+ * would be by splitting lists recursively.
  */
 #include <stdlib.h>
 
 #include "engine/radial/rings.h"
 
-/* The most blocks of the same layers in one sector. */
+/* A sector holds at most this many blocks that have the same layers. */
 #define SECTOR_DEPTH 4
 
-/* A pass has this many lists at least, and more as far as spare memory goes. */
+/* A pass has a list for each of this many sectors, and for more as far as spare memory goes. */
 #define LEAST_LISTS 12
 #define LIST_MEMORY (sizeof(Spool) + SPOOL_MEMORY)
 
@@ -33,12 +34,12 @@ typedef struct SectorPass
 	const BandRing *ring;
 	ExactDirection width; /* of each sector */
 
-	/* The pass in hand. */
+	/* The directions of the pass in hand, and a list for each of its sectors. */
 	ExactDirection start;
 	ExactDirection end;
 	Spool *lists;
 
-	/* The sector in hand. */
+	/* The blocks of the sector in hand, and the keys by which they are sorted. */
 	StoredBlock *blocks;
 	BlockSortKey *keys;
 } SectorPass;
@@ -56,6 +57,7 @@ sectors_memory(int band_count)
 		   LEAST_LISTS * LIST_MEMORY;
 }
 
+/* Appends those of a page's blocks that are due in this pass to the lists of their sectors. */
 static void
 distribute_page(SectorPass *sectors, CellBox page)
 {
@@ -118,7 +120,7 @@ compare_keys(const void *left, const void *right)
 	return a->due > b->due ? 1 : -1;
 }
 
-/* A sector has at most 16,384 blocks, so its sort is over before a poll is due. */
+/* Loads, sorts and sweeps a sector.  It has at most 16,384 blocks, so the sort needs no poll. */
 static void
 sweep_sector(SectorPass *sectors, Spool *list, RotatingRay *ray)
 {
@@ -133,6 +135,7 @@ sweep_sector(SectorPass *sectors, Spool *list, RotatingRay *ray)
 		scan_work(ring->scan, BLOCK_CELLS);
 	}
 	spool_close(list);
+	ASSERT(count <= sector_capacity(ring->band_count));
 	qsort(sectors->keys, count, sizeof(BlockSortKey), compare_keys);
 	scan_work(ring->scan, (int64_t) count + 1);
 	for (size_t i = 0; i < count; i++)
@@ -150,7 +153,9 @@ feed_from_sectors(const BandRing *ring, RotatingRay *ray, size_t *spare)
 	size_t list_count;
 	size_t borrowed;
 
-	/* One block less than the depth, since a sector may start anywhere in the first. */
+	/*
+	 * A sector is one block narrower than SECTOR_DEPTH, since it may start anywhere in its first.
+	 */
 	sectors.width =
 		direction_of(ring->direction_bits, LESSER((SECTOR_DEPTH - 1) * BLOCK_SIDE, reach), reach);
 	list_count = LESSER(diagonal / sectors.width + 1, LEAST_LISTS + *spare / 2 / LIST_MEMORY);

@@ -2,15 +2,15 @@
  * rings.c
  *		Sweeping an octant radially in bounded memory, and collecting the result.
  *
- * A ray holds some state for every layer and a list for every band.  If memory
- * allows, one ray covers the octant.  If not, or if empty space parts the
- * terrain, it is cut into rings of adjoining bands, swept from the inside out.
- * Each ring leaves the next its horizon, a step function that is written and
- * read in the ray's own order and so can be as long as it likes.
+ * A rotating ray holds some state for every layer, and a list for every band of pages.  If memory
+ * allows, one ray covers the whole octant.  If not, or if empty space parts the terrain, the octant
+ * is cut into "rings" of adjoining bands, which are swept from the inside out.  Each ring leaves
+ * the next its horizon, a step function that is written and read in the ray's own order, and so may
+ * be of any length.
  *
- * The ray finishes blocks all along its length, which no cache of result pages
- * could follow.  So results wait in a list for each band, within which they
- * come in nearly the order of the pages.
+ * The ray finishes blocks all along its length, in an order that no cache of result pages could
+ * follow.  So results wait in a list for each band, within which they come in nearly the order of
+ * the pages.
  */
 #include "engine/radial/rings.h"
 
@@ -59,6 +59,7 @@ radial_page_distributed(const BandRing *ring, CellBox page)
 		scan_release(ring->scan, page);
 }
 
+/* Reports the results that wait in a band's list, and releases its pages on the way. */
 static void
 collect_band(OctantScan *scan, CellBox band, Spool *results)
 {
@@ -88,6 +89,7 @@ sweep_ring(const RadialFeeder *feeder, BandRing *ring, size_t *spare)
 	SweepHost *host = ring->scan->sweep->host;
 	RotatingRay *ray = ray_begin(ring);
 
+	ASSERT(ring->band_count >= 1 && ring->band_count <= RAY_MOST_BANDS);
 	ring->results = host->alloc(host, ring->band_count * sizeof(Spool));
 	for (int band = 0; band < ring->band_count; band++)
 		ring->results[band] = spool_empty(host, spare);
@@ -98,7 +100,10 @@ sweep_ring(const RadialFeeder *feeder, BandRing *ring, size_t *spare)
 	host->free(host, ring->results);
 }
 
-/* As many bands as adjoin anywhere in the octant, or as fit; 0 if there is no terrain. */
+/*
+ * The bands in the widest ring: as many as adjoin anywhere in the octant, or as fit in memory.  It
+ * is 0 if the octant has no terrain.
+ */
 static int
 widest_ring(const RadialFeeder *feeder, OctantScan *scan)
 {

@@ -1,71 +1,80 @@
 /*
  * rotating_ray.c
- *		The radial sweep: events made on the fly, and a max-tree of the active cells.
+ *		The radial sweep: events made on the fly, and a tree of the steepest active cells.
  *
- * The ray is inside one or two cells of each layer, and only the steeper of
- * them matters.  So the active structure is a flat tree with a leaf for each
- * layer, and a cell has two events rather than three.  At its "handover" it
- * takes the leaf from the cell before it: when the ray enters it, if it is the
- * steeper, and otherwise when the ray leaves that one.  At its centre it is
- * compared with the leaves before its own.
+ * Van Kreveld's algorithm has three events for each cell: the ray enters it, passes its centre, and
+ * leaves it.  The cells that the ray is in are "active", and are kept in a balanced tree.
  *
- * No priority queue orders the events.  The ray turns in steps so narrow that a
- * layer has at most three events in each, and those of a step are radix sorted.
+ * But the ray is inside only one or two cells of each layer, and only the steeper of them matters.
+ * So here the tree is a flat array of maxima with a leaf for each layer, and a cell has two events.
+ * At its "handover" it takes the leaf from the cell before it: when the ray enters it, if it is the
+ * steeper, and otherwise when the ray leaves that other cell.  At its centre it is compared with
+ * the leaves before its own.
+ *
+ * No priority queue orders the events.  The ray turns in steps so narrow that a layer has at most
+ * three events in each, and those of a step are radix sorted.
  */
 #include <math.h>
 #include <string.h>
 
 #include "engine/radial/rotating_ray.h"
 
-/* A column is the blocks of the same layers.  One step is over at most three of them. */
+/*
+ * A "column" is the blocks that have the same layers.  One step of the ray is over at most three.
+ */
 #define HELD_IN_COLUMN 3
 #define COLUMN_PLACES 4
 #define EVENTS_IN_LAYER 3
 
-/* A sort key is a moment within the step, then the event's index. */
+/* An event's sort key is its time since the start of the step, followed by its index. */
 #define INDEX_BITS 18
 #define WIDEST_STEP ((ExactDirection) 1 << (64 - INDEX_BITS - RANK_BITS))
 #define MOST_DIGIT_BITS 10
 
-/* Cells are open: one that the ray only touches at a corner hides nothing. */
+/*
+ * The order of events in the same direction.  With leaving first and entering last, a cell that the
+ * ray only touches at a corner hides nothing.
+ */
 #define RANK_BITS 2
 #define RANK_LEAVE 0
 #define RANK_CENTRE 1
 #define RANK_ENTER 2
 
-/* A direction and a rank among the events there. */
+/* When an event happens: its ExactDirection, followed by its rank. */
 typedef uint64_t EventTime;
 
 #define NEVER UINT64_MAX
 
+/* A block that the ray is in, or is about to enter. */
 typedef struct HeldBlock
 {
 	BlockResult result;
 	EventTime passed; /* when the ray has left all its cells */
 	struct HeldBlock *next_free;
-	double reliefs[BLOCK_CELLS]; /* each gives way to its horizon, if those are wanted */
+	double reliefs[BLOCK_CELLS]; /* each is replaced by its horizon, if those are wanted */
 	double distances[BLOCK_CELLS];
 } HeldBlock;
 
+/* The next event of one layer. */
 typedef struct LayerState
 {
-	EventTime due; /* of its next event */
+	EventTime due; /* when it happens */
 	double slope;
-	int32_t offset; /* the cell that event belongs to, and whose slope that is */
-	bool at_centre; /* its handover is past */
+	int32_t offset; /* the cell that it belongs to, whose slope is above */
+	bool at_centre; /* it is the cell's centre, rather than its handover */
 } LayerState;
 
 typedef struct BlockColumn
 {
 	int count;
-	HeldBlock *blocks[COLUMN_PLACES]; /* by their row of blocks, wrapping around */
+	HeldBlock *blocks[COLUMN_PLACES]; /* indexed by their first offset, wrapping around */
 	LayerState layers[BLOCK_SIDE];
 } BlockColumn;
 
 typedef struct RayEvent
 {
 	int32_t leaf;
-	int32_t cell; /* in the block, for a centre; negative for a handover */
+	int32_t cell; /* for a centre, the cell's index in its block; -1 for a handover */
 	union
 	{
 		HeldBlock *block;
@@ -73,7 +82,7 @@ typedef struct RayEvent
 	} of;
 } RayEvent;
 
-/* The horizon between rings is a list of these: the steepest slope from a moment on. */
+/* The horizon between two rings is a list of these, each the steepest slope from some time on. */
 typedef struct HorizonStep
 {
 	EventTime from;
@@ -85,15 +94,15 @@ struct RotatingRay
 	const BandRing *ring;
 	OctantScan *scan;
 	bool wants_horizons;
-	double counted_height; /* the sweep's */
+	double counted_height; /* a copy of the sweep's */
 	int32_t first_layer;
 	int column_count;
 	ExactDirection start; /* of the next step */
 	ExactDirection step;
-	int key_bits; /* that tell the moments of one step apart */
+	int key_bits; /* the bits needed to tell the times within one step apart */
 
 	BlockColumn *columns;
-	int busy_columns; /* the last that holds a block, plus one */
+	int busy_columns; /* the last column that holds a block, plus one */
 	HeldBlock *free_blocks;
 
 	int tree_depth;
@@ -103,11 +112,13 @@ struct RotatingRay
 	uint64_t *keys;
 	uint64_t *spare_keys;
 
+	/* The horizon of the inner rings in the ray's direction, and the next step of it. */
 	double inner_slope;
 	HorizonStep next_inner;
-	double outer_slope; /* as last written */
+	double outer_slope; /* the slope last written to the outer horizon */
 };
 
+/* The number of bits that the numbers from 0 to count - 1 need; at least 1. */
 static int
 bits_to_count(uint64_t count)
 {
@@ -198,7 +209,7 @@ await_cell(const RotatingRay *ray, BlockColumn *column, LayerState *state, int32
 		int cell = cell_of(block, layer, offset);
 		double own = block->reliefs[cell] / block->distances[cell];
 
-		slope = GREATER(own, slope); /* not a void's NaN */
+		slope = GREATER(own, slope); /* a void's NaN leaves it at -infinity */
 	}
 	rises = slope > state->slope;
 	state->slope = slope;
@@ -213,7 +224,7 @@ await_cell(const RotatingRay *ray, BlockColumn *column, LayerState *state, int32
 								rises ? RANK_ENTER : RANK_LEAVE);
 }
 
-/* Makes a column's events that come before "end"; returns the new count. */
+/* Adds a column's events that come before "end" to those of the step.  Returns the new count. */
 static int
 make_events(RotatingRay *ray, int column_number, EventTime end, int count)
 {
@@ -249,6 +260,7 @@ make_events(RotatingRay *ray, int column_number, EventTime end, int count)
 	return count;
 }
 
+/* Sorts the step's keys by radix, from the least significant digit up. */
 static void
 sort_events(RotatingRay *ray, int count)
 {
@@ -288,6 +300,7 @@ set_leaf(RotatingRay *ray, int32_t leaf, double slope)
 	tree[1] = slope;
 }
 
+/* The steepest slope on the ray that is nearer than a leaf's layer. */
 static inline double
 steepest_before(const RotatingRay *ray, int32_t leaf)
 {
@@ -299,6 +312,7 @@ steepest_before(const RotatingRay *ray, int32_t leaf)
 	return slope;
 }
 
+/* Writes a step of the horizon for the next ring, if the steepest slope on the ray has changed. */
 static inline void
 extend_outer_horizon(RotatingRay *ray, EventTime now)
 {
@@ -365,6 +379,7 @@ retire_blocks(RotatingRay *ray, int column_number, EventTime end)
 	}
 }
 
+/* Turns the ray by one step: makes the events in it, sorts them, and handles them in order. */
 static void
 take_step(RotatingRay *ray)
 {
@@ -379,6 +394,7 @@ take_step(RotatingRay *ray)
 			count = make_events(ray, column, end, count);
 			active_layers += BLOCK_SIDE;
 		}
+	ASSERT(count <= active_layers * EVENTS_IN_LAYER && count <= 1 << INDEX_BITS);
 	sort_events(ray, count);
 	for (int i = 0; i < count; i++)
 	{
@@ -431,19 +447,21 @@ ray_add(RotatingRay *ray, const StoredBlock *stored)
 	int column_number = (stored->layer - ray->first_layer) / BLOCK_SIDE;
 	BlockColumn *column = &ray->columns[column_number];
 
+	ASSERT(due >= ray->start && column_number < ray->column_count);
 	while (due >= ray->start + ray->step)
 	{
 		if (ray->busy_columns > 0)
 			take_step(ray);
 		else
-			ray->start = due; /* over empty space */
+			ray->start = due; /* there is nothing to sweep on the way */
 	}
+	ASSERT(column->count < HELD_IN_COLUMN && *place_of(ray, column, stored->offset) == NULL);
 	*place_of(ray, column, stored->offset) = hold_block(ray, stored);
 	ray->busy_columns = GREATER(ray->busy_columns, column_number + 1);
 	if (column->count++ > 0)
 		return;
 
-	/* The layers of a column stand still while it holds no block. */
+	/* A column's layers have no events while it holds no block, so they start again here. */
 	for (int i = 0; i < BLOCK_SIDE; i++)
 	{
 		int32_t layer = stored->layer + i;

@@ -1,17 +1,20 @@
 /*
  * geodesic_course.c
- *		The course of a geodesic.
+ *		Where a geodesic meets the edges of the grid.
  *
- * In each layer the line passes between two points, the first of which is the last
- * whose direction is not past the line's.  From one layer to the next it crosses the
- * rows that have changed sides.
+ * On the chart (common/chart.h) the geodesic is the single direction t.  In each layer it passes
+ * between two grid points, the first of which is the last whose own direction is not past t.  From
+ * one layer to the next, it crosses the rows whose points have changed sides.
  */
 #include "engine/single_lines/walk.h"
 
-/* An azimuth along a row or column is rounded to less than this off it. */
+/* An azimuth along a row or column is rounded to a t of less than this, which then counts as 0. */
 #define ALONG_AXIS 1e-12
 
-/* No geodesic of a fitted box is so steep; this keeps to the room for candidates. */
+/*
+ * No geodesic in a fitted box crosses more rows than this; the limit guards the room for
+ * candidates.
+ */
 #define MOST_ROWS_IN_A_LAYER (MOST_CANDIDATES / BLOCK_SIDE - 1)
 
 /* Where the line passes a layer. */
@@ -19,11 +22,11 @@ typedef struct LayerPassage
 {
 	ChartLayer terms;
 	int32_t offset;
-	ChartPoint below; /* the point there */
-	ChartPoint above; /* and the next */
+	ChartPoint below; /* the grid point at that offset */
+	ChartPoint above; /* and the one at the next offset */
 } LayerPassage;
 
-/* Each stretch starts where another ends, so the last crossing is kept. */
+/* Where the line meets a layer.  Each stretch starts where another ends, so the last is kept. */
 static ChartCrossing
 cross(GeodesicWalk *line, int32_t layer)
 {
@@ -39,12 +42,12 @@ cover(LineWalk *walk, LineStretch *stretch)
 	ChartCrossing first = cross(line, stretch->first - 1);
 	ChartCrossing last = cross(line, stretch->last);
 
-	/* This allows for the crossings' own tolerance, and for edges' being taken as straight. */
+	/* A tenth of a cell allows for the crossings' tolerance, and for taking edges as straight. */
 	stretch->far = (Span){GREATER(first.far - 0.1, 0.25), GREATER(last.far + 0.1, 0.25)};
 	return cells_intersect(chart_cells_between(&line->chart, first, last), walk->octant.extent);
 }
 
-/* Finds it from an offset that is near. */
+/* Finds where the line passes a layer, searching from an offset that is near. */
 static inline void
 find_passage(const GeodesicWalk *line, int32_t layer, int32_t near, LayerPassage *at)
 {

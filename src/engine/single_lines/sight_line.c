@@ -2,16 +2,17 @@
  * sight_line.c
  *		Finding the highest obstacle of a line without walking all of it.
  *
- * The line is cut into stretches a page deep, and those into stretches a block
- * deep.  The peaks under a stretch bound how steep its obstacles can be.  The most
- * promising is walked first, and the rest only while they can still beat what has
- * been found, so most cells and many tiles are never read.
+ * Reading tiles takes most of a line's time, though only one obstacle decides it.  So the line is
+ * cut into "stretches" a page deep, and those into stretches a block deep.  The peaks under a
+ * stretch bound how steep its obstacles can be.  The most promising stretch is walked first, and
+ * the others only while they can still beat what has been found.  Most cells and many tiles are
+ * then never read.
  */
 #include "engine/common/peak_cache.h"
 #include "engine/single_lines/sight_line.h"
 #include "engine/single_lines/walk.h"
 
-/* So many pages are compared with each other at a time. */
+/* The stretches of so many pages are compared with each other at a time. */
 #define MOST_STRETCHES 64
 #define PAGES_BETWEEN_POLLS 16
 
@@ -31,13 +32,14 @@ fetch_peaks(CrestSearch *search, PagePeaks *peaks, int32_t x, int32_t y)
 	Elevations *elevations = search->walk->lines->elevations;
 	float top = elevations->top(elevations, x, y);
 
-	/* The line may only pass by a page that would have to be read for its peaks. */
+	/* A page whose top is unknown would have to be read for its peaks, yet the line may miss it. */
 	if (isfinite(top))
 		page_peaks_read(peaks, elevations, x, y);
 	else
 		page_peaks_assume(peaks, top, x, y);
 }
 
+/* The highest peak of the blocks under a box of grid cells. */
 static float
 peak_under(CrestSearch *search, CellBox box)
 {
@@ -55,7 +57,7 @@ peak_under(CrestSearch *search, CellBox box)
 	return peak;
 }
 
-/* The Fresnel zone is widest halfway. */
+/* The most metres that the Fresnel zone adds in a stretch.  The zone is widest halfway. */
 static double
 greatest_lift(const LineWalk *walk, Span far)
 {
@@ -65,8 +67,8 @@ greatest_lift(const LineWalk *walk, Span far)
 }
 
 /*
- * The stretch from a layer to the end of its page or block, but not past the last.
- * A page sets the bounds that its blocks use.
+ * Cuts the stretch from the layer "first" to the end of its page or block, as "side" says, but not
+ * past "last", and bounds its slopes.  For a page this sets *bounds, which its blocks then use.
  */
 static void
 cut_stretch(CrestSearch *search, LineStretch *stretch, int32_t first, int32_t last, int32_t side,
@@ -98,7 +100,10 @@ cut_stretch(CrestSearch *search, LineStretch *stretch, int32_t first, int32_t la
 	stretch->steepest = relief / (relief > 0 ? stretch->far.least : stretch->far.most);
 }
 
-/* Takes the stretch to walk next; NULL if none is left that can matter. */
+/*
+ * Takes the stretch to walk next, or returns NULL if none is left that can matter.  That is the
+ * steepest one, unless a sink has to be told of all obstacles in order.
+ */
 static const LineStretch *
 take_stretch(const LineWalk *walk, LineStretch *stretches, int count)
 {
@@ -171,6 +176,7 @@ search_line(LineWalk *walk)
 	}
 }
 
+/* For a line with no target: the last layer that can have an obstacle in range, by bisection. */
 static int32_t
 last_layer_in_reach(LineWalk *walk)
 {
@@ -189,7 +195,10 @@ last_layer_in_reach(LineWalk *walk)
 	return within;
 }
 
-/* Follows the line through (dx, dy), or to it, and returns the relief of the horizon there. */
+/*
+ * Follows the line to a target at (dx, dy), and returns the relief of the horizon there.  Without a
+ * target, (dx, dy) only gives the direction, and only *crest has a meaning.
+ */
 static double
 follow_line(const SightLines *lines, double dx, double dy, bool to_target, Crest *crest)
 {

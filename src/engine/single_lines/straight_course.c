@@ -1,6 +1,6 @@
 /*
  * straight_course.c
- *		The course of a line that is straight on the grid.
+ *		Where a line that is straight on the grid meets its obstacles, in each terrain model.
  */
 #include "engine/single_lines/walk.h"
 
@@ -21,6 +21,7 @@ cover(LineWalk *walk, LineStretch *stretch)
 					 stretch->last + 1, (int32_t) offset_at(line, stretch->last) + 2};
 }
 
+/* Meets each layer and, in the gridlines model, any row of points on the way to that layer. */
 static void
 cross_lines(LineWalk *walk)
 {
@@ -45,7 +46,7 @@ cross_lines(LineWalk *walk)
 	}
 }
 
-/* The cells whose interior the line enters. */
+/* For the cells model: meets the centre of each cell whose interior the line enters. */
 static void
 cross_cells(LineWalk *walk)
 {
@@ -94,7 +95,7 @@ straight_walk_start(StraightWalk *line, double dx, double dy)
 	line->run = fabs(steep ? dy : dx);
 	line->rise = fabs(steep ? dx : dy);
 
-	/* Along a line to a target, layers measure how far. */
+	/* Centres of cells lie beside the line, so their layers do not measure how far they are. */
 	walk->in_metres = !walk->to_target || view->model == MODEL_CELLS;
 	if (walk->to_target)
 	{

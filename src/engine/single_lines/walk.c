@@ -31,6 +31,7 @@ ground_at(const LineWalk *walk, Crest point)
 										  view->y + (int32_t) point.dy);
 }
 
+/* Works out a candidate's exact slope, tells the sink of it, and keeps it if it is the steepest. */
 static void
 weigh(LineWalk *walk, int number)
 {
@@ -66,7 +67,7 @@ weigh(LineWalk *walk, int number)
 		place.relief +=
 			lines->fresnel * sight_line_fresnel_radius(walk->length, far / walk->whole_way);
 
-	/* Obstacles come in any order, and the nearest of equals is the crest. */
+	/* Obstacles come in any order, so their ranks decide which of equal ones is the nearest. */
 	slope = place.relief / far;
 	if ((slope > walk->steepest || (slope == walk->steepest && rank < walk->crest_rank)) &&
 		!walk_is_too_far(walk, far))
@@ -83,6 +84,7 @@ walk_stretch(LineWalk *walk, const LineStretch *stretch)
 	CrestCandidate candidates[MOST_CANDIDATES];
 	int best = 0;
 
+	ASSERT(stretch->first <= stretch->last && stretch->last - stretch->first < BLOCK_SIDE);
 	walk->stretch = stretch;
 	walk->candidates = candidates;
 	walk->candidate_count = 0;

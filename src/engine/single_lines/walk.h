@@ -1,9 +1,14 @@
 /*
  * walk.h
- *		One line on its way through an octant, and the highest obstacle met so far.
+ *		One line on its way through an octant, and the highest obstacle that it has met so far.
  *
- * sight_line.c chooses the stretches of the line that are worth walking, a
- * course says where the line runs, and walk.c weighs what it meets there.
+ * Three files share the work.  sight_line.c chooses the stretches of the line that are worth
+ * walking.  A "course", straight or geodesic, says where the line crosses the grid.  walk.c works
+ * out the exact heights there.
+ *
+ * An obstacle's slope is its relief divided by "far", its distance from the observer.  Only the
+ * ratios of such distances matter on a line to a target.  So "far" is counted there in cells along
+ * the octant's axis, which is cheaper and is how sweeps count it.  Otherwise it is in metres.
  */
 #ifndef VIEWSHED_WALK_H
 #define VIEWSHED_WALK_H
@@ -13,51 +18,55 @@
 #include "engine/common/chart.h"
 #include "engine/single_lines/obstacles.h"
 
-/* Covers the rounding by which a bound and an obstacle's own value may differ. */
+/* This share of a value covers the rounding by which a bound and an obstacle's own may differ. */
 #define WALK_SLACK 1e-12
 
-/* A place on the edge from a grid point to the next in its layer, or to the next layer. */
+/*
+ * Where a line crosses the edge that leads from a grid point to the next in its layer, if
+ * "in_layer", or else to the point of the same offset in the next layer.
+ */
 typedef struct EdgeCrossing
 {
 	int32_t layer;
 	int32_t offset;
 	bool in_layer;
-	double weight; /* of the next point; at 0 that may be void */
-	double far;	   /* from the observer in the course's own measure, unless that is metres */
+	double weight; /* the share of the way to that next point; at 0 it may be void */
+	double far;	   /* not set if the walk is in metres */
 } EdgeCrossing;
 
-/* A crossing that may be the crest, going by the elevations at the ends of its edge. */
+/* A crossing that may be the line's crest, with the stored elevations at the ends of its edge. */
 typedef struct CrestCandidate
 {
 	EdgeCrossing at;
 	double near;
 	double next;
-	double steepest; /* it is no steeper */
+	double steepest; /* an upper bound on its slope */
 } CrestCandidate;
 
-/* Each of a block's layers brings its own crossing and those of the rows on the way to it. */
+/* Each of a block's layers brings its own crossing, and those of the rows on the way to it. */
 #define MOST_CANDIDATES 128
 
-/* The layers from first to last, and what is known of the obstacles that they bring. */
+/* A part of a line, from the layer "first" to "last", with bounds on the obstacles in it. */
 typedef struct LineStretch
 {
 	int32_t first;
 	int32_t last;
-	CellBox cells; /* on the grid: all that its obstacles are made from */
+	CellBox cells; /* the grid cells whose elevations its obstacles depend on */
 	Span far;
 	Span squared;
-	double lift;	 /* the most that the Fresnel zone adds */
-	double steepest; /* none of them is steeper */
+	double lift;	 /* the most metres that the Fresnel zone adds */
+	double steepest; /* an upper bound on their slopes */
 } LineStretch;
 
 typedef struct LineWalk LineWalk;
 
+/* Where a line runs on the grid. */
 typedef struct LineCourse
 {
-	/* The layers and offsets that a stretch may read.  Sets "far", unless that is in metres. */
+	/* Returns the layers and offsets that a stretch may read.  Sets its "far", unless in metres. */
 	CellBox (*cover)(LineWalk *walk, LineStretch *stretch);
 
-	/* Meets the obstacles of the walk's stretch, nearest first. */
+	/* Calls walk_meet() for each obstacle of the walk's stretch, nearest first. */
 	void (*follow)(LineWalk *walk);
 
 	/* For a line with no target: may there be an obstacle in range, from this layer on? */
@@ -71,24 +80,25 @@ struct LineWalk
 	const LineCourse *course;
 	Octant octant;
 	int32_t last_layer;
-	bool to_target;	  /* in the last layer; else the line ends at the greatest distance */
-	bool in_metres;	  /* is how "far" is measured */
-	double whole_way; /* how far the target is */
-	double length;	  /* and how many metres */
+	bool to_target;	  /* it ends at a target in last_layer, and not at the greatest distance */
+	bool in_metres;	  /* is "far" measured in metres? */
+	double whole_way; /* the target's "far" */
+	double length;	  /* the target's distance in metres */
 
-	/* While a stretch is followed. */
+	/* These are valid only while a stretch is being followed. */
 	const LineStretch *stretch;
 	CrestCandidate *candidates; /* nearest first */
 	int candidate_count;
 	CellBox page_cells;
 	const ElevationPage *page;
 
+	/* The highest obstacle so far, and its slope. */
 	double steepest;
-	int64_t crest_rank; /* the nearer obstacle has the lower */
+	int64_t crest_rank; /* breaks ties: the nearer obstacle has the lower rank */
 	Crest crest;
 };
 
-/* The offset from the observer, on the grid, of a layer and an offset. */
+/* Turns a layer and an offset into columns and rows from the observer. */
 static inline Crest
 walk_place(const LineWalk *walk, double layer, double offset)
 {
@@ -112,6 +122,7 @@ walk_is_too_far(const LineWalk *walk, double distance)
 	return !walk->to_target && distance > walk->view->limits.max_distance * (1 + 1e-12);
 }
 
+/* The stored elevation at a grid point.  The page last asked for is kept at hand. */
 static inline double
 walk_stored(LineWalk *walk, int32_t layer, int32_t offset)
 {
@@ -127,7 +138,7 @@ walk_stored(LineWalk *walk, int32_t layer, int32_t offset)
 	return walk->page ? elevation_in_page(walk->page, cell_in_page(x, y)) : NAN;
 }
 
-/* No obstacle of the stretch that is at most this high has more relief. */
+/* The greatest relief of any obstacle in the stretch whose stored elevation is at most "peak". */
 static inline double
 walk_relief_bound(const LineWalk *walk, const LineStretch *stretch, double peak)
 {
@@ -142,7 +153,10 @@ walk_interpolate(const EdgeCrossing *at, double near, double next)
 	return at->weight > 0 ? near * (1 - at->weight) + next * at->weight : near;
 }
 
-/* Most obstacles are so low that their exact relief is of no interest. */
+/*
+ * Notes a crossing as a candidate, unless a cheap bound shows that it cannot be the crest.  Most
+ * are so low that their exact relief is never worked out.
+ */
 static inline __attribute__((always_inline)) void
 walk_meet(LineWalk *walk, EdgeCrossing at)
 {
@@ -155,6 +169,7 @@ walk_meet(LineWalk *walk, EdgeCrossing at)
 	double far = relief > 0 ? stretch->far.least : stretch->far.most;
 	double steepest = relief / (walk->in_metres ? far : at.far);
 
+	ASSERT(walk->candidate_count < MOST_CANDIDATES);
 	walk->candidates[walk->candidate_count] = (CrestCandidate){at, near, next, steepest};
 	walk->candidate_count += !isnan(relief) && (walk->lines->sink || !(steepest < walk->steepest));
 }
@@ -162,7 +177,7 @@ walk_meet(LineWalk *walk, EdgeCrossing at)
 /* Follows a stretch of at most a block's layers, and keeps its crest if that is the highest. */
 extern void walk_stretch(LineWalk *walk, const LineStretch *stretch);
 
-/* A line that is straight on the grid, through this layer and offset. */
+/* A line that is straight on the grid.  It gains "rise" offsets in "run" layers. */
 typedef struct StraightWalk
 {
 	LineWalk walk;
@@ -179,7 +194,7 @@ typedef struct GeodesicWalk
 	ChartCrossing known;
 } GeodesicWalk;
 
-/* These set the course of a walk that knows whether (dx, dy) is a target or a first step. */
+/* These set a walk's course. (dx, dy) is its target if walk.to_target, and else its direction. */
 extern void straight_walk_start(StraightWalk *line, double dx, double dy);
 extern void geodesic_walk_start(GeodesicWalk *line, double dx, double dy);
 
