@@ -1,31 +1,32 @@
 /*
  * page_cache.c
  *		A least-recently-used cache over a temporary file.
+ *
+ * A page in memory is held by a frame, and a page in the file by a place.  Neither is allocated
+ * until it is needed, so a call that uses few pages pays for few.
  */
 #include "postgres.h"
-
-#include <sys/mman.h>
 
 #include "lib/ilist.h"
 #include "utils/memutils.h"
 
-#include "server/compat.h"
+#include "assertions.h"
+#include "server/huge_pages.h"
 #include "server/spill/page_cache.h"
 
 /*
- * Frames are allocated this many bytes at a time.  After a block so large has
- * been freed once, glibc keeps that much, which spares later calls the page faults.
+ * Frames are allocated in slabs of this many bytes.  Once a block so large has been freed, glibc
+ * keeps that much memory instead of returning it, which spares later calls the page faults.
  */
 #define SLAB_SIZE ((size_t) 8 * 1024 * 1024)
 
 #define CACHE_LINE 64
-#define HUGE_PAGE ((size_t) 2 * 1024 * 1024)
 
 typedef struct CacheFrame
 {
 	dlist_node recency;
-	int32 number; /* of the page that it holds */
-	bool changed; /* since it was last written to the file */
+	int32 number; /* of the page that it holds, or NO_PAGE */
+	bool changed; /* the file has no copy of the page as it is now */
 	double data[FLEXIBLE_ARRAY_MEMBER];
 } CacheFrame;
 
@@ -33,18 +34,19 @@ struct PageCache
 {
 	MemoryContext context;
 	Spill *spill;
+	int32 page_count;
 	size_t page_size;
 	size_t frame_size;
-	size_t frames_left; /* that may still be taken into use */
-	char *slab;
+	size_t frames_left; /* how many more frames the memory allows */
+	char *slab;			/* where the next new frame will be */
 	size_t slab_frames_left;
-	dlist_head frames; /* the most recently used first, the empty ones last */
-	CacheFrame **frame_of;
+	dlist_head frames;	   /* the most recently used first, the empty ones last */
+	CacheFrame **frame_of; /* for each page; NULL if it is not in memory */
 
-	File file;
-	int32 *place_of; /* in the file, from 1; 0 if the page is not there */
-	int32 places;
-	List *vacant_places;
+	File file;			 /* 0 until a page is first written out */
+	int32 *place_of;	 /* for each page, counting from 1; 0 if it is not in the file */
+	int32 places;		 /* how many the file has */
+	List *vacant_places; /* those of pages that were dropped */
 };
 
 PageCache *
@@ -56,6 +58,7 @@ page_cache_create(Spill *spill, int32 page_count, size_t page_size, size_t memor
 
 	cache->context = context;
 	cache->spill = spill;
+	cache->page_count = page_count;
 	cache->page_size = page_size;
 	cache->frame_size = TYPEALIGN(CACHE_LINE, offsetof(CacheFrame, data) + page_size);
 	cache->frames_left = Min(Max(memory / cache->frame_size, 2), (size_t) page_count);
@@ -73,9 +76,17 @@ page_cache_destroy(PageCache *cache)
 	MemoryContextDelete(cache->context);
 }
 
+static CacheFrame *
+frame_holding(const PageCache *cache, int32 number)
+{
+	ASSERT(number >= 0 && number < cache->page_count);
+	return cache->frame_of[number];
+}
+
 static int64
 file_offset(const PageCache *cache, int32 number)
 {
+	ASSERT(cache->place_of[number] > 0);
 	return (int64) (cache->place_of[number] - 1) * (int64) cache->page_size;
 }
 
@@ -97,18 +108,6 @@ write_out(PageCache *cache, const CacheFrame *frame)
 				cache->page_size);
 }
 
-/* Faulting a frame in by small pages takes half as long as reading a tile into it. */
-static void
-ask_for_huge_pages(char *memory UNUSED, size_t size UNUSED)
-{
-#ifdef MADV_HUGEPAGE
-	size_t head = TYPEALIGN(HUGE_PAGE, memory) - (uintptr_t) memory;
-
-	if (size >= head + HUGE_PAGE)
-		(void) madvise(memory + head, TYPEALIGN_DOWN(HUGE_PAGE, size - head), MADV_HUGEPAGE);
-#endif
-}
-
 static void
 add_slab(PageCache *cache)
 {
@@ -117,9 +116,9 @@ add_slab(PageCache *cache)
 	cache->slab_frames_left = Min(cache->frames_left, SLAB_SIZE / cache->frame_size);
 	size = cache->slab_frames_left * cache->frame_size + CACHE_LINE;
 	cache->slab = MemoryContextAlloc(cache->context, size);
-	ask_for_huge_pages(cache->slab, size);
+	huge_pages_request(cache->slab, size);
 
-	/* Every page starts a cache line. */
+	/* Make each page start a cache line, which the vector loops gain by. */
 	cache->slab += -(uintptr_t) (cache->slab + offsetof(CacheFrame, data)) % CACHE_LINE;
 }
 
@@ -139,7 +138,10 @@ new_frame(PageCache *cache)
 	return frame;
 }
 
-/* Empty frames are reused first: they are warm, and new memory costs page faults. */
+/*
+ * Finds a frame for a page.  An empty frame is best, since it costs no page faults.  Next comes a
+ * new one, and only when the memory is used up is the least recently used page pushed out.
+ */
 static CacheFrame *
 take_frame(PageCache *cache, int32 number)
 {
@@ -165,8 +167,10 @@ take_frame(PageCache *cache, int32 number)
 void *
 page_cache_add(PageCache *cache, int32 number)
 {
-	CacheFrame *frame = take_frame(cache, number);
+	CacheFrame *frame;
 
+	ASSERT(frame_holding(cache, number) == NULL && cache->place_of[number] == 0);
+	frame = take_frame(cache, number);
 	frame->changed = true;
 	return frame->data;
 }
@@ -174,7 +178,7 @@ page_cache_add(PageCache *cache, int32 number)
 void *
 page_cache_get(PageCache *cache, int32 number, bool will_change)
 {
-	CacheFrame *frame = cache->frame_of[number];
+	CacheFrame *frame = frame_holding(cache, number);
 
 	if (frame)
 		dlist_move_head(&cache->frames, &frame->recency);
@@ -192,13 +196,13 @@ page_cache_get(PageCache *cache, int32 number, bool will_change)
 bool
 page_cache_in_memory(const PageCache *cache, int32 number)
 {
-	return cache->frame_of[number] != NULL;
+	return frame_holding(cache, number) != NULL;
 }
 
 void
 page_cache_drop(PageCache *cache, int32 number)
 {
-	CacheFrame *frame = cache->frame_of[number];
+	CacheFrame *frame = frame_holding(cache, number);
 
 	if (frame)
 	{

@@ -1,6 +1,9 @@
 /*
  * sorter.c
- *		Keys and records as strings of bytes.
+ *		Keys and records as values of bytea.
+ *
+ * Each value is the key with its highest byte first, and then the record.  So the order of bytea
+ * is that of the keys.
  */
 #include "postgres.h"
 
@@ -9,6 +12,7 @@
 #include "miscadmin.h"
 #include "port/pg_bswap.h"
 
+#include "assertions.h"
 #include "server/compat.h"
 #include "server/spill/sorter.h"
 
@@ -18,7 +22,7 @@ sorter_begin(size_t record_size, size_t memory)
 	size_t size = VARHDRSZ + sizeof(uint64) + record_size;
 	Sorter sorter = {.record_size = record_size, .item = palloc(size)};
 
-	/* The sort counts the bytes that it asks for, and its context takes up to twice as many. */
+	/* The sort counts only the bytes that it asks for, but its context may take twice as many. */
 	sorter.sort = tuplesort_begin_datum(BYTEAOID, ByteaLessOperator, InvalidOid, false,
 										(int) (memory / 2 / 1024), NULL, TUPLESORT_NONE);
 	SET_VARSIZE(sorter.item, size);
@@ -28,6 +32,7 @@ sorter_begin(size_t record_size, size_t memory)
 void
 sorter_add(Sorter *sorter, uint64 key, const void *record)
 {
+	ASSERT(!sorter->sorted);
 	key = pg_hton64(key);
 	memcpy(VARDATA(sorter->item), &key, sizeof(key));
 	memcpy(VARDATA(sorter->item) + sizeof(key), record, sorter->record_size);

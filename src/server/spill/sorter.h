@@ -1,6 +1,9 @@
 /*
  * sorter.h
- *		Records in the order of their keys, by the server's external sort.
+ *		Sorting records of one size by a 64-bit key, however many there are.
+ *
+ * The server's tuplesort already sorts within a limit on memory, spills to temporary files and
+ * answers interrupts.  But it sorts tuples and datums, and not C structs.  This wraps it.
  */
 #ifndef VIEWSHED_SORTER_H
 #define VIEWSHED_SORTER_H
@@ -11,14 +14,19 @@ typedef struct Sorter
 {
 	Tuplesortstate *sort;
 	size_t record_size;
-	bytea *item; /* the key with its highest byte first, then the record */
+	bytea *item; /* room for one key and record as the sort takes them */
 	bool sorted;
 } Sorter;
 
+/* Starts a sort that takes up to "memory" bytes. */
 extern Sorter sorter_begin(size_t record_size, size_t memory);
 extern void sorter_add(Sorter *sorter, uint64 key, const void *record);
 
-/* Nothing can be added once this is called.  After the last record it frees the sorter. */
+/*
+ * Gives the next record in the order of the keys; ties are in the order of the records' bytes.
+ * Nothing can be added after the first call.  After the last record it frees the sorter, and
+ * returns false.
+ */
 extern bool sorter_next(Sorter *sorter, uint64 *key, void *record);
 
 #endif

@@ -12,7 +12,7 @@
 
 #include "server/spill/spill.h"
 
-/* Keeps each system call short enough to answer a cancel. */
+/* No system call transfers more than this, so that a cancel never waits long. */
 #define LARGEST_TRANSFER ((size_t) 1024 * 1024)
 
 Spill *
@@ -100,6 +100,7 @@ spill_read(File file, int64 offset, void *data, size_t size)
 		ssize_t got = FileRead(file, (char *) data + done, amount, offset + (int64) done,
 							   WAIT_EVENT_BUFFILE_READ);
 
+		/* Only bytes that were written are ever read, so the end of the file is an error too. */
 		if (got == 0)
 			errno = EIO;
 		if (got <= 0)

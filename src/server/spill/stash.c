@@ -1,9 +1,16 @@
 /*
  * stash.c
- *		The bytes before "flushed" are in the file, and the rest in chunks.
+ *		The chunks and the file of a stash.
+ *
+ * A stash is held in chunks of memory until they are all full.  Then everything is written to the
+ * file, and one chunk is kept as a buffer for what is appended next.  Reading from the file is not
+ * buffered, which is left to the kernel.
+ *
+ * An "offset" counts from the start of the inherited bytes, and a "position" from their end.
  */
 #include "postgres.h"
 
+#include "assertions.h"
 #include "server/spill/stash.h"
 
 #define CHUNK_SIZE ((size_t) 64 * 1024)
@@ -11,14 +18,14 @@
 struct Stash
 {
 	Spill *spill;
-	const StashSnapshot *inherited;
-	File inherited_file;
-	int64 base; /* the size of what was inherited; all below counts from there */
+	const StashSnapshot *inherited; /* NULL in the leader */
+	File inherited_file;			/* 0 if the snapshot holds the bytes itself */
+	int64 base;						/* how many bytes were inherited */
 
-	int64 size;
-	int64 flushed;
-	File file;		 /* 0 until first needed */
-	int most_chunks; /* one, as a write buffer, once there is a file */
+	int64 size;	   /* how many bytes this process has appended */
+	int64 flushed; /* how many of those are in the file; the rest are in the chunks */
+	File file;	   /* 0 until it is first needed */
+	int most_chunks;
 	List *chunks;
 };
 
@@ -54,6 +61,7 @@ stash_size(const Stash *stash)
 	return stash->base + stash->size;
 }
 
+/* Moves all that is in the chunks to the file, and frees all chunks but one. */
 static void
 flush(Stash *stash)
 {
@@ -74,16 +82,21 @@ flush(Stash *stash)
 	stash->most_chunks = 1;
 }
 
-/* The bytes in memory at a position, and how many of those wanted are contiguous. */
+/*
+ * Returns the address of a position in the chunks, and how many of the wanted bytes follow it
+ * there.
+ */
 static char *
 chunk_at(const Stash *stash, int64 position, size_t wanted, size_t *amount)
 {
 	size_t place = position - stash->flushed;
 
+	ASSERT(position >= stash->flushed);
 	*amount = Min(wanted, CHUNK_SIZE - place % CHUNK_SIZE);
 	return (char *) list_nth(stash->chunks, (int) (place / CHUNK_SIZE)) + place % CHUNK_SIZE;
 }
 
+/* Makes sure that the chunks have room for at least one more byte. */
 static void
 make_room(Stash *stash)
 {
@@ -120,7 +133,7 @@ stash_append(Stash *stash, const void *data, size_t size)
 	return start;
 }
 
-/* How many of the bytes from a position on are in the file. */
+/* Returns how many of the "size" bytes from a position on are in the file. */
 static size_t
 flushed_part(const Stash *stash, int64 position, size_t size)
 {
@@ -133,6 +146,7 @@ stash_overwrite(Stash *stash, int64 offset, const void *data, size_t size)
 	int64 position = offset - stash->base;
 	size_t amount = flushed_part(stash, position, size);
 
+	ASSERT(position >= 0 && position + (int64) size <= stash->size);
 	spill_write(stash->spill, stash->file, position, data, amount);
 	for (size_t done = amount; done < size; done += amount)
 	{
@@ -148,6 +162,8 @@ stash_read(const Stash *stash, int64 offset, void *data, size_t size)
 	int64 position = offset - stash->base;
 	size_t amount;
 
+	ASSERT(offset >= 0 &&
+		   offset + (int64) size <= (position < 0 ? stash->base : stash_size(stash)));
 	if (position < 0)
 	{
 		if (stash->inherited_file)
@@ -177,6 +193,7 @@ stash_prepare_snapshot(Stash *stash, size_t copy_limit)
 void
 stash_take_snapshot(Stash *stash, StashSnapshot *snapshot)
 {
+	ASSERT(stash->inherited == NULL && (stash->file == 0 || stash->flushed == stash->size));
 	snapshot->size = stash->size;
 	strlcpy(snapshot->path, stash->file ? FilePathName(stash->file) : "", MAXPGPATH);
 	if (stash->file == 0)
