@@ -10,18 +10,21 @@
 #include "access/detoast.h"
 #include "miscadmin.h"
 
+#include "assertions.h"
 #include "server/compat.h"
 #include "engine/kernels/kernels.h"
 #include "terrain/tiles/detoast.h"
 #include "terrain/tiles/tile.h"
-#include "terrain/values/values.h"
 
-/* A raster of one band that is larger than any path holds its own pixels. */
+/*
+ * A raster of one band that is larger than this holds pixels, since no path of a file is so long.
+ */
 #define LARGEST_FILE_REFERENCE (RASTER_HEADER_SIZE + 32 + 4096)
 
-/* Rows of a strip that are read at a time. */
+/* So many rows of a strip are read from the stash at a time. */
 #define STRIP_BATCH 32
 
+/* Finds the tile's band in its whole raster, whose size has to be the one that was listed. */
 static RasterBand
 read_band(const Tile *tile, const struct varlena *raster)
 {
@@ -53,7 +56,10 @@ tile_store(Tile *tile, const SourceTile *source, Stash *stash)
 		tile->has_voids = source->summary.has_voids;
 	}
 
-	/* A pointer into memory would not outlive the row. */
+	/*
+	 * An indirect TOAST pointer points into memory that does not outlive the row, so follow it
+	 * now.
+	 */
 	if (VARATT_IS_EXTERNAL_NON_EXPANDED(datum) && !VARATT_IS_EXTERNAL_ONDISK(datum))
 		datum = detoast_external_attr(datum);
 	if (!VARATT_IS_EXTERNAL_ONDISK(datum) && !VARATT_IS_COMPRESSED(datum))
@@ -91,7 +97,12 @@ tile_may_be_page(const Tile *tile, CellBox part, const ElevationPage *page)
 RasterBand
 tile_fetch(const Tile *tile, const Stash *stash, ElevationPage *page)
 {
-	/* What comes before the pixels falls on the page's peaks, which are found afterwards. */
+	ASSERT(tile->datum != NOWHERE);
+	/*
+	 * The raster is placed so that it ends where the page does.  If it is one band of floats, its
+	 * pixels are then the page's cells.  Its header falls on the peaks, which are found
+	 * afterwards.
+	 */
 	size_t room_size = page ? raster_size(PIXEL_FLOAT32, PAGE_SIDE, PAGE_SIDE) : 0;
 	void *room = page ? (char *) page + elevation_page_size(false) - room_size : NULL;
 	struct varlena *raster = palloc(tile->datum_size);
@@ -100,6 +111,8 @@ tile_fetch(const Tile *tile, const Stash *stash, ElevationPage *page)
 	stash_read(stash, tile->datum, raster, tile->datum_size);
 	raster = detoast_raster_into(raster, room, room_size);
 	band = read_band(tile, raster);
+
+	/* Another raster of the same size has to get out of the page before it is converted into it. */
 	if (raster == room && (band.pixels != page->storage || band.format.type != PIXEL_FLOAT32))
 	{
 		raster = pg_detoast_datum_copy(raster);
@@ -137,7 +150,10 @@ tile_store_pixels(const Tile *tile, const RasterBand *band, Stash *stash)
 	return stored;
 }
 
-/* A second NODATA value has to go before overlapping tiles are merged. */
+/*
+ * Converts one row of pixels, and also makes voids of ST_Terrain's nodata.  That cannot wait until
+ * the page is whole, since the value might win over that of an overlapping tile.
+ */
 static void
 convert_without(const PixelFormat *format, double nodata, const char *pixels, int32 count,
 				bool merge, ElevationPage *page, int first)
@@ -150,7 +166,7 @@ convert_without(const PixelFormat *format, double nodata, const char *pixels, in
 	kernels()->convert(&second, row, count, page->wide, merge, elevation_page_cell(page, first));
 }
 
-/* Converts a box of pixels whose rows are "width" pixels apart. */
+/* Converts a box of pixels, which starts at "pixels" and whose rows are "width" pixels apart. */
 static void
 paint(const OpenTile *open, const char *pixels, int32 width, CellBox part, bool merge,
 	  ElevationPage *page)
@@ -173,6 +189,7 @@ paint(const OpenTile *open, const char *pixels, int32 width, CellBox part, bool 
 	}
 }
 
+/* Converts a part of a tile from its strips in the stash. */
 static void
 paint_stored(const Tile *tile, const OpenTile *open, CellBox part, bool merge, ElevationPage *page)
 {
@@ -198,6 +215,7 @@ tile_paint(const Tile *tile, const OpenTile *open, CellBox part, bool merge, Ele
 {
 	RasterBand band = {open->stored.format, false, open->pixels};
 
+	/* tile_fetch() may have put the pixels in place already. */
 	if (open->pixels == page->storage)
 		return;
 	if (open->pixels)
@@ -210,39 +228,54 @@ tile_paint(const Tile *tile, const OpenTile *open, CellBox part, bool merge, Ele
 bool
 tile_may_hold(const Tile *tile, double value)
 {
-	/* The summary does not say how the value was rounded. */
+	/*
+	 * The summary does not say how the band's pixel type would round the value, hence the margin.
+	 */
 	double within = LESSER(FLT_MAX, GREATER(-FLT_MAX, value));
 	double margin = fabs(within) * 1e-3 + FLT_MIN;
 
 	return within + margin >= tile->lowest && within - margin <= tile->highest;
 }
 
+/*
+ * The summary's blocks count from the tile's corner, so a block of the page may lie over two of
+ * them each way.  It takes the highest level of those that reach into the part.
+ */
 void
 tile_raise_peaks(const Tile *tile, const Stash *stash, CellBox part, float peaks[PAGE_BLOCKS])
 {
 	CellBox in_tile = cells_shift(part, -tile->box.x0, -tile->box.y0);
-	int32 first = in_tile.x0 / BLOCK_SIDE;
-	int32 count = summary_blocks(in_tile.x1) - first;
+	CellBox blocks = {in_tile.x0 / BLOCK_SIDE, in_tile.y0 / BLOCK_SIDE, summary_blocks(in_tile.x1),
+					  summary_blocks(in_tile.y1)};
 	int64 width = summary_blocks(tile->box.x1 - tile->box.x0);
-	bool aligned = tile->box.x0 % BLOCK_SIDE == 0 && tile->box.y0 % BLOCK_SIDE == 0;
+	int32 page_columns = summary_blocks(part.x1 - block_start(part.x0));
+	int32 page_rows = summary_blocks(part.y1 - block_start(part.y0));
+	float *page_peaks = &peaks[block_in_page(part.x0, part.y0)];
 
-	for (int32 row = in_tile.y0 / BLOCK_SIDE; row * BLOCK_SIDE < in_tile.y1; row++)
+	/*
+	 * levels[0][0] is for the summary's block under the corner of the part's first page block.  The
+	 * part may start only in the next one.  Levels outside the part stay 0, which stands for void.
+	 */
+	uint8 levels[PAGE_SIDE_BLOCKS + 1][PAGE_SIDE_BLOCKS + 1] = {0};
+	int skip_x = in_tile.x0 % BLOCK_SIDE < part.x0 - block_start(part.x0);
+	int skip_y = in_tile.y0 % BLOCK_SIDE < part.y0 - block_start(part.y0);
+	int straddle_x = tile->box.x0 % BLOCK_SIDE != 0;
+	int straddle_y = tile->box.y0 % BLOCK_SIDE != 0;
+
+	ASSERT(tile->levels != NOWHERE && tile->other_grid == NOWHERE && !cells_empty(part));
+	ASSERT(page_columns <= PAGE_SIDE_BLOCKS && page_rows <= PAGE_SIDE_BLOCKS);
+	for (int32 row = blocks.y0; row < blocks.y1; row++)
+		stash_read(stash, tile->levels + row * width + blocks.x0,
+				   &levels[skip_y + row - blocks.y0][skip_x], blocks.x1 - blocks.x0);
+	for (int32 row = 0; row < page_rows; row++, page_peaks += PAGE_SIDE_BLOCKS)
 	{
-		uint8 levels[PAGE_SIDE_BLOCKS + 1];
+		const uint8 *upper = levels[row];
+		const uint8 *lower = levels[row + straddle_y];
+		uint8 highest[PAGE_SIDE_BLOCKS];
 
-		stash_read(stash, tile->levels + row * width + first, levels, count);
-		if (aligned)
-			summary_raise_peaks(tile->lowest_peak, tile->highest, levels, count,
-								&peaks[block_in_page(part.x0, tile->box.y0 + row * BLOCK_SIDE)]);
-		for (int32 i = 0; i < count && !aligned; i++)
-		{
-			float peak = summary_peak(tile->lowest_peak, tile->highest, levels[i]);
-			CellBox block =
-				cells_intersect(part, cells_square(tile->box.x0 + (first + i) * BLOCK_SIDE,
-												   tile->box.y0 + row * BLOCK_SIDE, BLOCK_SIDE));
-
-			/* Its block lies over several of the page's. */
-			values_raise_blocks(block, peak, peaks);
-		}
+		for (int i = 0; i < PAGE_SIDE_BLOCKS; i++)
+			highest[i] =
+				Max(Max(upper[i], upper[i + straddle_x]), Max(lower[i], lower[i + straddle_x]));
+		summary_raise_peaks(tile->lowest_peak, tile->highest, highest, page_columns, page_peaks);
 	}
 }
