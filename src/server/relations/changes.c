@@ -55,8 +55,9 @@ any_row(Oid oid, RowTest test, Snapshot snapshot)
 }
 
 /*
- * Did another transaction write this committed row before the snapshot?  A frozen
- * row keeps its writer's number, which may be so old that it seems yet to come.
+ * Did another transaction write this committed row before the snapshot was taken?  A frozen row
+ * keeps its writer's transaction ID, which after wraparound may seem to lie in the future.  So an
+ * ID that has not been given out yet counts as old.
  */
 static bool
 is_older(HeapTuple row, Snapshot snapshot)
@@ -68,6 +69,7 @@ is_older(HeapTuple row, Snapshot snapshot)
 			TransactionIdFollowsOrEquals(writer, ReadNextTransactionId()));
 }
 
+/* Is this a row from before the snapshot, which a rewrite of the table must have preserved? */
 static bool
 was_carried_over(Relation table, TupleTableSlot *row, Snapshot snapshot)
 {
@@ -75,7 +77,10 @@ was_carried_over(Relation table, TupleTableSlot *row, Snapshot snapshot)
 		   is_older(ExecFetchSlotHeapTuple(row, false, NULL), snapshot);
 }
 
-/* Copies of a catalog's rows whose first key is this OID, as the snapshot sees them. */
+/*
+ * Returns copies of a catalog's rows that have this OID in an indexed column, as the snapshot sees
+ * them.
+ */
 static List *
 past_rows(Oid catalog, Oid index, AttrNumber column, Oid oid, Snapshot snapshot)
 {
@@ -94,7 +99,10 @@ past_rows(Oid catalog, Oid index, AttrNumber column, Oid oid, Snapshot snapshot)
 	return rows;
 }
 
-/* Was a row of a catalog cache written after the snapshot?  This also releases the row. */
+/*
+ * Was a row from the system cache written after the snapshot, or by this transaction?  This also
+ * releases the row.
+ */
 static bool
 is_recent(HeapTuple row, Snapshot snapshot)
 {
@@ -105,6 +113,7 @@ is_recent(HeapTuple row, Snapshot snapshot)
 	return recent;
 }
 
+/* Has another transaction changed the view's definition since the snapshot? */
 static bool
 was_view_replaced(Oid view, Snapshot snapshot)
 {
@@ -131,8 +140,9 @@ was_schema_renamed(Oid schema, Snapshot snapshot)
 }
 
 /*
- * VACUUM FULL, CLUSTER and SET TABLESPACE make a new file too, but carry the old
- * rows over.  If the table has no rows, only its statistics tell whether it had any.
+ * Judges a table that has another file than it had under the snapshot.  TRUNCATE and most rewrites
+ * lose the old rows, but VACUUM FULL, CLUSTER and SET TABLESPACE carry them over, and do no harm.
+ * Nor is anything lost if the table was empty anyway, which only its statistics can tell.
  */
 static ChangeKind
 judge_new_file(Relation table, const FormData_pg_class *past, Snapshot snapshot)
@@ -150,8 +160,9 @@ judge_new_file(Relation table, const FormData_pg_class *past, Snapshot snapshot)
 }
 
 /*
- * Compares the relation's row of pg_class with what the snapshot sees.  After this transaction's
- * own change, an old snapshot can see two versions of that row.
+ * Compares the relation's present row of pg_class with the one that the snapshot sees.  If this
+ * transaction has changed the row too, an old snapshot can see two versions of it.  Only the root
+ * was looked up by name, so only its name matters.
  */
 static ChangeKind
 judge_versions(Relation relation, bool is_root, Snapshot snapshot)
@@ -186,6 +197,7 @@ judge_versions(Relation relation, bool is_root, Snapshot snapshot)
 	return kind;
 }
 
+/* Judges one relation of the family, apart from its children. */
 static ChangeKind
 judge_member(Oid oid, bool is_root, Snapshot snapshot)
 {
@@ -205,6 +217,7 @@ judge_member(Oid oid, bool is_root, Snapshot snapshot)
 	return kind;
 }
 
+/* May the snapshot see any row in a child, or in its descendants?  Of a foreign table it may. */
 static bool
 brings_rows(Oid child, Snapshot snapshot)
 {
@@ -217,7 +230,10 @@ brings_rows(Oid child, Snapshot snapshot)
 	return false;
 }
 
-/* A new child whose rows are all newer than the snapshot changes nothing for it. */
+/*
+ * Has a parent lost or gained a child since the snapshot?  A new child counts only if the snapshot
+ * sees rows in it.
+ */
 static bool
 has_other_children(Oid parent, Snapshot snapshot)
 {
@@ -235,7 +251,10 @@ has_other_children(Oid parent, Snapshot snapshot)
 	list_sort(past, list_oid_cmp);
 	list_deduplicate_oid(past);
 
-	/* The present children come in order too.  Another session's temporary one is never read. */
+	/*
+	 * The present children come in the order of their OIDs too, so one pass compares the lists.
+	 * Another session's temporary child is never read, and does not count.
+	 */
 	foreach (cell, find_inheritance_children(parent, AccessShareLock))
 	{
 		Oid child = lfirst_oid(cell);

@@ -14,13 +14,13 @@
 
 #include "server/relations/family.h"
 
-/* These are in order, from the least to the worst. */
+/* These are in order, from the least harmful to the worst. */
 typedef enum ChangeKind
 {
 	CHANGE_NONE,
 	CHANGE_OTHER_ROWS,	/* the snapshot would see rows that were not the relation's then */
-	CHANGE_LOST_ROWS,	/* it would see an empty table */
-	CHANGE_NEW_RELATION /* the family's root did not exist */
+	CHANGE_LOST_ROWS,	/* the snapshot would see an empty table */
+	CHANGE_NEW_RELATION /* the relation that was named did not exist yet */
 } ChangeKind;
 
 typedef struct Change

@@ -9,16 +9,18 @@
 #include "common/hashfn.h"
 #include "miscadmin.h"
 
+#include "assertions.h"
 #include "server/spill/budget.h"
 #include "terrain/pages/catalog.h"
 
-/* The hash table while it doubles, for each page in it. */
+/* Listing takes up to so many bytes for each page, at the moment when the hash table doubles. */
 #define BUILDING_PAGE_SIZE (4 * sizeof(PageEntry))
 
+/* One link of a page's chain.  A tile under several pages has a link in the chain of each. */
 typedef struct TileLink
 {
-	int64 tile;
-	int64 next;
+	int64 tile; /* where the Tile is in the stash */
+	int64 next; /* where the next link is, or NOWHERE */
 } TileLink;
 
 #define SH_PREFIX pages
@@ -46,6 +48,10 @@ page_key(int32 x, int32 y)
 	return (uint64) page_start(y) << 32 | (uint32) page_start(x);
 }
 
+/*
+ * Reads a tile's record.  The survey wrote it before the shift was known, so that is applied here.
+ * A tile also has voids if it may hold ST_Terrain's nodata, of which its summary knows nothing.
+ */
 static void
 read_tile(const Catalog *catalog, int64 offset, Tile *tile)
 {
@@ -66,6 +72,7 @@ catalog_tile_top(const Catalog *catalog, const Tile *tile)
 {
 	ValueRules rules = catalog->values;
 
+	ASSERT(tile->levels != NOWHERE);
 	rules.factor = tile->factor;
 	return values_bound(&rules, tile->highest);
 }
@@ -86,8 +93,10 @@ PageEntry *
 catalog_list_page(Catalog *catalog, int32 x, int32 y)
 {
 	bool found;
-	PageEntry *page = pages_insert(catalog->listing, page_key(x, y), &found);
+	PageEntry *page;
 
+	ASSERT(catalog->listing != NULL);
+	page = pages_insert(catalog->listing, page_key(x, y), &found);
 	if (!found)
 		*page = (PageEntry){.key = page->key,
 							.chain = NOWHERE,
@@ -119,6 +128,7 @@ pages_under(CellBox box)
 		   ((box.y1 - 1 - page_start(box.y0)) / PAGE_SIDE + 1);
 }
 
+/* Refuses the call at once if the pages under a box could not be listed in "memory". */
 static void
 require_room(CellBox box, size_t memory)
 {
@@ -137,6 +147,10 @@ list_every_page(Catalog *catalog)
 		}
 }
 
+/*
+ * Chooses the least shift that leaves no cell negative and starts a page at the largest tile's
+ * corner.  With the usual tiles of 256 x 256 cells, each page is then exactly one tile.
+ */
 static void
 choose_shift(Catalog *catalog, const Survey *survey)
 {
@@ -189,6 +203,7 @@ catalog_over(const Catalog *ground, CellBox bounds)
 size_t
 catalog_listing_memory(const Catalog *catalog)
 {
+	ASSERT(catalog->listing != NULL);
 	return catalog->listing->members * BUILDING_PAGE_SIZE + catalog->decoded_count * sizeof(int64);
 }
 
@@ -198,6 +213,7 @@ catalog_end_listing(Catalog *catalog)
 	pages_iterator iterator;
 	const PageEntry *page;
 
+	ASSERT(catalog->listing != NULL);
 	catalog->pages = palloc(catalog->listing->members * sizeof(PageEntry));
 	pages_start_iterate(catalog->listing, &iterator);
 	while ((page = pages_iterate(catalog->listing, &iterator)) != NULL)
@@ -213,6 +229,7 @@ catalog_list_tiles(Catalog *catalog, const Survey *survey, size_t memory)
 {
 	Tile tile;
 
+	ASSERT(catalog->listing != NULL);
 	catalog->inspector = survey->inspector;
 	catalog->tile_count = survey->tile_count;
 	catalog->decoded_count = survey->decoded_count;
@@ -227,6 +244,7 @@ catalog_list_tiles(Catalog *catalog, const Survey *survey, size_t memory)
 		link_to_pages(catalog, &tile, offset);
 		if (catalog_listing_memory(catalog) > memory)
 		{
+			/* Tiles are taken from the last to the first.  Estimate what all of them would need. */
 			double share_done = 1 - (double) tile.number / (double) catalog->tile_count;
 
 			budget_refuse((size_t) (catalog->listing->members / share_done) * BUILDING_PAGE_SIZE +
@@ -239,6 +257,7 @@ catalog_list_tiles(Catalog *catalog, const Survey *survey, size_t memory)
 size_t
 catalog_memory(const Catalog *catalog)
 {
+	ASSERT(catalog->listing == NULL);
 	return catalog->page_count * sizeof(PageEntry) + catalog->decoded_count * sizeof(int64);
 }
 
@@ -250,8 +269,14 @@ catalog_find(const Catalog *catalog, int32 x, int32 y)
 	uint64 pages_across = ((uint32) catalog->bounds.x1 + PAGE_SIDE - 1) / PAGE_SIDE;
 	uint64 if_all_listed = (uint32) y / PAGE_SIDE * pages_across + (uint32) x / PAGE_SIDE;
 
+	ASSERT(catalog->listing == NULL);
 	if (catalog->page_count == 0)
 		return NO_PAGE;
+
+	/*
+	 * Most DEMs have no gaps, and then the number follows from the place.  Otherwise search for
+	 * it.
+	 */
 	if (if_all_listed < (uint64) catalog->page_count && page[if_all_listed].key == key)
 		return (int32) if_all_listed;
 	for (int32 count = catalog->page_count; count > 1; count -= count / 2)
@@ -262,8 +287,10 @@ catalog_find(const Catalog *catalog, int32 x, int32 y)
 CellBox
 catalog_page_box(const Catalog *catalog, int32 number)
 {
-	uint64 key = catalog->pages[number].key;
+	uint64 key;
 
+	ASSERT(catalog->listing == NULL && number >= 0 && number < catalog->page_count);
+	key = catalog->pages[number].key;
 	return cells_square((int32) (key & PG_UINT32_MAX), (int32) (key >> 32), PAGE_SIDE);
 }
 
@@ -272,6 +299,7 @@ catalog_next_tile(const Catalog *catalog, int64 *position, Tile *tile)
 {
 	TileLink link;
 
+	ASSERT(catalog->listing == NULL);
 	if (*position == NOWHERE)
 		return false;
 	CHECK_FOR_INTERRUPTS();
@@ -289,9 +317,15 @@ catalog_open_tile(Catalog *catalog, const Tile *tile, CellBox part, MemoryContex
 	MemoryContext caller;
 	RasterBand band;
 
+	ASSERT(catalog->listing == NULL);
 	*open = (OpenTile){NULL, tile->pixels, catalog->stash, catalog->values.nodata};
 	if (decoded && *decoded)
 		stash_read(catalog->stash, *decoded, &open->stored, sizeof(open->stored));
+
+	/*
+	 * Nothing has to be fetched if the pixels came with the row, or were kept from an earlier
+	 * page.
+	 */
 	if (tile->datum == NOWHERE || (decoded && *decoded))
 	{
 		band =
@@ -305,7 +339,7 @@ catalog_open_tile(Catalog *catalog, const Tile *tile, CellBox part, MemoryContex
 		tile_fetch(tile, catalog->stash, page && tile_may_be_page(tile, part, page) ? page : NULL);
 	MemoryContextSwitchTo(caller);
 
-	/* The other pages that it lies under will not have to decompress it again. */
+	/* Keep the pixels if other pages need them too, so that the tile is decompressed only once. */
 	if (decoded && cells_count(part) < cells_count(tile->wanted))
 	{
 		open->stored = tile_store_pixels(tile, &band, catalog->stash);
@@ -336,6 +370,7 @@ catalog_count_tiles_read(const Catalog *catalog)
 	uint8 *counted = palloc0(catalog->tile_count / BITS_PER_BYTE + 1);
 	int64 count = 0;
 
+	ASSERT(catalog->listing == NULL);
 	for (int32 i = 0; i < catalog->page_count; i++)
 	{
 		int64 link = catalog->pages[i].fill == FILL_UNREAD ? NOWHERE : catalog->pages[i].chain;

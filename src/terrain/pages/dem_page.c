@@ -8,6 +8,7 @@
 
 #include "utils/memutils.h"
 
+#include "assertions.h"
 #include "engine/kernels/kernels.h"
 #include "terrain/pages/dem_page.h"
 
@@ -17,7 +18,10 @@ bounded_box(const Catalog *catalog, int32 number)
 	return cells_intersect(catalog_page_box(catalog, number), catalog->bounds);
 }
 
-/* Returns false if the page is too narrow for one of its tiles. */
+/*
+ * Fills a page with the stored values of its tiles on the call's grid, and leaves the other cells
+ * void.  Returns false if a tile needs a wide page and this is none.
+ */
 static bool
 paint_tiles(Catalog *catalog, int32 number, MemoryContext tile_context, ElevationPage *page)
 {
@@ -76,6 +80,7 @@ dem_page_assemble(const DemPageReader *reader, Catalog *catalog, int32 number, E
 	bool resampled = number != NO_PAGE && catalog->pages[number].resampled;
 	PageFacts facts;
 
+	ASSERT(page->wide || !catalog->needs_doubles);
 	if (!paint_tiles(catalog, number, reader->tile_context, page))
 		return false;
 	facts = kernels()->find_peaks(page);
@@ -83,6 +88,7 @@ dem_page_assemble(const DemPageReader *reader, Catalog *catalog, int32 number, E
 		catalog->inspector.painted(catalog->inspector.state, rules, page,
 								   bounded_box(catalog, number), facts.lowest, facts.highest);
 
+	/* Finding the peaks again takes time, so this is done only if a cell may change. */
 	if (resampled || values_are_scaled(rules) ||
 		(values_are_levelled(rules) &&
 		 (facts.valid_cells < PAGE_CELLS || facts.lowest <= float_at_least(rules->sea_level))))
@@ -98,7 +104,10 @@ dem_page_assemble(const DemPageReader *reader, Catalog *catalog, int32 number, E
 	return true;
 }
 
-/* Raises the blocks that may hold a void to what fills it. */
+/*
+ * Raises each block that may have a void to the elevation that fills voids.  If that is the sea's
+ * level, every block is at least so high anyway, and the tiles need not be looked at.
+ */
 static void
 bound_voids(const Catalog *catalog, int32 number, float peaks[PAGE_BLOCKS])
 {
@@ -119,7 +128,7 @@ bound_voids(const Catalog *catalog, int32 number, float peaks[PAGE_BLOCKS])
 			peaks[i] = Max(peaks[i], filling);
 }
 
-/* The blocks of another grid do not lie on ours, so only a whole tile's top serves. */
+/* The blocks of another grid do not line up with ours, so each such tile is bounded as a whole. */
 static void
 bound_resampled(const Catalog *catalog, int32 number, float peaks[PAGE_BLOCKS])
 {
@@ -139,6 +148,7 @@ dem_page_bound_blocks(const Catalog *catalog, int32 number, float peaks[PAGE_BLO
 	int64 link = catalog->pages[number].chain;
 	Tile tile;
 
+	ASSERT(catalog->pages[number].summarised);
 	for (int i = 0; i < PAGE_BLOCKS; i++)
 		peaks[i] = -INFINITY;
 	while (catalog_next_tile(catalog, &link, &tile))
@@ -161,6 +171,7 @@ dem_page_summarised_fill(const DemPageReader *reader, Catalog *catalog, int32 nu
 	bool blank = true;
 	Tile tile;
 
+	ASSERT(catalog->pages[number].summarised);
 	while (catalog_next_tile(catalog, &link, &tile))
 	{
 		CellBox part = cells_intersect(tile.wanted, box);

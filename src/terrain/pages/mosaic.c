@@ -2,10 +2,15 @@
  * mosaic.c
  *		The server's implementation of Elevations.
  *
- * The cache numbers the ground's pages as its catalog does.  After them comes one
- * page that stands for all that have no tile, if voids are filled.  Then come the
- * raised pages: those of the surface, and those that have only screens.  Any other
- * page blocks as its ground does, and is that very page.
+ * There are two sets of heights: the ground, and the "raised" heights that block, which include
+ * the surface and the screens.  Only a page with something on it has a raised page of its own.
+ * Elsewhere the ground's page serves as both.
+ *
+ * All pages are in one cache, and a page's number there is called its place.  The ground's pages
+ * come first, numbered as in their catalog.  Then comes one page that stands for all those without
+ * a tile, which is needed if voids are filled.  Then come the raised pages: first a place for each
+ * page of the surface's catalog, and then one for each of the screens', which is used only where
+ * there is no surface.
  */
 #include "postgres.h"
 
@@ -13,38 +18,43 @@
 
 #include "utils/memutils.h"
 
+#include "assertions.h"
 #include "server/spill/page_cache.h"
 #include "engine/kernels/kernels.h"
 #include "terrain/pages/dem_page.h"
 #include "terrain/pages/mosaic.h"
 #include "terrain/pages/screen_runs.h"
 
-/* Enough for a tile of 256 x 256 floats, compressed and not. */
+/* This many bytes hold a tile of 256 x 256 floats, both compressed and not. */
 #define USUAL_TILE_MEMORY ((size_t) 640 * 1024)
 
 struct Mosaic
 {
-	Elevations ground;
+	Elevations ground; /* comes first, so that a pointer to it is one to the mosaic */
 	Elevations raised;
-	Catalog *catalog; /* the ground's */
-	Catalog *surface;
-	Catalog *screens;
+	Catalog *catalog;  /* the ground's */
+	Catalog *surface;  /* or NULL */
+	Catalog *screens;  /* or NULL */
 	int32 place_count; /* in the cache */
 	Spill *spill;
 	size_t memory;
 	bool keep_pages;
-	bool wide; /* from the first page that needs it, all are */
+	bool wide; /* all pages hold doubles, since some page needed them */
 	PageCache *cache;
 	DemPageReader reader;
 	float top_without_tiles;
 
-	/* Most requests are for the page before. */
+	/*
+	 * Most requests are for the same page as the one before, so its number in each catalog is
+	 * kept.  That is NO_PAGE if the catalog has nothing there.
+	 */
 	CellBox last_box;
-	int32 last_number; /* NO_PAGE if it has no tile */
+	int32 last_number;
 	int32 last_surface;
 	int32 last_screens;
 };
 
+/* Returns the number of the page that holds a cell, or NO_PAGE if the catalog has nothing there. */
 static int32
 find_in(const Catalog *catalog, int32 x, int32 y)
 {
@@ -52,12 +62,14 @@ find_in(const Catalog *catalog, int32 x, int32 y)
 
 	if (number == NO_PAGE || catalog->pages[number].chain == NOWHERE)
 		return NO_PAGE;
+
+	/* The entry may be in shared memory, where a needless write would slow the other processes. */
 	if (!catalog->pages[number].asked)
 		catalog->pages[number].asked = true;
 	return number;
 }
 
-/* Returns the number of its ground. */
+/* Looks up the page that holds a cell in all catalogs, and returns its number in the ground's. */
 static int32
 find_page(Mosaic *mosaic, int32 x, int32 y)
 {
@@ -77,7 +89,7 @@ count_pages(const Catalog *catalog)
 	return catalog ? catalog->page_count : 0;
 }
 
-/* The place in the cache of the raised page, or NO_PAGE if nothing raises it. */
+/* Does the same, but returns the place of the raised page, or NO_PAGE if nothing stands there. */
 static int32
 find_raised(Mosaic *mosaic, int32 x, int32 y)
 {
@@ -98,6 +110,7 @@ start_cache(Mosaic *mosaic)
 									  elevation_page_size(mosaic->wide), mosaic->memory);
 }
 
+/* A cache has pages of one size, so this forgets them all.  They are made again when asked for. */
 static void
 widen(Mosaic *mosaic)
 {
@@ -139,6 +152,8 @@ ground_page(Elevations *self, int32 x, int32 y)
 	while (!dem_page_assemble(&mosaic->reader, mosaic->catalog, number,
 							  page = add_page(mosaic, place)))
 		widen(mosaic);
+
+	/* Reading the page has made its top exact, and may have shown that it is all void. */
 	if (ground_top(self, x, y) > -INFINITY)
 		return page;
 	page_cache_drop(mosaic->cache, place);
@@ -184,6 +199,7 @@ mosaic_of_raised(Elevations *raised)
 	return (Mosaic *) raised->ground;
 }
 
+/* A screen's height counts from the ground, while a surface has elevations of its own. */
 static float
 raised_top(Elevations *self, int32 x, int32 y)
 {
@@ -197,13 +213,17 @@ raised_top(Elevations *self, int32 x, int32 y)
 	return top;
 }
 
-/* Makes the page that was last found; returns false if it is too narrow. */
+/*
+ * Makes the raised page for the cell that was last looked up, given its ground or NULL if that is
+ * void.  Returns false if it needs a wide page and this is none.
+ */
 static bool
 raise_page(Mosaic *mosaic, const ElevationPage *ground, ElevationPage *page)
 {
 	PixelFormat cells = {page->wide ? PIXEL_FLOAT64 : PIXEL_FLOAT32, 1, 0};
 	bool has_surface = mosaic->last_surface != NO_PAGE;
 
+	ASSERT(ground == NULL || ground->wide == page->wide);
 	if (has_surface &&
 		!dem_page_assemble(&mosaic->reader, mosaic->surface, mosaic->last_surface, page))
 		return false;
@@ -255,6 +275,7 @@ raised_peaks(Elevations *self, int32 x, int32 y, float peaks[PAGE_BLOCKS])
 	int32 surface = mosaic->last_surface;
 	float surface_peaks[PAGE_BLOCKS];
 
+	/* Use the page itself if it is at hand, or if nothing else can bound its surface. */
 	if (place != NO_PAGE && (page_cache_in_memory(mosaic->cache, place) ||
 							 (surface != NO_PAGE && !mosaic->surface->pages[surface].summarised)))
 	{
@@ -283,6 +304,7 @@ mosaic_read(Mosaic *mosaic, const Catalog *catalog, int32 number)
 	CellBox box = catalog_page_box(catalog, number);
 	Elevations *elevations = catalog == mosaic->catalog ? &mosaic->ground : &mosaic->raised;
 
+	ASSERT(catalog == mosaic->catalog || catalog == mosaic->surface);
 	elevations->page(elevations, box.x0, box.y0);
 }
 
@@ -320,6 +342,7 @@ mosaic_create(Catalog *const catalogs[CATALOG_COUNT], Spill *spill, size_t memor
 	Mosaic *mosaic = palloc(sizeof(Mosaic));
 	Catalog *catalog = catalogs[CATALOG_GROUND];
 
+	ASSERT(catalog != NULL && catalog->listing == NULL);
 	*mosaic = (Mosaic){
 		.ground = {ground_top, ground_peaks, ground_page, ground_release, &mosaic->ground},
 		.raised = {raised_top, raised_peaks, raised_page, raised_release, &mosaic->ground},
@@ -337,7 +360,10 @@ mosaic_create(Catalog *const catalogs[CATALOG_COUNT], Spill *spill, size_t memor
 	for (CatalogRole role = 0; role < CATALOG_COUNT; role++)
 		mosaic->wide |= catalogs[role] && catalogs[role]->needs_doubles;
 
-	/* Unlike the usual context, this kind keeps its first block for large allocations too. */
+	/*
+	 * Unlike an AllocSet, a generation context serves large allocations from the block that it
+	 * keeps over a reset.  So reading one tile after another does not go back to malloc.
+	 */
 	mosaic->reader.tile_context = GenerationContextCreate(spill->context, "viewshed tile", 0,
 														  USUAL_TILE_MEMORY, 8 * USUAL_TILE_MEMORY);
 	if (any_resamples(catalogs))
@@ -378,6 +404,8 @@ mosaic_valid_cells(Mosaic *mosaic, int32 number, PageMask *mask)
 
 	if (values_are_levelled(&mosaic->catalog->values))
 		return FILL_COMPLETE;
+
+	/* Masks are not kept, so a page that is known to be mixed has to be read again. */
 	if (fill == FILL_UNREAD && entry->summarised)
 		fill = dem_page_summarised_fill(&mosaic->reader, mosaic->catalog, number, mask);
 	else if (fill == FILL_MIXED)

@@ -1,9 +1,13 @@
 /*
  * mosaic.h
- *		Pages of elevations, put together from their tiles and screens when first asked for.
+ *		Pages of elevations, put together from tiles and screens when they are first asked for.
  *
- * Pages that do not fit in memory are distributed to a temporary file, and come
- * back from there when their band is swept.
+ * Algorithms read terrain through engine/common/elevations.h, which knows nothing of tiles, tables
+ * or options.  A mosaic implements that interface over the catalogs.  It answers from summaries
+ * where it can, and otherwise makes the page and keeps it in a page cache.  What does not fit in
+ * memory goes to a temporary file, from which it comes back far faster than from its tiles.
+ *
+ * Each process has a mosaic of its own.
  */
 #ifndef VIEWSHED_MOSAIC_H
 #define VIEWSHED_MOSAIC_H
@@ -15,22 +19,30 @@ typedef struct Mosaic Mosaic;
 /* Returns the bytes that a mosaic and its catalogs take apart from the pages themselves. */
 extern size_t mosaic_bookkeeping(Catalog *const catalogs[CATALOG_COUNT]);
 
-/* With "keep_pages", released pages stay for the next observer. */
+/*
+ * Makes a mosaic with "memory" bytes for its pages.  With "keep_pages" it ignores releases, so
+ * that pages stay for the next observer.
+ */
 extern Mosaic *mosaic_create(Catalog *const catalogs[CATALOG_COUNT], Spill *spill, size_t memory,
 							 bool keep_pages);
 extern void mosaic_destroy(Mosaic *mosaic);
+
+/* Returns the heights that block.  Their "ground" is what observers and targets stand on. */
 extern Elevations *mosaic_elevations(Mosaic *mosaic);
 
-/* Reads a page of the ground or the surface, for what that shows. */
+/* Reads a page of the ground or the surface, only so that its inspector gets to see the cells. */
 extern void mosaic_read(Mosaic *mosaic, const Catalog *catalog, int32 number);
 
-/* Releases every page. */
+/* Releases every page, as an algorithm would release each. */
 extern void mosaic_release_all(Mosaic *mosaic);
 
-/* Holds the tile being read, which the memory setting does not bound. */
+/*
+ * Returns the context of the tile being read.  A tile may have any size, so viewshed.work_mem does
+ * not count it.
+ */
 extern MemoryContext mosaic_tile_context(const Mosaic *mosaic);
 
-/* Says how full a page of ground is, reading it only if need be; fills the mask if FILL_MIXED. */
+/* Implements terrain_valid_cells(). */
 extern PageFill mosaic_valid_cells(Mosaic *mosaic, int32 number, PageMask *mask);
 
 #endif

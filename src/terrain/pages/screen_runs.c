@@ -8,10 +8,11 @@
 
 #include "miscadmin.h"
 
+#include "assertions.h"
 #include "server/spill/budget.h"
 #include "terrain/pages/screen_runs.h"
 
-/* In its page. */
+/* A run, in columns and rows that count from the corner of its page.  It includes "last". */
 typedef struct ScreenRun
 {
 	uint8 y;
@@ -19,10 +20,10 @@ typedef struct ScreenRun
 	uint8 last;
 } ScreenRun;
 
-/* Some runs of one screen in one page.  Only those that are used are stored. */
+/* Some runs of one screen in one page.  Only the first "count" runs are stored in the stash. */
 typedef struct ScreenRunBatch
 {
-	int64 next;
+	int64 next; /* where the page's next batch is, or NOWHERE */
 	double height;
 	CellBox bounds;
 	int32 count;
@@ -31,13 +32,17 @@ typedef struct ScreenRunBatch
 
 #define BATCH_HEADER_SIZE offsetof(ScreenRunBatch, runs)
 
-/* Where a page's chain starts, once the listing has ended. */
+/*
+ * During the listing, PageEntry.chain points to the page's newest batch.  Afterwards it points to
+ * one of these.
+ */
 typedef struct ScreenPage
 {
-	int64 batches;
-	float heights[PAGE_BLOCKS];
+	int64 batches;				/* where the newest batch is */
+	float heights[PAGE_BLOCKS]; /* no screen in the block is taller */
 } ScreenPage;
 
+/* Stores what lies in one page of the waiting runs, as a batch. */
 static void
 write_page(const ScreenRunWriter *writer, CellBox box)
 {
@@ -89,12 +94,14 @@ screen_runs_flush(ScreenRunWriter *writer)
 void
 screen_runs_add(ScreenRunWriter *writer, CellBox run)
 {
+	ASSERT(run.y1 == run.y0 + 1);
 	if (writer->count == MOST_WAITING_RUNS || page_start(run.y0) != page_start(writer->bounds.y0))
 		screen_runs_flush(writer);
 	writer->runs[writer->count++] = run;
 	writer->bounds = cells_enclose(writer->bounds, run);
 }
 
+/* Reads a batch without its runs, or returns false at the end of a chain. */
 static bool
 next_header(const Catalog *catalog, int64 position, ScreenRunBatch *batch)
 {
@@ -124,13 +131,17 @@ screen_runs_bound(const Catalog *catalog, int32 number, float peaks[PAGE_BLOCKS]
 {
 	ScreenPage page;
 
+	ASSERT(catalog->listing == NULL);
 	stash_read(catalog->stash, catalog->pages[number].chain, &page, sizeof(page));
 	for (int i = 0; i < PAGE_BLOCKS; i++)
 		if (page.heights[i] > 0)
 			peaks[i] = float_at_least((double) peaks[i] + page.heights[i]);
 }
 
-/* A void's NaN is never the greater. */
+/*
+ * Returns false if a float was rounded.  Over a void the sum is NaN, which leaves the cell as it
+ * is.
+ */
 static bool
 raise_run(ScreenRun run, double height, const ElevationPage *ground, ElevationPage *page)
 {
@@ -160,6 +171,7 @@ screen_runs_raise(const Catalog *catalog, int32 number, const ElevationPage *gro
 	ScreenRunBatch batch;
 	int64 at;
 
+	ASSERT(catalog->listing == NULL && ground->wide == page->wide);
 	stash_read(catalog->stash, catalog->pages[number].chain, &at, sizeof(at));
 	for (; next_header(catalog, at, &batch); at = batch.next)
 	{

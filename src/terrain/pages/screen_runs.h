@@ -2,9 +2,13 @@
  * screen_runs.h
  *		Screens as runs of cells, sorted into pages in the stash.
  *
- * A geometry is read once and leaves three bytes for each of its rows in each page.  So
- * any number fit, and a worker raises a page without PostGIS.  In their catalog, a
- * page's top is the greatest height of its screens.
+ * Screens come from a query in any order, while pages are made in a sweep's order, and often by a
+ * worker that has no PostGIS.  So each geometry is turned into cells once, beforehand.  A run is
+ * some neighbouring cells of one row of one page, and takes three bytes in the stash.  Any number
+ * of screens therefore fits.
+ *
+ * The screens' catalog has no tiles.  A page's chain leads to its runs instead, and its top is the
+ * greatest height of a screen above the ground.
  */
 #ifndef VIEWSHED_SCREEN_RUNS_H
 #define VIEWSHED_SCREEN_RUNS_H
@@ -13,30 +17,37 @@
 
 #define MOST_WAITING_RUNS 1024
 
+/* Collects the runs of one screen, so that those of a page can be stored together. */
 typedef struct ScreenRunWriter
 {
-	Catalog *catalog; /* still being listed */
-	const Region *region;
-	size_t memory;
-	double height;
+	/* The caller sets these fields, and zeroes the next two. */
+	Catalog *catalog;	  /* the screens', which is still being listed */
+	const Region *region; /* pages outside it are left out */
+	size_t memory;		  /* that the listing may take */
+	double height;		  /* of the screen in hand */
 
-	/* All in one row of pages, and of that height. */
+	/* The runs that wait to be stored, which all lie in one row of pages. */
 	int count;
 	CellBox bounds;
 	CellBox runs[MOST_WAITING_RUNS];
 } ScreenRunWriter;
 
-/* A run is one row high.  Flush before the height changes. */
+/* Adds a box of cells that is one row high.  It may cross several pages. */
 extern void screen_runs_add(ScreenRunWriter *writer, CellBox run);
+
+/* Stores the waiting runs.  Call this at the end of each screen, before the height changes. */
 extern void screen_runs_flush(ScreenRunWriter *writer);
 
-/* Ends the listing. */
+/* Ends the catalog's listing, after the last screen.  The functions below need that done. */
 extern void screen_runs_finish(Catalog *catalog);
 
-/* Raises bounds on the ground's blocks to bounds on its screens. */
+/* Turns upper bounds on the ground in a page's blocks into bounds on the tops of its screens. */
 extern void screen_runs_bound(const Catalog *catalog, int32 number, float peaks[PAGE_BLOCKS]);
 
-/* Raises cells to the ground plus their screens; false if that needs wide pages. */
+/*
+ * Raises each cell of "page" that has a screen to at least the ground plus the screen's height.
+ * Returns false if floats would round that, so that wide pages are needed.
+ */
 extern bool screen_runs_raise(const Catalog *catalog, int32 number, const ElevationPage *ground,
 							  ElevationPage *page);
 

@@ -56,6 +56,7 @@ has_index_on_expression(Oid table)
 	return found;
 }
 
+/* A spatial index on rasters is one on an expression, of the table or of one of its descendants. */
 static bool
 may_have_spatial_index(Oid table)
 {
@@ -86,7 +87,7 @@ open_relation(DemSource source, const char *name, const char *column)
 	source.summary = summary ? quote_identifier(summary) : NULL;
 	source.sift_summaries = summary && !may_have_spatial_index(source.relation.oid);
 
-	/* The hull is the expression that raster2pgsql -I indexes. */
+	/* The condition is on the convex hull, because that is what raster2pgsql -I indexes. */
 	column = quote_identifier(column);
 	source.query = area_query(postgis, &source.relation,
 							  summary ? psprintf("%s, %s", column, source.summary) : column,
@@ -128,6 +129,7 @@ source_check_band(const DemSource *source, const RasterHeader *tile)
 				errhint("Set band to the number, from 1, of the band that holds the elevations."));
 }
 
+/* Does here what the query's condition would do.  No areas at all stand for everywhere. */
 static bool
 overlaps_areas(const RasterHeader *tile, Areas areas)
 {
@@ -139,7 +141,7 @@ overlaps_areas(const RasterHeader *tile, Areas areas)
 	{
 		double(*area)[2] = areas.items[i].corners;
 
-		/* In single precision, as the query would compare them. */
+		/* Compare in single precision, as the && operator of PostGIS does. */
 		if ((float) hull[0][0] <= (float) area[1][0] && (float) hull[1][0] >= (float) area[0][0] &&
 			(float) hull[0][1] <= (float) area[1][1] && (float) hull[1][1] >= (float) area[0][1])
 			return true;
@@ -165,13 +167,14 @@ visit_tile(const TileScan *scan, struct varlena *datum, const bytea *summary)
 		(scan->source->sift_summaries && !overlaps_areas(&tile.header, scan->areas)))
 		return true;
 
-	/* The ground's band says nothing about a surface that has only one. */
+	/* The call's band is chosen for the ground, and does not apply to a surface with only one. */
 	tile.band = scan->source->is_surface && tile.header.bands == 1 ? 1 : scan->source->band;
 	if (scan->checks_band && tile.band > 1)
 		source_check_band(scan->source, &tile.header);
 	return scan->visit(&tile, scan->argument);
 }
 
+/* A row has the raster, and then the summary if the source has one. */
 static bool
 visit_row(TupleTableSlot *row, void *argument)
 {

@@ -1,6 +1,6 @@
 /*
  * srids.c
- *		Asking for a row of another SRID until there is none.
+ *		Asking for a row of yet another SRID until there is none, and keeping the answer.
  */
 #include "postgres.h"
 
@@ -15,11 +15,11 @@
 
 typedef struct KeptSrids
 {
-	StringInfoData state; /* under which they were found; its data is NULL in an unused slot */
+	StringInfoData state; /* what the rows depended on; its data is NULL in an unused slot */
 	List *srids;
 } KeptSrids;
 
-/* A relation has one slot, by its OID, and takes it over from any other. */
+/* The session's cache.  A relation's OID decides its slot, from which it pushes out any other. */
 static KeptSrids kept_srids[61];
 
 static KeptSrids *
@@ -28,7 +28,10 @@ slot_of(const DemRelation *relation)
 	return &kept_srids[relation->oid % lengthof(kept_srids)];
 }
 
-/* Returns false if a later query cannot be known to see the same rows. */
+/*
+ * Writes down all that the answer depends on.  Returns false if that cannot be done, so that the
+ * answer must not be kept.
+ */
 static bool
 describe_state(const SridColumn *column, StringInfo state)
 {
@@ -49,6 +52,7 @@ srids_recall(const SridColumn *column)
 	return list_copy(kept->srids);
 }
 
+/* The copies are made before the slot is touched, so running out of memory leaves it intact. */
 static void
 keep(const SridColumn *column, const StringInfoData *state, const List *srids)
 {
@@ -73,7 +77,10 @@ take_srid(TupleTableSlot *row, void *srid)
 	return false;
 }
 
-/* Tests the SRID in the summary first, which spares fetching the start of most tiles. */
+/*
+ * Adds a condition that passes over rows whose summary has a known SRID.  It comes first in the
+ * query, since it spares fetching the start of each such tile.
+ */
 static void
 test_summary(StringInfo sql, const char *summary, int32 srid)
 {
@@ -86,6 +93,7 @@ test_summary(StringInfo sql, const char *summary, int32 srid)
 					 summary, offsetof(SummaryHeader, srid) + 1, sizeof(srid), hex);
 }
 
+/* Returns an SRID that some row has and that is not known yet, or a null. */
 static NullableDatum
 find_another(const SridColumn *column, const List *known)
 {
@@ -117,6 +125,10 @@ srids_find(const SridColumn *column, List *known)
 	int settings = NewGUCNestLevel();
 	NullableDatum srid;
 
+	/*
+	 * By default the planner uses the constraints of partitions and children, but not of a plain
+	 * table.
+	 */
 	set_config_option("constraint_exclusion", "on", PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE,
 					  true, 0, false);
 	while (!(srid = find_another(column, known)).isnull)

@@ -1,6 +1,9 @@
 /*
  * survey.c
- *		Placing and recording tiles.
+ *		Placing each tile on the call's grid, and recording those in range.
+ *
+ * An index can be searched only in the coordinates that the tiles have.  So there is one query for
+ * each SRID in the relation, with the region transformed to it.
  */
 #include "postgres.h"
 
@@ -9,16 +12,16 @@
 #include "terrain/tiles/detoast.h"
 #include "terrain/tiles/survey.h"
 
-/* A tile this small is cheaper to decompress for each of its pages than to keep. */
+/* A tile of up to so many cells is cheaper to decompress again for each page than to keep. */
 #define SMALL_TILE_CELLS 4096
 
-/* The search for the tiles of one SRID, or of all. */
+/* The search for the tiles of one SRID, or for all tiles if the region has no limit. */
 typedef struct SridPass
 {
 	Survey *survey;
 	int32 srid;
 	Areas areas;
-	double longest_step; /* of the tiles on other grids */
+	double longest_step; /* the largest side of a cell among the tiles on other grids */
 } SridPass;
 
 static int64
@@ -30,7 +33,7 @@ distance_to_focus(const Survey *survey, CellBox box)
 	return dx + dy;
 }
 
-/* Duplicates of a tile may differ in the rounding of their corner. */
+/* Copies of one tile may differ in how their corner was rounded, so that breaks a tie. */
 static bool
 comes_before(const ReferenceTile *a, const ReferenceTile *b)
 {
@@ -48,7 +51,7 @@ consider_reference(ReferenceTile *best, ReferenceTile other)
 		*best = other;
 }
 
-/* The record has its place. */
+/* Completes the record of a tile whose boxes and grid are set, and appends it to the stash. */
 static void
 record_tile(Survey *survey, const SourceTile *source, Tile *tile)
 {
@@ -83,6 +86,10 @@ extend(Survey *survey, CellBox box)
 	survey_report_extent(survey);
 }
 
+/*
+ * Takes a tile of the call's grid as lying at "box", which is one of its places if longitudes
+ * wrap.
+ */
 static void
 take_copy(Survey *survey, const SourceTile *source, CellBox box)
 {
@@ -143,6 +150,10 @@ refuse_unplaceable(const Survey *survey, const RasterHeader *tile)
 			errhint("Set max_distance, so that it is out of range."));
 }
 
+/*
+ * Takes a tile that is not on the call's grid.  If it is in range, it is resampled or else
+ * refused.
+ */
 static void
 take_other_tile(const SridPass *pass, const SourceTile *source)
 {
@@ -170,7 +181,10 @@ take_other_tile(const SridPass *pass, const SourceTile *source)
 	record_tile(survey, source, &tile);
 }
 
-/* A tile without an SRID, or on a grid without one, is sought by its bare coordinates. */
+/*
+ * Returns the SRID whose pass finds a tile.  Nothing can be transformed to or from SRID 0, so then
+ * the tile is sought by the grid's own coordinates.
+ */
 static int32
 srid_to_seek(const Survey *survey, int32 srid)
 {
@@ -212,7 +226,10 @@ measure_step(const SourceTile *tile, void *argument)
 	return true;
 }
 
-/* Interpolation needs the cells next to those in range, whose size no query can know before. */
+/*
+ * Interpolation also needs the cells next to those in range, which may be in further tiles.  How
+ * large those cells are is not known beforehand, so a first scan measures them.
+ */
 static void
 widen_for_resampling(SridPass *pass)
 {
@@ -270,6 +287,8 @@ survey_final_grid(const Survey *survey, const int32 shift[2])
 		grid.place = first->place;
 	grid.origin_cell[0] = first->box.x0 + shift[0];
 	grid.origin_cell[1] = first->box.y0 + shift[1];
+
+	/* The first tile may lie across the seam, so move by whole turns to the focus's longitudes. */
 	if (grid.wrap && !cells_empty(first->box))
 	{
 		grid_to_world(&grid, survey->nearest.box.x0 + shift[0], survey->nearest.box.y0 + shift[1],

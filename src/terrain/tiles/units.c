@@ -16,19 +16,20 @@
 #include "server/messages.h"
 #include "terrain/tiles/units.h"
 
-/* Cells of a plane in metres are rarely this small, and cells in degrees rarely larger. */
+/* A cell is rarely smaller than this in metres, and rarely larger in degrees. */
 #define DEGREE_LIKE_CELL 0.1
 
 #define EARTH_REFRACTION (1.0 / 7)
 
-/* After so many, a session that makes ever new raster values has been told enough. */
+/* A session remembers at most so many DEMs.  After that, new raster values get no notice. */
 #define MOST_VALUES_TOLD 10000
 
+/* Adds the hint that says how to give this kind of DEM the SRID that "which" describes. */
 static int
 hint_at_srid(const DemSource *source, const char *which)
 {
 	const DemRelation *relation = &source->relation;
-	const char *schema = "''"; /* which finds a temporary table */
+	const char *schema = "''"; /* the empty name makes PostGIS find a temporary table */
 
 	if (source->value ||
 		(relation->kind != RELKIND_RELATION && relation->kind != RELKIND_PARTITIONED_TABLE))
@@ -49,7 +50,10 @@ looks_like_degrees(const Georeference *place)
 		   hypot(place->step[1][0], place->step[1][1]) < DEGREE_LIKE_CELL;
 }
 
-/* A relation is known by its OID, and a value by where it lies. */
+/*
+ * SRID 0 may well be meant, so its notice comes only once in a session for each DEM.  A relation
+ * is recognised by its OID, and a raster value by its place and size.
+ */
 static bool
 is_new_to_session(const DemSource *source, const RasterHeader *tile)
 {
@@ -79,9 +83,9 @@ explain_no_srid(const DemSource *source)
 	return hint_at_srid(source, "the SRID that its system has in spatial_ref_sys");
 }
 
-/* No z_factor settles this: it says nothing of x and y. */
+/* These messages come even if the call gives z_factor, since that says nothing of x and y. */
 static void
-doubt_plane(const DemSource *source, const RasterHeader *tile)
+check_without_srid(const DemSource *source, const RasterHeader *tile)
 {
 	if (looks_like_degrees(&tile->place))
 		report_once(source->relation.quoted_name, WARNING,
@@ -101,9 +105,12 @@ doubt_plane(const DemSource *source, const RasterHeader *tile)
 				explain_no_srid(source));
 }
 
-/* Of all its cells, only the first is sure not to be padding. */
+/*
+ * Warns if a tile's coordinates do not suit its SRID.  It tests the first cell, because any other
+ * may be padding that lies beyond the edge of the world.
+ */
 static void
-doubt_srid(const DemSource *source, const RasterHeader *tile, const Crs *crs)
+check_srid(const DemSource *source, const RasterHeader *tile, const Crs *crs)
 {
 	const Georeference *place = &tile->place;
 	double first[2];
@@ -126,9 +133,9 @@ double
 units_settle(const DemSource *source, const RasterHeader *tile, const Crs *crs, double z_factor)
 {
 	if (crs->srid == 0)
-		doubt_plane(source, tile);
+		check_without_srid(source, tile);
 	else
-		doubt_srid(source, tile, crs);
+		check_srid(source, tile, crs);
 	if (z_factor > 0)
 		return z_factor;
 	if (crs->facts.depths)

@@ -16,7 +16,9 @@
 #include "server/compat.h"
 #include "terrain/values/description.h"
 
+/* No elevation, offset or factor may be larger than this. */
 #define GREATEST 1e12
+
 #define JSON_SPACE " \t\r\n"
 
 typedef enum DescriptionKeyType
@@ -30,14 +32,15 @@ typedef enum DescriptionKeyType
 typedef struct DescriptionKey
 {
 	const char *name;
-	size_t field;
+	size_t field; /* its offset in TerrainDescription */
 	DescriptionKeyType type;
-	double least;
+	double least; /* the range of a number */
 	double most;
 } DescriptionKey;
 
 #define FIELD(name) #name, offsetof(TerrainDescription, name)
 
+/* The keys are written in this order.  The ground has to be the first. */
 static const DescriptionKey keys[] = {
 	{FIELD(ground), KEY_TEXT, 0, 0},
 	{FIELD(surface), KEY_TEXT, 0, 0},
@@ -147,6 +150,7 @@ description_read(const char *dem)
 	JsonbValue key;
 	JsonbValue value;
 
+	/* Anything that does not start as a JSON object with a key does is taken for a name. */
 	if (dem[0] != '{' || dem[1 + strspn(dem + 1, JSON_SPACE)] != '"')
 		return description_of_ground(dem);
 	error_context_stack = &context;
@@ -165,7 +169,7 @@ description_read(const char *dem)
 	return description;
 }
 
-/* Returns false if it is not set. */
+/* Appends the value of a field, with text quoted by "quote".  Returns false if it is not set. */
 static bool
 write_value(StringInfo text, DescriptionKeyType type, const void *field,
 			void (*quote)(StringInfo text, const char *value))
@@ -217,6 +221,8 @@ description_as_call(const TerrainDescription *description)
 
 	initStringInfo(&text);
 	initStringInfo(&value);
+
+	/* Band 1 is every call's default, so it would only clutter the hint. */
 	if (plain.band == 1)
 		plain.band = 0;
 	appendStringInfo(&text, "ST_Terrain(%s", quote_literal_cstr(plain.ground));

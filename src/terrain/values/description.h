@@ -2,15 +2,18 @@
  * description.h
  *		What a terrain is made of, and the text in which ST_Terrain says so.
  *
- * The text is a stored format: a JSON object with a key for each argument that is
- * set, as in {"ground": "public.dem", "sea_level": 0}.  Relations are named as in
- * SQL, and numbers have as many digits as tell them from any other float8.  Later
- * versions may add keys.  An unknown key is an error, never passed over.
+ * A terrain has many options, and a released function cannot gain an argument.  So ST_Terrain
+ * packs the options into one text, which every function takes in place of a table's name.
+ *
+ * Users may store that text, so its format is fixed: a JSON object with a key for each argument
+ * that is set, as in {"ground": "public.dem", "sea_level": 0}.  Relations are named as in SQL, and
+ * numbers have enough digits to give back the same float8.  Later versions may add keys.  An
+ * unknown key is an error, because passing over it would give the answer for another terrain.
  */
 #ifndef VIEWSHED_DESCRIPTION_H
 #define VIEWSHED_DESCRIPTION_H
 
-/* What is not set is NULL, NaN, 0 for the band, or false. */
+/* The arguments of ST_Terrain.  One that is not set is NULL, NaN or false, or 0 for the band. */
 typedef struct TerrainDescription
 {
 	const char *ground;
@@ -26,17 +29,22 @@ typedef struct TerrainDescription
 	const char *rast_column;
 } TerrainDescription;
 
-/* Nothing is set but the ground, which is NULL for a raster value. */
+/* Returns a description with nothing set but the ground, which is NULL for a raster value. */
 extern TerrainDescription description_of_ground(const char *ground);
 
-/* Reads a call's "dem": such a text, or else a relation's name. */
+/* Reads a call's "dem", which is either such a text or the name of a relation. */
 extern TerrainDescription description_read(const char *dem);
+
+/* Returns the text, as ST_Terrain does. */
 extern char *description_write(const TerrainDescription *description);
 
-/* The call of ST_Terrain that gives it, for a hint. */
+/* Returns the SQL of the ST_Terrain call that gives a description, for use in a hint. */
 extern char *description_as_call(const TerrainDescription *description);
 
-/* These raise an error if the key is unknown, of another type, or out of range. */
+/*
+ * These set a field by its name.  An unknown name, or a value of the wrong type or out of range,
+ * is an error.
+ */
 extern void description_set_number(TerrainDescription *description, const char *name, double value);
 extern void description_set_text(TerrainDescription *description, const char *name,
 								 const char *value);

@@ -7,6 +7,7 @@
 #include <float.h>
 #include <math.h>
 
+#include "assertions.h"
 #include "terrain/values/values.h"
 
 static inline double
@@ -14,7 +15,7 @@ scale(double stored, double factor, double offset)
 {
 	double value = stored * factor + offset;
 
-	/* In this order a NaN passes. */
+	/* Algorithms need values within the range of floats.  In this order a NaN stays a NaN. */
 	return LESSER(FLT_MAX, GREATER(-FLT_MAX, value));
 }
 
@@ -66,10 +67,12 @@ values_scale(const ValueRules *rules, ElevationPage *page)
 
 	if (!values_are_scaled(rules))
 		return;
+	ASSERT(page->wide);
 	for (int i = 0; i < PAGE_CELLS; i++)
 		page->storage[i] = scale(page->storage[i], factor, offset);
 }
 
+/* The loop is written out for each type of cell, so that the compiler can vectorise it. */
 #define LEVEL_CELLS(Cell)                                                                          \
 	{                                                                                              \
 		typedef Cell Value;                                                                        \
@@ -86,6 +89,7 @@ values_level(const ValueRules *rules, ElevationPage *page)
 {
 	if (!values_are_levelled(rules))
 		return;
+	ASSERT(rules->in_metres && rules->void_elevation >= rules->sea_level);
 	if (page->wide)
 		LEVEL_CELLS(double)
 	else
@@ -95,6 +99,8 @@ values_level(const ValueRules *rules, ElevationPage *page)
 void
 values_raise_blocks(CellBox box, float peak, float peaks[PAGE_BLOCKS])
 {
+	ASSERT(cells_empty(box) || (page_start(box.x0) == page_start(box.x1 - 1) &&
+								page_start(box.y0) == page_start(box.y1 - 1)));
 	for (int32 y = block_start(box.y0); y < box.y1; y += BLOCK_SIDE)
 		for (int32 x = block_start(box.x0); x < box.x1; x += BLOCK_SIDE)
 			peaks[block_in_page(x, y)] = Max(peaks[block_in_page(x, y)], peak);
