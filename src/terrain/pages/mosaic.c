@@ -6,9 +6,9 @@
  * the surface and the screens.  Only a page with something on it has a raised page of its own.
  * Elsewhere the ground's page serves as both.
  *
- * All pages are in one cache, and a page's number there is called its place.  The ground's pages
+ * All pages are in one cache, and a page's number there is called its slot.  The ground's pages
  * come first, numbered as in their catalog.  Then comes one page that stands for all those without
- * a tile, which is needed if voids are filled.  Then come the raised pages: first a place for each
+ * a tile, which is needed if voids are filled.  Then come the raised pages: first a slot for each
  * page of the surface's catalog, and then one for each of the screens', which is used only where
  * there is no surface.
  */
@@ -32,10 +32,10 @@ struct Mosaic
 {
 	Elevations ground; /* comes first, so that a pointer to it is one to the mosaic */
 	Elevations raised;
-	Catalog *catalog;  /* the ground's */
-	Catalog *surface;  /* or NULL */
-	Catalog *screens;  /* or NULL */
-	int32 place_count; /* in the cache */
+	Catalog *catalog; /* the ground's */
+	Catalog *surface; /* or NULL */
+	Catalog *screens; /* or NULL */
+	int32 slot_count; /* in the cache */
 	Spill *spill;
 	size_t memory;
 	bool keep_pages;
@@ -89,7 +89,7 @@ count_pages(const Catalog *catalog)
 	return catalog ? catalog->page_count : 0;
 }
 
-/* Does the same, but returns the place of the raised page, or NO_PAGE if nothing stands there. */
+/* Does the same, but returns the slot of the raised page, or NO_PAGE if nothing stands there. */
 static int32
 find_raised(Mosaic *mosaic, int32 x, int32 y)
 {
@@ -106,7 +106,7 @@ find_raised(Mosaic *mosaic, int32 x, int32 y)
 static void
 start_cache(Mosaic *mosaic)
 {
-	mosaic->cache = page_cache_create(mosaic->spill, mosaic->place_count,
+	mosaic->cache = page_cache_create(mosaic->spill, mosaic->slot_count,
 									  elevation_page_size(mosaic->wide), mosaic->memory);
 }
 
@@ -120,9 +120,9 @@ widen(Mosaic *mosaic)
 }
 
 static ElevationPage *
-add_page(Mosaic *mosaic, int32 place)
+add_page(Mosaic *mosaic, int32 slot)
 {
-	ElevationPage *page = page_cache_add(mosaic->cache, place);
+	ElevationPage *page = page_cache_add(mosaic->cache, slot);
 
 	page->wide = mosaic->wide;
 	return page;
@@ -142,21 +142,21 @@ ground_page(Elevations *self, int32 x, int32 y)
 {
 	Mosaic *mosaic = (Mosaic *) self;
 	int32 number = find_page(mosaic, x, y);
-	int32 place = number == NO_PAGE ? mosaic->catalog->page_count : number;
+	int32 slot = number == NO_PAGE ? mosaic->catalog->page_count : number;
 	ElevationPage *page;
 
 	if (ground_top(self, x, y) == -INFINITY)
 		return NULL;
-	if ((page = page_cache_get(mosaic->cache, place, false)) != NULL)
+	if ((page = page_cache_get(mosaic->cache, slot, false)) != NULL)
 		return page;
-	while (!dem_page_assemble(&mosaic->reader, mosaic->catalog, number,
-							  page = add_page(mosaic, place)))
+	while (
+		!dem_page_assemble(&mosaic->reader, mosaic->catalog, number, page = add_page(mosaic, slot)))
 		widen(mosaic);
 
 	/* Reading the page has made its top exact, and may have shown that it is all void. */
 	if (ground_top(self, x, y) > -INFINITY)
 		return page;
-	page_cache_drop(mosaic->cache, place);
+	page_cache_drop(mosaic->cache, slot);
 	return NULL;
 }
 
@@ -244,26 +244,26 @@ static const ElevationPage *
 raised_page(Elevations *self, int32 x, int32 y)
 {
 	Mosaic *mosaic = mosaic_of_raised(self);
-	int32 place = find_raised(mosaic, x, y);
+	int32 slot = find_raised(mosaic, x, y);
 	ElevationPage *page;
 
-	if (place == NO_PAGE)
+	if (slot == NO_PAGE)
 		return ground_page(self->ground, x, y);
 	if (raised_top(self, x, y) == -INFINITY)
 		return NULL;
-	if ((page = page_cache_get(mosaic->cache, place, false)) != NULL)
+	if ((page = page_cache_get(mosaic->cache, slot, false)) != NULL)
 		return page;
 	for (;; widen(mosaic))
 	{
 		/* The cache holds two pages at least, so the second does not push out the first. */
 		const ElevationPage *ground = ground_page(self->ground, x, y);
 
-		if (raise_page(mosaic, ground, page = add_page(mosaic, place)))
+		if (raise_page(mosaic, ground, page = add_page(mosaic, slot)))
 			break;
 	}
 	if (raised_top(self, x, y) > -INFINITY)
 		return page;
-	page_cache_drop(mosaic->cache, place);
+	page_cache_drop(mosaic->cache, slot);
 	return NULL;
 }
 
@@ -271,13 +271,13 @@ static void
 raised_peaks(Elevations *self, int32 x, int32 y, float peaks[PAGE_BLOCKS])
 {
 	Mosaic *mosaic = mosaic_of_raised(self);
-	int32 place = find_raised(mosaic, x, y);
+	int32 slot = find_raised(mosaic, x, y);
 	int32 surface = mosaic->last_surface;
 	float surface_peaks[PAGE_BLOCKS];
 
 	/* Use the page itself if it is at hand, or if nothing else can bound its surface. */
-	if (place != NO_PAGE && (page_cache_in_memory(mosaic->cache, place) ||
-							 (surface != NO_PAGE && !mosaic->surface->pages[surface].summarised)))
+	if (slot != NO_PAGE && (page_cache_in_memory(mosaic->cache, slot) ||
+							(surface != NO_PAGE && !mosaic->surface->pages[surface].summarised)))
 	{
 		copy_peaks(raised_page(self, x, y), -INFINITY, peaks);
 		return;
@@ -311,7 +311,7 @@ mosaic_read(Mosaic *mosaic, const Catalog *catalog, int32 number)
 void
 mosaic_release_all(Mosaic *mosaic)
 {
-	for (int32 i = 0; i < mosaic->place_count && !mosaic->keep_pages; i++)
+	for (int32 i = 0; i < mosaic->slot_count && !mosaic->keep_pages; i++)
 		page_cache_drop(mosaic->cache, i);
 }
 
@@ -349,8 +349,8 @@ mosaic_create(Catalog *const catalogs[CATALOG_COUNT], Spill *spill, size_t memor
 		.catalog = catalog,
 		.surface = catalogs[CATALOG_SURFACE],
 		.screens = catalogs[CATALOG_SCREENS],
-		.place_count = catalog->page_count + 1 + count_pages(catalogs[CATALOG_SURFACE]) +
-					   count_pages(catalogs[CATALOG_SCREENS]),
+		.slot_count = catalog->page_count + 1 + count_pages(catalogs[CATALOG_SURFACE]) +
+					  count_pages(catalogs[CATALOG_SCREENS]),
 		.spill = spill,
 		.memory = memory,
 		.keep_pages = keep_pages,
