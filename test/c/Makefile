@@ -13,6 +13,7 @@ OBJECTS_DIR = $(BUILD)/c-tests
 include $(TOP)/scripts/arithmetic.mk
 LANGUAGE_FLAGS = -std=gnu11 $(ARITHMETIC_FLAGS) -DVIEWSHED_ASSERTS -I$(TOP)/src
 WARNINGS = -Wall -Wextra -Wmissing-prototypes -Wdeclaration-after-statement -Wvla -Werror
+OPTIMISE = -O2 -g
 SANITIZE = -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 
 PRODUCT = $(wildcard $(TOP)/src/engine/*.c $(TOP)/src/engine/*/*.c $(TOP)/src/simd/*.c) \
@@ -34,12 +35,15 @@ brute_force: $(BUILD)/brute_force
 $(OBJECTS_DIR)/check: $(OBJECTS)
 	@$(CC) $(SANITIZE) -o $@ $^ -lm
 
+# The kernels are inlined throughout, and with sanitizers they would be most of the build.
+%avx2.o %avx512.o %portable.o: private OPTIMISE = -O1 -g1
+
 # The judge is not on trial, and sanitizers would make it most of the run.
 $(OBJECTS_DIR)/reference.o: private SANITIZE = -O3
 
 $(OBJECTS_DIR)/%.o: %.c $(MAKEFILES_USED)
 	@mkdir -p $(@D)
-	@$(CC) $(LANGUAGE_FLAGS) $(WARNINGS) -O2 -g $(SANITIZE) -MMD -MP -c -o $@ $<
+	@$(CC) $(LANGUAGE_FLAGS) $(WARNINGS) $(OPTIMISE) $(SANITIZE) -MMD -MP -c -o $@ $<
 
 # GCC builds the product, as it does in the library.  Clang builds the tests, because they have to
 # draw the same random numbers everywhere, and GCC's order of evaluating arguments varies.

@@ -3,12 +3,15 @@
 import os
 import re
 
+import pytest
+
 from calls import ALGORITHMS, OUTPUTS, digest, points
 
 SECONDS = int(os.environ.get("PGBENCH_SECONDS") or (60 if os.environ.get("CI") == "true" else 4))
 CLIENTS = 8
 
 
+@pytest.mark.long
 def test_eight_pgbench_clients(cluster, database, caller, tmp_path):
     caller.execute("CREATE TABLE dem AS TABLE hills; SELECT AddViewshedSummary('dem')")
     cases = [{"algorithm": algorithm} for algorithm in ALGORITHMS]

@@ -58,6 +58,7 @@ def interrupt_throughout(session, query, moments):
 
 @alone_and_with_workers
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.long
 def test_sweeps_interrupted_at_any_moment(caller, expected, algorithm, workers):
     cramp(caller, workers)
     caller.execute(digest("hills"))

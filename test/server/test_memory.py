@@ -51,6 +51,7 @@ def assert_no_leak(growth):
 HEIGHT = Sql("50 + i % 7")
 
 
+@pytest.mark.long
 def test_ten_thousand_calls(caller):
     caller.execute(f"CREATE TABLE small AS SELECT {flat_tile(0, 0, 40, 40)} AS rast")
     near = {"observer": points((9, 9)), "observer_height": HEIGHT, "max_distance": 100}
@@ -156,6 +157,7 @@ def test_empty_space_costs_no_memory(caller, algorithm):
 
 
 @pytest.mark.parametrize("output", ["tiles", "points", "sight_lines"])
+@pytest.mark.long
 def test_very_many_observers(caller, output):
     caller.execute("CREATE VIEW plane AS SELECT ST_SetSRID(rast, 0) FROM hills")
     observers = crowd(30_000).partition(";")[2]

@@ -126,6 +126,7 @@ def hectares(cells):
     return pytest.approx(len(cells) * GROUND_CELL**2 / 1e4, abs=0.51)
 
 
+@pytest.mark.long
 def test_best_sites(analyst):
     views = {site: seen_from(cell, 20, 2000) for site, cell in enumerate(SITES, 1)}
     expected, covered = [], set()

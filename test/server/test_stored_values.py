@@ -42,6 +42,7 @@ def with_hole(pixel_type, value, declared=False):
 
 @pytest.mark.parametrize("pixel_type, value", [
     ("i2", -32768), ("i2", 0), ("i2", 9999), ("f8", -500.1), ("f4", -3.402823e38)])
+@pytest.mark.long
 def test_undeclared_nodata_in_a_hidden_tile(caller, load, tmp_path, pixel_type, value):
     load(with_hole(pixel_type, value, True).write(tmp_path / "clean.tif"), "clean", *TILED)
     load(with_hole(pixel_type, value).write(tmp_path / "dem.tif"), "dem", *TILED)
