@@ -189,9 +189,9 @@ sweep_layer(const DacRecursion *recursion, int32_t layer)
 }
 
 /* Pushes the horizon of the layers from "first" to before "end".  At most nine calls deep. */
+/* NOLINTBEGIN(misc-no-recursion): each level halves the layers */
 static void
-sweep_layers(const DacRecursion *recursion, int32_t first,
-			 int32_t end) /* NOLINT(misc-no-recursion) */
+sweep_layers(const DacRecursion *recursion, int32_t first, int32_t end)
 {
 	PieceStack *stack = recursion->stack;
 	int32_t middle = first + (end - first) / 2;
@@ -213,6 +213,7 @@ sweep_layers(const DacRecursion *recursion, int32_t first,
 	scan_work(recursion->tile->scan, (int64_t) (stack->count - inner));
 	piece_stack_merge(stack, inner, outer);
 }
+/* NOLINTEND(misc-no-recursion) */
 
 void
 dac_tile_sweep(DacTile *tile, PieceStack *stack)
