@@ -27,8 +27,9 @@ FROM walls, unnest('{5, 7, 11, 16}'::integer[]) x,
 
 -- The approximate algorithm is exact too in a single row.
 SELECT never($$
-	SELECT algorithm, model, eye, x, height, expected <> (ST_Value(ST_Viewshed(dem, centre(1, 1), eye,
-		height, curvature => false, algorithm => algorithm, model => model), target) = 1) AS wrong
+	SELECT algorithm, model, eye, x, height,
+		expected <> (ST_Value(ST_Viewshed(dem, centre(1, 1), eye, height, curvature => false,
+			algorithm => algorithm, model => model), target) = 1) AS wrong
 	FROM targets, methods$$,
 	'a sweep sees a target only with more than 0.000001 m to spare');
 
@@ -55,8 +56,10 @@ SELECT never($$
 SELECT never($$
 	SELECT eye, x, height, expected <> visible AS wrong
 	FROM (SELECT * FROM targets WHERE x = 11) AS t, LATERAL (
-		SELECT DISTINCT visible FROM ST_Intervisibility(dem, ARRAY[ST_Observer(centre(1, 1), height => eye)],
-			array_fill(ST_Target(target, height => height), ARRAY[1000]), curvature => false)) AS pairs$$,
+		SELECT DISTINCT visible FROM ST_Intervisibility(dem,
+			ARRAY[ST_Observer(centre(1, 1), height => eye)],
+			array_fill(ST_Target(target, height => height), ARRAY[1000]),
+			curvature => false)) AS pairs$$,
 	'so do pairs');
 
 SELECT never($$
@@ -86,8 +89,8 @@ INSERT INTO own_cell VALUES
 	(2, 1, 90, 2), (2, -5, 5, 2), (2, -90, -1, 0), (2, 1, 89, NULL), (2, -10, -5, NULL);
 
 SELECT never($$
-	SELECT o, algorithm, height, visible,
-		height IS DISTINCT FROM required OR (visible = 1) <> (required IS NOT DISTINCT FROM 0) AS wrong
+	SELECT o, algorithm, height, visible, height IS DISTINCT FROM required
+		OR (visible = 1) <> (required IS NOT DISTINCT FROM 0) AS wrong
 	FROM own_cell o, algorithms, grid(3, 3, '50') dem,
 		ST_Value(ST_Viewshed(dem, centre(2, 2), eye, min_pitch => o.least, max_pitch => most,
 			algorithm => algorithm, output => 'height'), 2, 2) height,
