@@ -11,7 +11,7 @@
 /* Any result may keep two caches with an entry for each page. */
 #define PAGE_BOOKKEEPING (2 * PAGE_CACHE_ENTRY_SIZE)
 
-	double viewshed_max_cells = 1e11;
+double viewshed_max_cells = 1e11;
 
 Scene *
 scene_create(const SceneRequest *request)

@@ -21,7 +21,7 @@ typedef struct Progress
 {
 	bool enabled;
 	MemoryContext measured; /* what this context and its children hold counts as the memory */
-	MemoryContext exempt; /* a child that does not count, or NULL */
+	MemoryContext exempt;	/* a child that does not count, or NULL */
 	TimestampTz started;
 	TimestampTz last_notice;
 	Usage own;

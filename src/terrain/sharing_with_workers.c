@@ -3,7 +3,7 @@
  *		The layout of a terrain in shared memory.
  *
  * A SharedTerrain comes first, with a slot for each worker.  Then each catalog has its page
- *entries, followed by a copy of Catalog.decoded for the workers to start from.
+ * entries, followed by a copy of Catalog.decoded for the workers to start from.
  */
 #include "postgres.h"
 
