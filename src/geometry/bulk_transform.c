@@ -15,22 +15,20 @@
 /* Squares share a slot if they lie a multiple of so many apart. */
 #define SIDE_SLOTS 32
 
-#define LARGEST_BATCH 4096
-
-typedef struct Square
+typedef struct FittedSquare
 {
-	bool known;
-	bool holds;
-	double number[2];
+	bool known;		  /* the slot has been filled */
+	bool holds;		  /* the cubic is within the tolerance */
+	double number[2]; /* the column and row of the square */
 	Cubic cubic;
-} Square;
+} FittedSquare;
 
 struct BulkTransform
 {
 	Reprojection reprojection;
 	double per_side; /* squares for each unit; a power of two */
 	double tolerance;
-	Square squares[FLEXIBLE_ARRAY_MEMBER];
+	FittedSquare squares[FLEXIBLE_ARRAY_MEMBER];
 };
 
 BulkTransform *
@@ -38,10 +36,10 @@ bulk_transform_create(const Crs *from, const Grid *to)
 {
 	Reprojection reprojection =
 		reprojection_open(from->postgis, from->srid, to->srid, to->full_circle);
-	size_t slots = reprojection.changes_nothing ? 0 : SIDE_SLOTS * SIDE_SLOTS;
-	BulkTransform *transform = palloc0(offsetof(BulkTransform, squares) + slots * sizeof(Square));
-	double metres =
-		from->facts.unit * (from->facts.kind == CRS_GEOGRAPHIC ? from->facts.semi_major : 1);
+	size_t slots = reprojection_changes_nothing(&reprojection) ? 0 : SIDE_SLOTS * SIDE_SLOTS;
+	BulkTransform *transform =
+		palloc0(offsetof(BulkTransform, squares) + slots * sizeof(FittedSquare));
+	double metres = crs_unit_in_metres(from);
 
 	transform->reprojection = reprojection;
 	transform->per_side = exp2(round(log2(metres / SQUARE_METRES)));
@@ -56,7 +54,7 @@ look_up(BulkTransform *transform, double place[2])
 	double x = place[0] * transform->per_side;
 	double y = place[1] * transform->per_side;
 	double number[2] = {floor(x), floor(y)};
-	Square *square;
+	FittedSquare *square;
 
 	if (!(fabs(x) + fabs(y) < PG_INT32_MAX / 2.0))
 		return false;
@@ -66,10 +64,10 @@ look_up(BulkTransform *transform, double place[2])
 	{
 		double side = 1 / transform->per_side;
 
-		*square = (Square){true,
-						   false,
-						   {number[0], number[1]},
-						   cubic_over(number[0] * side, number[1] * side, side)};
+		*square = (FittedSquare){true,
+								 false,
+								 {number[0], number[1]},
+								 cubic_over(number[0] * side, number[1] * side, side)};
 		reprojection_apply(&transform->reprojection, square->cubic.places, CUBIC_PLACES);
 		square->holds = cubic_holds(&square->cubic, transform->tolerance);
 	}
@@ -81,25 +79,12 @@ look_up(BulkTransform *transform, double place[2])
 void
 bulk_transform_apply(BulkTransform *transform, double (*places)[2], size_t count)
 {
-	const Reprojection *reprojection = &transform->reprojection;
-	double circle = reprojection->full_circle;
-	size_t waiting = 0;
-
-	if (reprojection->changes_nothing)
+	if (reprojection_changes_nothing(&transform->reprojection))
 		return;
 	for (size_t i = 0; i < count; i++)
 	{
-		bool found = look_up(transform, places[i]);
-
 		CHECK_FOR_INTERRUPTS();
-		waiting += !found;
-		if (waiting > 0 && (found || waiting == LARGEST_BATCH || i + 1 == count))
-		{
-			reprojection_apply(reprojection, places + (i + !found - waiting), (int) waiting);
-			waiting = 0;
-		}
+		if (!look_up(transform, places[i]))
+			reprojection_apply(&transform->reprojection, &places[i], 1);
 	}
-	for (size_t i = 1; i < count && circle > 0; i++)
-		if (!isnan(places[i - 1][0]))
-			places[i][0] += circle * round((places[i - 1][0] - places[i][0]) / circle);
 }

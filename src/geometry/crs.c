@@ -1,60 +1,17 @@
 /*
  * crs.c
- *		Reading spatial_ref_sys, and turning places into longitudes and latitudes.
+ *		Making sense of a definition, and turning places into longitudes and latitudes.
  */
 #include "postgres.h"
 
 #include <math.h>
 
-#include "catalog/pg_type.h"
-#include "utils/builtins.h"
-
-#include "geometry/proj.h"
-#include "server/query.h"
+#include "assertions.h"
 #include "engine/common/metric.h"
 #include "geometry/crs.h"
 
 /* In radii from the central meridian.  The scale is 8% out there, and no such map goes so far. */
 #define WIDEST_TRANSVERSE 0.4
-
-typedef struct CrsRow
-{
-	MemoryContext context;
-	const char *wkt; /* NULL if there is no row */
-	const char *proj;
-	const char *code; /* such as EPSG:4326 */
-} CrsRow;
-
-typedef struct KnownCrs
-{
-	Oid geometry_type; /* changes if PostGIS is dropped and made again */
-	int32 srid;
-	CrsFacts facts;
-} KnownCrs;
-
-/* Each SRID has one place, which it takes from any other. */
-static KnownCrs known_systems[31];
-
-static const char *
-text_in(const TupleTableSlot *row, int column)
-{
-	return row->tts_isnull[column] ? "" : TextDatumGetCString(row->tts_values[column]);
-}
-
-static bool
-copy_row(TupleTableSlot *row, void *argument)
-{
-	CrsRow *copy = argument;
-	MemoryContext caller = MemoryContextSwitchTo(copy->context);
-
-	copy->wkt = text_in(row, 0);
-	copy->proj = text_in(row, 1);
-	copy->code = row->tts_isnull[2] || row->tts_isnull[3]
-					 ? ""
-					 : psprintf("%s:%d", text_in(row, 2), DatumGetInt32(row->tts_values[3]));
-	MemoryContextSwitchTo(caller);
-	return false;
-}
 
 /* PROJ transforms only between ellipsoids of about one size. */
 bool
@@ -63,52 +20,52 @@ crs_is_on_earth(const Crs *crs)
 	return fabs(crs->facts.semi_major / EARTH_SEMI_MAJOR - 1) < 0.004;
 }
 
-static Transformation
-to_degrees(const Crs *crs, const char *definition)
+/* "definition" is a text that PROJ takes for the system. */
+static void
+open_way_to_degrees(Crs *crs, const char *definition)
 {
 	double a = crs->facts.semi_major;
+	const char *degrees;
 
 	if (crs_is_on_earth(crs))
-		return (Transformation){crs->srid, WGS84_SRID, NULL, NULL};
+	{
+		crs->degrees_srid = WGS84_SRID;
+		crs->to_degrees = reprojection_open(crs->postgis, crs->srid, WGS84_SRID, 360);
+		return;
+	}
 
-	/* PROJ also compares the names of bodies, which it guesses alike only from two strings. */
-	if (!strstr(definition, "+proj=") && proj_spell_out(crs->postgis, definition, PROJ_STRING)[0])
-		definition = proj_spell_out(crs->postgis, definition, PROJ_STRING);
-	return (Transformation){
-		crs->srid, 0, definition,
-		psprintf("+proj=longlat +a=%.17g +b=%.17g +no_defs", a, a * (1 - crs->facts.flattening))};
-}
-
-static CrsRow
-read_row(Postgis *postgis, int32 srid)
-{
-	CrsRow row = {.context = CurrentMemoryContext};
-	ReadQuery query = {NULL, 1, {INT4OID}, {Int32GetDatum(srid)}};
-
-	query.sql = psprintf("SELECT srtext, proj4text, auth_name, auth_srid FROM %s.spatial_ref_sys "
-						 "WHERE srid OPERATOR(pg_catalog.=) $1",
-						 postgis->quoted_schema);
-	query_each_row(&query, copy_row, &row);
-	return row;
+	/* PROJ also compares the names of bodies, which it guesses alike only from two PROJ strings. */
+	if (!strstr(definition, "+proj=") && proj_spell_out(crs->postgis, definition, CRS_PROJ4TEXT)[0])
+		definition = proj_spell_out(crs->postgis, definition, CRS_PROJ4TEXT);
+	degrees =
+		psprintf("+proj=longlat +a=%.17g +b=%.17g +no_defs", a, a * (1 - crs->facts.flattening));
+	crs->to_degrees =
+		(Reprojection){proj_open_operation(crs->postgis, &(CrsDefinition){{"", "", definition}},
+										   &(CrsDefinition){{"", "", degrees}}),
+					   360, NULL};
+	if (crs->to_degrees.operation == NULL)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("PROJ finds no way from SRID %d to longitudes and latitudes", crs->srid),
+				errhint("Correct the SRID, or its definition in spatial_ref_sys."));
 }
 
 /*
- * Returns a text that PROJ takes for the system, or NULL.  A row that does not
- * spell it out may name it, in any of the places that ST_Transform tries.
+ * Fills in the facts, and returns a text that PROJ takes for the system, or NULL.  A row that does
+ * not spell the system out may name it, in any of the columns that ST_Transform tries.
  */
 static const char *
-read_definition(Postgis *postgis, const CrsRow *row, CrsFacts *facts)
+read_definition(Postgis *postgis, const CrsDefinition *row, CrsFacts *facts)
 {
-	const char *const names[] = {row->code, row->wkt, row->proj};
+	const char *proj4text = row->texts[CRS_PROJ4TEXT];
 
-	if (crs_text_read(row->wkt, row->proj, facts))
-		return row->proj[0] ? row->proj : row->wkt;
-	for (size_t i = 0; i < lengthof(names); i++)
+	if (crs_text_read(row->texts[CRS_SRTEXT], proj4text, facts))
+		return proj4text[0] ? proj4text : row->texts[CRS_SRTEXT];
+	for (int i = 0; i < CRS_NOTATIONS; i++)
 	{
-		const char *wkt = proj_spell_out(postgis, names[i], PROJ_WELL_KNOWN_TEXT);
+		const char *wkt = proj_spell_out(postgis, row->texts[i], CRS_SRTEXT);
 
 		if (wkt[0])
-			return crs_text_read(wkt, row->proj, facts) ? wkt : NULL;
+			return crs_text_read(wkt, proj4text, facts) ? wkt : NULL;
 	}
 	return NULL;
 }
@@ -116,33 +73,39 @@ read_definition(Postgis *postgis, const CrsRow *row, CrsFacts *facts)
 Crs
 crs_look_up(Postgis *postgis, int32 srid)
 {
-	KnownCrs *known = &known_systems[srid % lengthof(known_systems)];
-	Crs crs = {postgis, srid, PLANE_IN_METRES, {0}};
-	const char *definition = "";
+	Crs crs = {.postgis = postgis, .srid = srid, .facts = PLANE_IN_METRES};
+	const CrsDefinition *row;
+	const char *definition;
 
 	if (srid == 0)
 		return crs;
-	if (known->srid == srid && known->geometry_type == postgis->geometry_type)
-		crs.facts = known->facts;
-	else
-	{
-		CrsRow row = read_row(postgis, srid);
-
-		definition = row.wkt ? read_definition(postgis, &row, &crs.facts) : NULL;
-		if (definition == NULL)
-			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-					row.wkt ? errmsg("the DEM's SRID %d is neither geographic nor projected", srid)
-							: errmsg("the DEM's SRID %d is not in spatial_ref_sys", srid),
-					errhint("Define it in spatial_ref_sys, or correct it with UpdateRasterSRID."));
-		if (crs_is_on_earth(&crs) && strcmp(row.code, psprintf("EPSG:%d", srid)) == 0)
-			*known = (KnownCrs){postgis->geometry_type, srid, crs.facts};
-	}
+	row = spatial_ref_sys_find(postgis, srid);
+	definition = row ? read_definition(postgis, row, &crs.facts) : NULL;
+	if (definition == NULL)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				row ? errmsg("the DEM's SRID %d is neither geographic nor projected", srid)
+					: errmsg("the DEM's SRID %d is not in spatial_ref_sys", srid),
+				errhint("Define it in spatial_ref_sys, or correct it with UpdateRasterSRID."));
 	if (crs.facts.kind == CRS_PROJECTED)
-	{
-		crs.to_degrees = to_degrees(&crs, definition);
-		postgis_prepare_transform(postgis, &crs.to_degrees);
-	}
+		open_way_to_degrees(&crs, definition);
 	return crs;
+}
+
+Crs
+crs_describe(Postgis *postgis, int32 srid)
+{
+	Crs crs = {.postgis = postgis, .srid = srid};
+	const CrsDefinition *row = srid == 0 ? NULL : spatial_ref_sys_find(postgis, srid);
+
+	if (row == NULL || read_definition(postgis, row, &crs.facts) == NULL)
+		crs.facts = PLANE_IN_METRES;
+	return crs;
+}
+
+double
+crs_unit_in_metres(const Crs *crs)
+{
+	return crs->facts.unit * (crs->facts.kind == CRS_GEOGRAPHIC ? crs->facts.semi_major : 1);
 }
 
 double
@@ -157,7 +120,8 @@ crs_to_radians(const Crs *crs, double (*places)[2], int count)
 	bool projected = crs->facts.kind == CRS_PROJECTED;
 	double unit = projected ? RADIANS_IN_A_DEGREE : crs->facts.unit;
 
-	if (projected && postgis_transform(crs->postgis, &crs->to_degrees, places, count))
+	ASSERT(!projected || crs->to_degrees.operation != NULL);
+	if (projected && reprojection_apply(&crs->to_degrees, places, count))
 		return false;
 	for (int i = 0; i < count; i++)
 	{

@@ -48,16 +48,16 @@ Crs
 datum_keep_own(const Crs *crs)
 {
 	Crs own = *crs;
-	int32 srid = crs->to_degrees.to_srid != 0 ? base_srid(crs) : 0;
+	int32 srid = crs->degrees_srid != 0 ? base_srid(crs) : 0;
 	CrsFacts base = crs_look_up(crs->postgis, srid).facts;
 
 	if (base.kind == CRS_GEOGRAPHIC && base.unit == RADIANS_IN_A_DEGREE &&
-		srid != crs->to_degrees.to_srid)
+		srid != crs->degrees_srid)
 	{
 		own.facts.semi_major = base.semi_major;
 		own.facts.flattening = base.flattening;
-		own.to_degrees.to_srid = srid;
-		postgis_prepare_transform(crs->postgis, &own.to_degrees);
+		own.degrees_srid = srid;
+		own.to_degrees = reprojection_open(crs->postgis, crs->srid, srid, 360);
 	}
 	return own;
 }

@@ -2,7 +2,7 @@
  * distances.c
  *		Measuring the ground around an observer.
  *
- * PostGIS turns a few dozen places into longitudes and latitudes.  The nearest
+ * PROJ turns a few dozen places into longitudes and latitudes.  The nearest
  * four give the scale and the direction of north; the rest bend the metric.
  */
 #include "postgres.h"
@@ -61,7 +61,7 @@ static LocalFrame
 frame_at(const Crs *crs, const double radians[2])
 {
 	/* A datum shift has moved the places onto WGS 84; a sphere's angles pass unchanged. */
-	bool shifted = crs->to_degrees.to_srid == WGS84_SRID && crs->facts.flattening > 0;
+	bool shifted = crs->degrees_srid == WGS84_SRID && crs->facts.flattening > 0;
 	double flattening = shifted ? EARTH_FLATTENING : crs->facts.flattening;
 	LocalFrame frame = {{shifted ? EARTH_SEMI_MAJOR : crs->facts.semi_major, flattening},
 						flattening * (2 - flattening),

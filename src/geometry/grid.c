@@ -7,6 +7,7 @@
 #include <math.h>
 
 #include "geometry/grid.h"
+#include "geometry/longitudes.h"
 
 /* Tiles from different files differ by the rounding of their georeference. */
 #define STEP_TOLERANCE 1e-6		 /* relative */
@@ -93,8 +94,7 @@ grid_from_world_near(const Grid *grid, const double world[2], double column, dou
 	double near[2];
 
 	grid_to_world(grid, column, 0, near);
-	if (grid->full_circle > 0 && fabs(near[0] - world[0]) > grid->full_circle / 2)
-		turned[0] += grid->full_circle * round((near[0] - world[0]) / grid->full_circle);
+	turned[0] += longitude_shift(world[0], near[0], grid->full_circle);
 	grid_from_world(grid, turned, xy);
 }
 
@@ -153,7 +153,6 @@ grid_fit(const Grid *grid, const RasterHeader *tile)
 CellBox
 grid_wrap_towards(const Grid *grid, CellBox box, int32 column)
 {
-	double away = column + 0.5 - (box.x0 + box.x1) / 2.0;
-
-	return grid->wrap ? cells_shift(box, grid->wrap * (int32) rint(away / grid->wrap), 0) : box;
+	return cells_shift(
+		box, (int32) longitude_shift((box.x0 + box.x1) / 2.0, column + 0.5, grid->wrap), 0);
 }

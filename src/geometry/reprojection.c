@@ -1,181 +1,82 @@
 /*
  * reprojection.c
- *		Transforming what can be, and bounding the result.
+ *		Setting up the way between two SRIDs, once in each call.
  */
 #include "postgres.h"
 
 #include <math.h>
 
-#include "miscadmin.h"
+#include "utils/memutils.h"
 
 #include "geometry/reprojection.h"
 
-/* An outline is curved between its places, by far less than this share of its size. */
-#define BULGE 0.01
+typedef struct SridPair
+{
+	int32 from;
+	int32 to;
+	ProjOperation *operation;
+	const char *failure;
+} SridPair;
 
-/* More boxes than this are transformed as one. */
-#define MOST_BOXES 16
+static SridPair *
+open_pair(Postgis *postgis, int32 from, int32 to)
+{
+	const CrsDefinition *source = spatial_ref_sys_find(postgis, from);
+	const CrsDefinition *target = spatial_ref_sys_find(postgis, to);
+	SridPair *pair = palloc(sizeof(SridPair));
+
+	*pair = (SridPair){from, to, NULL, NULL};
+	if (source == NULL || target == NULL)
+		pair->failure = psprintf("SRID %d is not in spatial_ref_sys", source ? to : from);
+	else
+	{
+		pair->operation = proj_open_operation(postgis, source, target);
+		if (pair->operation == NULL)
+			pair->failure = psprintf("PROJ finds no way from SRID %d to SRID %d", from, to);
+	}
+	return pair;
+}
+
+Reprojection
+reprojection_try(Postgis *postgis, int32 from, int32 to, double full_circle)
+{
+	MemoryContext caller;
+	ListCell *cell;
+	SridPair *pair;
+
+	if (from == to || from == 0 || to == 0)
+		return (Reprojection){NULL, full_circle, NULL};
+	foreach (cell, postgis->srid_pairs)
+	{
+		pair = lfirst(cell);
+		if (pair->from == from && pair->to == to)
+			return (Reprojection){pair->operation, full_circle, pair->failure};
+	}
+	caller = MemoryContextSwitchTo(GetMemoryChunkContext(postgis));
+	pair = open_pair(postgis, from, to);
+	postgis->srid_pairs = lappend(postgis->srid_pairs, pair);
+	MemoryContextSwitchTo(caller);
+	return (Reprojection){pair->operation, full_circle, pair->failure};
+}
 
 Reprojection
 reprojection_open(Postgis *postgis, int32 from, int32 to, double full_circle)
 {
-	Reprojection reprojection = {
-		postgis, {from, to, NULL, NULL}, from == to || from == 0 || to == 0, full_circle};
+	Reprojection reprojection = reprojection_try(postgis, from, to, full_circle);
 
-	if (!reprojection.changes_nothing)
-		postgis_prepare_transform(postgis, &reprojection.transformation);
+	if (reprojection.failure)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg_internal("%s", reprojection.failure),
+				errhint("Correct the SRID, or its definition in spatial_ref_sys."));
 	return reprojection;
 }
 
-void
-reprojection_apply(const Reprojection *reprojection, double (*places)[2], int count)
+const char *
+reprojection_apply(const Reprojection *reprojection, double (*places)[2], size_t count)
 {
-	const Transformation *transformation = &reprojection->transformation;
-	char *failure;
-
-	if (reprojection->changes_nothing || count == 0)
-		return;
-	failure = postgis_transform(reprojection->postgis, transformation, places, count);
-	for (int i = 0; i < count; i++)
-	{
-		/* PostGIS does not say which place it could not transform. */
-		char *own = failure
-						? postgis_transform(reprojection->postgis, transformation, &places[i], 1)
-						: NULL;
-
-		CHECK_FOR_INTERRUPTS();
-		if (own || !isfinite(places[i][0] + places[i][1]))
-			places[i][0] = places[i][1] = NAN;
-		if (own)
-			pfree(own);
-	}
-	if (failure)
-		pfree(failure);
-}
-
-int
-reprojection_outline(const Reprojection *reprojection, const Grid *grid, const double box[2][2],
-					 double places[OUTLINE_PLACES][2])
-{
-	int per_side = reprojection->changes_nothing ? 1 : OUTLINE_PLACES / 4;
-	double circle = reprojection->changes_nothing ? 0 : reprojection->full_circle;
-	int count = 0;
-
-	for (int i = 0; i < 4 * per_side; i++)
-	{
-		int side = i / per_side;
-		int along = side % 2;
-		int from = side / 2;
-		double xy[2];
-
-		xy[along] =
-			box[from][along] + (box[!from][along] - box[from][along]) * (i % per_side) / per_side;
-		xy[!along] = box[along ^ from][!along];
-		grid_to_world(grid, xy[0], xy[1], places[i]);
-	}
-	reprojection_apply(reprojection, places, 4 * per_side);
-	for (int i = 0; i < 4 * per_side; i++)
-	{
-		if (isnan(places[i][0]))
-			continue;
-		if (circle > 0 && count > 0)
-			places[i][0] += circle * round((places[count - 1][0] - places[i][0]) / circle);
-		memmove(places[count++], places[i], sizeof(places[i]));
-	}
-	return count;
-}
-
-Area
-area_around(double (*places)[2], int count)
-{
-	Area area = {{{INFINITY, INFINITY}, {-INFINITY, -INFINITY}}};
-
-	for (int i = 0; i < count; i++)
-		for (int axis = 0; axis < 2; axis++)
-		{
-			area.corners[0][axis] = fmin(area.corners[0][axis], places[i][axis]);
-			area.corners[1][axis] = fmax(area.corners[1][axis], places[i][axis]);
-		}
-	return area;
-}
-
-void
-areas_add_turns(Areas *areas, Area area, double full_circle)
-{
-	int turns = full_circle > 0;
-	double own = turns ? round((area.corners[0][0] + area.corners[1][0]) / 2 / full_circle) : 0;
-
-	for (int turn = -turns; turn <= turns; turn++)
-	{
-		Area *copy = &areas->items[areas->count++];
-
-		*copy = area;
-		for (int corner = 0; corner < 2; corner++)
-			copy->corners[corner][0] += (turn - own) * full_circle;
-	}
-}
-
-/* Returns false if the outline says too little of what is within it. */
-static bool
-add_box(const Reprojection *reprojection, const Grid *grid, const double box[2][2], Areas *areas)
-{
-	double places[OUTLINE_PLACES][2];
-	int count = reprojection_outline(reprojection, grid, box, places);
-	Area area = area_around(places, count);
-	double circle = reprojection->full_circle;
-
-	if (count == 0)
-	{
-		grid_to_world(grid, (box[0][0] + box[1][0]) / 2, (box[0][1] + box[1][1]) / 2, places[0]);
-		reprojection_apply(reprojection, places, 1);
-		return isnan(places[0][0]);
-	}
-	for (int axis = 0; axis < 2 && !reprojection->changes_nothing; axis++)
-	{
-		double bulge = (area.corners[1][axis] - area.corners[0][axis]) * BULGE;
-
-		area.corners[0][axis] -= bulge;
-		area.corners[1][axis] += bulge;
-	}
-
-	/* What spans so many longitudes may hold a pole. */
-	if (circle > 0 && !reprojection->changes_nothing &&
-		area.corners[1][0] - area.corners[0][0] >= circle / 2)
-		area = (Area){{{-circle, area.corners[0][1] < 0 ? -circle : area.corners[0][1]},
-					   {circle, area.corners[1][1] > 0 ? circle : area.corners[1][1]}}};
-	areas_add_turns(areas, area, circle);
-	return reprojection->changes_nothing || count == OUTLINE_PLACES;
-}
-
-bool
-reprojection_of_region(const Reprojection *reprojection, const Grid *grid, const Region *region,
-					   Areas *areas)
-{
-	bool as_one = region->count > MOST_BOXES && !reprojection->changes_nothing;
-	int count = as_one ? 1 : region->count;
-	bool bounded = !region_is_everything(region);
-
-	*areas = (Areas){0, palloc(sizeof(Area) * 3 * count)};
-	for (int i = 0; i < count && bounded; i++)
-	{
-		CellBox box = as_one ? region->bounds : region->boxes[i];
-
-		bounded = add_box(reprojection, grid,
-						  (const double[2][2]){{box.x0, box.y0}, {box.x1, box.y1}}, areas);
-	}
-	if (!bounded)
-		*areas = EVERYWHERE;
-	return !bounded || areas->count > 0;
-}
-
-bool
-reprojection_of_area(const Reprojection *reprojection, Area area, Areas *areas)
-{
-	static const Grid world = {.place = {{0, 0}, {{1, 0}, {0, 1}}}};
-
-	*areas = (Areas){0, palloc(sizeof(Area) * 3)};
-	if (add_box(reprojection, &world, area.corners, areas))
-		return areas->count > 0;
-	*areas = EVERYWHERE;
-	return true;
+	if (reprojection->operation)
+		return proj_transform(reprojection->operation, places, count);
+	for (size_t i = 0; i < count && reprojection->failure; i++)
+		places[i][0] = places[i][1] = NAN;
+	return reprojection->failure;
 }

@@ -1,48 +1,40 @@
 /*
  * reprojection.h
- *		Places and boxes from one SRID in another, where not every place has a counterpart.
+ *		Transforming places from one SRID to another.  All of the extension does so through this.
+ *
+ * Not every place has a counterpart in every system: a UTM zone has none for the far side of the
+ * equator.  That is seldom a reason to fail a call, so such a place becomes NaN, and the caller
+ * decides what it means.
  */
 #ifndef VIEWSHED_REPROJECTION_H
 #define VIEWSHED_REPROJECTION_H
 
-#include "geometry/crs.h"
-#include "geometry/region.h"
+#include "geometry/proj.h"
 
+/* It may be copied, and lasts as long as the Postgis that it was opened with. */
 typedef struct Reprojection
 {
-	Postgis *postgis;
-	Transformation transformation;
-	bool changes_nothing;
-	double full_circle; /* of longitude where the places arrive, or 0 */
+	ProjOperation *operation; /* NULL if coordinates stay as they are */
+	double full_circle;		  /* of longitude where the places arrive; 0 if not geographic */
+	const char *failure;	  /* why no place at all can be transformed, or NULL */
 } Reprojection;
 
-/* From or to SRID 0, coordinates stay as they are. */
+/*
+ * Between equal SRIDs, and from or to SRID 0, coordinates stay as they are, and "postgis" may be
+ * NULL.  If an SRID is unknown or PROJ finds no way, the first function sets "failure" and the
+ * second raises an error.
+ */
+extern Reprojection reprojection_try(Postgis *postgis, int32 from, int32 to, double full_circle);
 extern Reprojection reprojection_open(Postgis *postgis, int32 from, int32 to, double full_circle);
 
-/* A place that cannot be transformed becomes NaN. */
-extern void reprojection_apply(const Reprojection *reprojection, double (*places)[2], int count);
+static inline bool
+reprojection_changes_nothing(const Reprojection *reprojection)
+{
+	return reprojection->operation == NULL && reprojection->failure == NULL;
+}
 
-#define OUTLINE_PLACES 64
-
-/*
- * The places around a box of a grid, less those that cannot be transformed, and with no jump
- * in longitude.  Returns how many there are.
- */
-extern int reprojection_outline(const Reprojection *reprojection, const Grid *grid,
-								const double box[2][2], double places[OUTLINE_PLACES][2]);
-
-/*
- * Rectangles that overlap whatever lies in a region or in an area, at any turn around the
- * planet.  False if no part of it has a place in the other system.
- */
-extern bool reprojection_of_region(const Reprojection *reprojection, const Grid *grid,
-								   const Region *region, Areas *areas);
-extern bool reprojection_of_area(const Reprojection *reprojection, Area area, Areas *areas);
-
-/* The least rectangle around some places. */
-extern Area area_around(double (*places)[2], int count);
-
-/* Adds a rectangle, and with a full circle two copies: so that all usual longitudes are met. */
-extern void areas_add_turns(Areas *areas, Area area, double full_circle);
+/* Returns NULL, or else why some places became NaN.  That text lasts until the next call. */
+extern const char *reprojection_apply(const Reprojection *reprojection, double (*places)[2],
+									  size_t count);
 
 #endif

@@ -131,6 +131,24 @@ sort_crossings(int32_t *crossings, size_t count)
 	}
 }
 
+CellBox
+polygon_box(const Edge *edges, size_t count)
+{
+	CellBox box = {0};
+
+	for (size_t i = 0; i < 2 * count; i++)
+	{
+		const double *vertex = i % 2 ? edges[i / 2].to : edges[i / 2].from;
+		int32_t x = first_centre_from(vertex[0]);
+		int32_t y = first_centre_from(vertex[1]);
+
+		box = i == 0 ? (CellBox){x, y, x, y}
+					 : (CellBox){LESSER(box.x0, x), LESSER(box.y0, y), GREATER(box.x1, x),
+								 GREATER(box.y1, y)};
+	}
+	return box;
+}
+
 PolygonWalk
 polygon_walk(Edge *edges, size_t count, int32_t *crossings, CellBox clip)
 {

@@ -67,6 +67,9 @@ typedef struct PolygonWalk
 	size_t next_crossing;
 } PolygonWalk;
 
+/* The least box that holds every cell whose centre can be in the polygon with these edges. */
+extern CellBox polygon_box(const Edge *edges, size_t count);
+
 /* Takes the edges of all its rings, which it reorders and turns, and room for as many crossings. */
 extern PolygonWalk polygon_walk(Edge *edges, size_t count, int32_t *crossings, CellBox clip);
 

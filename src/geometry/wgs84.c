@@ -17,21 +17,20 @@ globe_require(const Crs *crs, const char *owner, const char *hint)
 				errmsg("the sun's position needs an SRID on Earth, and %s has SRID %d", owner,
 					   crs->srid),
 				errhint("%s", hint));
-	if (crs->srid != WGS84_SRID)
-		postgis_prepare_transform(crs->postgis,
-								  &(Transformation){crs->srid, WGS84_SRID, NULL, NULL});
 }
 
 bool
 globe_locate(const Crs *crs, double place[2])
 {
+	Reprojection to_wgs84 = reprojection_open(crs->postgis, crs->srid, WGS84_SRID, 360);
+
 	if (!isfinite(place[0]) || !isfinite(place[1]))
 		return false;
+
+	/* PROJ refuses a longitude that is several turns out. */
 	if (crs->facts.kind == CRS_GEOGRAPHIC)
 		place[0] = remainder(place[0], crs_full_circle(crs));
-	if (crs->srid != WGS84_SRID &&
-		postgis_transform(crs->postgis, &(Transformation){crs->srid, WGS84_SRID, NULL, NULL},
-						  (double(*)[2]) place, 1))
+	if (reprojection_apply(&to_wgs84, (double(*)[2]) place, 1))
 		return false;
 	place[0] *= RADIANS_IN_A_DEGREE;
 	place[1] *= RADIANS_IN_A_DEGREE;

@@ -9,44 +9,53 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
-#include "server/compat.h"
-#include "geometry/shape_cells.h"
+#include "assertions.h"
+#include "geometry/shape_reader.h"
 #include "scene/footprints.h"
-
-/* So many points are transformed at a time. */
-#define BATCH 64
+#include "server/compat.h"
 
 /* A polygon is scanned so many rows at a time, which may hold no cell to be interrupted at. */
 #define ROWS_AT_ONCE 1024
 
-typedef struct Tracer
+/* A WARNING gives the ids of so many targets. */
+#define NAMED_TARGETS 5
+
+/* The placing of all the observers, or all the targets, of a call. */
+typedef struct SitePlacer
 {
+	ShapeScope scope;
 	Terrain *terrain;
 	const Sites *sites;
 	SpotSink *sink;
-	Transformation transformation; /* between equal SRIDs if there is none */
-	int32 given_srid;
-	CellBox extent; /* of the DEM; empty until needed */
+	MemoryContext context;
+	CellBox extent; /* of the DEM; empty until it is needed */
 
-	int waiting; /* points */
-	Site points[BATCH];
-} Tracer;
+	/* For the SRID of the site in hand. */
+	int32 srid;
+	Reprojection to_grid;
+	ShapeReader *shapes; /* NULL until there is a line or polygon */
 
-/* One pass over a site that is more than a point. */
-typedef struct Trace
+	int32 lost_targets; /* how many could not be transformed */
+	StringInfoData lost_ids;
+} SitePlacer;
+
+/* One pass over the cells of a site that is more than a point. */
+typedef struct FootprintPass
 {
-	Tracer *tracer;
+	SitePlacer *placer;
 	const Site *site;
-	double (*vertices)[2]; /* all of its paths', in grid coordinates */
-	CellBox clip;
 	bool counts_only;
-	int64 limit;
+	int64 most_cells; /* the pass ends early if it goes beyond either limit */
+	int64 most_rows;
+
 	int64 cells;
+	int64 empty_rows;	 /* of polygons, that were scanned without finding a cell */
+	const char *failure; /* why the site cannot be transformed, or NULL */
 
 	/* A line may have many vertices in one cell, so the last spot waits for the next. */
 	double last[2];
 	double last_z;
-} Trace;
+} FootprintPass;
 
 void
 footprints_locate(const Terrain *terrain, const double world[2], int32 near_column, int32 cell[2])
@@ -75,304 +84,265 @@ footprints_locate(const Terrain *terrain, const double world[2], int32 near_colu
 }
 
 static void
-prepare_for_srid(Tracer *tracer, const Site *site)
+turn_to_srid(SitePlacer *placer, const Site *site)
 {
-	int32 srid = tracer->terrain->grid.srid;
+	const Sites *sites = placer->sites;
+	const Grid *grid = &placer->terrain->grid;
 
-	if (site->srid != 0 && srid == 0)
+	if (site->srid != 0 && grid->srid == 0)
 		ereport(
 			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 			errmsg("%s has SRID %d, but the DEM has none",
-				   tracer->sites->array ? sites_name(tracer->sites, site->id) : tracer->sites->noun,
-				   site->srid),
+				   sites->array ? sites_name(sites, site->id) : sites->noun, site->srid),
 			errhint(
 				"Give the DEM its SRID with UpdateRasterSRID or ST_SetSRID, or pass a point in SRID 0."));
-	tracer->given_srid = site->srid;
-	tracer->transformation = (Transformation){site->srid ? site->srid : srid, srid, NULL, NULL};
-	if (tracer->transformation.from_srid != srid)
-		postgis_prepare_transform(tracer->sites->postgis, &tracer->transformation);
+	placer->srid = site->srid;
+	placer->to_grid = reprojection_try(sites->postgis, site->srid, grid->srid, grid->full_circle);
+	if (placer->shapes)
+		shape_reader_destroy(placer->shapes);
+	placer->shapes = NULL;
 }
 
-/* Returns NULL, or why the places stay as they are. */
-static const char *
-transform(const Tracer *tracer, double (*places)[2], int count)
-{
-	if (tracer->transformation.from_srid == tracer->transformation.to_srid)
-		return NULL;
-	return postgis_transform(tracer->sites->postgis, &tracer->transformation, places, count);
-}
-
+/*
+ * Deals with a site that cannot be transformed.  One such row does not fail a whole array, and gets
+ * a spot that is nowhere.  Observers there are reported with the others that have no ground.
+ */
 static void
-require_transformed(const Tracer *tracer, const Site *site, const char *failure)
+pass_on_lost(SitePlacer *placer, const Site *site, const char *reason)
 {
-	if (failure)
+	if (placer->sites->array == NULL)
 		ereport(
 			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 			errmsg("%s at (%.12g, %.12g) cannot be transformed from SRID %d to the DEM's SRID %d",
-				   sites_name(tracer->sites, site->id), site->first.xy[0], site->first.xy[1],
-				   tracer->transformation.from_srid, tracer->transformation.to_srid),
-			errdetail_internal("%s", failure),
+				   sites_name(placer->sites, site->id), site->first.xy[0], site->first.xy[1],
+				   site->srid, placer->terrain->grid.srid),
+			errdetail_internal("%s.", reason),
 			errhint(
 				"Check the point's SRID, and that its coordinates are not swapped: x (longitude) comes first."));
+	if (placer->sites->role == SITE_TARGET && ++placer->lost_targets <= NAMED_TARGETS)
+		appendStringInfo(&placer->lost_ids, "%s%lld", placer->lost_targets > 1 ? ", " : "",
+						 (long long) site->id);
+	placer->sink->accept(placer->sink, site, &(Spot){{NAN, NAN}, site->first.z});
 }
 
+/* This comes for every call in a statement, because each leaves out rows of its own. */
 static void
-pass_on_points(Tracer *tracer)
+warn_of_lost_targets(const SitePlacer *placer)
 {
-	double world[BATCH][2];
-	bool failed;
-
-	for (int i = 0; i < tracer->waiting; i++)
-		memcpy(world[i], tracer->points[i].first.xy, sizeof(world[i]));
-	failed = tracer->waiting > 0 && transform(tracer, world, tracer->waiting);
-	for (int i = 0; i < tracer->waiting; i++)
-	{
-		const Site *site = &tracer->points[i];
-
-		/* PostGIS does not say which point it could not transform. */
-		const char *failure = failed ? transform(tracer, &world[i], 1) : NULL;
-		Spot spot = {{failure ? NAN : world[i][0], failure ? NAN : world[i][1]}, site->first.z};
-
-		/* One row from the far side of the planet does not fail a whole table. */
-		if (tracer->sites->array == NULL)
-			require_transformed(tracer, site, failure);
-		tracer->sink->accept(tracer->sink, site, &spot);
-	}
-	tracer->waiting = 0;
+	if (placer->lost_targets > 0)
+		ereport(
+			WARNING,
+			errmsg_plural(
+				"%d target is left out, as it cannot be transformed to the DEM's SRID: id %s%s",
+				"%d targets are left out, as they cannot be transformed to the DEM's SRID: ids %s%s",
+				placer->lost_targets, placer->lost_targets, placer->lost_ids.data,
+				placer->lost_targets > NAMED_TARGETS ? ", ..." : ""),
+			errhint(
+				"Check that the SRID is in spatial_ref_sys, and that x (longitude) comes first."));
 }
 
 static void
-to_grid(const Trace *trace, double (*places)[2], int count)
+pass_on_point(SitePlacer *placer, const Site *site)
 {
-	const Terrain *terrain = trace->tracer->terrain;
+	Spot spot = {{site->first.xy[0], site->first.xy[1]}, site->first.z};
+	const char *failure = reprojection_apply(&placer->to_grid, &spot.world, 1);
 
-	require_transformed(trace->tracer, trace->site, transform(trace->tracer, places, count));
-	for (int i = 0; i < count; i++)
-		grid_from_world_near(&terrain->grid, places[i], terrain->focus_column, places[i]);
+	if (failure)
+		pass_on_lost(placer, site, failure);
+	else
+		placer->sink->accept(placer->sink, site, &spot);
 }
 
-static void
-load_vertices(Trace *trace)
+static bool
+is_beyond_limits(const FootprintPass *pass)
 {
-	WkbWalk walk = wkb_walk(trace->site->wkb, trace->site->wkb_size);
-	size_t count = 0;
-	WkbPath path;
-
-	/* No vertex is smaller in WKB. */
-	trace->vertices = palloc(trace->site->wkb_size);
-	while (wkb_next_path(&walk, &path))
-		for (uint32 i = 0; i < path.count; i++)
-			memcpy(trace->vertices[count++], wkb_vertex(&path, i).xy, sizeof(trace->vertices[0]));
-	for (size_t done = 0; done < count; done += BATCH)
-	{
-		CHECK_FOR_INTERRUPTS();
-		to_grid(trace, trace->vertices + done, (int) Min(count - done, BATCH));
-	}
+	return pass->cells > pass->most_cells || pass->empty_rows > pass->most_rows;
 }
 
 static void
-pass_on_last(const Trace *trace)
+pass_on_last(const FootprintPass *pass)
 {
-	Spot spot = {.z = trace->last_z};
+	Spot spot = {.z = pass->last_z};
 
-	grid_to_world(&trace->tracer->terrain->grid, trace->last[0], trace->last[1], spot.world);
-	if (!trace->counts_only)
-		trace->tracer->sink->accept(trace->tracer->sink, trace->site, &spot);
+	if (pass->counts_only)
+		return;
+	grid_to_world(&pass->placer->terrain->grid, pass->last[0], pass->last[1], spot.world);
+	pass->placer->sink->accept(pass->placer->sink, pass->site, &spot);
 }
 
 static void
-stand_at(Trace *trace, const double xy[2], double z)
+stand_at(FootprintPass *pass, const double xy[2], double z)
 {
 	CHECK_FOR_INTERRUPTS();
-	if (trace->cells > 0 && cell_holding(xy[0]) == cell_holding(trace->last[0]) &&
-		cell_holding(xy[1]) == cell_holding(trace->last[1]))
+	if (pass->cells > 0 && cell_holding(xy[0]) == cell_holding(pass->last[0]) &&
+		cell_holding(xy[1]) == cell_holding(pass->last[1]))
 	{
-		trace->last_z = Max(trace->last_z, z);
+		pass->last_z = Max(pass->last_z, z);
 		return;
 	}
-	if (trace->cells++ > 0)
-		pass_on_last(trace);
-	memcpy(trace->last, xy, sizeof(trace->last));
-	trace->last_z = z;
+	if (pass->cells++ > 0)
+		pass_on_last(pass);
+	memcpy(pass->last, xy, sizeof(pass->last));
+	pass->last_z = z;
 }
 
-static Edge
-edge_between(const double from[2], const double to[2])
+static bool
+is_same_place(const double a[2], const double b[2])
 {
-	return (Edge){{from[0], from[1]}, {to[0], to[1]}};
+	return a[0] == b[0] && a[1] == b[1];
 }
 
+/* Also serves for a point in a collection, which is a line that ends where it starts. */
 static void
-trace_line(Trace *trace, const WkbPath *path, double (*vertices)[2])
+stand_on_line(FootprintPass *pass, const ShapeCopy *line, CellBox clip)
 {
-	int64 before = trace->cells;
+	int64 before = pass->cells;
 
-	for (uint32 i = 1; i < path->count && trace->cells <= trace->limit; i++)
+	for (size_t i = 0; i < line->count && !is_beyond_limits(pass); i++)
 	{
-		EdgeWalk walk = edge_walk(edge_between(vertices[i - 1], vertices[i]), trace->clip);
-		double from_z = wkb_vertex(path, i - 1).z;
-		double to_z = wkb_vertex(path, i).z;
+		EdgeWalk walk = edge_walk(line->edges[i], clip);
 		double xy[2];
 		double share;
 
 		/* A repeated vertex on a cell's edge does not enter the cell beyond. */
-		if (vertices[i - 1][0] == vertices[i][0] && vertices[i - 1][1] == vertices[i][1])
+		if (is_same_place(line->edges[i].from, line->edges[i].to))
 			continue;
-		while (trace->cells <= trace->limit && edge_next_cell(&walk, xy, &share))
-			stand_at(trace, xy, from_z + share * (to_z - from_z));
+		while (!is_beyond_limits(pass) && edge_next_cell(&walk, xy, &share))
+			stand_at(pass, xy, line->z[i][0] + share * (line->z[i][1] - line->z[i][0]));
 	}
-	if (trace->cells == before && vertices[0][0] == vertices[path->count - 1][0] &&
-		vertices[0][1] == vertices[path->count - 1][1])
-		stand_at(trace, vertices[0], wkb_vertex(path, 0).z);
+	if (pass->cells == before &&
+		is_same_place(line->edges[0].from, line->edges[line->count - 1].to))
+		stand_at(pass, line->edges[0].from, line->z[0][0]);
 }
 
-/* For a polygon that holds no cell's centre. */
-static void
-stand_on_surface(Trace *trace, const WkbPath *rings, int ring_count)
-{
-	Postgis *postgis = trace->tracer->sites->postgis;
-	StringInfoData wkb;
-	WkbReader reader;
-	WkbPoint point;
-
-	initStringInfo(&wkb);
-	postgis_start_wkb(&wkb, WKB_POLYGON, 0);
-	postgis_append_count(&wkb, ring_count);
-	for (const WkbPath *ring = rings; ring < rings + ring_count; ring++)
-	{
-		postgis_append_count(&wkb, ring->count);
-		for (uint32 i = 0; i < ring->count; i++)
-			appendBinaryStringInfo(&wkb, (const char *) wkb_vertex(ring, i).xy, sizeof(point.xy));
-	}
-	reader = postgis_open_wkb(postgis,
-							  OidFunctionCall1(find_function(postgis->schema, "st_pointonsurface",
-															 1, &postgis->geometry_type),
-											   postgis_from_wkb(postgis, &wkb)));
-	point = postgis_next_point(&reader);
-	if (isnan(point.xy[0]))
-		point = wkb_vertex(rings, 0);
-	to_grid(trace, &point.xy, 1);
-	stand_at(trace, point.xy, wkb_vertex(rings, 0).z);
-}
-
-/* Returns whether any centre is inside. */
+/* Returns whether the polygon holds the centre of any cell. */
 static bool
-scan_polygon(Trace *trace, Edge *edges, size_t count, CellBox box, double z)
+stand_on_polygon(FootprintPass *pass, const ShapeCopy *polygon, CellBox clip, double z)
 {
-	int32 *crossings = palloc(count * sizeof(int32));
+	CellBox box = cells_intersect(polygon_box(polygon->edges, polygon->count), clip);
+	int32 *crossings = palloc_extended(polygon->count * sizeof(int32), MCXT_ALLOC_HUGE);
 	bool any = false;
 
-	for (int32 y = box.y0; y < box.y1 && trace->cells <= trace->limit; y += ROWS_AT_ONCE)
+	for (int32 y = box.y0; y < box.y1 && !cells_empty(box) && !is_beyond_limits(pass);
+		 y += ROWS_AT_ONCE)
 	{
-		PolygonWalk walk = polygon_walk(
-			edges, count, crossings, (CellBox){box.x0, y, box.x1, Min(y + ROWS_AT_ONCE, box.y1)});
+		CellBox rows = {box.x0, y, box.x1, Min(y + ROWS_AT_ONCE, box.y1)};
+		PolygonWalk walk = polygon_walk(polygon->edges, polygon->count, crossings, rows);
+		int64 before = pass->cells;
 		CellBox run;
 
 		CHECK_FOR_INTERRUPTS();
-		while (trace->cells <= trace->limit && polygon_next_run(&walk, &run))
-			for (int32 x = run.x0; x < run.x1 && trace->cells <= trace->limit; x++)
+		while (!is_beyond_limits(pass) && polygon_next_run(&walk, &run))
+			for (int32 x = run.x0; x < run.x1 && !is_beyond_limits(pass); x++)
 			{
-				stand_at(trace, (double[2]){x + 0.5, run.y0 + 0.5}, z);
+				stand_at(pass, (double[2]){x + 0.5, run.y0 + 0.5}, z);
 				any = true;
 			}
+		pass->empty_rows += Max(rows.y1 - rows.y0 - (pass->cells - before), 0);
 	}
 	pfree(crossings);
 	return any;
 }
 
+/* Counts a site's cells, and unless the pass only counts, hands them to the sink. */
 static void
-trace_polygon(Trace *trace, const WkbPath *rings, int ring_count, double (*vertices)[2],
-			  size_t count)
+run_pass(FootprintPass *pass)
 {
-	Edge *edges = MemoryContextAllocHuge(CurrentMemoryContext, count * sizeof(Edge));
-	Edge *edge = edges;
-	CellBox box = {0};
+	ShapeReader *shapes = pass->placer->shapes;
+	const ShapePart *part;
 
-	for (const WkbPath *ring = rings; ring < rings + ring_count; vertices += ring->count, ring++)
-		for (uint32 i = 0; i < ring->count; i++)
-		{
-			*edge++ = edge_between(vertices[i], vertices[(i + 1) % ring->count]);
-			box = cells_enclose(
-				box, cells_square(cell_holding(vertices[i][0]), cell_holding(vertices[i][1]), 1));
-		}
-	if (!scan_polygon(trace, edges, count, cells_intersect(box, trace->clip),
-					  wkb_vertex(rings, 0).z))
-		stand_on_surface(trace, rings, ring_count);
-	pfree(edges);
-}
-
-/* Counts the cells until they pass the limit, and unless it only counts, passes them on. */
-static void
-trace_paths(Trace *trace)
-{
-	WkbWalk walk = wkb_walk(trace->site->wkb, trace->site->wkb_size);
-	double(*vertices)[2] = trace->vertices;
-	int capacity = 1;
-	WkbPath *paths = palloc(capacity * sizeof(WkbPath));
-	WkbPath next;
-
-	trace->cells = 0;
-	for (bool more = wkb_next_path(&walk, &next); more && trace->cells <= trace->limit;)
+	pass->cells = pass->empty_rows = 0;
+	pass->failure = NULL;
+	shape_reader_start(shapes, pass->site->wkb, pass->site->wkb_size);
+	while (!is_beyond_limits(pass) && (part = shape_reader_next(shapes)) != NULL)
 	{
-		size_t vertex_count = 0;
-		int count = 0;
+		bool has_centre = false;
+		double xy[2];
 
-		do
-		{
-			if (count == capacity)
-				paths = repalloc(paths, (capacity *= 2) * sizeof(WkbPath));
-			paths[count++] = next;
-			vertex_count += next.count;
-			more = wkb_next_path(&walk, &next);
-		} while (more && next.kind == PATH_HOLE);
-		if (paths[0].kind == PATH_SHELL)
-			trace_polygon(trace, paths, count, vertices, vertex_count);
-		else
-			trace_line(trace, paths, vertices);
-		vertices += vertex_count;
+		pass->failure = part->failure;
+		if (pass->failure)
+			return;
+		for (int i = 0; i < part->copy_count; i++)
+			if (part->kind == PATH_SHELL)
+				has_centre |= stand_on_polygon(pass, &part->copies[i], part->clip, part->z);
+			else
+				stand_on_line(pass, &part->copies[i], part->clip);
+		if (part->kind == PATH_SHELL && !has_centre && shape_reader_inner_point(shapes, xy))
+			stand_at(pass, xy, part->z);
 	}
-	if (trace->cells == 0)
-		stand_at(trace, trace->vertices[0], trace->site->first.z);
-	pass_on_last(trace);
+	if (pass->cells > 0)
+		pass_on_last(pass);
 }
 
 static NEVER_RETURNS void
-refuse_large(const Trace *trace)
+refuse_large(const FootprintPass *pass)
 {
-	const Sites *sites = trace->tracer->sites;
+	const char *name = sites_name(pass->placer->sites, pass->site->id);
 
 	ereport(
 		ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
-		errmsg("%s stands on more than %lld cells", sites_name(sites, trace->site->id),
-			   (long long) trace->limit),
+		pass->cells > pass->most_cells
+			? errmsg("%s stands on more than %lld cells", name, (long long) pass->most_cells)
+			: errmsg("%s spans more than %lld rows of cells", name, (long long) pass->most_rows),
 		errdetail("That is the limit for one line or polygon."),
 		errhint(
 			"Use a sample of its points, such as ST_GeneratePoints gives for a polygon and ST_LineInterpolatePoints for a line, or a coarser DEM."));
 }
 
-static void
-pass_on_shape(Tracer *tracer, const Site *site)
+/* Finding the DEM's extent takes a pass over its table, so it waits until a site is large. */
+static CellBox
+extent_of_dem(ShapeScope *scope)
 {
-	Trace trace = {.tracer = tracer, .site = site, .clip = WHOLE_GRID, .counts_only = true};
-	bool needs_tiles = isnan(site->elevation) && tracer->sites->z != OBSERVER_Z_ELEVATION &&
-					   isnan(tracer->terrain->void_elevation);
+	SitePlacer *placer = (SitePlacer *) scope;
 
-	trace.limit = tracer->sites->role == SITE_OBSERVER ? MOST_OBSERVER_CELLS : MOST_TARGET_CELLS;
-	load_vertices(&trace);
-	trace_paths(&trace);
+	if (cells_empty(placer->extent))
+		placer->extent = terrain_whole_extent(placer->terrain);
+	return placer->extent;
+}
 
-	/* Finding the DEM's extent takes a pass over its table, so it waits for a large site. */
-	if (trace.cells > MOST_OBSERVER_CELLS && needs_tiles)
+static void
+pass_on_shape(SitePlacer *placer, const Site *site)
+{
+	const Terrain *terrain = placer->terrain;
+	int64 limit = placer->sites->role == SITE_OBSERVER ? MOST_OBSERVER_CELLS : MOST_TARGET_CELLS;
+	FootprintPass pass = {.placer = placer, .site = site, .counts_only = true};
+
+	/* A site that has nothing to stand on beyond the DEM may be cut to the DEM. */
+	bool needs_tiles = isnan(site->elevation) && placer->sites->z != OBSERVER_Z_ELEVATION &&
+					   isnan(terrain->void_elevation);
+
+	if (placer->shapes == NULL)
 	{
-		if (cells_empty(tracer->extent))
-			tracer->extent = terrain_whole_extent(tracer->terrain);
-		trace.clip = tracer->extent;
-		trace_paths(&trace);
+		MemoryContext caller = MemoryContextSwitchTo(placer->context);
+
+		placer->shapes = shape_reader_create(placer->sites->postgis, site->srid, &terrain->grid,
+											 &placer->scope, false);
+		MemoryContextSwitchTo(caller);
 	}
-	if (trace.cells > trace.limit)
-		refuse_large(&trace);
-	trace.counts_only = false;
-	trace_paths(&trace);
+	placer->scope =
+		(ShapeScope){WHOLE_GRID, terrain->focus_column, needs_tiles ? extent_of_dem : NULL};
+	pass.most_cells = needs_tiles ? MOST_OBSERVER_CELLS : limit;
+	pass.most_rows = needs_tiles ? MOST_OBSERVER_CELLS : MOST_TARGET_CELLS;
+	run_pass(&pass);
+	if (needs_tiles && (pass.failure || is_beyond_limits(&pass)))
+	{
+		placer->scope.cells = extent_of_dem(&placer->scope);
+		pass.most_cells = limit;
+		pass.most_rows = PG_INT64_MAX;
+		run_pass(&pass);
+	}
+	if (is_beyond_limits(&pass))
+		refuse_large(&pass);
+	if (pass.failure)
+		pass_on_lost(placer, site, pass.failure);
+	else if (pass.cells == 0)
+		pass_on_point(placer, site);
+	else
+	{
+		pass.counts_only = false;
+		run_pass(&pass);
+		ASSERT(pass.failure == NULL && !is_beyond_limits(&pass));
+	}
 }
 
 void
@@ -380,26 +350,32 @@ footprints_each(Terrain *terrain, const Sites *sites, SpotSink *sink)
 {
 	MemoryContext scratch =
 		AllocSetContextCreate(CurrentMemoryContext, "viewshed footprint", ALLOCSET_DEFAULT_SIZES);
-	Tracer tracer = {.terrain = terrain, .sites = sites, .sink = sink, .given_srid = -1};
+	SitePlacer placer = {.terrain = terrain,
+						 .sites = sites,
+						 .sink = sink,
+						 .context = CurrentMemoryContext,
+						 .srid = -1};
 	SiteReader *reader = sites_open(sites);
 	Site site;
 
+	initStringInfo(&placer.lost_ids);
 	while (sites_next(reader, &site))
 	{
-		MemoryContext caller = MemoryContextSwitchTo(scratch);
-
-		if (!site.is_point || site.srid != tracer.given_srid || tracer.waiting == BATCH)
-			pass_on_points(&tracer);
-		if (site.srid != tracer.given_srid)
-			prepare_for_srid(&tracer, &site);
-		if (site.is_point)
-			tracer.points[tracer.waiting++] = site;
+		MemoryContextSwitchTo(scratch);
+		if (site.srid != placer.srid)
+			turn_to_srid(&placer, &site);
+		if (placer.to_grid.failure)
+			pass_on_lost(&placer, &site, placer.to_grid.failure);
+		else if (site.is_point)
+			pass_on_point(&placer, &site);
 		else
-			pass_on_shape(&tracer, &site);
-		MemoryContextSwitchTo(caller);
+			pass_on_shape(&placer, &site);
+		MemoryContextSwitchTo(placer.context);
 		MemoryContextReset(scratch);
 	}
-	pass_on_points(&tracer);
+	warn_of_lost_targets(&placer);
+	if (placer.shapes)
+		shape_reader_destroy(placer.shapes);
 	sites_close(reader);
 	MemoryContextDelete(scratch);
 }

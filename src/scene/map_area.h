@@ -10,24 +10,21 @@
 
 typedef struct AreaPolygon
 {
-	size_t first_edge;
+	Edge *edges; /* of all its rings, in grid coordinates */
 	size_t edge_count;
-	CellBox box; /* holds the cells whose centres are in it */
+	CellBox box; /* its cells lie in this box, outside which the edges mean nothing */
 } AreaPolygon;
 
 typedef struct MapArea
 {
-	Datum geometry; /* valid, as PostGIS needs it to choose the grid; cells come from the paths */
-	WkbWalk paths;
+	Datum geometry; /* made valid, which PostGIS needs when the call's grid is chosen */
+	bytea *wkb;		/* the geometry as it was given, from which the cells come */
 	int32 srid;
-	size_t polygon_count;
-	size_t edge_count;
 
-	/* Set by area_place(). */
-	AreaPolygon *polygons;
-	Edge *edges;
-	int32 *crossings;
-	CellBox box;
+	/* These are set by area_place(). */
+	List *polygons;	   /* of AreaPolygon */
+	int32 *crossings;  /* room for polygon_walk() to work on any of them */
+	CellBox box;	   /* holds all the area's cells */
 	double cell_count; /* roughly */
 } MapArea;
 

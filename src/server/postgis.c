@@ -14,7 +14,6 @@
 #include "catalog/pg_type.h"
 #include "utils/builtins.h"
 #include "utils/fmgroids.h"
-#include "utils/guc.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
 #include "utils/syscache.h"
@@ -73,7 +72,7 @@ find_type(Oid schema, const char *name)
 Postgis *
 postgis_find(void)
 {
-	Postgis *postgis = palloc(sizeof(Postgis));
+	Postgis *postgis = palloc0(sizeof(Postgis));
 	Oid function;
 	Oid parameter;
 	bool variable_length;
@@ -232,72 +231,30 @@ postgis_ring_intersects(Postgis *postgis, int32 srid, double (*corners)[2], int 
 										 postgis_from_wkb(postgis, &wkb), geometry));
 }
 
-static Datum
-call_transform(Postgis *postgis, const Transformation *transformation, Datum geometry)
-{
-	const Oid by_srid[] = {postgis->geometry_type, INT4OID};
-	const Oid by_text[] = {postgis->geometry_type, TEXTOID, TEXTOID, INT4OID};
-	Datum srid = Int32GetDatum(transformation->to_srid);
-
-	if (transformation->from_definition == NULL)
-		return OidFunctionCall2(find_function(postgis->schema, "st_transform", 2, by_srid),
-								geometry, srid);
-	return OidFunctionCall4(
-		find_function(postgis->schema, "postgis_transform_geometry", 4, by_text), geometry,
-		CStringGetTextDatum(transformation->from_definition),
-		CStringGetTextDatum(transformation->to_definition), srid);
-}
-
 void
-postgis_prepare_transform(Postgis *postgis, const Transformation *transformation)
-{
-	int settings = NewGUCNestLevel();
-
-	/* PostGIS reads spatial_ref_sys with a query whose operators are unqualified. */
-	set_config_option("search_path", "pg_catalog, pg_temp", PGC_USERSET, PGC_S_SESSION,
-					  GUC_ACTION_SAVE, true, 0, false);
-	call_transform(postgis, transformation,
-				   postgis_multipoint(postgis, transformation->from_srid, NULL, 0));
-	AtEOXact_GUC(true, settings);
-}
-
-char *
-postgis_transform(Postgis *postgis, const Transformation *transformation, double (*places)[2],
-				  int count)
+postgis_point_on_surface(Postgis *postgis, const WkbPath *rings, size_t ring_count,
+						 double (*vertices)[2], double xy[2])
 {
 	MemoryContext caller = enter_scratch();
-	MemoryContext scratch = CurrentMemoryContext;
-	Datum points = postgis_multipoint(postgis, transformation->from_srid, places, count);
-	volatile Datum transformed = 0;
-	char *volatile failure = NULL;
+	Oid function = find_function(postgis->schema, "st_pointonsurface", 1, &postgis->geometry_type);
+	StringInfoData wkb;
+	WkbReader reader;
+	WkbPoint point;
 
-	/* No subtransaction: parallel mode forbids one, and once prepared this is only arithmetic. */
-	PG_TRY();
+	initStringInfo(&wkb);
+	postgis_start_wkb(&wkb, WKB_POLYGON, 0);
+	postgis_append_count(&wkb, ring_count);
+	for (const WkbPath *ring = rings; ring < rings + ring_count; ring++)
 	{
-		transformed = call_transform(postgis, transformation, points);
+		postgis_append_count(&wkb, ring->count);
+		for (uint32 i = 0; i < ring->count; i++, vertices++)
+			appendBinaryStringInfo(&wkb, (const char *) *vertices, sizeof(*vertices));
 	}
-	PG_CATCH();
-	{
-		if (geterrcode() != ERRCODE_INTERNAL_ERROR)
-			PG_RE_THROW();
-		MemoryContextSwitchTo(scratch);
-		failure = MemoryContextStrdup(caller, CopyErrorData()->message);
-		FlushErrorState();
-	}
-	PG_END_TRY();
-	if (failure == NULL)
-	{
-		WkbReader reader = postgis_open_wkb(postgis, transformed);
-
-		for (int i = 0; i < count; i++)
-		{
-			WkbPoint point = postgis_next_point(&reader);
-
-			memcpy(places[i], point.xy, sizeof(point.xy));
-		}
-	}
+	reader = postgis_open_wkb(postgis, OidFunctionCall1(function, postgis_from_wkb(postgis, &wkb)));
+	point = postgis_next_point(&reader);
+	if (!isnan(point.xy[0]))
+		memcpy(xy, point.xy, sizeof(point.xy));
 	leave_scratch(caller);
-	return failure;
 }
 
 static Oid

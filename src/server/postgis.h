@@ -10,9 +10,11 @@
 
 #include "fmgr.h"
 #include "lib/stringinfo.h"
+#include "nodes/pg_list.h"
 
 #include "formats/wkb.h"
 
+/* Each call finds its own, so nothing in it can outlive a change of the database. */
 typedef struct Postgis
 {
 	Oid schema;
@@ -21,6 +23,10 @@ typedef struct Postgis
 	Oid raster_type;
 	FmgrInfo geometry_from_wkb;
 	FmgrInfo geometry_to_wkb;
+
+	/* What the call has looked up so far, in the memory context of this struct. */
+	List *srid_rows;  /* see spatial_ref_sys.c */
+	List *srid_pairs; /* see reprojection.c */
 } Postgis;
 
 extern Oid extension_schema(const char *extension);
@@ -45,21 +51,12 @@ extern bool postgis_bounds(Postgis *postgis, Datum geometry, int32 *srid, double
 extern bool postgis_ring_intersects(Postgis *postgis, int32 srid, double (*corners)[2], int count,
 									Datum geometry);
 
-/* Between two SRIDs or, if the definitions are set, between those. */
-typedef struct Transformation
-{
-	int32 from_srid;
-	int32 to_srid;
-	const char *from_definition;
-	const char *to_definition;
-} Transformation;
-
-/* Raises the error if PostGIS cannot set the transformation up. */
-extern void postgis_prepare_transform(Postgis *postgis, const Transformation *transformation);
-
-/* Once prepared, transforms places where they are.  Returns NULL, or why PROJ could not. */
-extern char *postgis_transform(Postgis *postgis, const Transformation *transformation,
-							   double (*places)[2], int count);
+/*
+ * Finds ST_PointOnSurface of the polygon with these rings, whose vertices stand in a row.  It
+ * leaves "xy" as it is if there is no such point.
+ */
+extern void postgis_point_on_surface(Postgis *postgis, const WkbPath *rings, size_t ring_count,
+									 double (*vertices)[2], double xy[2]);
 
 /* A library that is loaded in parallel mode cannot take up the values of its settings. */
 extern void postgis_load_raster_library(const Postgis *postgis);

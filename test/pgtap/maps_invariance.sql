@@ -90,9 +90,10 @@ SELECT is((SELECT sum(ST_Count(tile)) FROM ST_HorizonAngle('geographic', 0, area
 		   FROM ST_HorizonAngle('geographic', 0, area => ST_Transform(box, 3832)) tile),
 	'and cross the antimeridian there')
 FROM ST_MakeEnvelope(179.9, 60.8, 180.1, 60.85, 4326) box;
-SELECT throws_like($$SELECT ST_SkyView('projected',
-	area => ST_MakeEnvelope(-180, -80, 180, 80, 4326))$$,
-	'area cannot be transformed%', 'but it is refused if it would collapse');
+SELECT is((SELECT sum(ST_Count(tile)) FROM ST_HorizonAngle('projected', 0,
+			   area => ST_MakeEnvelope(-180, -80, 180, 80, 4326)) tile),
+		  (SELECT sum(ST_Count(tile)) FROM ST_HorizonAngle('projected', 0) tile),
+	'and go round the world');
 SELECT is((SELECT sum(ST_Count(tile)) FROM ST_HorizonAngle('hill_tiles', 0, area => area) tile),
 		  cells::numeric, what)
 FROM ST_Expand(centre(4.5, 12.5), 120) square, LATERAL (VALUES

@@ -6,6 +6,7 @@
 
 #include <math.h>
 
+#include "geometry/longitudes.h"
 #include "geometry/cubic.h"
 #include "terrain/pages/mesh.h"
 
@@ -35,8 +36,7 @@ transform(const Mesh *mesh, double (*places)[2], int count)
 
 		if (isnan(near))
 			near = other->grid.wrap ? world[0] : (other->west + other->east) / 2;
-		if (circle > 0)
-			world[0] += circle * round((near - world[0]) / circle);
+		world[0] += longitude_shift(world[0], near, circle);
 		lattice_from_world(&other->lattice, world, places[i]);
 	}
 }

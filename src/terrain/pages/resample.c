@@ -12,6 +12,7 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
+#include "geometry/longitudes.h"
 #include "geometry/shape_cells.h"
 #include "terrain/pages/mesh.h"
 #include "terrain/pages/resample.h"
@@ -123,8 +124,8 @@ paint_window(Resampler *resampler, CellBox box)
 	fill_window(resampler->window, window, NAN);
 	while (catalog_next_tile(catalog, &link, &tile))
 	{
-		double away = box.x0 - (tile.box.x0 + tile.box.x1) / 2.0;
-		int32 turns = wrap ? (int32) rint(away / wrap) : 0;
+		double shift = longitude_shift((tile.box.x0 + tile.box.x1) / 2.0, box.x0, wrap);
+		int32 turns = wrap ? (int32) (shift / wrap) : 0;
 
 		/* A tile that goes around the planet can be on both sides of the window. */
 		for (int32 turn = turns - (wrap > 0);

@@ -8,16 +8,18 @@
 
 #include "access/relation.h"
 #include "catalog/pg_type.h"
+#include "miscadmin.h"
 #include "utils/builtins.h"
 #include "utils/float.h"
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
 
+#include "geometry/box_reprojection.h"
+#include "geometry/shape_reader.h"
 #include "geometry/simple_wkb.h"
 #include "server/messages.h"
 #include "terrain/pages/screen_runs.h"
 #include "terrain/pages/screens.h"
-#include "geometry/shapes.h"
 #include "terrain/tiles/srids.h"
 
 #define GREATEST_HEIGHT 1e12
@@ -31,9 +33,10 @@ struct ScreenTable
 	int32 declared_srid; /* by the column's type, or 0 */
 };
 
-typedef struct Tracer
+typedef struct ScreenSurvey
 {
-	ShapeTracer shapes;
+	const Grid *grid;
+	ShapeReader *shapes; /* for the SRID that is being sought */
 	const ScreenTable *table;
 	int32 srid; /* that is being sought */
 	Progress *progress;
@@ -44,7 +47,7 @@ typedef struct Tracer
 	bool lacks_height;
 	bool has_cells;
 	ScreenRunWriter writer;
-} Tracer;
+} ScreenSurvey;
 
 static const char *
 geometry_column(const DemRelation *relation, const Postgis *postgis, int32 *typmod)
@@ -110,71 +113,123 @@ screens_relation(const ScreenTable *table)
 }
 
 static char *
-name_screen(const Tracer *tracer, CellBox run)
+name_screen(const ScreenSurvey *survey, CellBox run)
 {
 	double world[2];
 
-	grid_to_world(tracer->shapes.grid, run.x0 + 0.5, run.y0 + 0.5, world);
+	grid_to_world(survey->grid, run.x0 + 0.5, run.y0 + 0.5, world);
 	return psprintf("It covers (%.12g, %.12g) in the DEM's SRID.", world[0], world[1]);
 }
 
 /* A row's height is looked at only if it has a cell in the region. */
 static void
-add_run(ShapeTracer *self, CellBox run)
+add_run(ScreenSurvey *survey, CellBox run)
 {
-	Tracer *tracer = (Tracer *) self;
-	double height = tracer->writer.height;
+	double height = survey->writer.height;
 
 	if (height > 0 && height <= GREATEST_HEIGHT)
-		screen_runs_add(&tracer->writer, run);
-	else if (height == 0 || tracer->has_cells || !region_touches(tracer->writer.region, run))
+		screen_runs_add(&survey->writer, run);
+	else if (height == 0 || survey->has_cells || !region_touches(survey->writer.region, run))
 		return;
-	else if (tracer->lacks_height)
-		tracer->without_height++;
+	else if (survey->lacks_height)
+		survey->without_height++;
 	else
 		ereport(
 			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 			errmsg("the height of a screen in %s is out of range: %s",
-				   tracer->table->relation.quoted_name, float8out_internal(height)),
-			errdetail_internal("%s", name_screen(tracer, run)),
+				   survey->table->relation.quoted_name, float8out_internal(height)),
+			errdetail_internal("%s", name_screen(survey, run)),
 			errhint("A height is in metres above the ground, from 0 to %g.  Correct it, or pass "
 					"a view without such rows.",
 					GREATEST_HEIGHT));
-	tracer->has_cells = true;
+	survey->has_cells = true;
+}
+
+static void
+add_polygon(ScreenSurvey *survey, const ShapeCopy *polygon, CellBox clip)
+{
+	int32 *crossings = palloc_extended(polygon->count * sizeof(int32), MCXT_ALLOC_HUGE);
+	PolygonWalk walk = polygon_walk(polygon->edges, polygon->count, crossings, clip);
+	CellBox run;
+
+	while (polygon_next_run(&walk, &run))
+	{
+		CHECK_FOR_INTERRUPTS();
+		add_run(survey, run);
+	}
+	pfree(crossings);
+}
+
+/* Also serves for a point, which is an edge of no length. */
+static void
+add_line(ScreenSurvey *survey, const ShapeCopy *line, CellBox clip)
+{
+	for (size_t i = 0; i < line->count; i++)
+	{
+		EdgeWalk walk = edge_walk(line->edges[i], clip);
+		double xy[2];
+		double share;
+
+		while (edge_next_cell(&walk, xy, &share))
+		{
+			CHECK_FOR_INTERRUPTS();
+			add_run(survey, cells_square(cell_holding(xy[0]), cell_holding(xy[1]), 1));
+		}
+	}
+}
+
+static void
+add_screen(ScreenSurvey *survey, const bytea *wkb)
+{
+	const ShapePart *part;
+
+	shape_reader_start(survey->shapes, VARDATA(wkb), VARSIZE(wkb) - VARHDRSZ);
+	while ((part = shape_reader_next(survey->shapes)) != NULL)
+	{
+		if (part->failure)
+			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+					errmsg("a geometry in %s cannot be placed on the DEM: %c%s",
+						   survey->table->relation.quoted_name, pg_ascii_tolower(part->failure[0]),
+						   part->failure + 1),
+					errhint("Check its coordinates and its SRID, or pass a view without it."));
+		for (int i = 0; i < part->copy_count; i++)
+			(part->kind == PATH_SHELL ? add_polygon : add_line)(survey, &part->copies[i],
+																part->clip);
+	}
 }
 
 static int32
-srid_to_seek(const Tracer *tracer, int32 srid)
+srid_to_seek(const ScreenSurvey *survey, int32 srid)
 {
-	return srid > 0 ? srid : tracer->shapes.grid->srid;
+	return srid > 0 ? srid : survey->grid->srid;
 }
 
 static bool
 visit_row(TupleTableSlot *row, void *argument)
 {
-	Tracer *tracer = argument;
+	ScreenSurvey *survey = argument;
 	bytea *wkb;
 	int32 srid;
 
 	if (row->tts_isnull[0])
 		return true;
-	wkb = simple_wkb_of(tracer->table->postgis, row->tts_values[0], &srid);
-	if (srid_to_seek(tracer, srid) != tracer->srid)
+	wkb = simple_wkb_of(survey->table->postgis, row->tts_values[0], &srid);
+	if (srid_to_seek(survey, srid) != survey->srid)
 		return true;
-	progress_report_listing(tracer->progress, ++tracer->rows);
+	progress_report_listing(survey->progress, ++survey->rows);
 
-	tracer->lacks_height = row->tts_isnull[1];
-	tracer->writer.height = tracer->lacks_height ? NAN : DatumGetFloat8(row->tts_values[1]);
-	tracer->has_cells = false;
-	shapes_trace(&tracer->shapes, wkb);
-	screen_runs_flush(&tracer->writer);
+	survey->lacks_height = row->tts_isnull[1];
+	survey->writer.height = survey->lacks_height ? NAN : DatumGetFloat8(row->tts_values[1]);
+	survey->has_cells = false;
+	add_screen(survey, wkb);
+	screen_runs_flush(&survey->writer);
 	return true;
 }
 
 static List *
-srids_to_seek(const Tracer *tracer)
+srids_to_seek(const ScreenSurvey *survey)
 {
-	const ScreenTable *table = tracer->table;
+	const ScreenTable *table = survey->table;
 	List *found = table->declared_srid > 0 ? list_make1_int(table->declared_srid)
 										   : srids_recall(&table->srids);
 	List *srids = NIL;
@@ -182,12 +237,12 @@ srids_to_seek(const Tracer *tracer)
 
 	foreach (cell, found ? found : srids_find(&table->srids, NIL))
 	{
-		if (lfirst_int(cell) > 0 && tracer->shapes.grid->srid == 0)
+		if (lfirst_int(cell) > 0 && survey->grid->srid == 0)
 			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 					errmsg("screens %s has SRID %d, but the DEM has none",
 						   table->relation.quoted_name, lfirst_int(cell)),
 					errhint("Give the DEM its SRID with UpdateRasterSRID."));
-		srids = list_append_unique_int(srids, srid_to_seek(tracer, lfirst_int(cell)));
+		srids = list_append_unique_int(srids, srid_to_seek(survey, lfirst_int(cell)));
 	}
 	return srids;
 }
@@ -214,40 +269,38 @@ Catalog *
 screens_survey(const ScreenTable *table, const Catalog *ground, const Region *region,
 			   int32 focus_column, size_t memory, Progress *progress)
 {
-	Tracer *tracer = palloc0(sizeof(Tracer));
+	ScreenSurvey *survey = palloc0(sizeof(ScreenSurvey));
 	Catalog *catalog = catalog_over(ground, region->bounds);
 	const Grid *grid = &ground->grid;
-	double focus[2];
+	ShapeScope scope = {region->bounds, focus_column, NULL};
 	ListCell *cell;
 
-	grid_to_world(grid, focus_column, 0, focus);
-	tracer->table = table;
-	tracer->shapes =
-		(ShapeTracer){add_run, table->relation.quoted_name, grid, region->bounds, focus[0], NULL};
-	tracer->progress = progress;
-	tracer->writer.catalog = catalog;
-	tracer->writer.region = region;
-	tracer->writer.memory = memory;
-	foreach (cell, region->count > 0 ? srids_to_seek(tracer) : NIL)
+	survey->table = table;
+	survey->grid = grid;
+	survey->progress = progress;
+	survey->writer.catalog = catalog;
+	survey->writer.region = region;
+	survey->writer.memory = memory;
+	foreach (cell, region->count > 0 ? srids_to_seek(survey) : NIL)
 	{
-		Crs crs = look_up_system(table, tracer->srid = lfirst_int(cell));
+		Crs crs = look_up_system(table, survey->srid = lfirst_int(cell));
 		Reprojection from_grid =
 			reprojection_open(table->postgis, grid->srid, crs.srid, crs_full_circle(&crs));
 		Areas areas;
 
-		tracer->shapes.to_grid = bulk_transform_create(&crs, grid);
+		survey->shapes = shape_reader_create(table->postgis, crs.srid, grid, &scope, true);
 		if (reprojection_of_region(&from_grid, grid, region, &areas))
-			area_query_run(&table->query, areas, visit_row, tracer);
-		pfree(tracer->shapes.to_grid);
+			area_query_run(&table->query, areas, visit_row, survey);
+		shape_reader_destroy(survey->shapes);
 	}
 	screen_runs_finish(catalog);
-	if (tracer->without_height > 0)
+	if (survey->without_height > 0)
 		report_once(table->relation.quoted_name, WARNING,
 					errmsg_plural("%lld screen in %s has a NULL height, and blocks nothing",
 								  "%lld screens in %s have a NULL height, and block nothing",
-								  tracer->without_height, (long long) tracer->without_height,
+								  survey->without_height, (long long) survey->without_height,
 								  table->relation.quoted_name),
 					errhint("Set the heights, to 0 if that is meant, or pass a view that does."));
-	pfree(tracer);
+	pfree(survey);
 	return catalog;
 }

@@ -9,10 +9,12 @@
 typedef struct ExtentSearch
 {
 	const Grid *grid;
-	const int32 *focus; /* NULL to leave longitudes as stored */
+	int32 focus_column;
+	bool wraps;			/* false to leave the longitudes of "extent" as they are stored */
 	OtherGrids *others; /* NULL if they do not count */
 	CellBox extent;
-	CellBox goal; /* stop when the extent reaches as far */
+	CellBox goal;	/* the search stops when the extent reaches as far */
+	CellBox joined; /* the extent with each tile the way round that is nearest to the focus */
 } ExtentSearch;
 
 static bool
@@ -33,13 +35,16 @@ extend_search(const SourceTile *tile, void *argument)
 	if (grid_fit(search->grid, header) == GRID_FITS)
 	{
 		box = grid_tile_box(search->grid, header);
-		if (search->focus)
-			box = grid_wrap_towards(search->grid, box, search->focus[0]);
+		if (search->wraps)
+			box = grid_wrap_towards(search->grid, box, search->focus_column);
 	}
 	else if (search->others)
 		box = other_grids_covered(search->others, header,
 								  (CellBox){0, 0, header->width, header->height});
 	search->extent = cells_enclose(search->extent, box);
+	if (!cells_empty(box))
+		search->joined = cells_enclose(search->joined,
+									   grid_wrap_towards(search->grid, box, search->focus_column));
 	return falls_short(search);
 }
 
@@ -62,8 +67,13 @@ extent_complete(Survey *survey, CellBox cells)
 {
 	const Grid *grid = survey->grid;
 	CellBox all = {-GRID_LIMIT, -GRID_LIMIT, GRID_LIMIT, GRID_LIMIT};
-	ExtentSearch search = {grid, survey->focus, survey->resamples ? &survey->others : NULL,
-						   survey->extent, cells};
+	ExtentSearch search = {grid,
+						   survey->focus[0],
+						   true,
+						   survey->resamples ? &survey->others : NULL,
+						   survey->extent,
+						   cells,
+						   {0}};
 	Areas areas = EVERYWHERE;
 	Region beyond = {0};
 
@@ -88,8 +98,10 @@ CellBox
 extent_of_all(const DemSource *source, const Grid *grid, int32 focus_column)
 {
 	OtherGrids others = {source, grid, focus_column, CurrentMemoryContext, NIL, NIL};
-	ExtentSearch search = {grid, NULL, &others, {0}, WHOLE_GRID};
+	ExtentSearch search = {grid, focus_column, false, &others, {0}, WHOLE_GRID, {0}};
 
 	source_scan_headers(source, EVERYWHERE, extend_search, &search);
-	return search.extent;
+
+	/* A DEM that is stored on both sides of the antimeridian is narrower when it is joined. */
+	return cells_count(search.joined) < cells_count(search.extent) ? search.joined : search.extent;
 }

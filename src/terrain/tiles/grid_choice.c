@@ -8,10 +8,11 @@
 
 #include "miscadmin.h"
 
+#include "geometry/longitudes.h"
 #include "geometry/shape_cells.h"
 #include "terrain/tiles/grid_choice.h"
 #include "geometry/lattice.h"
-#include "geometry/reprojection.h"
+#include "geometry/box_reprojection.h"
 
 /* After the first, which nearly always has a tile, so many anchors are tried at a time. */
 #define ANCHOR_BATCH 256
@@ -168,7 +169,11 @@ visit_near(const SourceTile *tile, void *argument)
 	return true;
 }
 
-/* Turns to an SRID, and transforms the places into it. */
+/*
+ * Turns to one of the DEM's SRIDs, and transforms the places into it.  Places that cannot be
+ * transformed, even for an unknown SRID, are under no tile.  They are reported when they are
+ * placed.
+ */
 static Reprojection
 enter_srid(Search *search, int32 srid, double (*places)[2], int count)
 {
@@ -178,7 +183,7 @@ enter_srid(Search *search, int32 srid, double (*places)[2], int count)
 
 	search->crs = crs_look_up(postgis, srid);
 	reprojection =
-		reprojection_open(postgis, search->given_srid, srid, crs_full_circle(&search->crs));
+		reprojection_try(postgis, search->given_srid, srid, crs_full_circle(&search->crs));
 	search->count = count;
 	memcpy(search->places, places, count * sizeof(places[0]));
 	reprojection_apply(&reprojection, search->places, count);
@@ -290,11 +295,12 @@ reaches_into_area(const Search *search, const RasterHeader *tile)
 	double ring[OUTLINE_PLACES][2];
 	int count = reprojection_outline(&search->to_area, &(Grid){.place = tile->place}, inner, ring);
 	Area hull = area_around(ring, count);
-	double away = search->bounds.corners[0][0] + search->bounds.corners[1][0] - hull.corners[0][0] -
-				  hull.corners[1][0];
+	double shift =
+		longitude_shift((hull.corners[0][0] + hull.corners[1][0]) / 2,
+						(search->bounds.corners[0][0] + search->bounds.corners[1][0]) / 2, circle);
 
-	for (int i = 0; i < count && circle > 0; i++)
-		ring[i][0] += circle * round(away / 2 / circle);
+	for (int i = 0; i < count; i++)
+		ring[i][0] += shift;
 	return count >= 3 && postgis_ring_intersects(search->source->postgis, search->given_srid, ring,
 												 count, search->area);
 }
@@ -330,7 +336,9 @@ grid_choice_in(DemSource *source, Datum area)
 	foreach (cell, source->srids)
 	{
 		Reprojection to_tiles = enter_srid(&search, lfirst_int(cell), middle, 1);
-		Crs given = to_tiles.changes_nothing ? search.crs : crs_look_up(postgis, search.given_srid);
+		Crs given = reprojection_changes_nothing(&to_tiles)
+						? search.crs
+						: crs_describe(postgis, search.given_srid);
 		Areas areas = EVERYWHERE;
 
 		search.to_area =

@@ -8,6 +8,7 @@
 
 #include "miscadmin.h"
 
+#include "geometry/longitudes.h"
 #include "geometry/shape_cells.h"
 #include "terrain/tiles/other_grids.h"
 #include "terrain/tiles/units.h"
@@ -114,14 +115,14 @@ footprint(OtherGrids *others, const RasterHeader *tile, CellBox part, double ins
 	double circle = grid->full_circle;
 	CellBox cells;
 	double focus[2];
-	double away;
+	double shift;
 
 	if (count == 0 || cells_empty(part))
 		return (CellBox){0};
 	grid_to_world(grid, others->focus_column, 0, focus);
-	away = focus[0] - (world.corners[0][0] + world.corners[1][0]) / 2;
-	for (int i = 0; i < count && circle > 0; i++)
-		places[i][0] += circle * round(away / circle);
+	shift = longitude_shift((world.corners[0][0] + world.corners[1][0]) / 2, focus[0], circle);
+	for (int i = 0; i < count; i++)
+		places[i][0] += shift;
 	cells = cells_within(bounds_in_grid(grid, places, count), inset);
 
 	/* A tile that goes around the planet is met again beyond its seam. */
@@ -230,8 +231,9 @@ other_grids_can_place(OtherGrids *others, const RasterHeader *tile)
 	const double box[2][2] = {{0, 0}, {tile->width, tile->height}};
 	double places[OUTLINE_PLACES][2];
 
-	return to_grid->changes_nothing || reprojection_outline(to_grid, &(Grid){.place = tile->place},
-															box, places) == OUTLINE_PLACES;
+	return reprojection_changes_nothing(to_grid) ||
+		   reprojection_outline(to_grid, &(Grid){.place = tile->place}, box, places) ==
+			   OUTLINE_PLACES;
 }
 
 bool

@@ -8,7 +8,7 @@
 #include "server/compat.h"
 #include "terrain/values/description.h"
 #include "geometry/lattice.h"
-#include "geometry/reprojection.h"
+#include "geometry/box_reprojection.h"
 #include "terrain/tiles/tile.h"
 
 /* A grid that is resampled from, as it is kept in the stash. */

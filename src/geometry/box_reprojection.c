@@ -1,0 +1,174 @@
+/*
+ * box_reprojection.c
+ *		Transforming the outline of a box, and bounding the result.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "geometry/box_reprojection.h"
+#include "geometry/longitudes.h"
+
+/* An outline is curved between its places, by far less than this share of its size. */
+#define BULGE 0.01
+
+/* More boxes than this are transformed as one. */
+#define MOST_BOXES 16
+
+int
+reprojection_outline(const Reprojection *reprojection, const Grid *grid, const double box[2][2],
+					 double places[OUTLINE_PLACES][2])
+{
+	int per_side = reprojection_changes_nothing(reprojection) ? 1 : OUTLINE_PLACES / 4;
+	double circle = reprojection_changes_nothing(reprojection) ? 0 : reprojection->full_circle;
+	int count = 0;
+
+	for (int i = 0; i < 4 * per_side; i++)
+	{
+		int side = i / per_side;
+		int along = side % 2;
+		int from = side / 2;
+		double xy[2];
+
+		xy[along] =
+			box[from][along] + (box[!from][along] - box[from][along]) * (i % per_side) / per_side;
+		xy[!along] = box[along ^ from][!along];
+		grid_to_world(grid, xy[0], xy[1], places[i]);
+	}
+	reprojection_apply(reprojection, places, 4 * per_side);
+	for (int i = 0; i < 4 * per_side; i++)
+	{
+		if (isnan(places[i][0]))
+			continue;
+		if (count > 0)
+			places[i][0] += longitude_shift(places[i][0], places[count - 1][0], circle);
+		memmove(places[count++], places[i], sizeof(places[i]));
+	}
+	return count;
+}
+
+Area
+area_around(double (*places)[2], size_t count)
+{
+	Area area = {{{INFINITY, INFINITY}, {-INFINITY, -INFINITY}}};
+
+	for (size_t i = 0; i < count; i++)
+		for (int axis = 0; axis < 2; axis++)
+		{
+			if (places[i][axis] < area.corners[0][axis])
+				area.corners[0][axis] = places[i][axis];
+			if (places[i][axis] > area.corners[1][axis])
+				area.corners[1][axis] = places[i][axis];
+		}
+	return area;
+}
+
+void
+areas_add_turns(Areas *areas, Area area, double full_circle)
+{
+	int turns = full_circle > 0;
+	double shift = longitude_shift((area.corners[0][0] + area.corners[1][0]) / 2, 0, full_circle);
+
+	for (int turn = -turns; turn <= turns; turn++)
+	{
+		Area *copy = &areas->items[areas->count++];
+
+		*copy = area;
+		for (int corner = 0; corner < 2; corner++)
+			copy->corners[corner][0] += shift + turn * full_circle;
+	}
+}
+
+/* Returns false if the outline says too little of what is within it. */
+static bool
+add_box(const Reprojection *reprojection, const Grid *grid, const double box[2][2], Areas *areas)
+{
+	double places[OUTLINE_PLACES][2];
+	int count = reprojection_outline(reprojection, grid, box, places);
+	Area area = area_around(places, count);
+	double circle = reprojection->full_circle;
+
+	if (count == 0)
+	{
+		grid_to_world(grid, (box[0][0] + box[1][0]) / 2, (box[0][1] + box[1][1]) / 2, places[0]);
+		reprojection_apply(reprojection, places, 1);
+		return isnan(places[0][0]);
+	}
+	for (int axis = 0; axis < 2 && !reprojection_changes_nothing(reprojection); axis++)
+	{
+		double bulge = (area.corners[1][axis] - area.corners[0][axis]) * BULGE;
+
+		area.corners[0][axis] -= bulge;
+		area.corners[1][axis] += bulge;
+	}
+
+	/* A box that spans so many longitudes may hold a pole. */
+	if (circle > 0 && !reprojection_changes_nothing(reprojection) &&
+		area.corners[1][0] - area.corners[0][0] >= circle / 2)
+		area = (Area){{{-circle, area.corners[0][1] < 0 ? -circle : area.corners[0][1]},
+					   {circle, area.corners[1][1] > 0 ? circle : area.corners[1][1]}}};
+	areas_add_turns(areas, area, circle);
+	return reprojection_changes_nothing(reprojection) || count == OUTLINE_PLACES;
+}
+
+bool
+reprojection_of_region(const Reprojection *reprojection, const Grid *grid, const Region *region,
+					   Areas *areas)
+{
+	bool as_one = region->count > MOST_BOXES && !reprojection_changes_nothing(reprojection);
+	int count = as_one ? 1 : region->count;
+	bool bounded = !region_is_everything(region);
+
+	*areas = (Areas){0, palloc(sizeof(Area) * 3 * count)};
+	for (int i = 0; i < count && bounded; i++)
+	{
+		CellBox box = as_one ? region->bounds : region->boxes[i];
+
+		bounded = add_box(reprojection, grid,
+						  (const double[2][2]){{box.x0, box.y0}, {box.x1, box.y1}}, areas);
+	}
+	if (!bounded)
+		*areas = EVERYWHERE;
+	return !bounded || areas->count > 0;
+}
+
+bool
+reprojection_of_area(const Reprojection *reprojection, Area area, Areas *areas)
+{
+	static const Grid world = {.place = {{0, 0}, {{1, 0}, {0, 1}}}};
+
+	*areas = (Areas){0, palloc(sizeof(Area) * 3)};
+	if (add_box(reprojection, &world, area.corners, areas))
+		return areas->count > 0;
+	*areas = EVERYWHERE;
+	return true;
+}
+
+Area
+reprojection_of_cells(const Reprojection *reprojection, const Grid *grid, CellBox cells)
+{
+	double circle = reprojection->full_circle;
+	Area turns[3];
+	Areas areas = {0, turns};
+	Area area;
+
+	if (!add_box(reprojection, grid,
+				 (const double[2][2]){{cells.x0, cells.y0}, {cells.x1, cells.y1}}, &areas))
+		return (Area){{{-INFINITY, -INFINITY}, {INFINITY, INFINITY}}};
+	if (areas.count == 0)
+		return area_around(NULL, 0);
+
+	/* Of three copies round the planet, the middle one has the usual longitudes. */
+	area = turns[areas.count / 2];
+	if (circle > 0 && area.corners[1][0] - area.corners[0][0] >= circle)
+	{
+		area.corners[0][0] = -circle / 2;
+		area.corners[1][0] = circle / 2;
+	}
+	if (circle > 0)
+	{
+		area.corners[0][1] = fmax(area.corners[0][1], -circle / 4);
+		area.corners[1][1] = fmin(area.corners[1][1], circle / 4);
+	}
+	return area;
+}
