@@ -213,7 +213,7 @@ read_wkt(const char *wkt, CrsFacts *facts)
 	return true;
 }
 
-/* It may be a fraction. */
+/* Reads the number after a key of a PROJ string, which may be written as a fraction. */
 static double
 proj_number(const char *proj, const char *key, double otherwise)
 {

@@ -27,8 +27,8 @@ typedef struct CrsFacts
 	double vertical_unit; /* in metres; 0 if none is declared */
 	bool depths;		  /* the vertical axis points down */
 
-	/* Of a projection, enough to tell where its coordinates can lie. */
-	bool transverse;		/* Mercator's, with the usual axes */
+	/* For a projected system, these are enough to tell where its coordinates can lie. */
+	bool transverse;		/* it is Transverse Mercator, with the usual axes */
 	double false_origin[2]; /* in metres */
 	double origin_latitude; /* in radians */
 } CrsFacts;

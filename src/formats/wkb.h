@@ -78,7 +78,7 @@ typedef struct WkbWalk
 
 extern WkbWalk wkb_walk(const void *data, size_t size);
 
-/* False after the last, and at a fault.  Empty members are passed over. */
+/* Returns false after the last path, and at a fault.  Empty members are passed over. */
 extern bool wkb_next_path(WkbWalk *walk, WkbPath *path);
 extern WkbPoint wkb_vertex(const WkbPath *path, uint32_t index);
 

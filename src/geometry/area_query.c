@@ -24,9 +24,9 @@ area_query(Postgis *postgis, const DemRelation *relation, const char *columns, c
 
 /* Only bounding boxes are compared, so two corners will do. */
 static Datum
-enclose_areas(const AreaQuery *rows, const Area *areas, int count)
+enclose_areas(const AreaQuery *rows, const Rectangle *areas, int count)
 {
-	Area all = areas[0];
+	Rectangle all = areas[0];
 
 	for (int i = 1; i < count; i++)
 		for (int axis = 0; axis < 2; axis++)
@@ -38,7 +38,7 @@ enclose_areas(const AreaQuery *rows, const Area *areas, int count)
 }
 
 static Datum
-areas_to_array(const AreaQuery *rows, Areas areas)
+areas_to_array(const AreaQuery *rows, Rectangles areas)
 {
 	Datum *geometries = palloc(areas.count * sizeof(Datum));
 
@@ -55,7 +55,7 @@ areas_to_array(const AreaQuery *rows, Areas areas)
  * An array also has many rows fetched in the order of the table, rather than of the index.
  */
 static int
-count_single_areas(const AreaQuery *rows, Areas areas)
+count_single_areas(const AreaQuery *rows, Rectangles areas)
 {
 	if (rows->remote)
 		return Min(areas.count, MOST_PARAMETERS - 1);
@@ -63,7 +63,7 @@ count_single_areas(const AreaQuery *rows, Areas areas)
 }
 
 static ReadQuery
-query_for_areas(const AreaQuery *rows, Areas areas)
+query_for_areas(const AreaQuery *rows, Rectangles areas)
 {
 	Oid geometry_type = rows->postgis->geometry_type;
 	int singles = count_single_areas(rows, areas);
@@ -94,7 +94,7 @@ query_for_areas(const AreaQuery *rows, Areas areas)
 }
 
 void
-area_query_run(const AreaQuery *query, Areas areas, RowVisitor visit, void *argument)
+area_query_run(const AreaQuery *query, Rectangles areas, RowVisitor visit, void *argument)
 {
 	ReadQuery read = query_for_areas(query, areas);
 

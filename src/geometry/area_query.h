@@ -1,6 +1,9 @@
 /*
  * area_query.h
  *		Asking a relation for the rows that lie in some rectangles, in a way that an index serves.
+ *
+ * Tiles and screens are both found by their bounding boxes.  Which form of that condition is fast
+ * depends on whether the relation is a table, a view or on a foreign server, and is settled here.
  */
 #ifndef VIEWSHED_AREA_QUERY_H
 #define VIEWSHED_AREA_QUERY_H
@@ -8,35 +11,36 @@
 #include "server/query.h"
 #include "server/relations/relation.h"
 
-/* The least x and y, then the greatest. */
-typedef struct Area
+/* A rectangle in the coordinates of some SRID: the least x and y, then the greatest. */
+typedef struct Rectangle
 {
 	double corners[2][2];
-} Area;
+} Rectangle;
 
-typedef struct Areas
+typedef struct Rectangles
 {
 	int count; /* 0 for everywhere */
-	Area *items;
-} Areas;
+	Rectangle *items;
+} Rectangles;
 
-#define EVERYWHERE ((Areas){0, NULL})
+#define EVERYWHERE ((Rectangles){0, NULL})
 
 typedef struct AreaQuery
 {
 	Postgis *postgis;
 	const char *all_rows;
 	const char *overlaps; /* a condition, without its right side */
-	bool has_many_rows;	  /* in any area; the caller may set it */
+	bool has_many_rows;	  /* the caller sets this if it expects many in a rectangle */
 	bool is_view;
 	bool remote; /* some of its rows are on foreign servers */
 } AreaQuery;
 
-/* "columns" and "geometry" are SQL. */
+/* "columns" and "geometry" are SQL expressions, in which the caller has quoted all names. */
 extern AreaQuery area_query(Postgis *postgis, const DemRelation *relation, const char *columns,
 							const char *geometry);
 
 /* Visits at least the rows whose bounding boxes overlap the areas, whatever their SRID. */
-extern void area_query_run(const AreaQuery *query, Areas areas, RowVisitor visit, void *argument);
+extern void area_query_run(const AreaQuery *query, Rectangles areas, RowVisitor visit,
+						   void *argument);
 
 #endif

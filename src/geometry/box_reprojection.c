@@ -47,10 +47,10 @@ reprojection_outline(const Reprojection *reprojection, const Grid *grid, const d
 	return count;
 }
 
-Area
-area_around(double (*places)[2], size_t count)
+Rectangle
+rectangle_around(double (*places)[2], size_t count)
 {
-	Area area = {{{INFINITY, INFINITY}, {-INFINITY, -INFINITY}}};
+	Rectangle area = {{{INFINITY, INFINITY}, {-INFINITY, -INFINITY}}};
 
 	for (size_t i = 0; i < count; i++)
 		for (int axis = 0; axis < 2; axis++)
@@ -64,14 +64,14 @@ area_around(double (*places)[2], size_t count)
 }
 
 void
-areas_add_turns(Areas *areas, Area area, double full_circle)
+rectangles_add_turns(Rectangles *areas, Rectangle area, double full_circle)
 {
 	int turns = full_circle > 0;
 	double shift = longitude_shift((area.corners[0][0] + area.corners[1][0]) / 2, 0, full_circle);
 
 	for (int turn = -turns; turn <= turns; turn++)
 	{
-		Area *copy = &areas->items[areas->count++];
+		Rectangle *copy = &areas->items[areas->count++];
 
 		*copy = area;
 		for (int corner = 0; corner < 2; corner++)
@@ -79,13 +79,17 @@ areas_add_turns(Areas *areas, Area area, double full_circle)
 	}
 }
 
-/* Returns false if the outline says too little of what is within it. */
+/*
+ * Adds the rectangles around a box.  Returns false if only a part of the box can be transformed, so
+ * that its outline does not bound it.
+ */
 static bool
-add_box(const Reprojection *reprojection, const Grid *grid, const double box[2][2], Areas *areas)
+add_box(const Reprojection *reprojection, const Grid *grid, const double box[2][2],
+		Rectangles *areas)
 {
 	double places[OUTLINE_PLACES][2];
 	int count = reprojection_outline(reprojection, grid, box, places);
-	Area area = area_around(places, count);
+	Rectangle area = rectangle_around(places, count);
 	double circle = reprojection->full_circle;
 
 	if (count == 0)
@@ -105,21 +109,21 @@ add_box(const Reprojection *reprojection, const Grid *grid, const double box[2][
 	/* A box that spans so many longitudes may hold a pole. */
 	if (circle > 0 && !reprojection_changes_nothing(reprojection) &&
 		area.corners[1][0] - area.corners[0][0] >= circle / 2)
-		area = (Area){{{-circle, area.corners[0][1] < 0 ? -circle : area.corners[0][1]},
-					   {circle, area.corners[1][1] > 0 ? circle : area.corners[1][1]}}};
-	areas_add_turns(areas, area, circle);
+		area = (Rectangle){{{-circle, area.corners[0][1] < 0 ? -circle : area.corners[0][1]},
+							{circle, area.corners[1][1] > 0 ? circle : area.corners[1][1]}}};
+	rectangles_add_turns(areas, area, circle);
 	return reprojection_changes_nothing(reprojection) || count == OUTLINE_PLACES;
 }
 
 bool
 reprojection_of_region(const Reprojection *reprojection, const Grid *grid, const Region *region,
-					   Areas *areas)
+					   Rectangles *areas)
 {
 	bool as_one = region->count > MOST_BOXES && !reprojection_changes_nothing(reprojection);
 	int count = as_one ? 1 : region->count;
 	bool bounded = !region_is_everything(region);
 
-	*areas = (Areas){0, palloc(sizeof(Area) * 3 * count)};
+	*areas = (Rectangles){0, palloc(sizeof(Rectangle) * 3 * count)};
 	for (int i = 0; i < count && bounded; i++)
 	{
 		CellBox box = as_one ? region->bounds : region->boxes[i];
@@ -133,30 +137,30 @@ reprojection_of_region(const Reprojection *reprojection, const Grid *grid, const
 }
 
 bool
-reprojection_of_area(const Reprojection *reprojection, Area area, Areas *areas)
+reprojection_of_rectangle(const Reprojection *reprojection, Rectangle area, Rectangles *areas)
 {
 	static const Grid world = {.place = {{0, 0}, {{1, 0}, {0, 1}}}};
 
-	*areas = (Areas){0, palloc(sizeof(Area) * 3)};
+	*areas = (Rectangles){0, palloc(sizeof(Rectangle) * 3)};
 	if (add_box(reprojection, &world, area.corners, areas))
 		return areas->count > 0;
 	*areas = EVERYWHERE;
 	return true;
 }
 
-Area
+Rectangle
 reprojection_of_cells(const Reprojection *reprojection, const Grid *grid, CellBox cells)
 {
 	double circle = reprojection->full_circle;
-	Area turns[3];
-	Areas areas = {0, turns};
-	Area area;
+	Rectangle turns[3];
+	Rectangles areas = {0, turns};
+	Rectangle area;
 
 	if (!add_box(reprojection, grid,
 				 (const double[2][2]){{cells.x0, cells.y0}, {cells.x1, cells.y1}}, &areas))
-		return (Area){{{-INFINITY, -INFINITY}, {INFINITY, INFINITY}}};
+		return (Rectangle){{{-INFINITY, -INFINITY}, {INFINITY, INFINITY}}};
 	if (areas.count == 0)
-		return area_around(NULL, 0);
+		return rectangle_around(NULL, 0);
 
 	/* Of three copies round the planet, the middle one has the usual longitudes. */
 	area = turns[areas.count / 2];

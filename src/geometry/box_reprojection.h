@@ -26,20 +26,24 @@ extern int reprojection_outline(const Reprojection *reprojection, const Grid *gr
  * planet.  False if no part of it has a place in the other system.
  */
 extern bool reprojection_of_region(const Reprojection *reprojection, const Grid *grid,
-								   const Region *region, Areas *areas);
-extern bool reprojection_of_area(const Reprojection *reprojection, Area area, Areas *areas);
+								   const Region *region, Rectangles *areas);
+extern bool reprojection_of_rectangle(const Reprojection *reprojection, Rectangle area,
+									  Rectangles *areas);
 
 /*
  * One rectangle around a box of cells, with no more than a turn of longitude.  It is infinite if
  * the box cannot be bounded, and inverted if no part of the box has a place in the other system.
  */
-extern Area reprojection_of_cells(const Reprojection *reprojection, const Grid *grid,
-								  CellBox cells);
+extern Rectangle reprojection_of_cells(const Reprojection *reprojection, const Grid *grid,
+									   CellBox cells);
 
 /* The least rectangle around some places, of which those that are NaN do not count. */
-extern Area area_around(double (*places)[2], size_t count);
+extern Rectangle rectangle_around(double (*places)[2], size_t count);
 
-/* Adds a rectangle, and with a full circle two copies: so that all usual longitudes are met. */
-extern void areas_add_turns(Areas *areas, Area area, double full_circle);
+/*
+ * Adds a rectangle.  In a geographic SRID it also adds copies a turn to each side, which meet rows
+ * in either convention of longitudes.
+ */
+extern void rectangles_add_turns(Rectangles *areas, Rectangle area, double full_circle);
 
 #endif

@@ -39,7 +39,7 @@ extern double crs_full_circle(const Crs *crs);
 
 extern bool crs_is_on_earth(const Crs *crs);
 
-/* False if no map in this system can have such coordinates. */
+/* Returns false if no map in this system can have such coordinates. */
 extern bool crs_admits(const Crs *crs, const double xy[2]);
 
 /* Replaces places by their longitude and latitude in radians; false if one has none. */

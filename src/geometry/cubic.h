@@ -14,13 +14,13 @@
 #define CUBIC_NODES 16
 #define CUBIC_PLACES 17
 
-/* The nodes row by row, and then the middle. */
+/* The places of the nodes row by row, and then that of the middle, which checks the cubic. */
 typedef struct Cubic
 {
 	double places[CUBIC_PLACES][2];
 } Cubic;
 
-/* The places to transform. */
+/* Returns the places of a square that the caller has to transform, where they are. */
 static inline Cubic
 cubic_over(double x, double y, double side)
 {
@@ -35,7 +35,7 @@ cubic_over(double x, double y, double side)
 	return cubic;
 }
 
-/* "share" is of the square's side. */
+/* Gives the weights of four nodes for a place that lies at this share of the way along them. */
 static inline void
 cubic_weigh(double share, double weights[CUBIC_SIDE])
 {
@@ -56,7 +56,7 @@ cubic_blend(const double (*nodes)[2], size_t stride, const double weights[CUBIC_
 					  nodes[2 * stride][axis] * weights[2] + nodes[3 * stride][axis] * weights[3];
 }
 
-/* The nodes of a row across the square. */
+/* Interpolates the four nodes of a row that lies at this share of the way down the square. */
 static inline void
 cubic_row(const Cubic *cubic, double share, double row[CUBIC_SIDE][2])
 {

@@ -12,7 +12,7 @@
 #include "geometry/distances.h"
 #include "geometry/ellipsoid.h"
 
-/* In metres.  Degrees cost no transformation, so their fit starts wider. */
+/* These are in metres.  A DEM in degrees needs no transformation, so its fit starts wider. */
 #define NEAR_STEP 100.0
 #define PROJECTED_RADIUS (2.4 * PROMISED_RADIUS)
 #define GEOGRAPHIC_RADIUS (2 * PROJECTED_RADIUS)
@@ -20,7 +20,10 @@
 
 #define FIT_TOLERANCE 2e-4
 
-/* Denser towards the edge, where a polynomial would stray most. */
+/*
+ * Samples lie at these shares of the radius.  They are denser towards the edge, where a polynomial
+ * would stray most.
+ */
 static const double lattice[] = {-1, -0.85, -0.45, 0, 0.45, 0.85, 1};
 static const double geodesic_lattice[] = {-1, -0.92, -0.71, -0.38, 0, 0.38, 0.71, 0.92, 1};
 
@@ -172,7 +175,7 @@ fit_within(const Crs *crs, const Georeference *grid, const double xy[2], const L
 	return metric_fit(metric, samples, count) <= FIT_TOLERANCE;
 }
 
-/* Returns 1 if they fit, and otherwise a guess at the share of the radius that would. */
+/* Returns 1 if the geodesics fit, and otherwise a guess at the share of the radius that would. */
 static double
 fit_geodesics_within(const Crs *crs, const Georeference *grid, const double xy[2],
 					 const LocalFrame *frame, double radius, Metric *metric)

@@ -1,6 +1,10 @@
 /*
  * distances.h
  *		Ground distances around a point, in any coordinate system.
+ *
+ * A sweep needs the distance in metres to millions of cells, and no projection keeps one scale over
+ * a whole range.  To ask PROJ for each cell would take far longer than the sweep.  So a few dozen
+ * places around the observer are measured on the ellipsoid, and a Metric is fitted to them.
  */
 #ifndef VIEWSHED_DISTANCES_H
 #define VIEWSHED_DISTANCES_H
@@ -12,7 +16,10 @@
 /* Distances are promised out to here, in metres. */
 #define PROMISED_RADIUS 200e3
 
-/* The plane that touches the planet at "xy"; false if the place is not on it. */
+/*
+ * Sets the metric of the plane that touches the planet at "xy".  Returns false if that place is not
+ * on the planet.
+ */
 extern bool distances_nearby(const Crs *crs, const Georeference *grid, const double xy[2],
 							 Metric *metric);
 
@@ -24,7 +31,10 @@ extern bool distances_nearby(const Crs *crs, const Georeference *grid, const dou
 extern double distances_fit(const Crs *crs, const Georeference *grid, const double xy[2],
 							Metric *metric);
 
-/* The same with a bend, for geodesics.  Returns 0 unless they can be followed for some cells. */
+/*
+ * As distances_fit(), and also fits how geodesics curve on the grid.  Returns 0 unless they can be
+ * followed for some cells.
+ */
 extern double distances_fit_geodesics(const Crs *crs, const Georeference *grid, const double xy[2],
 									  Metric *metric);
 

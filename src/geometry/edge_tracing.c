@@ -41,7 +41,7 @@ typedef struct EdgeStretch
 typedef struct PathTrace
 {
 	EdgeTracer *tracer;
-	Area window;
+	Rectangle window;
 	bool is_ring;
 	const char *failure;
 
@@ -196,7 +196,7 @@ with_end(EdgeStretch stretch, int end, const double place[3])
 }
 
 /* Draws a stretch in as many straight pieces as the tolerance, in cells, calls for. */
-static void
+static void /* NOLINTNEXTLINE(misc-no-recursion) */
 follow(PathTrace *trace, EdgeStretch stretch, double tolerance, int halvings)
 {
 	const EdgeTracer *tracer = trace->tracer;
@@ -316,7 +316,7 @@ find_crossing(EdgeStretch stretch, int axis, double limit, double crossing[3])
 }
 
 /* Cuts a stretch by the window's four sides in turn, from this one on, and draws what is left. */
-static void
+static void /* NOLINTNEXTLINE(misc-no-recursion) */
 cut(PathTrace *trace, EdgeStretch stretch, int side, bool on_border)
 {
 	int axis = side % 2;
@@ -349,7 +349,7 @@ cut(PathTrace *trace, EdgeStretch stretch, int side, bool on_border)
 }
 
 const char *
-edge_trace_path(EdgeTracer *tracer, const WkbPath *path, double (*vertices)[2], Area window,
+edge_trace_path(EdgeTracer *tracer, const WkbPath *path, double (*vertices)[2], Rectangle window,
 				double near)
 {
 	PathTrace trace = {

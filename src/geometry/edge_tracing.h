@@ -56,6 +56,6 @@ extern bool edge_stays_straight(const EdgeTracer *tracer, const Edge *given, con
  * that is closest to "near".  Returns NULL, or a sentence that says why the path cannot be traced.
  */
 extern const char *edge_trace_path(EdgeTracer *tracer, const WkbPath *path, double (*vertices)[2],
-								   Area window, double near);
+								   Rectangle window, double near);
 
 #endif

@@ -1,6 +1,8 @@
 /*
  * ellipsoid.h
- *		The geodesic between two places.
+ *		The geodesic between two places: the shortest way over the ellipsoid.
+ *
+ * The model 'geodesic' fits its sight lines to some dozens of these for each observer.
  */
 #ifndef VIEWSHED_ELLIPSOID_H
 #define VIEWSHED_ELLIPSOID_H

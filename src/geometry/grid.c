@@ -1,6 +1,6 @@
 /*
  * grid.c
- *		Between cells and coordinates, and what makes a tile fit.
+ *		Converting between cells and coordinates, and comparing a tile with the grid.
  */
 #include "postgres.h"
 
@@ -82,7 +82,7 @@ grid_from_world(const Grid *grid, const double world[2], double xy[2])
 	xy[0] = (dx * place->step[1][1] - dy * place->step[1][0]) / grid_cell_area(place);
 	xy[1] = (dy * place->step[0][0] - dx * place->step[0][1]) / grid_cell_area(place);
 
-	/* These also turn NaN, from an overflow, into a place far away. */
+	/* Clamping in this order also turns NaN, from an overflow, into a place far away. */
 	for (int i = 0; i < 2; i++)
 		xy[i] = GREATER(LESSER(xy[i] + grid->origin_cell[i], GRID_LIMIT), -GRID_LIMIT);
 }

@@ -1,6 +1,10 @@
 /*
  * grid.h
- *		The cells of one call, and whether a tile has the same.
+ *		The grid of cells that one call works on, and whether a tile lies on it.
+ *
+ * A DEM is a table of tiles, each with a georeference of its own, while the algorithms want whole
+ * numbers for columns and rows.  So a call takes the georeference of one tile for its grid, and
+ * numbers all cells from there.  Other tiles fit if their cells coincide with the grid's.
  */
 #ifndef VIEWSHED_GRID_H
 #define VIEWSHED_GRID_H
@@ -13,19 +17,19 @@
 
 typedef struct Grid
 {
-	Georeference place;	  /* of one tile, as stored, so that no rounding adds up */
-	int32 origin_cell[2]; /* that tile's first cell */
+	Georeference place;	  /* one tile's, as stored, so that no rounding adds up */
+	int32 origin_cell[2]; /* the column and row of that tile's first cell */
 	int32 srid;
-	double full_circle; /* of longitude, or 0 */
+	double full_circle; /* a turn of longitude; 0 if the SRID is not geographic */
 	int32 wrap;			/* columns after which a geographic grid repeats, or 0 */
 } Grid;
 
-/* Negative where rows run the other way than y, as in most DEMs. */
+/* A cell's area in the SRID's units.  It is negative if rows run against y, as in most DEMs. */
 extern double grid_cell_area(const Georeference *place);
 
 extern bool grid_is_usable(const Georeference *place);
 
-/* Raises an error if it is not usable. */
+/* Raises an error if the georeference is not usable: not finite, or with cells of no area. */
 extern void grid_check(const Georeference *place);
 
 /* The grid whose cell (0, 0) is the tile's first. */
@@ -36,7 +40,7 @@ extern void grid_set_full_circle(Grid *grid, double full_circle);
 extern void grid_to_world(const Grid *grid, double x, double y, double world[2]);
 extern void grid_from_world(const Grid *grid, const double world[2], double xy[2]);
 
-/* The same, taking the longitude the way round that is nearest to a column. */
+/* As grid_from_world(), but with the longitude moved by whole turns to be nearest to a column. */
 extern void grid_from_world_near(const Grid *grid, const double world[2], double column,
 								 double xy[2]);
 
@@ -53,7 +57,7 @@ typedef enum GridFit
 
 extern GridFit grid_fit(const Grid *grid, const RasterHeader *tile);
 
-/* Where a tile that fits lies. */
+/* The cells of the grid that a tile covers.  The tile has to fit the grid. */
 extern CellBox grid_tile_box(const Grid *grid, const RasterHeader *tile);
 
 /* The copy of a box, around the planet, that is nearest to a column. */

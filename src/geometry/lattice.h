@@ -2,9 +2,9 @@
  * lattice.h
  *		Numbering cells in a way that no tiling changes.
  *
- * A grid counts cells from one of its tiles.  Whatever is measured at some cells
- * and used for their neighbours has to choose those cells without regard to that,
- * so here they are counted from the origin of the coordinate system.
+ * A grid counts cells from one of its tiles.  Some things are measured at a few cells and used for
+ * their neighbours too, and if those few were chosen by the grid's numbers, results would depend on
+ * how the DEM is tiled.  A lattice has the same cells, counted from the origin of the SRID.
  */
 #ifndef VIEWSHED_LATTICE_H
 #define VIEWSHED_LATTICE_H
@@ -13,14 +13,14 @@
 
 typedef struct Lattice
 {
-	int64 shift[2];		/* from the grid's numbers to these */
+	int64 shift[2];		/* added to the grid's numbers, it gives the lattice's */
 	double fraction[2]; /* of a step, by which centres lie past their number */
 	double step[2][2];
 } Lattice;
 
 extern Lattice lattice_of_grid(const Grid *grid);
 
-/* This one's centres are right to 1e-7 of a step, so it hides only the rounding of doubles. */
+/* This lattice's centres are right to 1e-7 of a step, so it hides only the rounding of doubles. */
 extern Lattice lattice_of_grid_finely(const Grid *grid);
 
 /* The coordinates of a place; whole numbers are the centres of cells, to 1/512 of a step. */

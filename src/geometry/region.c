@@ -50,11 +50,11 @@ region_cut(const Region *region, CellBox box, int32 dx, int32 dy)
 	return part;
 }
 
-Areas
+Rectangles
 region_to_areas(const Region *region, const Grid *grid)
 {
 	int turns = grid->wrap ? 1 : 0;
-	Areas areas = {0, palloc(sizeof(Area) * region->count * (2 * turns + 1))};
+	Rectangles areas = {0, palloc(sizeof(Rectangle) * region->count * (2 * turns + 1))};
 
 	for (int turn = -turns; turn <= turns; turn++)
 		for (int i = 0; i < region->count; i++)

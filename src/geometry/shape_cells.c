@@ -154,7 +154,7 @@ polygon_walk(Edge *edges, size_t count, int32_t *crossings, CellBox clip)
 {
 	size_t kept = 0;
 
-	/* Only those that cross a row of the box are sorted. */
+	/* Only the edges that cross a row of the box are kept and sorted. */
 	for (size_t i = 0; i < count; i++)
 	{
 		Edge *edge = &edges[i];

@@ -15,14 +15,14 @@
 
 #define EDGE_TOLERANCE 1e-6
 
-/* Its coordinates are finite, and smaller than 2^30. */
+/* A straight edge.  The walks below need its coordinates finite, and smaller than 2^30. */
 typedef struct Edge
 {
 	double from[2];
 	double to[2];
 } Edge;
 
-/* The cell that holds a coordinate; an edge belongs to the cell after it. */
+/* The column or row that holds a coordinate.  The border of two cells belongs to the later. */
 static inline int32_t
 cell_holding(double coordinate)
 {
@@ -41,14 +41,17 @@ typedef struct EdgeWalk
 {
 	Edge edge;
 	CellBox clip;
-	double share; /* of the edge that is behind */
+	double share; /* how much of the edge has been walked */
 	double end;
-	double lines[2]; /* the next that it crosses, along each axis */
+	double lines[2]; /* the next grid line that it crosses, along each axis */
 } EdgeWalk;
 
 extern EdgeWalk edge_walk(Edge edge, CellBox clip);
 
-/* Gives the middle of the edge's stretch in the next cell, and that as a share of the edge. */
+/*
+ * Gives the middle of the edge's stretch in the next cell, both as a place and as a share of the
+ * edge.  Returns false after the last cell.
+ */
 extern bool edge_next_cell(EdgeWalk *walk, double xy[2], double *share);
 
 /*
@@ -70,7 +73,10 @@ typedef struct PolygonWalk
 /* The least box that holds every cell whose centre can be in the polygon with these edges. */
 extern CellBox polygon_box(const Edge *edges, size_t count);
 
-/* Takes the edges of all its rings, which it reorders and turns, and room for as many crossings. */
+/*
+ * Takes the edges of all the polygon's rings, which it reorders and reverses as it needs, and room
+ * for as many crossings.
+ */
 extern PolygonWalk polygon_walk(Edge *edges, size_t count, int32_t *crossings, CellBox clip);
 
 /* Gives the next run of cells, which is one row high. */

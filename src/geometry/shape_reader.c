@@ -28,7 +28,7 @@
  */
 #define FARTHEST_CELLS ((CellBox){-GRID_LIMIT / 2, -GRID_LIMIT / 2, GRID_LIMIT / 2, GRID_LIMIT / 2})
 
-#define ALL_PLACES ((Area){{{-INFINITY, -INFINITY}, {INFINITY, INFINITY}}})
+#define ALL_PLACES ((Rectangle){{{-INFINITY, -INFINITY}, {INFINITY, INFINITY}}})
 
 struct ShapeReader
 {
@@ -36,13 +36,13 @@ struct ShapeReader
 	Crs source;
 	double source_circle; /* a turn of longitude in the geometries' SRID, or 0 */
 	bool transforms;
-	Area farthest; /* FARTHEST_CELLS in the DEM's SRID */
+	Rectangle farthest; /* FARTHEST_CELLS in the DEM's SRID */
 	ShapeScope *scope;
 	EdgeTracer tracer;
 
 	/* The window in the geometries' SRID around the latest clip; see find_window(). */
 	CellBox window_clip;
-	Area window;
+	Rectangle window;
 
 	WkbWalk walk;
 	bool has_next;
@@ -56,7 +56,7 @@ struct ShapeReader
 	double (*placed)[2]; /* room for the same in the DEM's */
 	size_t vertex_count;
 	size_t vertex_capacity;
-	Area bounds; /* of "given" */
+	Rectangle bounds; /* of "given" */
 	ShapePart part;
 	size_t first_edges[MOST_TURNS * MOST_TURNS]; /* where each copy starts in the tracer's list */
 };
@@ -107,13 +107,13 @@ shape_reader_start(ShapeReader *reader, const void *wkb, size_t size)
 }
 
 static double
-span_of(Area area, int axis)
+span_of(Rectangle area, int axis)
 {
 	return area.corners[1][axis] - area.corners[0][axis];
 }
 
 static double
-middle_x(Area area)
+middle_x(Rectangle area)
 {
 	return area.corners[0][0] / 2 + area.corners[1][0] / 2;
 }
@@ -166,12 +166,12 @@ load_vertices(ShapeReader *reader)
 				return false;
 			memcpy(*vertex, point.xy, sizeof(point.xy));
 		}
-	reader->bounds = area_around(reader->given, reader->vertex_count);
+	reader->bounds = rectangle_around(reader->given, reader->vertex_count);
 	return true;
 }
 
 static bool
-is_vast(Area bounds, double metres)
+is_vast(Rectangle bounds, double metres)
 {
 	return fmax(span_of(bounds, 0), span_of(bounds, 1)) * metres > VAST_METRES;
 }
@@ -202,7 +202,7 @@ place_vertices(ShapeReader *reader)
 			return false;
 		placed[i][0] += longitude_shift(placed[i][0], placed[0][0], circle);
 	}
-	return !is_vast(area_around(placed, reader->vertex_count), tracer->grid_metres);
+	return !is_vast(rectangle_around(placed, reader->vertex_count), tracer->grid_metres);
 }
 
 static Edge
@@ -246,7 +246,7 @@ join_vertices(ShapeReader *reader)
  * number.  Of more than MOST_TURNS, it takes the smallest.
  */
 static int
-shifts_to_meet(Area moved, Area fixed, double circle, double shifts[MOST_TURNS])
+shifts_to_meet(Rectangle moved, Rectangle fixed, double circle, double shifts[MOST_TURNS])
 {
 	double first = ceil((fixed.corners[0][0] - moved.corners[1][0]) / circle);
 	double last = floor((fixed.corners[1][0] - moved.corners[0][0]) / circle);
@@ -258,11 +258,11 @@ shifts_to_meet(Area moved, Area fixed, double circle, double shifts[MOST_TURNS])
 	return count;
 }
 
-static Area
+static Rectangle
 bounds_of_edges(const EdgeList *list, size_t first)
 {
 	/* An edge is two places in a row. */
-	return area_around((double(*)[2])(list->edges + first), 2 * (list->count - first));
+	return rectangle_around((double(*)[2])(list->edges + first), 2 * (list->count - first));
 }
 
 /*
@@ -281,7 +281,7 @@ add_copies(ShapeReader *reader, size_t first, size_t shell_count, bool is_in_pla
 
 	if (turns > 0 && grid->full_circle > 0 && !is_in_place)
 	{
-		Area wanted;
+		Rectangle wanted;
 
 		if (is_unbounded(part->clip))
 		{
@@ -324,12 +324,12 @@ add_copies(ShapeReader *reader, size_t first, size_t shell_count, bool is_in_pla
 }
 
 /* Finds a rectangle of the geometries' SRID that holds the clip.  It is inverted if none does. */
-static Area
+static Rectangle
 find_window(const ShapeReader *reader, CellBox clip)
 {
 	const Grid *grid = reader->tracer.grid;
 	Reprojection back;
-	Area window;
+	Rectangle window;
 
 	if (is_unbounded(clip))
 		return reader->transforms ? ALL_PLACES : reader->farthest;
@@ -345,7 +345,7 @@ find_window(const ShapeReader *reader, CellBox clip)
 }
 
 static void
-trace_in_window(ShapeReader *reader, Area window, double shift)
+trace_in_window(ShapeReader *reader, Rectangle window, double shift)
 {
 	EdgeList *list = &reader->tracer.list;
 	size_t first = list->count;
@@ -424,7 +424,7 @@ lay_part(ShapeReader *reader)
 							  reader->source_circle, reader->placed))
 	{
 		memcpy(reader->given, reader->placed, reader->vertex_count * sizeof(reader->given[0]));
-		reader->bounds = area_around(reader->given, reader->vertex_count);
+		reader->bounds = rectangle_around(reader->given, reader->vertex_count);
 	}
 	if (place_vertices(reader))
 	{

@@ -10,7 +10,7 @@
 #include "engine/common/metric.h"
 
 void
-globe_require(const Crs *crs, const char *owner, const char *hint)
+wgs84_require_earth(const Crs *crs, const char *owner, const char *hint)
 {
 	if (crs->facts.kind == CRS_PLANE || !crs_is_on_earth(crs))
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
@@ -20,7 +20,7 @@ globe_require(const Crs *crs, const char *owner, const char *hint)
 }
 
 bool
-globe_locate(const Crs *crs, double place[2])
+wgs84_locate(const Crs *crs, double place[2])
 {
 	Reprojection to_wgs84 = reprojection_open(crs->postgis, crs->srid, WGS84_SRID, 360);
 

@@ -1,6 +1,10 @@
 /*
  * footprints.h
  *		The spots on the grid that observers and targets stand on.
+ *
+ * The algorithms look from one cell to another, but a site may be a line or polygon in any SRID. So
+ * each site is turned into spots here: one for a point, and one for each cell under anything else.
+ * A site's cells are counted before any is handed on, so that one that is too large fails at once.
  */
 #ifndef VIEWSHED_FOOTPRINTS_H
 #define VIEWSHED_FOOTPRINTS_H

@@ -1,6 +1,9 @@
 /*
  * map_area.h
  *		The cells that a map's "area" chooses.
+ *
+ * An area may have more cells than fit in memory, so it is kept as polygons on the grid.  Their
+ * cells are worked out for one box at a time, as the map comes to it.
  */
 #ifndef VIEWSHED_MAP_AREA_H
 #define VIEWSHED_MAP_AREA_H
@@ -28,10 +31,13 @@ typedef struct MapArea
 	double cell_count; /* roughly */
 } MapArea;
 
-/* NULL if the geometry is empty. */
+/* Checks the argument.  Returns NULL if the geometry is empty. */
 extern MapArea *area_read(Postgis *postgis, Datum geometry);
 
-/* Lays it on the terrain's grid, before the survey; and moves it with the grid, after. */
+/*
+ * The first lays the area on the terrain's grid, before the tiles are surveyed.  The survey numbers
+ * the cells anew, and the second then moves the area by as much.
+ */
 extern void area_place(MapArea *area, const Terrain *terrain);
 extern void area_shift(MapArea *area, const int32 shift[2]);
 

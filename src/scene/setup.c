@@ -113,9 +113,9 @@ scene_set_up(const SceneRequest *request)
 
 	choose_grid(scene);
 	if (request->needs.has_sun)
-		globe_require(&scene->terrain->crs, "the DEM",
-					  "Give the DEM its SRID with UpdateRasterSRID or ST_SetSRID, or call "
-					  "ST_Shadow with sun_azimuth and sun_altitude.");
+		wgs84_require_earth(&scene->terrain->crs, "the DEM",
+							"Give the DEM its SRID with UpdateRasterSRID or ST_SetSRID, or call "
+							"ST_Shadow with sun_azimuth and sun_altitude.");
 	if (request->observers.count > 0)
 		set_up_observers(scene);
 	else

@@ -1,6 +1,6 @@
 /*
  * postgis.c
- *		Catalog lookups and calls.
+ *		Looking up PostGIS's types and functions in the catalogs, and calling them.
  */
 #include "postgres.h"
 

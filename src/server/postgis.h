@@ -2,8 +2,10 @@
  * postgis.h
  *		Reaching PostGIS through its SQL functions, wherever it is installed.
  *
- * Everything is looked up in PostGIS's own schema by exact argument types, so
- * the search_path has no say.
+ * PostGIS has no C interface for other extensions, and its stored format is its own.  So geometries
+ * go in and out as well-known binary, and its functions are called through the function manager.
+ * They are looked up in PostGIS's own schema by exact argument types, so the search_path has no
+ *say.
  */
 #ifndef VIEWSHED_POSTGIS_H
 #define VIEWSHED_POSTGIS_H
@@ -44,7 +46,7 @@ extern void postgis_append_count(StringInfo wkb, size_t count);
 extern Datum postgis_point(Postgis *postgis, int32 srid, const double xy[2]);
 extern Datum postgis_multipoint(Postgis *postgis, int32 srid, double (*places)[2], int count);
 
-/* The least x and y, then the greatest; false if the geometry is empty. */
+/* Gives the least x and y, then the greatest.  Returns false if the geometry is empty. */
 extern bool postgis_bounds(Postgis *postgis, Datum geometry, int32 *srid, double bounds[2][2]);
 
 /* Does the polygon of these corners meet a geometry? */
@@ -58,7 +60,10 @@ extern bool postgis_ring_intersects(Postgis *postgis, int32 srid, double (*corne
 extern void postgis_point_on_surface(Postgis *postgis, const WkbPath *rings, size_t ring_count,
 									 double (*vertices)[2], double xy[2]);
 
-/* A library that is loaded in parallel mode cannot take up the values of its settings. */
+/*
+ * Loads PostGIS's raster library.  Call this before parallel mode starts, because a library that is
+ * loaded in it cannot take up the values of its settings.
+ */
 extern void postgis_load_raster_library(const Postgis *postgis);
 
 /* A copy of the raster with its outside bands loaded, as far as PostGIS's settings allow. */

@@ -138,7 +138,7 @@ cell_areas_create(const Terrain *terrain, CellBox box)
 		areas->most = fmax(areas->most, areas->nodes[i]);
 	}
 
-	/* For the rounding of a single cell's. */
+	/* This allows for the rounding of a single cell's area. */
 	areas->most *= 1 + 1e-12;
 	return areas;
 }

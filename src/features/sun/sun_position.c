@@ -30,9 +30,9 @@ read_place(Datum geometry, double place[2])
 				errmsg("geom must be one point, not a %s", wkb_type_name(reader.type)),
 				errhint("ST_Centroid gives one."));
 	crs = crs_look_up(postgis, reader.srid);
-	globe_require(&crs, "geom", "For longitude and latitude, write ST_Point(x, y, 4326).");
+	wgs84_require_earth(&crs, "geom", "For longitude and latitude, write ST_Point(x, y, 4326).");
 	memcpy(place, postgis_next_point(&reader).xy, 2 * sizeof(double));
-	if (!globe_locate(&crs, place))
+	if (!wgs84_locate(&crs, place))
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 				errmsg("geom is no place in its SRID %d", reader.srid),
 				errhint("Check its SRID, and that its coordinates are not swapped: x (longitude) "

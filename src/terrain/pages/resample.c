@@ -26,7 +26,7 @@ struct Resampler
 	MemoryContext tile_context;
 	Postgis *postgis; /* NULL until an SRID differs */
 	Mesh mesh;
-	int64 other_grid; /* that the mesh is for */
+	int64 other_grid; /* where the stash has the grid that the mesh is for */
 
 	Catalog *catalog;
 	int32 number;

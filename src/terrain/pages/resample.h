@@ -13,7 +13,7 @@
 
 typedef struct Resampler Resampler;
 
-/* Tiles are read into their own context. */
+/* The resampler lives in "context", and reads tiles into "tile_context". */
 extern Resampler *resampler_create(MemoryContext context, MemoryContext tile_context);
 extern void resampler_destroy(Resampler *resampler);
 extern size_t resampler_size(void);
@@ -22,7 +22,7 @@ extern size_t resampler_size(void);
 extern void resample_page(Resampler *resampler, Catalog *catalog, int32 number,
 						  ElevationPage *page);
 
-/* Adds the cells that it would fill if the tiles had no voids, and reads none. */
+/* Adds to the mask the cells that would be filled if the tiles had no voids.  It reads no tile. */
 extern void resample_mask(Resampler *resampler, Catalog *catalog, int32 number, PageMask *mask);
 
 #endif

@@ -187,11 +187,13 @@ add_screen(ScreenSurvey *survey, const bytea *wkb)
 	while ((part = shape_reader_next(survey->shapes)) != NULL)
 	{
 		if (part->failure)
-			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-					errmsg("a geometry in %s cannot be placed on the DEM: %c%s",
-						   survey->table->relation.quoted_name, pg_ascii_tolower(part->failure[0]),
-						   part->failure + 1),
-					errhint("Check its coordinates and its SRID, or pass a view without it."));
+			ereport(
+				ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("a geometry in %s cannot be placed on the DEM: %c%s",
+					   survey->table->relation.quoted_name, pg_ascii_tolower(part->failure[0]),
+					   part->failure + 1),
+				errhint(
+					"Check its coordinates and its SRID, or pass a view without it.  If it reaches far beyond a DEM whose voids are filled, set max_distance."));
 		for (int i = 0; i < part->copy_count; i++)
 			(part->kind == PATH_SHELL ? add_polygon : add_line)(survey, &part->copies[i],
 																part->clip);
@@ -286,7 +288,7 @@ screens_survey(const ScreenTable *table, const Catalog *ground, const Region *re
 		Crs crs = look_up_system(table, survey->srid = lfirst_int(cell));
 		Reprojection from_grid =
 			reprojection_open(table->postgis, grid->srid, crs.srid, crs_full_circle(&crs));
-		Areas areas;
+		Rectangles areas;
 
 		survey->shapes = shape_reader_create(table->postgis, crs.srid, grid, &scope, true);
 		if (reprojection_of_region(&from_grid, grid, region, &areas))

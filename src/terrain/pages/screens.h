@@ -1,6 +1,10 @@
 /*
  * screens.h
  *		The table of woods and buildings: which geometries are in range, and their cells.
+ *
+ * Screens are rows of a user's table, which may have millions of them in several SRIDs.  For each
+ * SRID, the cells in range are turned into rectangles that an index can search for.  The rows found
+ * are laid on the grid once, before any sweep, and kept as runs of cells.
  */
 #ifndef VIEWSHED_SCREENS_H
 #define VIEWSHED_SCREENS_H

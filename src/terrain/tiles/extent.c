@@ -74,7 +74,7 @@ extent_complete(Survey *survey, CellBox cells)
 						   survey->extent,
 						   cells,
 						   {0}};
-	Areas areas = EVERYWHERE;
+	Rectangles areas = EVERYWHERE;
 	Region beyond = {0};
 
 	if (region_is_everything(survey->region) || !falls_short(&search))

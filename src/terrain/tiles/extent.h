@@ -1,6 +1,9 @@
 /*
  * extent.h
  *		How far a DEM reaches, beyond the tiles that a survey listed.
+ *
+ * A result covers the part of the DEM's extent that is in range.  Where the coverage has gaps, the
+ * tiles in range do not show how far that is.  Further passes over the tiles' headers find out.
  */
 #ifndef VIEWSHED_EXTENT_H
 #define VIEWSHED_EXTENT_H
@@ -13,7 +16,7 @@
  */
 extern void extent_complete(Survey *survey, CellBox cells);
 
-/* That of all tiles, whatever their grid, by a pass of its own. */
+/* Returns the extent of all tiles, whatever their grid.  This reads every tile's header. */
 extern CellBox extent_of_all(const DemSource *source, const Grid *grid, int32 focus_column);
 
 #endif

@@ -14,7 +14,7 @@
 #include "geometry/lattice.h"
 #include "geometry/box_reprojection.h"
 
-/* After the first, which nearly always has a tile, so many anchors are tried at a time. */
+/* The first anchor nearly always has a tile.  If not, the others are tried so many at a time. */
 #define ANCHOR_BATCH 256
 
 /* Ranks and cell sizes that differ by a smaller share are equal. */
@@ -26,18 +26,18 @@
 /* The nearest tile is sought within so many metres, so that an index can serve. */
 static const double search_radii[] = {10e3, 300e3, INFINITY};
 
-typedef struct Candidate
+typedef struct GridCandidate
 {
-	GridChoice choice; /* none if its tile has no width */
+	GridChoice choice; /* its tile's width is 0 until there is a candidate */
 	double rank;	   /* the lowest wins, and then the finest */
 	double cell_area;
-} Candidate;
+} GridCandidate;
 
-typedef struct Search
+typedef struct GridSearch
 {
 	DemSource *source;
 	int32 given_srid; /* of the places or the area */
-	Candidate best;
+	GridCandidate best;
 
 	/* For the SRID that is being searched. */
 	Crs crs;
@@ -46,9 +46,9 @@ typedef struct Search
 	double places[ANCHOR_BATCH][2];
 
 	Datum area;
-	Area bounds;
+	Rectangle bounds;
 	Reprojection to_area;
-} Search;
+} GridSearch;
 
 static int
 compare_roughly(double a, double b)
@@ -58,7 +58,7 @@ compare_roughly(double a, double b)
 	return a < b ? -1 : 1;
 }
 
-/* Between grids of one SRID and cell area, by what all tiles of a grid have in common. */
+/* Orders grids of one SRID and cell area, first by what all tiles of a grid have in common. */
 static int
 compare_grids(const Georeference *a, const Georeference *b)
 {
@@ -76,9 +76,9 @@ compare_grids(const Georeference *a, const Georeference *b)
 }
 
 static bool
-is_better(const Search *search, const Candidate *other)
+is_better(const GridSearch *search, const GridCandidate *other)
 {
-	const Candidate *best = &search->best;
+	const GridCandidate *best = &search->best;
 	int32 srids[2] = {other->choice.tile.srid, best->choice.tile.srid};
 	int order = compare_roughly(other->rank, best->rank);
 
@@ -92,33 +92,38 @@ is_better(const Search *search, const Candidate *other)
 	return (order ? order : compare_grids(&other->choice.tile.place, &best->choice.tile.place)) < 0;
 }
 
-static Candidate
-candidate(const Search *search, const RasterHeader *tile, double rank)
+static GridCandidate
+candidate(const GridSearch *search, const RasterHeader *tile, double rank)
 {
-	return (Candidate){{*tile, search->crs},
-					   rank,
-					   fabs(grid_cell_area(&tile->place)) * search->metres[0] * search->metres[1]};
+	return (GridCandidate){{*tile, search->crs},
+						   rank,
+						   fabs(grid_cell_area(&tile->place)) * search->metres[0] *
+							   search->metres[1]};
 }
 
 static void
-consider(Search *search, const RasterHeader *tile, double rank)
+consider(GridSearch *search, const RasterHeader *tile, double rank)
 {
-	Candidate other = candidate(search, tile, rank);
+	GridCandidate other = candidate(search, tile, rank);
 
 	if (is_better(search, &other))
 		search->best = other;
 }
 
-/* Others are met in their own search, or are refused if they turn out to be in range. */
+/*
+ * A tile of another SRID is met when that SRID is searched.  An unusable tile is refused later, if
+ * it turns out to be in range.
+ */
 static bool
-takes_part(const Search *search, const RasterHeader *tile)
+takes_part(const GridSearch *search, const RasterHeader *tile)
 {
 	return tile->srid == search->crs.srid && grid_is_usable(&tile->place);
 }
 
 /* The way from a place to a tile, in the units of the SRID. */
 static void
-way_to_tile(const Search *search, const RasterHeader *tile, const double place[2], double way[2])
+way_to_tile(const GridSearch *search, const RasterHeader *tile, const double place[2],
+			double way[2])
 {
 	Grid grid = {.place = tile->place, .full_circle = crs_full_circle(&search->crs)};
 	double size[2] = {tile->width, tile->height};
@@ -138,7 +143,7 @@ way_to_tile(const Search *search, const RasterHeader *tile, const double place[2
 static bool
 visit_under(const SourceTile *tile, void *argument)
 {
-	Search *search = argument;
+	GridSearch *search = argument;
 	double way[2];
 
 	for (int i = 0; i < search->count && takes_part(search, &tile->header); i++)
@@ -156,7 +161,7 @@ visit_under(const SourceTile *tile, void *argument)
 static bool
 visit_near(const SourceTile *tile, void *argument)
 {
-	Search *search = argument;
+	GridSearch *search = argument;
 	double way[2];
 
 	if (!takes_part(search, &tile->header))
@@ -175,7 +180,7 @@ visit_near(const SourceTile *tile, void *argument)
  * placed.
  */
 static Reprojection
-enter_srid(Search *search, int32 srid, double (*places)[2], int count)
+enter_srid(GridSearch *search, int32 srid, double (*places)[2], int count)
 {
 	const CrsFacts *facts = &search->crs.facts;
 	Postgis *postgis = search->source->postgis;
@@ -198,13 +203,13 @@ enter_srid(Search *search, int32 srid, double (*places)[2], int count)
 }
 
 static void
-scan_around_places(Search *search, double radius, TileVisitor visit)
+scan_around_places(GridSearch *search, double radius, TileVisitor visit)
 {
-	Areas areas = {0, palloc(sizeof(Area) * 3 * search->count)};
+	Rectangles areas = {0, palloc(sizeof(Rectangle) * 3 * search->count)};
 
 	for (int i = 0; i < search->count && isfinite(radius); i++)
 	{
-		Area area;
+		Rectangle area;
 
 		for (int axis = 0; axis < 2; axis++)
 		{
@@ -212,7 +217,7 @@ scan_around_places(Search *search, double radius, TileVisitor visit)
 			area.corners[1][axis] = search->places[i][axis] + radius / search->metres[axis];
 		}
 		if (isfinite(search->places[i][0] + search->places[i][1]))
-			areas_add_turns(&areas, area, crs_full_circle(&search->crs));
+			rectangles_add_turns(&areas, area, crs_full_circle(&search->crs));
 	}
 	if (areas.count > 0 || isinf(radius))
 		source_scan_headers(search->source, areas, visit, search);
@@ -220,7 +225,7 @@ scan_around_places(Search *search, double radius, TileVisitor visit)
 }
 
 static bool
-search_srids(Search *search, double (*places)[2], int count, double radius, TileVisitor visit)
+search_srids(GridSearch *search, double (*places)[2], int count, double radius, TileVisitor visit)
 {
 	ListCell *cell;
 
@@ -232,7 +237,7 @@ search_srids(Search *search, double (*places)[2], int count, double radius, Tile
 	return search->best.choice.tile.width > 0;
 }
 
-/* Also serves if no tile is usable, so that its fault is reported. */
+/* Takes any tile.  This also serves if none is usable, so that the fault of one is reported. */
 static GridChoice
 any_tile(const DemSource *source, const double likely[2])
 {
@@ -242,7 +247,7 @@ any_tile(const DemSource *source, const double likely[2])
 }
 
 static GridChoice
-nearest_tile(Search *search, double place[1][2])
+nearest_tile(GridSearch *search, double place[1][2])
 {
 	for (size_t i = 0; i < lengthof(search_radii); i++)
 		if (search_srids(search, place, 1, search_radii[i], visit_near) &&
@@ -254,7 +259,7 @@ nearest_tile(Search *search, double place[1][2])
 GridChoice
 grid_choice_under(DemSource *source, Anchors *anchors, bool resample)
 {
-	Search search = {.source = source};
+	GridSearch search = {.source = source};
 	double first[1][2];
 	double batch[ANCHOR_BATCH][2];
 	double next[2];
@@ -288,13 +293,13 @@ grid_choice_under(DemSource *source, Anchors *anchors, bool resample)
 }
 
 static bool
-reaches_into_area(const Search *search, const RasterHeader *tile)
+reaches_into_area(const GridSearch *search, const RasterHeader *tile)
 {
 	const double inner[2][2] = {{TOUCH, TOUCH}, {tile->width - TOUCH, tile->height - TOUCH}};
 	double circle = search->to_area.full_circle;
 	double ring[OUTLINE_PLACES][2];
 	int count = reprojection_outline(&search->to_area, &(Grid){.place = tile->place}, inner, ring);
-	Area hull = area_around(ring, count);
+	Rectangle hull = rectangle_around(ring, count);
 	double shift =
 		longitude_shift((hull.corners[0][0] + hull.corners[1][0]) / 2,
 						(search->bounds.corners[0][0] + search->bounds.corners[1][0]) / 2, circle);
@@ -308,8 +313,8 @@ reaches_into_area(const Search *search, const RasterHeader *tile)
 static bool
 visit_in_area(const SourceTile *tile, void *argument)
 {
-	Search *search = argument;
-	Candidate other = candidate(search, &tile->header, 0);
+	GridSearch *search = argument;
+	GridCandidate other = candidate(search, &tile->header, 0);
 
 	if (takes_part(search, &tile->header) && is_better(search, &other) &&
 		(search->area == 0 || reaches_into_area(search, &tile->header)))
@@ -321,7 +326,7 @@ GridChoice
 grid_choice_in(DemSource *source, Datum area)
 {
 	Postgis *postgis = source->postgis;
-	Search search = {.source = source};
+	GridSearch search = {.source = source};
 	double middle[1][2] = {{0, 0}};
 	ListCell *cell;
 
@@ -339,11 +344,11 @@ grid_choice_in(DemSource *source, Datum area)
 		Crs given = reprojection_changes_nothing(&to_tiles)
 						? search.crs
 						: crs_describe(postgis, search.given_srid);
-		Areas areas = EVERYWHERE;
+		Rectangles areas = EVERYWHERE;
 
 		search.to_area =
 			reprojection_open(postgis, search.crs.srid, search.given_srid, crs_full_circle(&given));
-		if (search.area == 0 || reprojection_of_area(&to_tiles, search.bounds, &areas))
+		if (search.area == 0 || reprojection_of_rectangle(&to_tiles, search.bounds, &areas))
 			source_scan_headers(source, areas, visit_in_area, &search);
 	}
 	return search.best.choice.tile.width > 0 ? search.best.choice : nearest_tile(&search, middle);

@@ -1,6 +1,11 @@
 /*
  * grid_choice.h
  *		Which tile gives a call its grid, whatever the order of the rows.
+ *
+ * A DEM's tiles may differ in cell size, alignment and SRID, yet a call works on one grid.  To take
+ * the first row's would make results depend on the table's order, and on tiles that are far out of
+ * range.  So the tile is chosen by where the call looks, and all ties are broken by the tiles'
+ *values.
  */
 #ifndef VIEWSHED_GRID_CHOICE_H
 #define VIEWSHED_GRID_CHOICE_H
@@ -13,7 +18,7 @@ typedef struct Anchors Anchors;
 /* The places of a call's observers, in their order.  There is at least one. */
 struct Anchors
 {
-	/* False after the last.  SRID 0 stands for the DEM's. */
+	/* Gives the next place, or returns false after the last.  SRID 0 stands for the DEM's. */
 	bool (*next)(Anchors *self, int32 *srid, double xy[2]);
 };
 
@@ -29,7 +34,7 @@ typedef struct GridChoice
  */
 extern GridChoice grid_choice_under(DemSource *source, Anchors *anchors, bool resample);
 
-/* The finest tile in a geometry, or else the nearest to it.  With 0, the finest of all. */
+/* The finest tile in a geometry, or else the nearest to it.  If "area" is 0, the finest of all. */
 extern GridChoice grid_choice_in(DemSource *source, Datum area);
 
 #endif

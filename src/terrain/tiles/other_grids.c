@@ -14,12 +14,12 @@
 #include "terrain/tiles/units.h"
 
 /* One SRID of the DEM. */
-typedef struct System
+typedef struct OtherSrid
 {
 	Crs crs;
 	Reprojection to_grid;
-	double factor; /* 0 until a tile of it is taken */
-} System;
+	double factor; /* metres for a stored unit; 0 until a tile is adopted */
+} OtherSrid;
 
 typedef struct KnownGrid
 {
@@ -28,20 +28,20 @@ typedef struct KnownGrid
 	int64 offset;
 } KnownGrid;
 
-static System *
+static OtherSrid *
 find_system(OtherGrids *others, int32 srid)
 {
 	Postgis *postgis = others->source->postgis;
 	MemoryContext caller;
-	System *system;
+	OtherSrid *system;
 	ListCell *cell;
 
 	foreach (cell, others->systems)
-		if (((System *) lfirst(cell))->crs.srid == srid)
+		if (((OtherSrid *) lfirst(cell))->crs.srid == srid)
 			return lfirst(cell);
 	caller = MemoryContextSwitchTo(others->context);
-	system = palloc(sizeof(System));
-	*system = (System){
+	system = palloc(sizeof(OtherSrid));
+	*system = (OtherSrid){
 		crs_look_up(postgis, srid),
 		reprojection_open(postgis, srid, others->grid->srid, others->grid->full_circle), 0};
 	others->systems = lappend(others->systems, system);
@@ -50,7 +50,7 @@ find_system(OtherGrids *others, int32 srid)
 }
 
 bool
-other_grids_areas(OtherGrids *others, int32 srid, const Region *region, Areas *areas)
+other_grids_areas(OtherGrids *others, int32 srid, const Region *region, Rectangles *areas)
 {
 	const Grid *grid = others->grid;
 	Reprojection from_grid = reprojection_open(others->source->postgis, grid->srid, srid,
@@ -60,7 +60,7 @@ other_grids_areas(OtherGrids *others, int32 srid, const Region *region, Areas *a
 }
 
 /* The bounds of places in a grid's coordinates. */
-static Area
+static Rectangle
 bounds_in_grid(const Grid *grid, double (*places)[2], int count)
 {
 	for (int i = 0; i < count; i++)
@@ -69,12 +69,12 @@ bounds_in_grid(const Grid *grid, double (*places)[2], int count)
 
 		grid_from_world(grid, world, places[i]);
 	}
-	return area_around(places, count);
+	return rectangle_around(places, count);
 }
 
 /* The cells that lie in the bounds by more than "inset". */
 static CellBox
-cells_within(Area bounds, double inset)
+cells_within(Rectangle bounds, double inset)
 {
 	return (CellBox){
 		(int32) floor(bounds.corners[0][0] + inset), (int32) floor(bounds.corners[0][1] + inset),
@@ -82,7 +82,7 @@ cells_within(Area bounds, double inset)
 }
 
 CellBox
-other_grids_part(const RasterHeader *tile, Areas areas)
+other_grids_part(const RasterHeader *tile, Rectangles areas)
 {
 	CellBox all = {0, 0, tile->width, tile->height};
 	Grid grid = grid_of_tile(tile);
@@ -111,7 +111,7 @@ footprint(OtherGrids *others, const RasterHeader *tile, CellBox part, double ins
 	double places[OUTLINE_PLACES][2];
 	int count = reprojection_outline(&find_system(others, tile->srid)->to_grid,
 									 &(Grid){.place = tile->place}, box, places);
-	Area world = area_around(places, count);
+	Rectangle world = rectangle_around(places, count);
 	double circle = grid->full_circle;
 	CellBox cells;
 	double focus[2];
@@ -171,7 +171,7 @@ other_grids_overlap(OtherGrids *others, const RasterHeader *tile, /* NOLINT(misc
 }
 
 static KnownGrid *
-find_grid(OtherGrids *others, const RasterHeader *tile, const System *system, Stash *stash)
+find_grid(OtherGrids *others, const RasterHeader *tile, const OtherSrid *system, Stash *stash)
 {
 	MemoryContext caller;
 	KnownGrid *known;
@@ -199,7 +199,7 @@ void
 other_grids_adopt(OtherGrids *others, const RasterHeader *header, CellBox part, double z_factor,
 				  Stash *stash, Tile *tile)
 {
-	System *system = find_system(others, header->srid);
+	OtherSrid *system = find_system(others, header->srid);
 	KnownGrid *known = find_grid(others, header, system, stash);
 	const double *origin = header->place.origin;
 	double bounds[2][2];

@@ -1,6 +1,10 @@
 /*
  * other_grids.h
  *		Tiles that are not on the call's grid: where they lie on it, and which grid they share.
+ *
+ * Such a tile has to be resampled or refused, but only if it is in range, which its transformed
+ * outline tells.  Tiles that share a grid are interpolated together, so that their seams have no
+ *gaps.
  */
 #ifndef VIEWSHED_OTHER_GRIDS_H
 #define VIEWSHED_OTHER_GRIDS_H
@@ -16,11 +20,11 @@ typedef struct OtherGrid
 {
 	Grid grid;		 /* counts the cells of its tiles */
 	Lattice lattice; /* the same cells, whichever tile was met first */
-	double west;	 /* how far its tiles reach */
+	double west;	 /* the least and greatest x that its tiles reach */
 	double east;
 } OtherGrid;
 
-/* What is known of those met so far.  The caller sets the first four, and zeroes the rest. */
+/* The SRIDs and grids met so far.  The caller sets the first four fields, and zeroes the rest. */
 typedef struct OtherGrids
 {
 	const DemSource *source;
@@ -35,16 +39,20 @@ typedef struct OtherGrids
 typedef bool (*BoxTest)(CellBox box, void *argument);
 
 /* Where to look for the tiles of an SRID that lie in a region; false if there can be none. */
-extern bool other_grids_areas(OtherGrids *others, int32 srid, const Region *region, Areas *areas);
+extern bool other_grids_areas(OtherGrids *others, int32 srid, const Region *region,
+							  Rectangles *areas);
 
 /* The tile's own cells that lie in the areas or next to them. */
-extern CellBox other_grids_part(const RasterHeader *tile, Areas areas);
+extern CellBox other_grids_part(const RasterHeader *tile, Rectangles areas);
 
 /* The cells of the call's grid whose centres may lie in a part of a tile, or may depend on it. */
 extern CellBox other_grids_covered(OtherGrids *others, const RasterHeader *tile, CellBox part);
 extern CellBox other_grids_reach(OtherGrids *others, const RasterHeader *tile, CellBox part);
 
-/* Does a part of a tile overlap cells that pass the test, which holds for any box around them? */
+/*
+ * Does a part of a tile overlap cells that pass the test?  If a box passes, so must any box around
+ * it.
+ */
 extern bool other_grids_overlap(OtherGrids *others, const RasterHeader *tile, CellBox part,
 								BoxTest test, void *argument);
 
@@ -58,7 +66,7 @@ extern bool other_grids_can_place(OtherGrids *others, const RasterHeader *tile);
 /* Can a tile not be resampled, because only one of it and the grid has an SRID? */
 extern bool other_grids_lack_srid(const OtherGrids *others, const RasterHeader *tile);
 
-/* Says how a tile differs, and what to do. */
+/* Raises the error that says how a tile differs from the grid, and what to do. */
 extern NEVER_RETURNS void other_grids_refuse(const OtherGrids *others, const RasterHeader *tile,
 											 const TerrainDescription *description);
 

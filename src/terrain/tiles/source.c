@@ -22,7 +22,7 @@
 typedef struct TileScan
 {
 	const DemSource *source;
-	Areas areas;
+	Rectangles areas;
 	bool checks_band;
 	TileVisitor visit;
 	void *argument;
@@ -131,7 +131,7 @@ source_check_band(const DemSource *source, const RasterHeader *tile)
 
 /* Does here what the query's condition would do.  No areas at all stand for everywhere. */
 static bool
-overlaps_areas(const RasterHeader *tile, Areas areas)
+overlaps_areas(const RasterHeader *tile, Rectangles areas)
 {
 	double hull[2][2];
 
@@ -196,13 +196,13 @@ scan_tiles(TileScan scan)
 }
 
 void
-source_scan(const DemSource *source, Areas areas, TileVisitor visit, void *argument)
+source_scan(const DemSource *source, Rectangles areas, TileVisitor visit, void *argument)
 {
 	scan_tiles((TileScan){source, areas, true, visit, argument});
 }
 
 void
-source_scan_headers(const DemSource *source, Areas areas, TileVisitor visit, void *argument)
+source_scan_headers(const DemSource *source, Rectangles areas, TileVisitor visit, void *argument)
 {
 	scan_tiles((TileScan){source, areas, false, visit, argument});
 }
@@ -218,11 +218,11 @@ RasterHeader
 source_sample(const DemSource *source, const double likely[2])
 {
 	RasterHeader header = {0};
-	Area there = {{{likely[0], likely[1]}, {likely[0], likely[1]}}};
+	Rectangle there = {{{likely[0], likely[1]}, {likely[0], likely[1]}}};
 
 	/* A foreign server would answer a scan of everything with a whole batch of tiles. */
 	if (source->query.remote)
-		source_scan_headers(source, (Areas){1, &there}, keep_header, &header);
+		source_scan_headers(source, (Rectangles){1, &there}, keep_header, &header);
 	if (header.width == 0)
 		source_scan_headers(source, EVERYWHERE, keep_header, &header);
 	if (header.width == 0)

@@ -60,10 +60,11 @@ extern DemSource source_of_surface(Postgis *postgis, const char *name, const cha
 /*
  * Visits at least the tiles over the areas, except empty ones.  One without the band is an error.
  */
-extern void source_scan(const DemSource *source, Areas areas, TileVisitor visit, void *argument);
+extern void source_scan(const DemSource *source, Rectangles areas, TileVisitor visit,
+						void *argument);
 
 /* Does the same without that error, for scans that also meet tiles which are out of range. */
-extern void source_scan_headers(const DemSource *source, Areas areas, TileVisitor visit,
+extern void source_scan_headers(const DemSource *source, Rectangles areas, TileVisitor visit,
 								void *argument);
 
 /*

@@ -20,7 +20,7 @@ typedef struct SridPass
 {
 	Survey *survey;
 	int32 srid;
-	Areas areas;
+	Rectangles areas;
 	double longest_step; /* the largest side of a cell among the tiles on other grids */
 } SridPass;
 
@@ -243,7 +243,7 @@ widen_for_resampling(SridPass *pass)
 }
 
 static void
-run_pass(Survey *survey, int32 srid, Areas areas)
+run_pass(Survey *survey, int32 srid, Rectangles areas)
 {
 	SridPass pass = {survey, srid, areas, 0};
 
@@ -258,7 +258,7 @@ survey_run(Survey *survey)
 	const Grid *grid = survey->grid;
 	bool everything = region_is_everything(survey->region);
 	ListCell *cell;
-	Areas areas;
+	Rectangles areas;
 
 	survey->last_tile = NOWHERE;
 	survey->workers_can_read = true;

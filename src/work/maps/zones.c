@@ -129,7 +129,7 @@ finish_zone(const SquareDivision *division, Zone *zone)
 		map_check_pole(scene, wanted, &zone->metric, checked_radius);
 	if (on_planet && division->rules.has_sun)
 	{
-		on_planet = globe_locate(&scene->terrain->crs, place);
+		on_planet = wgs84_locate(&scene->terrain->crs, place);
 		zone->longitude = place[0];
 		zone->latitude = place[1];
 	}
