@@ -5,7 +5,7 @@ SET client_min_messages = error;
 
 INSERT INTO spatial_ref_sys (srid, auth_name, auth_srid, srtext, proj4text)
 SELECT 990001, NULL, NULL::integer, srtext, NULL FROM spatial_ref_sys WHERE srid = 31467
-UNION ALL SELECT 990002, 'nobody', 1, 'nonsense', proj4text FROM spatial_ref_sys WHERE srid = 27700
+UNION ALL SELECT 990002, 'nobody', 1, 'nonsense', proj4text FROM spatial_ref_sys WHERE srid = 21781
 UNION ALL SELECT 990003, 'EPSG', 32632, srtext, proj4text FROM spatial_ref_sys WHERE srid = 32633;
 
 -- Among these are other datums, axis orders, units and prime meridians, and the reserved SRIDs.
@@ -18,7 +18,7 @@ FROM (VALUES
 	(-118, 34, 2229, 26911), (-118, 34, 4267, 4269), (-118, 34, 8718, 4326), (-100, 40, 102003, 5070),
 	(174, -41, 4326, 2193), (147, -35, 7844, 28355), (147, -35, 9000, 7855), (25, -30, 2051, 4326),
 	(40, -80, 4326, 3031), (40, 80, 3413, 32661), (5, 52, 7415, 4979), (15, 45, 54009, 4326),
-	(9, 50, 990001, 4326), (9, 50, 4326, 990001), (-2, 53, 990002, 4326), (11, 45, 990003, 4326),
+	(9, 50, 990001, 4326), (9, 50, 4326, 990001), (8, 47, 990002, 4326), (11, 45, 990003, 4326),
 	(15, 45, 999000, 4326), (15, 45, 999033, 4326), (15, 80, 999061, 4326), (15, 80, 999062, 4326),
 	(15, -45, 999133, 4326), (15, -80, 999161, 4326), (15, -80, 999162, 4326), (-130, -70, 999163, 4326),
 	(15, -15, 999209, 4326), (15, 45, 999247, 4326), (100, 70, 999266, 4326)) AS v (x, y, source, target);
