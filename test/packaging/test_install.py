@@ -43,8 +43,14 @@ def installed_deb(clone: Path) -> Iterator[str]:
     """The name of the package, which is really installed for the length of the test."""
     if (pg_directory("sharedir") / "extension" / "viewshed.control").exists():
         pytest.skip("the package would replace the viewshed that is installed on this machine")
+    # Debian's own table of least versions can lag behind the headers, as this one does.
+    major = pg_directory("sharedir").name
+    (clone / "debian" / "minor_versions").write_text(f"{major} {major}.0\n")
+    run("git", "add", "debian/minor_versions", cwd=clone)
+    run("git", "-c", "user.name=Test", "-c", "user.email=test@example.invalid", "commit",
+        "--message=Lag behind", cwd=clone)
     run("make", "-C", clone, "deb")  # fails unless lintian is content
-    package = f"postgresql-{pg_directory('sharedir').name}-viewshed"
+    package = f"postgresql-{major}-viewshed"
     [deb] = (clone / "build").glob(f"{package}_*.deb")
     try:
         run(*AS_ROOT, "dpkg", "--install", deb)
