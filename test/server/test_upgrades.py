@@ -91,6 +91,7 @@ def test_a_worker_of_another_build_leaves(server, this_build, another_build, kin
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("version", releases.COMMITS)
+@pytest.mark.long
 def test_a_released_leader_finishes_alone(server, this_build, version, kind):
     queries = [SWEEP] if version == "1.0.0" else [SWEEP, *OTHER_WORK]
     with session_with(server, release(version), kind) as session:
@@ -100,6 +101,7 @@ def test_a_released_leader_finishes_alone(server, this_build, version, kind):
 
 
 @pytest.mark.parametrize("version", releases.COMMITS)
+@pytest.mark.long
 def test_going_back_to_a_release(server, this_build, version):
     """Its library lacks the entry points, which for the server's own workers is an error."""
     with (session_with(server, this_build, "light") as light,
