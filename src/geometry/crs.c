@@ -6,12 +6,55 @@
 
 #include <math.h>
 
+#include "utils/memutils.h"
+
 #include "assertions.h"
 #include "engine/common/metric.h"
 #include "geometry/crs.h"
 
 /* In radii from the central meridian.  The scale is 8% out there, and no such map goes so far. */
 #define WIDEST_TRANSVERSE 0.4
+
+/* What crs_text_read() made of two texts. */
+typedef struct ParsedCrs
+{
+	char *wkt; /* NULL if the entry is free; the other text follows it in the same allocation */
+	const char *proj4text;
+	CrsFacts facts;
+} ParsedCrs;
+
+/*
+ * Parsing a definition would add a tenth to the time of a small call, so the session keeps the
+ * latest results.  They are found by the full texts, and so cannot be out of date.
+ */
+static ParsedCrs parsed_systems[8];
+static size_t next_to_replace;
+
+static bool
+parse(const char *wkt, const char *proj4text, CrsFacts *facts)
+{
+	size_t wkt_size = strlen(wkt) + 1;
+	size_t proj4text_size = strlen(proj4text) + 1;
+	ParsedCrs *entry;
+	char *texts;
+
+	for (entry = parsed_systems; entry < parsed_systems + lengthof(parsed_systems); entry++)
+		if (entry->wkt && strcmp(entry->wkt, wkt) == 0 && strcmp(entry->proj4text, proj4text) == 0)
+		{
+			*facts = entry->facts;
+			return true;
+		}
+	if (!crs_text_read(wkt, proj4text, facts))
+		return false;
+	texts = MemoryContextAlloc(TopMemoryContext, wkt_size + proj4text_size);
+	memcpy(texts, wkt, wkt_size);
+	memcpy(texts + wkt_size, proj4text, proj4text_size);
+	entry = &parsed_systems[next_to_replace++ % lengthof(parsed_systems)];
+	if (entry->wkt)
+		pfree(entry->wkt);
+	*entry = (ParsedCrs){texts, texts + wkt_size, *facts};
+	return true;
+}
 
 /* PROJ transforms only between ellipsoids of about one size. */
 bool
@@ -58,14 +101,14 @@ read_definition(Postgis *postgis, const CrsDefinition *row, CrsFacts *facts)
 {
 	const char *proj4text = row->texts[CRS_PROJ4TEXT];
 
-	if (crs_text_read(row->texts[CRS_SRTEXT], proj4text, facts))
+	if (parse(row->texts[CRS_SRTEXT], proj4text, facts))
 		return proj4text[0] ? proj4text : row->texts[CRS_SRTEXT];
 	for (int i = 0; i < CRS_NOTATIONS; i++)
 	{
 		const char *wkt = proj_spell_out(postgis, row->texts[i], CRS_SRTEXT);
 
 		if (wkt[0])
-			return crs_text_read(wkt, proj4text, facts) ? wkt : NULL;
+			return parse(wkt, proj4text, facts) ? wkt : NULL;
 	}
 	return NULL;
 }

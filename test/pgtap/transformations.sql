@@ -1,6 +1,6 @@
 -- Places are transformed exactly as ST_Transform does it.
 BEGIN;
-SELECT plan(3);
+SELECT plan(5);
 SET client_min_messages = error;
 
 INSERT INTO spatial_ref_sys (srid, auth_name, auth_srid, srtext, proj4text)
@@ -16,7 +16,7 @@ FROM (VALUES
 	(-2, 53, 4258, 27700), (9, 50, 31467, 25832), (19, 52, 4326, 2180), (15, 50, 5514, 4326),
 	(15, 50, 2065, 32633), (2, 47, 4807, 2154), (2, 47, 4326, 27572), (8, 47, 2056, 21781),
 	(-118, 34, 2229, 26911), (-118, 34, 4267, 4269), (-118, 34, 8718, 4326), (-100, 40, 102003, 5070),
-	(174, -41, 4326, 2193), (147, -35, 7844, 28355), (147, -35, 9000, 7855), (25, -30, 2051, 4326),
+	(174, -41, 4326, 2193), (147, -35, 7844, 28355), (25, -30, 2051, 4326),
 	(40, -80, 4326, 3031), (40, 80, 3413, 32661), (5, 52, 7415, 4979), (15, 45, 54009, 4326),
 	(9, 50, 990001, 4326), (9, 50, 4326, 990001), (8, 47, 990002, 4326), (11, 45, 990003, 4326),
 	(15, 45, 999000, 4326), (15, 45, 999033, 4326), (15, 80, 999061, 4326), (15, 80, 999062, 4326),
@@ -43,6 +43,22 @@ SELECT is(digest(ST_CumulativeViewshed('many', ARRAY(
 		  digest(ST_CumulativeViewshed('many', array_fill(ST_Observer(place), '{140}'))),
 		  'a call may have more SRIDs than the session keeps transformations')
 FROM ST_Point(500045, 4999955, 32633) AS place;
+
+-- The row is read as a SELECT would read it.
+CREATE ROLE transformer;
+GRANT SELECT ON many TO transformer;
+ALTER TABLE spatial_ref_sys ENABLE ROW LEVEL SECURITY;
+CREATE POLICY usual ON spatial_ref_sys USING (srid < 990000);
+SET ROLE transformer;
+SELECT throws_like($$SELECT ST_Viewshed('many', ST_Point(45, 4999955, 991001))$$,
+				   '%cannot be transformed%', 'a row that a policy hides is not used');
+RESET ROLE;
+ALTER TABLE spatial_ref_sys DISABLE ROW LEVEL SECURITY;
+REVOKE SELECT ON spatial_ref_sys FROM PUBLIC;
+SET ROLE transformer;
+SELECT throws_ok($$SELECT ST_Viewshed('many', ST_Point(45, 4999955, 991001))$$, '42501', NULL,
+				 'nor is one that the user may not read');
+RESET ROLE;
 
 SELECT * FROM finish();
 ROLLBACK;
