@@ -6,6 +6,7 @@
 
 #include <math.h>
 
+#include "assertions.h"
 #include "geometry/box_reprojection.h"
 #include "geometry/longitudes.h"
 
@@ -79,6 +80,27 @@ rectangles_add_turns(Rectangles *areas, Rectangle area, double full_circle)
 	}
 }
 
+static bool
+middle_has_place(const Reprojection *reprojection, const Grid *grid, const double box[2][2])
+{
+	double middle[2];
+
+	grid_to_world(grid, (box[0][0] + box[1][0]) / 2, (box[0][1] + box[1][1]) / 2, middle);
+	return reprojection_apply(reprojection, &middle, 1) == NULL;
+}
+
+static void
+allow_for_bulge(Rectangle *area)
+{
+	for (int axis = 0; axis < 2; axis++)
+	{
+		double bulge = (area->corners[1][axis] - area->corners[0][axis]) * BULGE;
+
+		area->corners[0][axis] -= bulge;
+		area->corners[1][axis] += bulge;
+	}
+}
+
 /*
  * Adds the rectangles around a box.  Returns false if only a part of the box can be transformed, so
  * that its outline does not bound it.
@@ -93,18 +115,9 @@ add_box(const Reprojection *reprojection, const Grid *grid, const double box[2][
 	double circle = reprojection->full_circle;
 
 	if (count == 0)
-	{
-		grid_to_world(grid, (box[0][0] + box[1][0]) / 2, (box[0][1] + box[1][1]) / 2, places[0]);
-		reprojection_apply(reprojection, places, 1);
-		return isnan(places[0][0]);
-	}
-	for (int axis = 0; axis < 2 && !reprojection_changes_nothing(reprojection); axis++)
-	{
-		double bulge = (area.corners[1][axis] - area.corners[0][axis]) * BULGE;
-
-		area.corners[0][axis] -= bulge;
-		area.corners[1][axis] += bulge;
-	}
+		return !middle_has_place(reprojection, grid, box);
+	if (!reprojection_changes_nothing(reprojection))
+		allow_for_bulge(&area);
 
 	/* A box that spans so many longitudes may hold a pole. */
 	if (circle > 0 && !reprojection_changes_nothing(reprojection) &&
@@ -151,28 +164,35 @@ reprojection_of_rectangle(const Reprojection *reprojection, Rectangle area, Rect
 Rectangle
 reprojection_of_cells(const Reprojection *reprojection, const Grid *grid, CellBox cells)
 {
+	const double box[2][2] = {{cells.x0, cells.y0}, {cells.x1, cells.y1}};
 	double circle = reprojection->full_circle;
-	Rectangle turns[3];
-	Rectangles areas = {0, turns};
-	Rectangle area;
+	double places[OUTLINE_PLACES][2];
+	int count = reprojection_outline(reprojection, grid, box, places);
+	Rectangle area = rectangle_around(places, count);
 
-	if (!add_box(reprojection, grid,
-				 (const double[2][2]){{cells.x0, cells.y0}, {cells.x1, cells.y1}}, &areas))
+	ASSERT(!reprojection_changes_nothing(reprojection));
+	if (count == 0 && !middle_has_place(reprojection, grid, box))
+		return area;
+	if (count < OUTLINE_PLACES)
 		return (Rectangle){{{-INFINITY, -INFINITY}, {INFINITY, INFINITY}}};
-	if (areas.count == 0)
-		return rectangle_around(NULL, 0);
+	allow_for_bulge(&area);
+	if (circle == 0)
+		return area;
 
-	/* Of three copies round the planet, the middle one has the usual longitudes. */
-	area = turns[areas.count / 2];
-	if (circle > 0 && area.corners[1][0] - area.corners[0][0] >= circle)
+	/* An outline that ends a turn from where it started goes round a pole. */
+	if (longitude_shift(places[count - 1][0], places[0][0], circle) != 0)
+	{
+		bool north = area.corners[0][1] + area.corners[1][1] > 0;
+
+		area.corners[north][1] = north ? circle : -circle;
+		area.corners[1][0] = area.corners[0][0] + 2 * circle;
+	}
+	if (area.corners[1][0] - area.corners[0][0] >= circle)
 	{
 		area.corners[0][0] = -circle / 2;
 		area.corners[1][0] = circle / 2;
 	}
-	if (circle > 0)
-	{
-		area.corners[0][1] = fmax(area.corners[0][1], -circle / 4);
-		area.corners[1][1] = fmin(area.corners[1][1], circle / 4);
-	}
+	area.corners[0][1] = fmax(area.corners[0][1], -circle / 4);
+	area.corners[1][1] = fmin(area.corners[1][1], circle / 4);
 	return area;
 }

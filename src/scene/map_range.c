@@ -170,7 +170,8 @@ map_range_survey(Scene *scene)
 	Terrain *terrain = scene->terrain;
 	MapArea *area = scene->request.area;
 	Region *region = palloc0(sizeof(Region));
-	MapListing listing = {{region, WHOLE_GRID, is_in_range, check_extent}, scene, WHOLE_GRID, {0}};
+	MapListing listing = {
+		{region, WHOLE_GRID, is_in_range, check_extent, {0}}, scene, WHOLE_GRID, {0}};
 	int32 focus[2] = {terrain->focus_column, 0};
 
 	ASSERT(scene->phase == SCENE_PLACING);

@@ -86,6 +86,8 @@ mark_region(RangeListing *range)
 		else
 			region_add(&range->region, cells_grow(viewpoint.reach, MARGIN));
 		reach = cells_enclose(reach, viewpoint.reach);
+		range->listing.eyes =
+			cells_enclose(range->listing.eyes, cells_square(viewpoint.view.x, viewpoint.view.y, 1));
 
 		/* A stray row, which will be left out, must not make the window seem too large. */
 		if (viewpoint_has_to_stand(scene, &viewpoint) || isinf(viewpoint.view.limits.max_distance))

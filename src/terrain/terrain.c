@@ -166,6 +166,28 @@ unless_empty(Catalog *catalog)
 	return catalog->page_count > 0 ? catalog : NULL;
 }
 
+/* Where something that stands on the ground can matter, in the cells of the survey. */
+static CellBox
+cells_that_can_block(const Terrain *terrain, const SurveyScope *scope)
+{
+	const Catalog *ground = terrain->catalog;
+	CellBox tiles = cells_shift(ground->bounds, -ground->shift[0], -ground->shift[1]);
+	CellBox ends;
+
+	if (!values_are_levelled(&terrain->values))
+		return tiles;
+	if (!region_is_everything(scope->region) || cells_empty(scope->window))
+		return scope->region->bounds;
+
+	/*
+	 * Filled voids have no end, and neither has this range.  But an answer for the DEM's cells
+	 * needs only what lies between them and the eyes, with room for geodesics to bow out.
+	 */
+	ends = cells_enclose(tiles, scope->eyes);
+	return cells_intersect(
+		cells_grow(ends, Max(ends.x1 - ends.x0, ends.y1 - ends.y0) / 2 + BLOCK_SIDE), WHOLE_GRID);
+}
+
 /*
  * Makes the catalogs of the surface and the screens.  Unless voids are filled, no sight line
  * leaves the ground's bounds, so nothing beyond those is listed.
@@ -175,9 +197,7 @@ survey_over_ground(Terrain *terrain, SurveyScope *scope, const int32 focus[2])
 {
 	const Catalog *ground = terrain->catalog;
 	const int32 *shift = ground->shift;
-	CellBox seen = values_are_levelled(&terrain->values)
-					   ? scope->region->bounds
-					   : cells_shift(ground->bounds, -shift[0], -shift[1]);
+	CellBox seen = cells_that_can_block(terrain, scope);
 	Region *region = region_cut(scope->region, seen, 0, 0);
 	Region *shifted = region_cut(region, seen, shift[0], shift[1]);
 

@@ -1,7 +1,7 @@
 -- Shapes that are vast, far away, bent or across the antimeridian, as observers, targets, screens
 -- and areas.  The right cells come from the other direction: each cell is taken to the shape's SRID.
 BEGIN;
-SELECT plan(19);
+SELECT plan(20);
 SET client_min_messages = error;
 
 CREATE TABLE dems AS
@@ -104,18 +104,18 @@ CREATE FUNCTION as_area(c cases) RETURNS integer[] RETURN ARRAY(
 	ORDER BY 1);
 CREATE TABLE screen (geom geometry, height float8);
 CREATE INDEX ON screen USING gist (geom);
-CREATE FUNCTION as_screen(c cases, sea_level float8 = NULL) RETURNS integer[] LANGUAGE plpgsql AS $$
+CREATE FUNCTION as_screen(c cases) RETURNS integer[] LANGUAGE plpgsql AS $$
 BEGIN
 	DELETE FROM screen;
 	INSERT INTO screen VALUES (c.shape, 10);
 	RETURN ARRAY(
 		SELECT id FROM squares, LATERAL (
 			SELECT middle AS other FROM squares o WHERE o.dem = c.dem AND o.id <> squares.id LIMIT 1) o,
-			ST_SightProfile(ST_Terrain(c.dem::regclass, screens => 'screen', sea_level => sea_level), middle, other)
+			ST_SightProfile(ST_Terrain(c.dem::regclass, screens => 'screen'), middle, other)
 		WHERE dem = c.dem AND distance = 0 AND top = 110 ORDER BY 1);
 END $$;
 SELECT never(format('SELECT name, cardinality(got), got <> ids AS wrong FROM cases c, %s AS got', call), call)
-FROM unnest(ARRAY['as_observer(c)', 'as_target(c)', 'as_screen(c)', 'as_screen(c, 0)']) AS call;
+FROM unnest(ARRAY['as_observer(c)', 'as_target(c)', 'as_screen(c)']) AS call;
 SELECT never($$SELECT name, as_area(c) <> ids AS wrong FROM cases c WHERE ST_Dimension(shape) = 2$$, 'as_area(c)');
 
 SELECT isnt(ST_IsVisible('denver', ST_Point(-105, 40, 4326), box(74, 39, 76, 41)), true,
@@ -131,11 +131,19 @@ SELECT matches(outcome($$SELECT ST_IsVisible(ST_Terrain('plane', sea_level => 0)
 -- With the sea and no range, a screen could matter anywhere.
 DELETE FROM screen;
 INSERT INTO screen VALUES (box(15.002, 0, 105, 60), 10);
-SELECT matches(outcome($$SELECT ST_Viewshed(ST_Terrain('alps', screens => 'screen', sea_level => 0), ST_Point(15, 45, 4326))$$),
-			   '^ERROR 22023: a geometry in .* cannot be placed', 'so one that has no outline there is refused');
-SELECT is(digest(ST_Viewshed(ST_Terrain('alps', screens => 'screen', sea_level => 0), middle, max_distance => 5000)),
-		  digest(ST_Viewshed(ST_Terrain('alps', screens => 'screen'), middle)), 'and a range cures that')
+SELECT is(digest(ST_Viewshed(ST_Terrain('alps', screens => 'screen', sea_level => 0), middle)),
+		  digest(ST_Viewshed(ST_Terrain('alps', screens => 'screen'), middle)), 'but a viewshed needs only what is near the DEM')
 FROM squares WHERE dem = 'alps' AND id = 101;
+UPDATE screen SET geom = box(1, -1e12, 2, 1e12, 0);
+SELECT matches(outcome($$SELECT count(*) FROM ST_Horizon(ST_Terrain('plane', screens => 'screen', sea_level => 0), ST_Point(0, 0))$$),
+			   '^ERROR 22023: .*too large for an unlimited range', 'a skyline cannot do with an endless screen');
+SELECT is((SELECT distance FROM ST_Horizon(ST_Terrain('plane', screens => 'screen', sea_level => 0), ST_Point(0, 0),
+										   max_distance => 1000, step => 90) WHERE azimuth = 90), 2::float8, 'until it has a range');
+
+CREATE TABLE mercator AS
+SELECT placed(grid(36, 10, '100'), 3857, -20037508.34, 5e6, 20037508.34 / 18, 1e6) AS rast;
+SELECT is((SELECT sum(ST_Count(tile)) FROM ST_HorizonAngle('mercator', 0, 1000, area => box(-180, -90, 180, 90)) AS tile),
+		  360::numeric, 'the world is an area for a DEM that fills the width of its projection');
 
 CREATE TABLE lost (geom geometry);
 INSERT INTO lost VALUES (line(105, 0, 105.1, 0)), (line(15, 45, 15, 147)), (box(10, 100, 11, 101)),

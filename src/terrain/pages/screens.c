@@ -24,6 +24,9 @@
 
 #define GREATEST_HEIGHT 1e12
 
+/* Where no range cuts a screen short, it may be so many cells across. */
+#define WIDEST_UNCUT_SCREEN 1000000
+
 struct ScreenTable
 {
 	Postgis *postgis;
@@ -178,6 +181,20 @@ add_line(ScreenSurvey *survey, const ShapeCopy *line, CellBox clip)
 	}
 }
 
+/* Returns NULL, or a sentence that says why the part cannot be made into runs. */
+static const char *
+fault_of(const ScreenSurvey *survey, const ShapePart *part)
+{
+	for (int i = 0; i < part->copy_count && region_is_everything(survey->writer.region); i++)
+	{
+		CellBox box = polygon_box(part->copies[i].edges, part->copies[i].count);
+
+		if (Max(box.x1 - box.x0, box.y1 - box.y0) > WIDEST_UNCUT_SCREEN)
+			return "It is too large for an unlimited range";
+	}
+	return part->failure;
+}
+
 static void
 add_screen(ScreenSurvey *survey, const bytea *wkb)
 {
@@ -186,12 +203,13 @@ add_screen(ScreenSurvey *survey, const bytea *wkb)
 	shape_reader_start(survey->shapes, VARDATA(wkb), VARSIZE(wkb) - VARHDRSZ);
 	while ((part = shape_reader_next(survey->shapes)) != NULL)
 	{
-		if (part->failure)
+		const char *fault = fault_of(survey, part);
+
+		if (fault)
 			ereport(
 				ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 				errmsg("a geometry in %s cannot be placed on the DEM: %c%s",
-					   survey->table->relation.quoted_name, pg_ascii_tolower(part->failure[0]),
-					   part->failure + 1),
+					   survey->table->relation.quoted_name, pg_ascii_tolower(fault[0]), fault + 1),
 				errhint(
 					"Check its coordinates and its SRID, or pass a view without it.  If it reaches far beyond a DEM whose voids are filled, set max_distance."));
 		for (int i = 0; i < part->copy_count; i++)

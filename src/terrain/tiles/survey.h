@@ -32,6 +32,8 @@ struct SurveyScope
 
 	/* Is told of the ground's extent as it grows, so that it can refuse a huge call at once. */
 	void (*check)(SurveyScope *self, CellBox extent);
+
+	CellBox eyes; /* holds the cells of all observers, who may be off the DEM; empty for a map */
 };
 
 /* A tile that is singled out by its place, so that the order of the rows makes no difference. */
