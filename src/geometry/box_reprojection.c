@@ -36,7 +36,7 @@ reprojection_outline(const Reprojection *reprojection, const Grid *grid, const d
 		xy[!along] = box[along ^ from][!along];
 		grid_to_world(grid, xy[0], xy[1], places[i]);
 	}
-	reprojection_apply(reprojection, places, 4 * per_side);
+	reprojection_apply(reprojection, places, 4 * (size_t) per_side);
 	for (int i = 0; i < 4 * per_side; i++)
 	{
 		if (isnan(places[i][0]))

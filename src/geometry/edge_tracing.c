@@ -175,7 +175,7 @@ move_to(PathTrace *trace, const double place[2], double z)
 {
 	if (!trace->has_started)
 		memcpy(trace->start, place, sizeof(trace->start));
-	else if (trace->is_ring && (trace->pen[0] != place[0] || trace->pen[1] != place[1]))
+	else if (trace->is_ring && !is_same_place(trace->pen, place))
 		draw_to(trace, place, z);
 	memcpy(trace->pen, (double[3]){place[0], place[1], z}, sizeof(trace->pen));
 	trace->has_started = true;
@@ -253,7 +253,8 @@ draw_on_chord(PathTrace *trace, const EdgeStretch *stretch)
 	if (!sample(tracer, edge->ends[0], edge->ends[1], trace->pen[0], whole) ||
 		!is_straight(tracer->grid, whole, STRAIGHT_TOLERANCE))
 		return false;
-	if (memcmp(stretch, edge, sizeof(*edge)) == 0)
+	if (is_same_place(stretch->ends[0], edge->ends[0]) &&
+		is_same_place(stretch->ends[1], edge->ends[1]))
 	{
 		move_to(trace, whole[0], edge->ends[0][2]);
 		draw_to(trace, whole[SAMPLES - 1], edge->ends[1][2]);
@@ -281,8 +282,7 @@ draw_on_chord(PathTrace *trace, const EdgeStretch *stretch)
 static void
 draw_stretch(PathTrace *trace, const EdgeStretch *stretch, bool on_border)
 {
-	if (on_border && stretch->ends[0][0] == stretch->ends[1][0] &&
-		stretch->ends[0][1] == stretch->ends[1][1])
+	if (on_border && is_same_place(stretch->ends[0], stretch->ends[1]))
 		return;
 	if (reprojection_changes_nothing(&trace->tracer->to_grid))
 	{

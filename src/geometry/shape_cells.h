@@ -22,6 +22,12 @@ typedef struct Edge
 	double to[2];
 } Edge;
 
+static inline bool
+is_same_place(const double a[2], const double b[2])
+{
+	return a[0] == b[0] && a[1] == b[1];
+}
+
 /* The column or row that holds a coordinate.  The border of two cells belongs to the later. */
 static inline int32_t
 cell_holding(double coordinate)

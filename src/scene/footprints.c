@@ -186,12 +186,6 @@ stand_at(FootprintPass *pass, const double xy[2], double z)
 	pass->last_z = z;
 }
 
-static bool
-is_same_place(const double a[2], const double b[2])
-{
-	return a[0] == b[0] && a[1] == b[1];
-}
-
 /* Also serves for a point in a collection, which is a line that ends where it starts. */
 static void
 stand_on_line(FootprintPass *pass, const ShapeCopy *line, CellBox clip)

@@ -3,6 +3,7 @@
 BEGIN;
 SELECT plan(20);
 SET client_min_messages = error;
+SET jit = off;
 
 CREATE TABLE dems AS
 SELECT dem, placed(grid(12, 12, '100'), srid, x, y, step, step) AS rast FROM (VALUES
