@@ -24,6 +24,9 @@ ORDERED = {"ST_LineOfSight", "ST_SightProfile", "ST_Horizon", "ST_BestObservers"
 CONTENT = dict.fromkeys([*ORDERED, "ST_ViewshedPoints", "ST_Intervisibility"], "true") | {
     "ST_IsVisible": "r IS NOT NULL", "ST_ViewshedPolygon": "NOT ST_IsEmpty(r)"}
 PROGRESS = re.compile(r"NOTICE: +viewshed: ")
+# Each task probes a sample of its sight lines for this, and with workers the timing decides how
+# the tasks are cut.  So not even two runs of one build need agree on it.
+WIDE_VOID = "sight lines pass freely over a wide void"
 
 
 def seeds():
@@ -62,8 +65,10 @@ def outcome_of(session, call):
         sqlstate = error.pgcode
         notices.append(f"ERROR: {error.diag.message_primary}")
     reports = CLOSING_NOTICE.findall("".join(notices))
-    return Outcome(digest, sqlstate,
-                   frozenset(text for text in notices if not PROGRESS.match(text)),
+    may_have_workers = call.settings.get("viewshed.max_workers") == "2"
+    messages = frozenset(text for text in notices if not PROGRESS.match(text)
+                         and not (may_have_workers and WIDE_VOID in text))
+    return Outcome(digest, sqlstate, messages,
                    has_content, sum(int(report[4]) for report in reports),
                    sum(int(report[2]) for report in reports))
 
