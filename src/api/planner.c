@@ -13,6 +13,7 @@
 #include "nodes/nodeFuncs.h"
 #include "nodes/pathnodes.h"
 #include "nodes/supportnodes.h"
+#include "storage/sinval.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
@@ -48,9 +49,17 @@ static Oid
 lock_family_if_readable(const char *name)
 {
 	Oid relation = name ? lock_if_readable(name) : InvalidOid;
+	uint64 changes_seen;
 
-	if (OidIsValid(relation))
+	if (!OidIsValid(relation))
+		return InvalidOid;
+
+	/* While we wait for one partition, others may come.  The server retries a name in this way. */
+	do
+	{
+		changes_seen = SharedInvalidMessageCounter;
 		(void) family_lock(relation);
+	} while (changes_seen != SharedInvalidMessageCounter);
 	return relation;
 }
 

@@ -16,15 +16,29 @@
 #include "server/compat.h"
 #include "server/spill/sorter.h"
 
+/* Returns the kilobytes to allow a sort of values of this size, so that it keeps within "memory".
+ */
+static int
+sort_allowance(size_t value_size UNUSED, size_t memory)
+{
+	/* The sort counts only the bytes that it asks for, but its context may take twice as many. */
+	size_t counted = memory / 2;
+
+#if PG_VERSION_NUM >= 170000
+	/* These versions count only the entry for each value, and not the value that it points to. */
+	counted = counted / (sizeof(SortTuple) + MAXALIGN(value_size)) * sizeof(SortTuple);
+#endif
+	return (int) (counted / 1024);
+}
+
 Sorter
 sorter_begin(size_t record_size, size_t memory)
 {
 	size_t size = VARHDRSZ + sizeof(uint64) + record_size;
 	Sorter sorter = {.record_size = record_size, .item = palloc(size)};
 
-	/* The sort counts only the bytes that it asks for, but its context may take twice as many. */
 	sorter.sort = tuplesort_begin_datum(BYTEAOID, ByteaLessOperator, InvalidOid, false,
-										(int) (memory / 2 / 1024), NULL, TUPLESORT_NONE);
+										sort_allowance(size, memory), NULL, TUPLESORT_NONE);
 	SET_VARSIZE(sorter.item, size);
 	return sorter;
 }
