@@ -28,17 +28,11 @@ shared_tasks_size(int processes)
 }
 
 void
-shared_tasks_init(SharedTasks *tasks, int processes, bool in_pairs, TaskRun left, int64 done)
+shared_tasks_init(SharedTasks *tasks, int processes, TaskRun left, int64 done)
 {
 	SpinLockInit(&tasks->lock);
 	tasks->done = done;
-	task_runs_init(runs_of(tasks), processes, in_pairs, left);
-}
-
-bool
-shared_tasks_are_reversed(SharedTasks *tasks, int process)
-{
-	return task_runs_are_reversed(runs_of(tasks), process);
+	task_runs_init(runs_of(tasks), processes, left);
 }
 
 int64
@@ -53,12 +47,12 @@ shared_tasks_take(SharedTasks *tasks, int process)
 }
 
 int64
-shared_tasks_take_more(SharedTasks *tasks, int process, int64 first, int64 most)
+shared_tasks_take_more(SharedTasks *tasks, int process, int64 most)
 {
 	int64 count;
 
 	SpinLockAcquire(&tasks->lock);
-	count = task_runs_take_more(runs_of(tasks), process, first, most);
+	count = task_runs_take_more(runs_of(tasks), process, most);
 	SpinLockRelease(&tasks->lock);
 	return count;
 }

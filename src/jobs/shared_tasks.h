@@ -12,11 +12,9 @@ typedef struct SharedTasks SharedTasks;
 
 /* Each of these does what its namesake in task_runs.h does. */
 extern size_t shared_tasks_size(int processes);
-extern void shared_tasks_init(SharedTasks *tasks, int processes, bool in_pairs, TaskRun left,
-							  int64 done);
-extern bool shared_tasks_are_reversed(SharedTasks *tasks, int process);
+extern void shared_tasks_init(SharedTasks *tasks, int processes, TaskRun left, int64 done);
 extern int64 shared_tasks_take(SharedTasks *tasks, int process);
-extern int64 shared_tasks_take_more(SharedTasks *tasks, int process, int64 first, int64 most);
+extern int64 shared_tasks_take_more(SharedTasks *tasks, int process, int64 most);
 
 /* Counts tasks as done, and returns how many are done in all. */
 extern int64 shared_tasks_add_done(SharedTasks *tasks, int64 count);

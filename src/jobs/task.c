@@ -33,13 +33,7 @@ task_take_slice(TaskRunner *runner, int64 task, int slices)
 
 	ASSERT(runner->taken == 1);
 	if (runner->shared)
-		more = shared_tasks_take_more(runner->shared, runner->process, task + 1, more);
+		more = shared_tasks_take_more(runner->shared, runner->process, more);
 	runner->taken += more;
 	return (Span){(double) first / slices, (double) (first + runner->taken) / slices};
-}
-
-bool
-task_is_reversed(const TaskRunner *runner)
-{
-	return runner->shared && shared_tasks_are_reversed(runner->shared, runner->process);
 }

@@ -68,7 +68,6 @@ typedef struct Job
 	const void *plan; /* it holds no pointers, so that it can be copied to workers */
 	size_t plan_size;
 	int64 task_count;
-	bool reversible; /* its tasks heed task_is_reversed() */
 } Job;
 
 extern void task_run(TaskRunner *runner, int64 task);
@@ -79,8 +78,5 @@ extern void task_run(TaskRunner *runner, int64 task);
  * Call it once in a task, before the first poll.
  */
 extern Span task_take_slice(TaskRunner *runner, int64 task, int slices);
-
-/* Is the number of the task in hand counted from the last? */
-extern bool task_is_reversed(const TaskRunner *runner);
 
 #endif

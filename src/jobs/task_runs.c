@@ -13,12 +13,10 @@ task_runs_size(int processes)
 }
 
 void
-task_runs_init(TaskRuns *runs, int processes, bool in_pairs, TaskRun left)
+task_runs_init(TaskRuns *runs, int processes, TaskRun left)
 {
 	memset(runs, 0, task_runs_size(processes));
 	runs->processes = processes;
-	runs->in_pairs = in_pairs;
-	runs->task_count = left.end;
 	runs->items[0] = left;
 }
 
@@ -26,29 +24,6 @@ static inline int64_t
 length_of(const TaskRun *run)
 {
 	return run->end - run->next;
-}
-
-static TaskRun *
-run_of(TaskRuns *runs, int process)
-{
-	return &runs->items[runs->in_pairs ? process / 2 : process];
-}
-
-static int64_t
-next_of(TaskRuns *runs, int process)
-{
-	const TaskRun *own = run_of(runs, process);
-
-	return task_runs_are_reversed(runs, process) ? runs->task_count - own->end : own->next;
-}
-
-static void
-advance(TaskRuns *runs, int process, int64_t count)
-{
-	if (task_runs_are_reversed(runs, process))
-		run_of(runs, process)->end -= count;
-	else
-		run_of(runs, process)->next += count;
 }
 
 static void
@@ -66,27 +41,20 @@ steal(TaskRuns *runs, TaskRun *own)
 int64_t
 task_runs_take(TaskRuns *runs, int process)
 {
-	TaskRun *own = run_of(runs, process);
-	int64_t task;
+	TaskRun *own = &runs->items[process];
 
 	if (length_of(own) == 0)
 		steal(runs, own);
-	if (length_of(own) == 0)
-		return NO_TASK;
-	task = next_of(runs, process);
-	advance(runs, process, 1);
-	return task;
+	return length_of(own) > 0 ? own->next++ : NO_TASK;
 }
 
 int64_t
-task_runs_take_more(TaskRuns *runs, int process, int64_t first, int64_t most)
+task_runs_take_more(TaskRuns *runs, int process, int64_t most)
 {
-	int64_t spare = (length_of(run_of(runs, process)) - 1) / (runs->in_pairs ? 4 : 2);
+	TaskRun *own = &runs->items[process];
+	int64_t spare = (length_of(own) - 1) / 2;
 	int64_t count = spare < most ? spare : most;
 
-	/* Its partner may have used up their run meanwhile, and stolen another. */
-	if (count <= 0 || next_of(runs, process) != first)
-		return 0;
-	advance(runs, process, count);
+	own->next += count;
 	return count;
 }

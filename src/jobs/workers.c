@@ -143,7 +143,7 @@ workers_launch(Scene *scene, const Job *job, Collector *collector, int64 done, i
 	ASSERT(scene->phase == SCENE_LOADED && first_left < job->task_count);
 	*workers = (Workers){.scene = scene, .job = job, .collector = collector};
 	share_job(workers, (int) Min(scene->budget.workers, job->task_count - first_left));
-	shared_tasks_init(workers_tasks(workers), 1 + launch->count, job->reversible,
+	shared_tasks_init(workers_tasks(workers), 1 + launch->count,
 					  (TaskRun){first_left, job->task_count}, done);
 	for (int i = 0; i < launch->count; i++)
 		shm_mq_set_receiver(shm_mq_create(shared_queue(launch->toc, i), WORKER_QUEUE_SIZE), MyProc);

@@ -345,19 +345,15 @@ sweep_parts(Scene *scene, const Algorithm *algorithm, Outcome *outcome)
 				   .elevations = &scene->terrain.elevations,
 				   .host = &outcome->host.host,
 				   .sink = &outcome->sink};
-	int meeting = (scene->spec.width + scene->spec.height) % (3 * algorithm->parts);
 
 	for (int part = 0; part < algorithm->parts; part++)
 	{
 		static const Span slices[] = {{0, 0.125}, {0.125, 0.5}, {0.5, 1}};
 
-		/* Some are counted from the end, as a second process would count them. */
 		for (int i = 0; i < 3 && scene->sliced && algorithm->slices; i++)
 		{
-			sweep.reversed = (3 * part + i >= meeting) == (meeting % 2 == 0);
-			sweep.slice =
-				sweep.reversed ? (Span){1 - slices[i].most, 1 - slices[i].least} : slices[i];
-			sweep_run(algorithm, &sweep, sweep.reversed ? algorithm->parts - 1 - part : part);
+			sweep.slice = slices[i];
+			sweep_run(algorithm, &sweep, part);
 		}
 		if (!scene->sliced || !algorithm->slices)
 			sweep_run(algorithm, &sweep, part);

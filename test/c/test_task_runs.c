@@ -18,10 +18,10 @@ typedef struct Process
 } Process;
 
 static void
-count_task(const TaskRuns *runs, int process, int64_t task, int *times)
+count_task(int64_t task, int *times)
 {
-	if (CHECK(task >= 0 && task < runs->task_count, "there is no task %d", (int) task))
-		times[task_runs_are_reversed(runs, process) ? runs->task_count - 1 - task : task]++;
+	if (CHECK(task >= 0 && task < MOST_TASKS, "there is no task %d", (int) task))
+		times[task]++;
 }
 
 static void
@@ -33,9 +33,8 @@ take_turn(TaskRuns *runs, int number, Process *process, int *times)
 		process->finished = process->in_hand == NO_TASK;
 		return;
 	}
-	for (int64_t more = task_runs_take_more(runs, number, process->in_hand + 1, random_int(0, 7));
-		 more >= 0; more--)
-		count_task(runs, number, process->in_hand + more, times);
+	for (int64_t more = task_runs_take_more(runs, number, random_int(0, 7)); more >= 0; more--)
+		count_task(process->in_hand + more, times);
 	process->in_hand = NO_TASK;
 }
 
@@ -53,7 +52,7 @@ each_task_is_run_once(int seed)
 	for (int i = 0; i < count; i++)
 		processes[i] =
 			(Process){NO_TASK, random_chance(0.3) ? 0.02 : 1, i > 0 && random_chance(0.2)};
-	task_runs_init(runs, count, seed % 4 != 0, (TaskRun){first, end});
+	task_runs_init(runs, count, (TaskRun){first, end});
 	for (bool working = true; working;)
 	{
 		working = false;
@@ -64,8 +63,9 @@ each_task_is_run_once(int seed)
 			working |= !processes[i].finished;
 		}
 	}
-	for (int task = 0; task < end; task++)
-		CHECK(times[task] == (task >= first), "task %d is run %d times", task, times[task]);
+	for (int task = 0; task < MOST_TASKS; task++)
+		CHECK(times[task] == (task >= first && task < end), "task %d is run %d times", task,
+			  times[task]);
 	free(runs);
 }
 

@@ -119,21 +119,6 @@ octant_of(const View *view, int number)
 	return octant;
 }
 
-/* The octant for one part of a sweep, which may go round the observer in either direction. */
-static inline Octant
-octant_of_part(const Sweep *sweep, int part)
-{
-	Octant in_turn = octant_of(sweep->view, part);
-	Octant octant = sweep->reversed ? octant_of(sweep->view, OCTANTS - 1 - part) : in_turn;
-
-	/*
-	 * A reversed sweep starts at the axis where another process did, so it never comes back there.
-	 */
-	octant.last_at_axis = in_turn.last_at_axis || (sweep->reversed && part == 0);
-	octant.last_at_diagonal = in_turn.last_at_diagonal;
-	return octant;
-}
-
 /*
  * The directions, as offset / layer, that a slice of an octant covers.  Slices go round the
  * observer the way the octants do, so in every other octant they run towards the axis.

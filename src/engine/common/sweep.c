@@ -151,15 +151,13 @@ sweep_run(const Algorithm *algorithm, Sweep *sweep, int part)
 	size_t least = algorithm->least_memory(sweep->view);
 
 	ASSERT(part >= 0 && part < algorithm->parts);
-	ASSERT(algorithm->slices || !sweep->reversed);
 	ASSERT(sweep->view->z_factor > 0 && sweep->view->target_height >= 0);
 	if (cells_empty(sweep->view->targets))
 		return;
 	if (sweep->host->memory < least)
 		sweep->host->lack_memory(sweep->host, least);
 	sweep->counted_height = counted_height(sweep->view->target_height);
-	if (sweep->reversed ? part == algorithm->parts - 1 && sweep->slice.most == 1
-						: part == 0 && sweep->slice.least == 0)
+	if (part == 0 && sweep->slice.least == 0)
 		report_own_cell(sweep);
 	algorithm->sweep_part(sweep, part);
 }

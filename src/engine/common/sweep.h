@@ -100,7 +100,6 @@ typedef struct Sweep
 	 */
 	Span slice;
 
-	bool reversed;			 /* only for such an algorithm: count parts and slices from the last */
 	double counted_height;	 /* of the view's targets; sweep_run() sets it */
 	int64_t largest_horizon; /* statistic: the most pieces, slots or active cells held */
 } Sweep;

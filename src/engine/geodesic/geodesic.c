@@ -352,7 +352,7 @@ geodesic_sweep_octant(Sweep *sweep, int number)
 	Wedge *wedge = &bands->wedge;
 
 	wedge->sweep = sweep;
-	chart_init(&wedge->chart, sweep->view, octant_of_part(sweep, number));
+	chart_init(&wedge->chart, sweep->view, octant_of(sweep->view, number));
 	wedge->run.view = sweep->view;
 	wedge->run.target_lift = view_target_lift(sweep->view);
 	wedge->run.chart = &wedge->chart;

@@ -257,7 +257,7 @@ void
 horizon_finish_octant(Sweep *sweep, int number, AnsweredBlocks answered)
 {
 	Patch patch; /* not zeroed, which would take too long for each octant */
-	Sector sector = {.patch = &patch, .sweep = sweep, .octant = octant_of_part(sweep, number)};
+	Sector sector = {.patch = &patch, .sweep = sweep, .octant = octant_of(sweep->view, number)};
 	WaitingRanges waiting;
 
 	if (cells_empty(sector.octant.extent))

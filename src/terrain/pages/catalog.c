@@ -311,7 +311,7 @@ catalog_next_tile(const Catalog *catalog, int64 *position, Tile *tile)
 
 bool
 catalog_open_tile(Catalog *catalog, const Tile *tile, CellBox part, MemoryContext context,
-				  ElevationPage *page, OpenTile *open)
+				  OpenTile *open)
 {
 	int64 *decoded = tile->decoded_index >= 0 ? &catalog->decoded[tile->decoded_index] : NULL;
 	MemoryContext caller;
@@ -335,8 +335,7 @@ catalog_open_tile(Catalog *catalog, const Tile *tile, CellBox part, MemoryContex
 	}
 
 	caller = MemoryContextSwitchTo(context);
-	band =
-		tile_fetch(tile, catalog->stash, page && tile_may_be_page(tile, part, page) ? page : NULL);
+	band = tile_fetch(tile, catalog->stash);
 	MemoryContextSwitchTo(caller);
 
 	/* Keep the pixels if other pages need them too, so that the tile is decompressed only once. */

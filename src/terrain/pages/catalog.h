@@ -107,11 +107,10 @@ extern bool catalog_next_tile(const Catalog *catalog, int64 *position, Tile *til
 
 /*
  * Makes a part of a tile ready for tile_paint(), and returns false if the whole tile is void.  If
- * the tile has to be fetched, its pixels are allocated in "context".  "page" may be NULL.  If it is
- * the still empty page that the part is for, the tile may be decompressed straight into it.
+ * the tile has to be fetched, its pixels are allocated in "context".
  */
 extern bool catalog_open_tile(Catalog *catalog, const Tile *tile, CellBox part,
-							  MemoryContext context, ElevationPage *page, OpenTile *open);
+							  MemoryContext context, OpenTile *open);
 
 /* Returns an upper bound on the elevations of a tile that has a summary, in the pages' unit. */
 extern float catalog_tile_top(const Catalog *catalog, const Tile *tile);

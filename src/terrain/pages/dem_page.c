@@ -36,7 +36,7 @@ paint_tiles(Catalog *catalog, int32 number, MemoryContext tile_context, Elevatio
 
 		MemoryContextReset(tile_context);
 		if (tile.other_grid != NOWHERE ||
-			!catalog_open_tile(catalog, &tile, part, tile_context, painted ? NULL : page, &open))
+			!catalog_open_tile(catalog, &tile, part, tile_context, &open))
 			continue;
 		if (pixel_is_wide(open.stored.format.type) && !page->wide)
 			return false;

@@ -85,8 +85,7 @@ paint_tile(Resampler *resampler, const Tile *tile, CellBox window)
 		return;
 	if (!resampler->reads_tiles)
 		fill_window(resampler->window, part, 0);
-	else if (catalog_open_tile(resampler->catalog, tile, part, resampler->tile_context, NULL,
-							   &open))
+	else if (catalog_open_tile(resampler->catalog, tile, part, resampler->tile_context, &open))
 		tile_paint(tile, &open, part, true, resampler->window);
 	MemoryContextReset(resampler->tile_context);
 }

@@ -34,10 +34,10 @@ lock_is_held(const LOCKTAG *tag, LOCKMODE mode)
 }
 
 static struct varlena *
-expand_pglz(struct varlena *compressed, void *room, size_t room_size)
+expand_pglz(struct varlena *compressed)
 {
 	size_t size = VARDATA_COMPRESSED_GET_EXTSIZE(compressed);
-	struct varlena *raster = VARHDRSZ + size == room_size ? room : palloc(VARHDRSZ + size);
+	struct varlena *raster = palloc(VARHDRSZ + size);
 
 	SET_VARSIZE(raster, VARHDRSZ + size);
 	if (!pglz_expand((char *) compressed + VARHDRSZ_COMPRESSED,
@@ -48,25 +48,18 @@ expand_pglz(struct varlena *compressed, void *room, size_t room_size)
 }
 
 struct varlena *
-detoast_raster_into(struct varlena *datum, void *room, size_t room_size)
+detoast_raster(struct varlena *datum)
 {
 	struct varlena *fetched = detoast_external_attr(datum);
 	bool is_pglz = VARATT_IS_COMPRESSED(fetched) &&
 				   VARDATA_COMPRESSED_GET_COMPRESS_METHOD(fetched) == TOAST_PGLZ_COMPRESSION_ID;
-	struct varlena *raster =
-		is_pglz ? expand_pglz(fetched, room, room_size) : detoast_attr(fetched);
+	struct varlena *raster = is_pglz ? expand_pglz(fetched) : detoast_attr(fetched);
 
 	if (fetched != datum && fetched != raster)
 		pfree(fetched);
 
 	/* Pixels are read in place, and a value within a row may not be aligned for doubles. */
 	return (uintptr_t) raster % sizeof(double) == 0 ? raster : pg_detoast_datum_copy(raster);
-}
-
-struct varlena *
-detoast_raster(struct varlena *datum)
-{
-	return detoast_raster_into(datum, NULL, 0);
 }
 
 /* Returns the TOAST table that a value is stored in, or InvalidOid if it is in none. */

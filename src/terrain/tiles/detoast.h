@@ -12,9 +12,6 @@
 /* Returns the whole value, aligned for doubles.  That may be the argument itself. */
 extern struct varlena *detoast_raster(struct varlena *datum);
 
-/* Does the same, but decompresses into "room" if the value is pglz and has exactly that size. */
-extern struct varlena *detoast_raster_into(struct varlena *datum, void *room, size_t room_size);
-
 /* Is the value in a temporary table's TOAST table, which no kind of worker can read? */
 extern bool detoast_needs_leader(const struct varlena *datum);
 

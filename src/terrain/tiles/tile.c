@@ -87,37 +87,16 @@ tile_may_be_outside(const Tile *tile, const SourceTile *source)
 			toast_raw_datum_size(PointerGetDatum(source->datum)) <= LARGEST_FILE_REFERENCE);
 }
 
-bool
-tile_may_be_page(const Tile *tile, CellBox part, const ElevationPage *page)
-{
-	return tile->levels != NOWHERE && !tile->has_voids && !page->wide &&
-		   cells_count(part) == PAGE_CELLS && cells_count(tile->box) == PAGE_CELLS;
-}
-
 RasterBand
-tile_fetch(const Tile *tile, const Stash *stash, ElevationPage *page)
+tile_fetch(const Tile *tile, const Stash *stash)
 {
-	ASSERT(tile->datum != NOWHERE);
-	/*
-	 * The raster is placed so that it ends where the page does.  If it is one band of floats, its
-	 * pixels are then the page's cells.  Its header falls on the peaks, which are found
-	 * afterwards.
-	 */
-	size_t room_size = page ? raster_size(PIXEL_FLOAT32, PAGE_SIDE, PAGE_SIDE) : 0;
-	void *room = page ? (char *) page + elevation_page_size(false) - room_size : NULL;
 	struct varlena *raster = palloc(tile->datum_size);
 	RasterBand band;
 
+	ASSERT(tile->datum != NOWHERE);
 	stash_read(stash, tile->datum, raster, tile->datum_size);
-	raster = detoast_raster_into(raster, room, room_size);
+	raster = detoast_raster(raster);
 	band = read_band(tile, raster);
-
-	/* Another raster of the same size has to get out of the page before it is converted into it. */
-	if (raster == room && (band.pixels != page->storage || band.format.type != PIXEL_FLOAT32))
-	{
-		raster = pg_detoast_datum_copy(raster);
-		band = read_band(tile, raster);
-	}
 	if (band.pixels || band.all_void)
 		return band;
 	band = read_band(tile, postgis_load_outside_bands(postgis_find(), raster));
@@ -215,9 +194,6 @@ tile_paint(const Tile *tile, const OpenTile *open, CellBox part, bool merge, Ele
 {
 	RasterBand band = {open->stored.format, false, open->pixels};
 
-	/* tile_fetch() may have put the pixels in place already. */
-	if (open->pixels == page->storage)
-		return;
 	if (open->pixels)
 		paint(open, pixel_of(tile, &band, part.x0, part.y0), tile->box.x1 - tile->box.x0, part,
 			  merge, page);

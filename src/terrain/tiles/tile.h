@@ -77,14 +77,8 @@ extern RasterBand tile_store(Tile *tile, const SourceTile *source, Stash *stash)
 /* Might the band turn out to be out-of-database, in a file that only PostGIS may read? */
 extern bool tile_may_be_outside(const Tile *tile, const SourceTile *source);
 
-/* Might the tile's pixels be exactly a page's cells, so that they would need no converting? */
-extern bool tile_may_be_page(const Tile *tile, CellBox part, const ElevationPage *page);
-
-/*
- * Fetches and decompresses a tile's datum into the current memory context.  "page" is NULL unless
- * tile_may_be_page() holds.  The pixels may then be returned in that page's own storage.
- */
-extern RasterBand tile_fetch(const Tile *tile, const Stash *stash, ElevationPage *page);
+/* Fetches and decompresses a tile's datum into the current memory context. */
+extern RasterBand tile_fetch(const Tile *tile, const Stash *stash);
 
 /* Appends the wanted pixels to the stash, in strips. */
 extern StoredPixels tile_store_pixels(const Tile *tile, const RasterBand *band, Stash *stash);

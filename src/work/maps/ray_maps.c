@@ -179,7 +179,7 @@ ray_map_run(Scene *scene, const RayMap *map, const Reducer *reducer, Collector *
 	squares_visit(scene, "measuring the ground", &planner.of_squares);
 	plan.tasks = task_list_finish(&planner.tasks, scene);
 	scene_load(scene, 0, mapper_least_memory(), true);
-	job_run(scene, &(Job){&viewshed_ray_map_work, &plan, sizeof(plan), planner.tasks.count, false},
+	job_run(scene, &(Job){&viewshed_ray_map_work, &plan, sizeof(plan), planner.tasks.count},
 			collector);
 	if (map->looks_below_level)
 		voids_probe_map(scene);

@@ -70,7 +70,7 @@ pairs_run(Scene *scene, PairOptions options, VerdictSink *sink)
 					 .options = options,
 					 .slices = divided ? algorithms[request->algorithm]->parts + 1 : 1};
 	Job job = {&viewshed_pair_work, &plan, sizeof(plan),
-			   (int64) scene->viewpoints.count * plan.slices, false};
+			   (int64) scene->viewpoints.count * plan.slices};
 	PairCollector pairs = {
 		.collector = {collect_verdict}, .sorts_all = options.sorted, .sink = sink};
 

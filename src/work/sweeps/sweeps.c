@@ -111,12 +111,9 @@ run_sweep_task(TaskRunner *runner, int64 task)
 				   .elevations = terrain_elevations(runner->terrain),
 				   .host = &runner->server.host,
 				   .sink = &sweeper->sink,
-				   .slice = task_take_slice(runner, task, plan->slices),
-				   .reversed = task_is_reversed(runner)};
+				   .slice = task_take_slice(runner, task, plan->slices)};
 
 	sweeper->number = (int32) (first_part / algorithm->parts);
-	if (sweep.reversed)
-		sweeper->number = plan->viewpoints.count - 1 - sweeper->number;
 	sweeper->viewpoint = viewpoint_read(runner->terrain->stash, plan->viewpoints, sweeper->number);
 	sweeper->in_shape = !sweeper->viewpoint.is_point && reducer_adds_observers(&plan->reducer);
 	if (cells_empty(sweep.view->targets) || (sweeper->in_shape && !enter_shape(sweeper)))
@@ -219,8 +216,8 @@ sweeps_run(Scene *scene, Measure measure, const Reducer *reducer, Collector *col
 					  .parts_per_task = few ? 1 : algorithm->parts,
 					  .slices = sliced ? SLICES : 1};
 	int64 parts = (int64) scene->viewpoints.count * algorithm->parts;
-	Job job = {&viewshed_sweep_work, &plan, sizeof(plan), parts * plan.slices / plan.parts_per_task,
-			   sliced};
+	Job job = {&viewshed_sweep_work, &plan, sizeof(plan),
+			   parts * plan.slices / plan.parts_per_task};
 
 	ASSERT(scene->request.needs.answers_for_cells);
 	ASSERT(measure == MEASURE_SEEN || !reducer_adds_observers(reducer));
