@@ -27,7 +27,7 @@ def speed_calls(bench: Workbench, alone: Session, helped: Session) -> Calls:
 
 def study_calls(bench: Workbench, session: Session) -> Calls:
     terrain = maps.published(bench, "mountain")
-    for name, count in (("few", 12), ("some", 300), ("sites", 2000), ("crowd", 20_000)):
+    for name, count in (("few", 12), ("many", 300), ("sites", 2000), ("crowd", 20_000)):
         studies.scatter(session, terrain, name, count)
 
     def observers(table: str) -> str:
@@ -41,10 +41,10 @@ def study_calls(bench: Workbench, session: Session) -> Calls:
         "20,000 observers, 300 m each": f"ST_CumulativeViewshed({observers('crowd')}, 0, 300)",
         "a road of 30 km": f"ST_Viewshed('{terrain.table}', {road}, 1.75, 0, 5000)",
         **{f"300 observers, '{output}'":
-           f"ST_CumulativeViewshed({observers('some')}, output => '{output}')"
+           f"ST_CumulativeViewshed({observers('many')}, output => '{output}')"
            for output in ("visible", "weight", "nearest")},
         **{f"map: {name}": call for name, call in maps.calls(terrain.table).items()}}
-    for eyes, aims in (("few", "crowd"), ("some", "some"), ("crowd", "few")):
+    for eyes, aims in (("few", "crowd"), ("many", "many"), ("crowd", "few")):
         yield f"pairs, {eyes} by {aims}", query(session, studies.pairs(terrain, eyes, aims))
     for name, call in calls.items():
         yield name, query(session, studies.count_of(call))

@@ -48,6 +48,8 @@ each_task_is_run_once(int seed)
 	Process processes[MOST_PROCESSES];
 	int times[MOST_TASKS] = {0};
 
+	(void) seed;
+
 	/* Workers may be slow, or never start. */
 	for (int i = 0; i < count; i++)
 		processes[i] =
