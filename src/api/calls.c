@@ -43,7 +43,10 @@ static void
 end_reading(const Call *call, int jit)
 {
 	if (call->scene)
+	{
 		scene_stop_reading(call->scene);
+		scene_await_workers(call->scene);
+	}
 	query_resume_jit(jit);
 	PopActiveSnapshot();
 }

@@ -108,6 +108,7 @@ job_run(Scene *scene, const Job *job, Collector *collector)
 					 .started = GetCurrentTimestamp()};
 
 	ASSERT(scene->phase == SCENE_LOADED);
+	scene_await_workers(scene);
 	if (scene->budget.workers > 0)
 		leader.start_ms = launch_delay_ms(sharing_needs_session(scene->terrain)) *
 						  parallel_setup_cost / DEFAULT_PARALLEL_SETUP_COST;

@@ -117,14 +117,13 @@ launch_wait(Launch *launch)
 		WaitForParallelWorkersToFinish(launch->parallel);
 }
 
-void
+dsm_segment *
 launch_end(Launch *launch)
 {
-	if (launch->light)
-		dsm_detach(launch->segment);
-	else
+	if (launch->parallel)
 		DestroyParallelContext(launch->parallel);
 	ExitParallelMode();
+	return launch->light ? launch->segment : NULL;
 }
 
 int

@@ -45,8 +45,11 @@ extern bool launch_dismiss(Launch *launch, int worker);
 /* Waits until the workers that joined in have finished. */
 extern void launch_wait(Launch *launch);
 
-/* Waits for all workers to exit, frees the shared memory, and leaves parallel mode. */
-extern void launch_end(Launch *launch);
+/*
+ * Leaves parallel mode.  Returns NULL if the workers have exited and the shared memory is freed.
+ * Otherwise it returns that memory, and detaching from it waits for them.
+ */
+extern dsm_segment *launch_end(Launch *launch);
 
 /* In a worker, returns its number, which counts from 0. */
 extern int launch_worker_number(void);

@@ -330,7 +330,7 @@ light_workers_wait(LightWorkers *workers)
 
 	/* Terminating a worker that is still connecting would put a FATAL into the server's log. */
 	for (int i = 0; i < workers->count; i++)
-		while (!has_exited(workers, i))
+		while (state_of(workers, i) == WORKER_DISMISSED && !has_exited(workers, i))
 			if (!wait_for_news(EXIT_PATIENCE_MS))
 				return;
 }

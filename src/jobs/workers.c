@@ -243,5 +243,5 @@ workers_wait(Workers *workers)
 				errmsg("a worker left its part of the call unfinished"));
 	add_reports(workers);
 	sharing_end(scene->terrain, part_of(workers, KEY_TERRAIN));
-	launch_end(&workers->launch);
+	scene->exiting_workers = launch_end(&workers->launch);
 }

@@ -85,6 +85,14 @@ scene_stop_reading(Scene *scene)
 }
 
 void
+scene_await_workers(Scene *scene)
+{
+	if (scene->exiting_workers)
+		dsm_detach(scene->exiting_workers);
+	scene->exiting_workers = NULL;
+}
+
+void
 scene_close(Scene *scene)
 {
 	scene_stop_reading(scene);

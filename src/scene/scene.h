@@ -8,6 +8,8 @@
 #ifndef VIEWSHED_SCENE_H
 #define VIEWSHED_SCENE_H
 
+#include "storage/dsm.h"
+
 #include "scene/request.h"
 #include "server/spill/budget.h"
 
@@ -66,6 +68,8 @@ typedef struct Scene
 	/* These are set by scene_load(). */
 	Budget budget;
 	bool keeps_pages;
+
+	dsm_segment *exiting_workers; /* the shared memory of a finished job, or NULL */
 } Scene;
 
 extern double viewshed_max_cells;
@@ -85,7 +89,13 @@ extern void scene_load(Scene *scene, size_t bookkeeping, size_t algorithm, bool 
 /* Frees the terrain's pages, and tells the user what reading them showed.  It may be repeated. */
 extern void scene_stop_reading(Scene *scene);
 
-/* Does that too, and removes the temporary files.  The memory goes with its context. */
+/*
+ * Waits until the workers of the last job have exited.  That takes them some milliseconds, in which
+ * the leader can finish the result.  It has to be done before the call returns anything.
+ */
+extern void scene_await_workers(Scene *scene);
+
+/* Stops reading too, and removes the temporary files.  The memory goes with its context. */
 extern void scene_close(Scene *scene);
 
 static inline void
