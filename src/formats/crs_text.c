@@ -7,8 +7,8 @@
 #include <string.h>
 #include <strings.h>
 
-#include "formats/crs_text.h"
 #include "engine/common/metric.h"
+#include "formats/crs_text.h"
 
 #define ANY_DEPTH 100
 #define SPACES " \t\r\n"

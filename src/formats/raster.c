@@ -6,8 +6,8 @@
 #include <math.h>
 #include <string.h>
 
-#include "formats/raster.h"
 #include "engine/kernels/kernels.h"
+#include "formats/raster.h"
 
 #define BAND_TYPE_MASK 0x0F
 #define BAND_ALL_NODATA 0x20

@@ -4,8 +4,8 @@
  */
 #include <math.h>
 
-#include "formats/summary.h"
 #include "engine/kernels/kernels.h"
+#include "formats/summary.h"
 
 #define TOP_LEVEL 255
 

@@ -14,8 +14,8 @@
 #ifndef VIEWSHED_SUMMARY_H
 #define VIEWSHED_SUMMARY_H
 
-#include "formats/raster.h"
 #include "engine/common/elevations.h"
+#include "formats/raster.h"
 
 #define SUMMARY_VERSION 1
 

@@ -11,9 +11,9 @@
 #include "catalog/pg_type.h"
 #include "utils/builtins.h"
 
-#include "server/query.h"
 #include "engine/common/metric.h"
 #include "geometry/datum.h"
+#include "server/query.h"
 
 /* In well-known text of version 1 or 2, the base's code comes just before the projection. */
 #define BASE_CODE "\\[\"EPSG\",\"?([0-9]{4,5})\"?\\]\\],\\s*(?:PROJECTION|CONVERSION)\\["

@@ -3,8 +3,8 @@
  *		Longitudes and latitudes on a projected system's own ellipsoid.
  *
  * Geodesics are fitted to a hundredth of a cell, which needs a smooth way from the DEM's
- *coordinates to degrees.  The way to WGS 84 is not smooth, so the system's own datum is used
- *instead.
+ * coordinates to degrees.  The way to WGS 84 is not smooth, so the system's own datum is used
+ * instead.
  */
 #ifndef VIEWSHED_DATUM_H
 #define VIEWSHED_DATUM_H

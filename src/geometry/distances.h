@@ -9,8 +9,8 @@
 #ifndef VIEWSHED_DISTANCES_H
 #define VIEWSHED_DISTANCES_H
 
-#include "formats/raster.h"
 #include "engine/common/metric.h"
+#include "formats/raster.h"
 #include "geometry/crs.h"
 
 /* Distances are promised out to here, in metres. */

@@ -24,7 +24,8 @@
 /* The window is so many cells wider than the clip, so that its rough border stays outside. */
 #define WINDOW_MARGIN 4
 
-/* Shapes are always cut to these cells, which keeps them within GRID_LIMIT on a rotated grid too.
+/*
+ * Shapes are always cut to these cells, which keeps them within GRID_LIMIT on a rotated grid too.
  */
 #define FARTHEST_CELLS ((CellBox){-GRID_LIMIT / 2, -GRID_LIMIT / 2, GRID_LIMIT / 2, GRID_LIMIT / 2})
 

@@ -6,8 +6,8 @@
 
 #include "miscadmin.h"
 
-#include "server/compat.h"
 #include "geometry/simple_wkb.h"
+#include "server/compat.h"
 
 bytea *
 simple_wkb_of(Postgis *postgis, Datum geometry, int32 *srid)

@@ -6,8 +6,8 @@
 
 #include <math.h>
 
-#include "geometry/wgs84.h"
 #include "engine/common/metric.h"
+#include "geometry/wgs84.h"
 
 void
 wgs84_require_earth(const Crs *crs, const char *owner, const char *hint)

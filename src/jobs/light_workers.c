@@ -22,9 +22,9 @@
 #include "utils/syscache.h"
 #include "utils/wait_event.h"
 
-#include "server/compat.h"
 #include "jobs/build_stamp.h"
 #include "jobs/light_workers.h"
+#include "server/compat.h"
 
 #define MESSAGE_QUEUE_SIZE 16384
 

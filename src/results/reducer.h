@@ -74,7 +74,8 @@ extern bool reducer_adds_observers(const Reducer *reducer);
 /* The bytes of a cell's state, which starts as zeroes.  It is 0 if the pixel is the state. */
 extern size_t reducer_state_size(const Reducer *reducer);
 
-/* The first step, which sends the batch to a collector.  A map has no viewpoint, and passes NULL.
+/*
+ * The first step, which sends the batch to a collector.  A map has no viewpoint, and passes NULL.
  */
 extern void reducer_pack(const Reducer *reducer, const Finding *finding, const Viewpoint *viewpoint,
 						 int32 number, Collector *collector);

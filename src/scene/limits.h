@@ -13,7 +13,8 @@
 /* Returns the value, or raises an error that names it and its range. */
 extern double limits_check_number(const char *name, double value, double least, double most);
 
-/* Looks a limit up among a call's arguments or a row's fields.  Returns false if it is not given.
+/*
+ * Looks a limit up among a call's arguments or a row's fields.  Returns false if it is not given.
  */
 typedef bool (*LimitSource)(const void *source, const char *name, double *value);
 

@@ -6,9 +6,9 @@
 
 #include <math.h>
 
+#include "geometry/distances.h"
 #include "scene/map_range.h"
 #include "scene/views.h"
-#include "geometry/distances.h"
 
 /* The limits on steps along rays and on cells in viewsheds, as multiples of viewshed.max_cells. */
 #define STEPS_FOR_EACH_CELL 1000

@@ -6,10 +6,10 @@
 
 #include <math.h>
 
-#include "server/messages.h"
 #include "scene/observer_messages.h"
 #include "scene/views.h"
 #include "scene/void_messages.h"
+#include "server/messages.h"
 
 static char *
 name_of(const Scene *scene, const Viewpoint *viewpoint)

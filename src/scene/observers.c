@@ -8,8 +8,8 @@
 
 #include "miscadmin.h"
 
-#include "scene/observer_messages.h"
 #include "scene/footprints.h"
+#include "scene/observer_messages.h"
 #include "scene/observers.h"
 #include "scene/targets.h"
 #include "scene/views.h"

@@ -12,10 +12,10 @@
 #include "utils/memutils.h"
 #include "utils/typcache.h"
 
-#include "server/compat.h"
 #include "geometry/simple_wkb.h"
-#include "server/messages.h"
 #include "scene/sites.h"
+#include "server/compat.h"
+#include "server/messages.h"
 
 /* A sum of any number of such weights stays far from the NODATA of its raster. */
 #define GREATEST_WEIGHT 1e24

@@ -7,8 +7,8 @@
 
 #include "utils/array.h"
 
-#include "server/postgis.h"
 #include "scene/limits.h"
+#include "server/postgis.h"
 
 #define DEFAULT_EYE_HEIGHT 1.75
 

@@ -14,7 +14,8 @@
 
 #define PROBES_IN_OCTANT 4
 
-/* For each of some directions, the offset of the farthest cell that a sweep found.  Starts zeroed.
+/*
+ * For each of some directions, the offset of the farthest cell that a sweep found.  Starts zeroed.
  */
 typedef struct FarthestCells
 {

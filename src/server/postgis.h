@@ -5,7 +5,7 @@
  * PostGIS has no C interface for other extensions, and its stored format is its own.  So geometries
  * go in and out as well-known binary, and its functions are called through the function manager.
  * They are looked up in PostGIS's own schema by exact argument types, so the search_path has no
- *say.
+ * say.
  */
 #ifndef VIEWSHED_POSTGIS_H
 #define VIEWSHED_POSTGIS_H

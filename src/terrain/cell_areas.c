@@ -8,9 +8,9 @@
 
 #include "miscadmin.h"
 
-#include "terrain/cell_areas.h"
 #include "geometry/distances.h"
 #include "geometry/lattice.h"
+#include "terrain/cell_areas.h"
 
 /* Nodes lie at most this share of the planet's radius apart, which errs by 0.002%. */
 #define NODE_SPACING 0.006

@@ -4,7 +4,7 @@
  *
  * Cells of one DEM differ in area, by a factor of the latitude's cosine in degrees, so a count of
  * cells is no measure of what is seen.  These areas are right to 0.01%, and depend neither on the
- *box nor on the tiling.  A cell that is not on the planet has none.
+ * box nor on the tiling.  A cell that is not on the planet has none.
  */
 #ifndef VIEWSHED_CELL_AREAS_H
 #define VIEWSHED_CELL_AREAS_H

@@ -32,7 +32,8 @@ extern size_t sharing_prepare(Terrain *terrain, int workers);
 /* Fills the shared memory.  From here on the leader too uses the page entries that are there. */
 extern void sharing_begin(Terrain *terrain, SharedTerrain *shared);
 
-/* In a worker, returns a terrain for terrain_load().  The stash must have inherited the leader's.
+/*
+ * In a worker, returns a terrain for terrain_load().  The stash must have inherited the leader's.
  */
 extern Terrain *sharing_attach(SharedTerrain *shared, Spill *spill, Stash *stash,
 							   Progress *progress);

@@ -16,8 +16,8 @@
  */
 #include <math.h>
 
-#include "engine/common/octant_scan.h"
 #include "engine/centrifugal/slot_tree.h"
+#include "engine/common/octant_scan.h"
 
 /* The paper has 32 slots round the circle for each layer of the grid. */
 #define SLOTS_PER_LAYER (32 / OCTANTS)

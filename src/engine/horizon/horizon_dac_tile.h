@@ -5,8 +5,8 @@
 #ifndef VIEWSHED_HORIZON_DAC_TILE_H
 #define VIEWSHED_HORIZON_DAC_TILE_H
 
-#include "engine/horizon/horizon_dac_stack.h"
 #include "engine/common/octant_scan.h"
+#include "engine/horizon/horizon_dac_stack.h"
 
 #define TILE_LAYERS PAGE_SIDE
 #define TILE_OFFSETS 64

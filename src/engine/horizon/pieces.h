@@ -48,7 +48,8 @@ same_line(const HorizonLine *a, const HorizonLine *b)
 	return a->h == b->h && a->slope == b->slope && a->t == b->t;
 }
 
-/* The last of some pieces that starts at or before t, or else the first.  The search has no branch.
+/*
+ * The last of some pieces that starts at or before t, or else the first.  The search has no branch.
  */
 static inline const HorizonPiece *
 pieces_find(const HorizonPiece *pieces, size_t count, double t)

@@ -6,12 +6,12 @@
 
 #include <math.h>
 
-#include "server/spill/host.h"
-#include "work/pairs/verdicts.h"
 #include "api/calls.h"
 #include "scene/observer_messages.h"
 #include "scene/void_messages.h"
 #include "scene/voids.h"
+#include "server/spill/host.h"
+#include "work/pairs/verdicts.h"
 
 typedef struct ProfilePoint
 {

@@ -13,11 +13,11 @@
 
 #include "api/calls.h"
 #include "results/exact_sum.h"
-#include "work/pairs/pairs.h"
-#include "work/sweeps/unseen_cells.h"
-#include "work/sweeps/sweeps.h"
 #include "scene/void_messages.h"
 #include "terrain/cell_areas.h"
+#include "work/pairs/pairs.h"
+#include "work/sweeps/sweeps.h"
+#include "work/sweeps/unseen_cells.h"
 
 typedef struct RankedCandidate
 {

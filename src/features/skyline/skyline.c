@@ -7,11 +7,11 @@
 #include <math.h>
 
 #include "api/calls.h"
-#include "server/spill/host.h"
-#include "scene/viewpoints.h"
-#include "scene/observer_messages.h"
-#include "scene/voids.h"
 #include "engine/single_lines/sight_line.h"
+#include "scene/observer_messages.h"
+#include "scene/viewpoints.h"
+#include "scene/voids.h"
+#include "server/spill/host.h"
 
 /* In degrees. */
 #define LEAST_STEP 1e-6

@@ -15,9 +15,9 @@
 
 #include "scene/limits.h"
 #include "server/compat.h"
-#include "terrain/values/description.h"
 #include "terrain/tiles/detoast.h"
 #include "terrain/tiles/source.h"
+#include "terrain/values/description.h"
 
 #define COLUMN_NAME "viewshed_summary"
 

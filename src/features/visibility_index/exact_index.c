@@ -10,13 +10,13 @@
 #include "miscadmin.h"
 
 #include "features/visibility_index/exact_index.h"
+#include "jobs/job.h"
+#include "jobs/task_list.h"
 #include "scene/map_range.h"
 #include "scene/views.h"
 #include "scene/voids.h"
-#include "work/maps/squares.h"
-#include "jobs/task_list.h"
-#include "jobs/job.h"
 #include "terrain/cell_areas.h"
+#include "work/maps/squares.h"
 
 /* Areas are added as whole parts of the observer's own cell, so that their order cannot matter. */
 #define PARTS_OF_A_CELL 0x1p22

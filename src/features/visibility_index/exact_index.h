@@ -7,7 +7,8 @@
 
 #include "results/reducer.h"
 
-/* Loads the scene's terrain.  The collector gets the square metres seen from each cell of the map.
+/*
+ * Loads the scene's terrain.  The collector gets the square metres seen from each cell of the map.
  */
 extern void exact_index_run(Scene *scene, const Reducer *reducer, Collector *collector);
 

@@ -15,8 +15,8 @@
 #include "nodes/pg_list.h"
 #include "storage/lockdefs.h"
 
-#include "server/relations/read_state.h"
 #include "server/postgis.h"
+#include "server/relations/read_state.h"
 
 #define SUMMARY_FUNCTION "_viewshed_summary"
 

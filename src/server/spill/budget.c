@@ -4,8 +4,8 @@
  */
 #include "postgres.h"
 
-#include "server/spill/budget.h"
 #include "engine/common/elevations.h"
+#include "server/spill/budget.h"
 
 #define MEGABYTE ((size_t) 1024 * 1024)
 

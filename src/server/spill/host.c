@@ -6,8 +6,8 @@
 
 #include "miscadmin.h"
 
-#include "server/spill/host.h"
 #include "server/spill/budget.h"
+#include "server/spill/host.h"
 
 static void *
 host_alloc(SweepHost *self, size_t size)

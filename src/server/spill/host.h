@@ -9,9 +9,9 @@
 #ifndef VIEWSHED_HOST_H
 #define VIEWSHED_HOST_H
 
+#include "engine/common/sweep.h"
 #include "server/progress.h"
 #include "server/spill/spill.h"
-#include "engine/common/sweep.h"
 
 typedef struct ServerHost
 {

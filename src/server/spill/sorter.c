@@ -16,7 +16,8 @@
 #include "server/compat.h"
 #include "server/spill/sorter.h"
 
-/* Returns the kilobytes to allow a sort of values of this size, so that it keeps within "memory".
+/*
+ * Returns the kilobytes to allow a sort of values of this size, so that it keeps within "memory".
  */
 static int
 sort_allowance(size_t value_size UNUSED, size_t memory)

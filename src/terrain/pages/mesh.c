@@ -6,8 +6,8 @@
 
 #include <math.h>
 
-#include "geometry/longitudes.h"
 #include "geometry/cubic.h"
+#include "geometry/longitudes.h"
 #include "terrain/pages/mesh.h"
 
 #define TOLERANCE 1e-3 /* cells */

@@ -3,9 +3,9 @@
  *		Where the centres of a square of cells lie in another grid.
  *
  * Resampling needs that for every cell, and to transform each would take longer than all else.  So
- *a few cells of each square are transformed, and a cubic runs through them.  Squares start at
- *multiples of their side in the lattice, so that no tiling, page or range changes where a cell is
- *found to lie.
+ * a few cells of each square are transformed, and a cubic runs through them.  Squares start at
+ * multiples of their side in the lattice, so that no tiling, page or range changes where a cell is
+ * found to lie.
  */
 #ifndef VIEWSHED_MESH_H
 #define VIEWSHED_MESH_H

@@ -19,8 +19,8 @@
 #include "utils/memutils.h"
 
 #include "assertions.h"
-#include "server/spill/page_cache.h"
 #include "engine/kernels/kernels.h"
+#include "server/spill/page_cache.h"
 #include "terrain/pages/dem_page.h"
 #include "terrain/pages/mosaic.h"
 #include "terrain/pages/screen_runs.h"

@@ -12,8 +12,8 @@
 #include "storage/lock.h"
 #include "utils/lsyscache.h"
 
-#include "server/compat.h"
 #include "formats/pglz.h"
+#include "server/compat.h"
 #include "terrain/tiles/detoast.h"
 #include "terrain/tiles/source.h"
 

@@ -8,11 +8,11 @@
 
 #include "miscadmin.h"
 
+#include "geometry/box_reprojection.h"
+#include "geometry/lattice.h"
 #include "geometry/longitudes.h"
 #include "geometry/shape_cells.h"
 #include "terrain/tiles/grid_choice.h"
-#include "geometry/lattice.h"
-#include "geometry/box_reprojection.h"
 
 /* The first anchor nearly always has a tile.  If not, the others are tried so many at a time. */
 #define ANCHOR_BATCH 256

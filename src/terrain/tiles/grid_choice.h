@@ -5,7 +5,7 @@
  * A DEM's tiles may differ in cell size, alignment and SRID, yet a call works on one grid.  To take
  * the first row's would make results depend on the table's order, and on tiles that are far out of
  * range.  So the tile is chosen by where the call looks, and all ties are broken by the tiles'
- *values.
+ * values.
  */
 #ifndef VIEWSHED_GRID_CHOICE_H
 #define VIEWSHED_GRID_CHOICE_H

@@ -4,16 +4,16 @@
  *
  * Such a tile has to be resampled or refused, but only if it is in range, which its transformed
  * outline tells.  Tiles that share a grid are interpolated together, so that their seams have no
- *gaps.
+ * gaps.
  */
 #ifndef VIEWSHED_OTHER_GRIDS_H
 #define VIEWSHED_OTHER_GRIDS_H
 
-#include "server/compat.h"
-#include "terrain/values/description.h"
-#include "geometry/lattice.h"
 #include "geometry/box_reprojection.h"
+#include "geometry/lattice.h"
+#include "server/compat.h"
 #include "terrain/tiles/tile.h"
+#include "terrain/values/description.h"
 
 /* A grid that is resampled from, as it is kept in the stash. */
 typedef struct OtherGrid

@@ -14,8 +14,8 @@
 #include "utils/relcache.h"
 #include "utils/syscache.h"
 
-#include "server/compat.h"
 #include "geometry/grid.h"
+#include "server/compat.h"
 #include "terrain/tiles/source.h"
 #include "terrain/tiles/srids.h"
 

@@ -8,9 +8,9 @@
 #include "utils/guc.h"
 #include "utils/memutils.h"
 
+#include "formats/summary.h"
 #include "server/compat.h"
 #include "server/query.h"
-#include "formats/summary.h"
 #include "terrain/tiles/srids.h"
 
 typedef struct KeptSrids

@@ -78,7 +78,8 @@ extern void survey_run(Survey *survey);
 /* Reports progress, and lets the scope check the extent.  Call it whenever that has grown. */
 extern void survey_report_extent(const Survey *survey);
 
-/* Returns the grid that results lie on, in which each cell's column and row are higher by "shift".
+/*
+ * Returns the grid that results lie on, in which each cell's column and row are higher by "shift".
  */
 extern Grid survey_final_grid(const Survey *survey, const int32 shift[2]);
 

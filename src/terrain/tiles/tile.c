@@ -11,8 +11,8 @@
 #include "miscadmin.h"
 
 #include "assertions.h"
-#include "server/compat.h"
 #include "engine/kernels/kernels.h"
+#include "server/compat.h"
 #include "terrain/tiles/detoast.h"
 #include "terrain/tiles/tile.h"
 

@@ -7,14 +7,14 @@
  */
 #include "postgres.h"
 
+#include "engine/parallel_rays/mapper.h"
+#include "jobs/job.h"
+#include "jobs/task_list.h"
 #include "scene/map_range.h"
 #include "scene/views.h"
 #include "scene/voids.h"
 #include "work/maps/ray_maps.h"
-#include "jobs/task_list.h"
 #include "work/maps/zones.h"
-#include "jobs/job.h"
-#include "engine/parallel_rays/mapper.h"
 
 typedef struct ZoneTask
 {

@@ -8,10 +8,10 @@
 
 #include "miscadmin.h"
 
+#include "geometry/distances.h"
 #include "geometry/wgs84.h"
 #include "scene/map_range.h"
 #include "work/maps/zones.h"
-#include "geometry/distances.h"
 
 /* How much north may turn, and the scale may change, between a zone's middle and its edge. */
 #define MOST_TURN (0.025 * RADIANS_IN_A_DEGREE)

@@ -8,8 +8,8 @@
 
 #include "miscadmin.h"
 
-#include "work/pairs/pair_tasks.h"
 #include "scene/voids.h"
+#include "work/pairs/pair_tasks.h"
 
 /* The time that a sweep takes for each cell and to start, where one cell of a single line is 1. */
 #define CELL_COST 0.45
@@ -46,7 +46,8 @@ typedef struct PairJudge
 	int64 lines_followed;
 	bool stopped;
 
-	/* Two bits for each target hold the best Visibility that was reported for the observer in hand.
+	/*
+	 * Two bits for each target hold the best Visibility that was reported for the observer in hand.
 	 */
 	uint8 *reported;
 	int32 reported_for;

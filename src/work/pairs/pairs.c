@@ -7,8 +7,8 @@
 #include <math.h>
 
 #include "jobs/job.h"
-#include "work/pairs/pairs.h"
 #include "server/spill/sorter.h"
+#include "work/pairs/pairs.h"
 
 typedef struct PairCollector
 {

@@ -5,9 +5,9 @@
 #ifndef VIEWSHED_VERDICTS_H
 #define VIEWSHED_VERDICTS_H
 
+#include "engine/single_lines/sight_line.h"
 #include "scene/targets.h"
 #include "scene/viewpoints.h"
-#include "engine/single_lines/sight_line.h"
 
 /* If the cells of a line or polygon differ, the value that is latest in this list counts. */
 typedef enum Visibility

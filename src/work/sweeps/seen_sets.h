@@ -8,7 +8,8 @@
 #include "engine/common/sweep.h"
 #include "terrain/pages/catalog.h"
 
-/* Some cells of a block.  A caller may number other things, such as targets, as if they were cells.
+/*
+ * Some cells of a block.  A caller may number other things, such as targets, as if they were cells.
  */
 typedef struct SetBlock
 {
@@ -19,7 +20,8 @@ typedef struct SetBlock
 
 #define SET_CHUNK_SIZE 4096
 
-/* Some of one owner's blocks, packed.  An owner's chunks form a chain from its last to its first.
+/*
+ * Some of one owner's blocks, packed.  An owner's chunks form a chain from its last to its first.
  */
 typedef struct SetChunk
 {

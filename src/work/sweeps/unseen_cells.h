@@ -7,8 +7,8 @@
 
 #include "nodes/bitmapset.h"
 
-#include "work/sweeps/seen_sets.h"
 #include "terrain/terrain.h"
+#include "work/sweeps/seen_sets.h"
 
 typedef struct UnseenCells
 {
