@@ -290,9 +290,12 @@ def calls(seed):
         add("ST_VisibilityIndex", lambda d: visibility_index(
             d, whole, d.choice(["gridlines", "layers", "geodesic"])))
         add("ST_HorizonAngle", lambda d: terrain_map(d, whole, azimuth=d.number(-30, 400)))
-        for method in ("solid_angle", "radiative"):
-            add("ST_SkyView", lambda d: terrain_map(
-                d, whole, method=method, directions=d.randint(3, 12)))
+        add("ST_SkyView", lambda d: terrain_map(
+            d, whole, method="solid_angle", directions=d.randint(3, 12)))
+        # Filling voids leaves walls, which 1.1.0 wrongly took for slopes.
+        add("ST_SkyView", lambda d: terrain_map(
+            d, whole, method="radiative", directions=d.randint(3, 12)), LANDSCAPES,
+            lambda d: f"ST_Terrain('{d.land.name}', surface => '{d.land.name}_surface')")
         add("ST_Shadow", lambda d: terrain_map(
             d, whole, sun_azimuth=d.number(0, 360), sun_altitude=d.number(1, 8)))
         add("ST_Shadow", lambda d: terrain_map(d, whole, at=morning(d)), ON_EARTH)

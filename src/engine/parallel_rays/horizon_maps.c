@@ -121,12 +121,30 @@ map_horizon(Mapper *mapper)
 	}
 }
 
+/* A step that is steeper than this, the tangent of 65 degrees, is a wall and no part of a slope. */
+#define WALL_SLOPE 2.1445069205095586
+
+/* Returns the metres by which a step of so many cells must rise or fall to be a wall. */
+static double
+wall_height(const Mapper *mapper, int dx, int dy)
+{
+	return WALL_SLOPE * metric_distance(&mapper->walker->zone->metric, dx, dy);
+}
+
+/* Is a neighbour of the middle cell beyond a wall?  "walls" is as for rise_along(). */
+static inline bool
+is_walled_off(double elevation, double middle, double walls[3][3], int side, int way)
+{
+	return fabs(elevation - middle) > walls[side + 1][way + 1];
+}
+
 /*
  * The ground's rise for one step along an axis, by Horn's method, which ST_Slope uses too: the
- * central differences of three neighbouring lines, weighted 1, 2 and 1.  Voids are left out.
+ * central differences of three neighbouring lines, weighted 1, 2 and 1.  Voids are left out, and so
+ * is whatever lies beyond a wall.  "walls" has the wall_height() for each step across and along.
  */
 static double
-rise_along(const double *middle, ptrdiff_t along, ptrdiff_t across)
+rise_along(const double *middle, ptrdiff_t along, ptrdiff_t across, double walls[3][3])
 {
 	double sum = 0;
 	double weights = 0;
@@ -134,10 +152,18 @@ rise_along(const double *middle, ptrdiff_t along, ptrdiff_t across)
 	for (int side = -1; side <= 1; side++)
 	{
 		const double *point = middle + side * across;
-		double rise = (point[along] - point[-along]) / 2;
+		double ends[2] = {point[-along], point[along]};
+		double rise;
 
+		if (is_walled_off(*point, *middle, walls, side, 0))
+			continue;
+		for (int end = 0; end < 2; end++)
+			if (is_walled_off(ends[end], *middle, walls, side, 2 * end - 1) ||
+				is_walled_off(ends[end], *point, walls, 0, 2 * end - 1))
+				ends[end] = NAN;
+		rise = (ends[1] - ends[0]) / 2;
 		if (isnan(rise))
-			rise = isnan(point[along]) ? point[0] - point[-along] : point[along] - point[0];
+			rise = isnan(ends[1]) ? *point - ends[0] : ends[1] - *point;
 		if (!isnan(rise))
 		{
 			sum += rise * (side ? 1 : 2);
@@ -162,7 +188,11 @@ find_gradients(Mapper *mapper)
 	float rounded[(BAND + 2) * WIDTH];
 	float residual[(BAND + 2) * WIDTH];
 	double ground[(BAND + 2) * WIDTH];
+	double walls[2][3][3];
 
+	for (int dy = -1; dy <= 1; dy++)
+		for (int dx = -1; dx <= 1; dx++)
+			walls[0][dy + 1][dx + 1] = walls[1][dx + 1][dy + 1] = wall_height(mapper, dx, dy);
 	for (int y = cells.y0; y < cells.y1; y += BAND)
 	{
 		CellBox band = {cells.x0, y, cells.x1, LESSER(y + BAND, cells.y1)};
@@ -179,8 +209,10 @@ find_gradients(Mapper *mapper)
 			{
 				const double *middle = &ground[(row - y + 1) * WIDTH + column - band.x0 + 1];
 
-				mapper->scratch[0][row * ZONE_SIDE + column] = (float) rise_along(middle, 1, WIDTH);
-				mapper->scratch[1][row * ZONE_SIDE + column] = (float) rise_along(middle, WIDTH, 1);
+				mapper->scratch[0][row * ZONE_SIDE + column] =
+					(float) rise_along(middle, 1, WIDTH, walls[0]);
+				mapper->scratch[1][row * ZONE_SIDE + column] =
+					(float) rise_along(middle, WIDTH, 1, walls[1]);
 			}
 	}
 }
@@ -204,13 +236,17 @@ step_towards(const Mapper *mapper, double azimuth, float step[2])
 	step[1] = (float) exact[1];
 }
 
-/* Adds 1 - sin h, the share of the sky that is open in one direction above a horizon angle h. */
+/*
+ * Adds the share of the sky that is open in one direction above a horizon angle h.  That is
+ * 1 - sin h of its solid angle, and cos^2 h of the light that it sheds on a level surface.
+ */
 static void
-add_solid_angle(Mapper *mapper, const ParallelRay *ray)
+add_open_sky(Mapper *mapper, const ParallelRay *ray)
 {
 	ZoneWalker *walker = mapper->walker;
 	float *horizon = walker->observers.horizon;
 	CellRamp scale = ramp_for_cells(&ray->scale, walker->zone);
+	bool of_light = mapper->map->kind == MAP_SKY_LEVEL;
 
 	FOR_EACH_CELL (walker, column, row, cell)
 		horizon[cell] = 0;
@@ -219,8 +255,9 @@ add_solid_angle(Mapper *mapper, const ParallelRay *ray)
 	{
 		float rise = LESSER(horizon[cell], STEEPEST);
 		float run = RAMP_AT(scale, (float) column, row);
+		float sine = rise / sqrtf(rise * rise + run * run);
 
-		mapper->values[cell] += 1 - rise / sqrtf(rise * rise + run * run);
+		mapper->values[cell] += 1 - (of_light ? sine * sine : sine);
 	}
 }
 
@@ -301,7 +338,7 @@ map_sky_view(Mapper *mapper)
 		if (radiative)
 			add_radiation(mapper, &ray, azimuth);
 		else
-			add_solid_angle(mapper, &ray);
+			add_open_sky(mapper, &ray);
 	}
 	FOR_EACH_CELL (walker, column, row, cell)
 		mapper->values[cell] /= directions;

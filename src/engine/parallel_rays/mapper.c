@@ -108,13 +108,10 @@ void
 mapper_run(Mapper *mapper, const Zone *zone, const ZoneMask *wanted, FindingSink *sink)
 {
 	static void (*const makers[])(Mapper *) = {
-		[MAP_VISIBLE_AREA] = map_visible_area,
-		[MAP_HORIZON] = map_horizon,
-		[MAP_SKY_SOLID_ANGLE] = map_sky_view,
-		[MAP_SKY_RADIATIVE] = map_sky_view,
-		[MAP_SHADOW] = map_shadow,
-		[MAP_SHADOW_AT_TIME] = map_shadow,
-		[MAP_SUN_HOURS] = map_sun_hours,
+		[MAP_VISIBLE_AREA] = map_visible_area, [MAP_HORIZON] = map_horizon,
+		[MAP_SKY_SOLID_ANGLE] = map_sky_view,  [MAP_SKY_RADIATIVE] = map_sky_view,
+		[MAP_SKY_LEVEL] = map_sky_view,		   [MAP_SHADOW] = map_shadow,
+		[MAP_SHADOW_AT_TIME] = map_shadow,	   [MAP_SUN_HOURS] = map_sun_hours,
 	};
 	CellBox cells;
 

@@ -21,8 +21,8 @@ make_horizon_angle(Call *call)
 static RowStream *
 make_sky_view(Call *call)
 {
-	static const char *const methods[] = {"solid_angle", "radiative"};
-	static const MapKind kinds[] = {MAP_SKY_SOLID_ANGLE, MAP_SKY_RADIATIVE};
+	static const char *const methods[] = {"solid_angle", "radiative", "level"};
+	static const MapKind kinds[] = {MAP_SKY_SOLID_ANGLE, MAP_SKY_RADIATIVE, MAP_SKY_LEVEL};
 	SceneRequest request = read_scene_request(&call->arguments);
 	RayMap sky = {.type = PIXEL_FLOAT32};
 
