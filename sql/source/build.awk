@@ -74,7 +74,7 @@ function write_form(dem_type,    name) {
 		print "CREATE FUNCTION " name "(" parameters (said["gives"] ? ",\n\t" said["gives"] : "") ")"
 		if (said["returns"])
 			print "RETURNS " said["returns"]
-		print said["traits"] (dem_type == "text" ? " SUPPORT _viewshed_support" : "")
+		print said["traits"] (dem_type == "text" && said["returns"] != "text" ? " SUPPORT _viewshed_support" : "")
 		if (said["calls"])
 			print "LANGUAGE c AS 'MODULE_PATHNAME', " quoted(said["calls"]) ";"
 		else
@@ -86,9 +86,10 @@ function write_form(dem_type,    name) {
 function end_paragraph() {
 	if (!in_paragraph)
 		return
-	if (said["takes"] ~ /^dem( |$)/) {
+	if (said["takes"] ~ /^dem[. ]/ || said["takes"] == "dem") {
 		write_form("text")
-		write_form("raster")
+		if (said["alter"])
+			write_form("raster")
 	} else
 		write_form("")
 	split("", said)

@@ -10,12 +10,14 @@
 
 #include "catalog/pg_proc.h"
 #include "catalog/pg_type.h"
+#include "funcapi.h"
 #include "nodes/nodeFuncs.h"
 #include "nodes/pathnodes.h"
 #include "nodes/supportnodes.h"
 #include "storage/sinval.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
+#include "utils/syscache.h"
 
 #include "server/compat.h"
 #include "server/postgis.h"
@@ -67,10 +69,35 @@ static void
 lock_terrain(Datum dem)
 {
 	TerrainDescription terrain = description_read(TextDatumGetCString(dem));
+	ListCell *cell;
 
-	(void) lock_family_if_readable(terrain.ground);
-	(void) lock_family_if_readable(terrain.surface);
-	(void) lock_family_if_readable(terrain.screens);
+	foreach (cell, description_relations(&terrain))
+		(void) lock_family_if_readable(lfirst(cell));
+}
+
+/* Is it one of the functions that take a terrain and return another? */
+static bool
+is_terrain_builder(Oid function)
+{
+	HeapTuple row = SearchSysCacheCopy1(PROCOID, ObjectIdGetDatum(function));
+	char **names;
+	Oid *types;
+	char *modes;
+
+	return HeapTupleIsValid(row) && get_func_arg_info(row, &types, &names, &modes) > 0 && names &&
+		   strcmp(names[0], "dem") == 0 && types[0] == TEXTOID;
+}
+
+/* Locks the tables that are named as text within a terrain's expression, as in
+ * ST_StandOnTop('dtm'). */
+static void
+lock_innermost_terrain(Node *dem, Oid our_schema)
+{
+	while (IsA(dem, FuncExpr) && get_func_namespace(((FuncExpr *) dem)->funcid) == our_schema &&
+		   is_terrain_builder(((FuncExpr *) dem)->funcid))
+		dem = linitial(((FuncExpr *) dem)->args);
+	if (IsA(dem, Const) && !((Const *) dem)->constisnull)
+		lock_terrain(((Const *) dem)->constvalue);
 }
 
 static bool
@@ -145,19 +172,16 @@ static FuncExpr *
 lock_relations(const PlannerInfo *root, FuncExpr *call)
 {
 	const WrittenNames *written = note_names(root);
-	Const *dem = linitial(call->args);
+	Node *dem = linitial(call->args);
 	List *constants = NIL;
 	FuncExpr *replacement;
 	Node *locked;
 	ListCell *cell;
 
+	lock_innermost_terrain(dem, get_func_namespace(call->funcid));
 	if (IsA(dem, Const))
-	{
-		if (!dem->constisnull)
-			lock_terrain(dem->constvalue);
 		return NULL;
-	}
-	locked = copyObject((Node *) dem);
+	locked = copyObject(dem);
 	list_regclasses(locked, &constants);
 	foreach (cell, constants)
 		lock_regclass(lfirst(cell), written);

@@ -208,6 +208,15 @@ read_observers(Arguments *arguments, const char *name, SceneRequest *request)
 }
 
 bool
+read_place(Arguments *arguments, const char *name, SceneRequest *request)
+{
+	request->observers = no_sites_yet(request, SITE_OBSERVER, "point", 0);
+	request->observers.defaults.elevation = 0;
+	request->needs.has_no_eyes = true;
+	return read_sites(arguments, name, &request->observers);
+}
+
+bool
 read_candidates(Arguments *arguments, const char *name, SceneRequest *request)
 {
 	request->observers = no_sites_yet(request, SITE_OBSERVER, "candidate", 0);

@@ -25,6 +25,9 @@ extern bool read_observers(Arguments *arguments, const char *name, SceneRequest 
 extern bool read_candidates(Arguments *arguments, const char *name, SceneRequest *request);
 extern bool read_targets(Arguments *arguments, const char *name, SceneRequest *request);
 
+/* Adds a geometry as observers that only mark out the range, and need nothing to stand on. */
+extern bool read_place(Arguments *arguments, const char *name, SceneRequest *request);
+
 /* Adds a map's area, if there is one.  Returns false if it is empty. */
 extern bool read_area(Arguments *arguments, SceneRequest *request);
 

@@ -31,6 +31,7 @@ typedef struct AreaQuery
 	const char *all_rows;
 	const char *overlaps; /* a condition, without its right side */
 	bool has_many_rows;	  /* the caller sets this if it expects many in a rectangle */
+	bool is_geography;	  /* the caller sets this if the rows are compared as geographies */
 	bool is_view;
 	bool remote; /* some of its rows are on foreign servers */
 } AreaQuery;

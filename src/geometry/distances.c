@@ -274,3 +274,15 @@ distances_fit_geodesics(const Crs *crs, const Georeference *grid, const double x
 	}
 	return 0;
 }
+
+void
+distances_of_cell(const Crs *crs, const Georeference *grid, const double xy[2], double sides[2])
+{
+	Metric metric;
+	bool is_on_planet = distances_nearby(crs, grid, xy, &metric);
+
+	for (int axis = 0; axis < 2; axis++)
+		sides[axis] = is_on_planet ? metric_distance(&metric, axis == 0, axis == 1)
+								   : hypot(grid->step[axis][0], grid->step[axis][1]) *
+										 crs_unit_in_metres(crs);
+}

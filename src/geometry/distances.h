@@ -24,6 +24,13 @@ extern bool distances_nearby(const Crs *crs, const Georeference *grid, const dou
 							 Metric *metric);
 
 /*
+ * Gives the metres along a row and along a column of the cell at "xy".  Off the planet it gives
+ * what the SRID's unit suggests.
+ */
+extern void distances_of_cell(const Crs *crs, const Georeference *grid, const double xy[2],
+							  double sides[2]);
+
+/*
  * Fits the metric for an observer at "xy" on a grid with these steps.  Returns
  * the radius in metres out to which it was checked, or 0 if the place is not on
  * the planet.  It depends on nothing else, so no limit or tiling changes it.

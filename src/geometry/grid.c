@@ -64,6 +64,14 @@ grid_set_full_circle(Grid *grid, double full_circle)
 }
 
 void
+grid_cut_cells(Georeference *place, const int32 parts[2])
+{
+	for (int axis = 0; axis < 2; axis++)
+		for (int i = 0; i < 2; i++)
+			place->step[axis][i] /= parts[axis];
+}
+
+void
 grid_to_world(const Grid *grid, double x, double y, double world[2])
 {
 	x -= grid->origin_cell[0];

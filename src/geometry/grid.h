@@ -36,6 +36,9 @@ extern void grid_check(const Georeference *place);
 extern Grid grid_of_tile(const RasterHeader *tile);
 extern void grid_set_full_circle(Grid *grid, double full_circle);
 
+/* Makes the steps those of cells that are cut into so many parts along a row and a column. */
+extern void grid_cut_cells(Georeference *place, const int32 parts[2]);
+
 /* Grid coordinates count cells from the corner of cell (0, 0). */
 extern void grid_to_world(const Grid *grid, double x, double y, double world[2]);
 extern void grid_from_world(const Grid *grid, const double world[2], double xy[2]);

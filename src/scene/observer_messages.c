@@ -18,43 +18,64 @@ name_of(const Scene *scene, const Viewpoint *viewpoint)
 }
 
 void
-left_out_add(LeftOut *left_out, const Viewpoint *viewpoint)
+observer_list_add(ObserverList *list, const Viewpoint *viewpoint)
 {
-	int place = Min(left_out->count, NAMED_OBSERVERS);
+	int place = Min(list->count, NAMED_OBSERVERS);
 
-	for (; place > 0 && left_out->positions[place - 1] > viewpoint->position; place--)
+	for (; place > 0 && list->positions[place - 1] > viewpoint->position; place--)
 		if (place < NAMED_OBSERVERS)
 		{
-			left_out->positions[place] = left_out->positions[place - 1];
-			left_out->ids[place] = left_out->ids[place - 1];
+			list->positions[place] = list->positions[place - 1];
+			list->ids[place] = list->ids[place - 1];
 		}
 	if (place < NAMED_OBSERVERS)
 	{
-		left_out->positions[place] = viewpoint->position;
-		left_out->ids[place] = viewpoint->id;
+		list->positions[place] = viewpoint->position;
+		list->ids[place] = viewpoint->id;
 	}
-	left_out->count++;
+	list->count++;
+}
+
+static char *
+list_ids(const ObserverList *list)
+{
+	StringInfoData ids;
+
+	initStringInfo(&ids);
+	for (int i = 0; i < Min(list->count, NAMED_OBSERVERS); i++)
+		appendStringInfo(&ids, "%s%lld", i ? ", " : "", (long long) list->ids[i]);
+	if (list->count > NAMED_OBSERVERS)
+		appendStringInfoString(&ids, ", ...");
+	return ids.data;
 }
 
 void
-left_out_warn(const Scene *scene, const LeftOut *left_out)
+observers_warn_covered(const Scene *scene, const ObserverList *covered)
+{
+	if (covered->count > 0)
+		report_once(
+			scene->terrain->source.relation.quoted_name, WARNING,
+			errmsg_plural(
+				"the eye of %d %s is inside a building or a canopy, so it sees almost nothing: id %s",
+				"the eyes of %d %ss are inside buildings or canopies, so they see almost nothing: ids %s",
+				covered->count, covered->count, scene->request.observers.noun, list_ids(covered)),
+			errhint(
+				"Move a camera on a wall into the open with ST_SnapToTerrain. To stand on the roof or the treetops, pass ST_StandOnTop(dem)."));
+}
+
+void
+observers_warn_left_out(const Scene *scene, const ObserverList *left_out)
 {
 	const Sites *observers = &scene->request.observers;
-	StringInfoData ids;
 
 	if (left_out->count == 0)
 		return;
-	initStringInfo(&ids);
-	for (int i = 0; i < Min(left_out->count, NAMED_OBSERVERS); i++)
-		appendStringInfo(&ids, "%s%lld", i ? ", " : "", (long long) left_out->ids[i]);
-	if (left_out->count > NAMED_OBSERVERS)
-		appendStringInfoString(&ids, ", ...");
 
 	/* This comes for every call in a statement, because each leaves out rows of its own. */
 	ereport(WARNING,
 			errmsg_plural("%d %s is left out, being off the DEM or on NODATA: id %s",
 						  "%d %ss are left out, being off the DEM or on NODATA: ids %s",
-						  left_out->count, left_out->count, observers->noun, ids.data),
+						  left_out->count, left_out->count, observers->noun, list_ids(left_out)),
 			errhint("Check the coordinates and the SRID. %s", voids_cure(scene->terrain)));
 }
 

@@ -9,16 +9,17 @@
 
 #define NAMED_OBSERVERS 5
 
-/* The observers of an array that have nothing to stand on.  It starts zeroed. */
-typedef struct LeftOut
+/* Some observers that a message is to name.  It starts zeroed. */
+typedef struct ObserverList
 {
 	int32 count;
 	int32 positions[NAMED_OBSERVERS]; /* of those that come first in the array, in order */
 	int64 ids[NAMED_OBSERVERS];
-} LeftOut;
+} ObserverList;
 
-extern void left_out_add(LeftOut *left_out, const Viewpoint *viewpoint);
-extern void left_out_warn(const Scene *scene, const LeftOut *left_out);
+extern void observer_list_add(ObserverList *list, const Viewpoint *viewpoint);
+extern void observers_warn_left_out(const Scene *scene, const ObserverList *left_out);
+extern void observers_warn_covered(const Scene *scene, const ObserverList *covered);
 
 extern NEVER_RETURNS void observer_refuse_outside(const Scene *scene, const Viewpoint *viewpoint);
 extern NEVER_RETURNS void observer_refuse_no_ground(const Scene *scene, const Viewpoint *viewpoint);

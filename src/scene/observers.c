@@ -17,6 +17,9 @@
 /* So many points at a time are ordered by position, so that neighbours share pages. */
 #define SORTED_POINTS 1024
 
+/* A surface may lie so many metres above open ground by its error alone. */
+#define COVER_TOLERANCE 0.1
+
 typedef struct WaitingSpot
 {
 	int32 cell[2];
@@ -309,23 +312,46 @@ raise_eye(const Scene *scene, Viewpoint *viewpoint)
 		observer_check_buried_eye(scene, viewpoint, ground);
 }
 
-/* Deals with an observer of which no viewpoint has anything to stand on. */
-static void
-leave_out(const Scene *scene, int32 first, LeftOut *left_out)
+/* Is the eye above the ground, but inside a building or a canopy? */
+static bool
+is_covered(const Scene *scene, const View *view)
 {
-	Viewpoint viewpoint = viewpoint_read(scene->stash, scene->viewpoints, first);
+	Elevations *elevations = terrain_elevations(scene->terrain);
 
-	if (scene->request.observers.array == NULL)
-		observer_refuse_no_ground(scene, &viewpoint);
-	left_out_add(left_out, &viewpoint);
+	return elevations_are_raised(elevations) &&
+		   !(view->eye < elevations_at(elevations->ground, view->x, view->y) - CLEARANCE) &&
+		   view->eye < elevations_at(elevations, view->x, view->y) - COVER_TOLERANCE;
+}
+
+/* What the viewpoints of the observer in hand have shown, and the observers so far with a fault. */
+typedef struct ObserverCheck
+{
+	int32 first; /* its first viewpoint */
+	bool any_stands;
+	bool any_is_open;
+	ObserverList left_out;
+	ObserverList covered;
+} ObserverCheck;
+
+/* A line or polygon has a fault only if all of its viewpoints do. */
+static void
+finish_observer(const Scene *scene, ObserverCheck *check)
+{
+	if (!check->any_is_open)
+	{
+		Viewpoint viewpoint = viewpoint_read(scene->stash, scene->viewpoints, check->first);
+
+		if (!check->any_stands && scene->request.observers.array == NULL)
+			observer_refuse_no_ground(scene, &viewpoint);
+		observer_list_add(check->any_stands ? &check->covered : &check->left_out, &viewpoint);
+	}
+	check->any_stands = check->any_is_open = false;
 }
 
 void
 observers_raise(Scene *scene)
 {
-	LeftOut left_out = {0};
-	int32 first = 0;
-	bool any_stands = false;
+	ObserverCheck check = {0};
 
 	ASSERT(scene->phase == SCENE_LOADED);
 	for (int32 i = 0; i < scene->viewpoints.count; i++)
@@ -333,18 +359,19 @@ observers_raise(Scene *scene)
 		Viewpoint viewpoint = viewpoint_read(scene->stash, scene->viewpoints, i);
 
 		report_progress(scene, "reading the ground under observers", i, scene->viewpoints.count);
-		if (viewpoint.first != first && !any_stands)
-			leave_out(scene, first, &left_out);
-		any_stands &= viewpoint.first == first;
-		first = viewpoint.first;
+		if (viewpoint.first != check.first)
+			finish_observer(scene, &check);
+		check.first = viewpoint.first;
 		if (!viewpoint.stands)
 			continue;
 		raise_eye(scene, &viewpoint);
 		write_viewpoint(scene, i, &viewpoint);
-		any_stands |= viewpoint.stands;
+		check.any_stands |= viewpoint.stands;
+		if (viewpoint.stands && !check.any_is_open)
+			check.any_is_open = !is_covered(scene, &viewpoint.view);
 		scene->window = cells_enclose(scene->window, viewpoint.view.targets);
 	}
-	if (!any_stands)
-		leave_out(scene, first, &left_out);
-	left_out_warn(scene, &left_out);
+	finish_observer(scene, &check);
+	observers_warn_left_out(scene, &check.left_out);
+	observers_warn_covered(scene, &check.covered);
 }

@@ -27,6 +27,7 @@ typedef struct SceneNeeds
 	bool answers_for_cells; /* every cell in an observer's range gets an answer */
 	bool keeps_order;		/* observers and targets stay in the order in which they are given */
 	bool works_alone;		/* no workers help */
+	bool has_no_eyes;		/* observers only mark out the range, and may lie anywhere */
 	bool has_sun;			/* so the DEM has to be on Earth */
 
 	/* The result, so that one that cannot fit is refused before any pixel is read. */

@@ -102,7 +102,8 @@ set_up_observers(Scene *scene)
 		algorithm_memory = 0;
 	scene_load(scene, bookkeeping_for_shapes(scene), algorithm_memory,
 			   scene->viewpoints.count > 1 || has_targets);
-	observers_raise(scene);
+	if (!scene->request.needs.has_no_eyes)
+		observers_raise(scene);
 	scene_check_window(scene, scene->window);
 }
 

@@ -33,7 +33,8 @@ typedef struct Viewpoint
 static inline bool
 viewpoint_has_to_stand(const Scene *scene, const Viewpoint *viewpoint)
 {
-	return viewpoint->is_point && scene->request.observers.array == NULL;
+	return viewpoint->is_point && scene->request.observers.array == NULL &&
+		   !scene->request.needs.has_no_eyes;
 }
 
 /* If each process has many, dividing one viewpoint among them would only read its tiles twice. */

@@ -95,6 +95,7 @@ sharing_begin(Terrain *terrain, SharedTerrain *shared)
 	shared->terrain = (Terrain){.phase = TERRAIN_SURVEYED,
 								.in_worker = true,
 								.void_elevation = terrain->void_elevation,
+								.on_top = terrain->on_top,
 								.grid = terrain->grid,
 								.z_factor = terrain->z_factor};
 	memcpy(shared->terrain.evidence, terrain->evidence, sizeof(terrain->evidence));

@@ -8,9 +8,12 @@
 
 #include "assertions.h"
 #include "server/spill/budget.h"
+#include "terrain/checks/cover_warnings.h"
 #include "terrain/checks/value_warnings.h"
 #include "terrain/pages/dem_page.h"
+#include "terrain/pages/screen_runs.h"
 #include "terrain/terrain.h"
+#include "terrain/tiles/cell_size.h"
 #include "terrain/tiles/extent.h"
 #include "terrain/tiles/units.h"
 
@@ -40,9 +43,19 @@ ground_rules(const TerrainDescription *description)
 						.sea_level = fmax(description->sea_level, -INFINITY)};
 
 	/* Pages can keep the stored unit only if nothing in another unit is ever mixed with them. */
-	rules.in_metres = rules.offset != 0 || values_are_levelled(&rules) || description->resample ||
-					  description->surface || description->screens;
+	rules.in_metres = rules.offset != 0 || values_are_levelled(&rules) ||
+					  description_resamples(description) || description_has_covers(description);
 	return rules;
+}
+
+static DemSource *
+open_cover(Postgis *postgis, SourceKind kind, const char *name,
+		   const TerrainDescription *description)
+{
+	DemSource *source = palloc(sizeof(DemSource));
+
+	*source = source_of_cover(postgis, kind, name, description->rast_column, description->band);
+	return source;
 }
 
 Terrain *
@@ -51,6 +64,7 @@ terrain_open(Postgis *postgis, const TerrainRequest *request, Spill *spill, Stas
 {
 	Terrain *terrain = palloc(sizeof(Terrain));
 	const TerrainDescription *description = &terrain->description;
+	ListCell *cell;
 
 	*terrain = (Terrain){.phase = TERRAIN_OPENED,
 						 .description = describe(request),
@@ -64,11 +78,16 @@ terrain_open(Postgis *postgis, const TerrainRequest *request, Spill *spill, Stas
 											 description->band);
 	else
 		terrain->source = source_of_value(postgis, request->raster, description->band);
+	terrain->on_top = description->on_top;
+	terrain->rasters[CATALOG_GROUND] = &terrain->source;
 	if (description->surface)
-		terrain->surface = source_of_surface(postgis, description->surface,
-											 description->rast_column, description->band);
-	if (description->screens)
-		terrain->screens = screens_open(postgis, description->screens);
+		terrain->rasters[CATALOG_SURFACE] =
+			open_cover(postgis, SOURCE_SURFACE, description->surface, description);
+	foreach (cell, description->canopies)
+		terrain->rasters[CATALOG_FIRST_CANOPY + foreach_current_index(cell)] =
+			open_cover(postgis, SOURCE_CANOPY, lfirst(cell), description);
+	foreach (cell, description_all_screens(description))
+		terrain->screens = lappend(terrain->screens, screen_table_open(postgis, lfirst(cell)));
 	return terrain;
 }
 
@@ -76,12 +95,14 @@ RowDependence
 terrain_dependence(const Terrain *terrain)
 {
 	RowDependence dependence = {0};
+	ListCell *cell;
 
 	ASSERT(!terrain->in_worker);
-	dependence_add(&dependence, &terrain->source.relation.dependence);
-	dependence_add(&dependence, &terrain->surface.relation.dependence);
-	if (terrain->screens)
-		dependence_add(&dependence, &screens_relation(terrain->screens)->dependence);
+	for (CatalogRole role = 0; role < DEM_COUNT; role++)
+		if (terrain->rasters[role])
+			dependence_add(&dependence, &terrain->rasters[role]->relation.dependence);
+	foreach (cell, terrain->screens)
+		dependence_add(&dependence, &((ScreenTable *) lfirst(cell))->relation.dependence);
 	return dependence;
 }
 
@@ -94,7 +115,17 @@ adopt_grid(Terrain *terrain, GridChoice choice)
 	terrain->grid = grid_of_tile(tile);
 	terrain->crs = choice.crs;
 	grid_set_full_circle(&terrain->grid, crs_full_circle(&terrain->crs));
-	terrain->focus_column = tile->width / 2;
+	terrain->no_evidence = evidence_start(&terrain->grid, &terrain->crs);
+	terrain->parts[0] = terrain->parts[1] = 1;
+	if (!isnan(terrain->description.cell_size))
+	{
+		cell_size_parts(&terrain->source, &choice, &terrain->grid, terrain->description.cell_size,
+						terrain->parts);
+		grid_cut_cells(&terrain->grid.place, terrain->parts);
+		terrain->grid.wrap = 0;
+		grid_set_full_circle(&terrain->grid, terrain->grid.full_circle);
+	}
+	terrain->focus_column = tile->width * terrain->parts[0] / 2;
 	terrain->values.factor =
 		units_settle(&terrain->source, tile, &terrain->crs, fmax(terrain->description.z_factor, 0));
 	terrain->z_factor = terrain->values.in_metres ? 1 : terrain->values.factor;
@@ -105,8 +136,8 @@ void
 terrain_choose_grid(Terrain *terrain, Anchors *observers)
 {
 	ASSERT(terrain->phase == TERRAIN_OPENED);
-	adopt_grid(terrain,
-			   grid_choice_under(&terrain->source, observers, terrain->description.resample));
+	adopt_grid(terrain, grid_choice_under(&terrain->source, observers,
+										  description_resamples(&terrain->description)));
 }
 
 void
@@ -123,21 +154,15 @@ terrain_whole_extent(const Terrain *terrain)
 	return extent_of_all(&terrain->source, &terrain->grid, terrain->focus_column);
 }
 
-static DemSource *
-source_in_role(Terrain *terrain, CatalogRole role)
-{
-	ASSERT(role < DEM_COUNT);
-	return role == CATALOG_GROUND ? &terrain->source : &terrain->surface;
-}
-
-/* Surveys the ground or the surface, and starts to collect evidence about it. */
+/* Surveys one of the rasters, and starts to collect evidence about it. */
 static Survey
-run_survey(Terrain *terrain, CatalogRole role, SurveyScope *scope, const Region *region,
-		   const int32 focus[2])
+run_survey(Terrain *terrain, CatalogRole role, const TerrainDescription *description,
+		   SurveyScope *scope, const Region *region, const int32 focus[2])
 {
-	Survey survey = {.source = source_in_role(terrain, role),
-					 .description = &terrain->description,
+	Survey survey = {.source = terrain->rasters[role],
+					 .description = description,
 					 .grid = &terrain->grid,
+					 .parts = {terrain->parts[0], terrain->parts[1]},
 					 .scope = scope,
 					 .region = region,
 					 .focus = {focus[0], focus[1]},
@@ -145,7 +170,7 @@ run_survey(Terrain *terrain, CatalogRole role, SurveyScope *scope, const Region 
 					 .progress = terrain->progress,
 					 .inspector = evidence_inspector(&terrain->evidence[role])};
 
-	terrain->evidence[role] = evidence_start(&terrain->grid, &terrain->crs);
+	terrain->evidence[role] = terrain->no_evidence;
 	survey_run(&survey);
 	terrain->workers_can_read &= survey.workers_can_read;
 	terrain->needs_session |= survey.needs_session;
@@ -188,31 +213,75 @@ cells_that_can_block(const Terrain *terrain, const SurveyScope *scope)
 		cells_grow(ends, Max(ends.x1 - ends.x0, ends.y1 - ends.y0) / 2 + BLOCK_SIDE), WHOLE_GRID);
 }
 
+/* The region is in the cells of the survey. */
+static void
+survey_raster_cover(Terrain *terrain, CatalogRole role, SurveyScope *scope, const Region *region,
+					const CoveredGround *ground)
+{
+	const int32 *shift = terrain->catalog->shift;
+	Catalog *catalog =
+		catalog_over(terrain->catalog, cells_shift(region->bounds, shift[0], shift[1]));
+	TerrainDescription description = terrain->description;
+	Survey survey;
+
+	/* A canopy is in metres whatever the ground is in, and may lie on any grid. */
+	if (terrain->rasters[role]->kind == SOURCE_CANOPY)
+	{
+		catalog->holds_heights = description.resample = true;
+		catalog->values.factor = description.z_factor = 1;
+		catalog->values.offset = 0;
+	}
+	survey = run_survey(terrain, role, &description, scope, region, ground->focus);
+	catalog_list_tiles(catalog, &survey, memory_left(terrain));
+	terrain->catalogs[role] = unless_empty(catalog);
+	cover_warnings_of_tiles(ground, &survey);
+}
+
+/* The region is in the cells of the catalogs. */
+static void
+survey_screens(Terrain *terrain, const Region *region, const CoveredGround *ground)
+{
+	ScreenListing listing = {.screens = catalog_over(terrain->catalog, region->bounds),
+							 .roofs = catalog_over(terrain->catalog, region->bounds),
+							 .region = region,
+							 .focus_column = ground->focus[0] + terrain->catalog->shift[0],
+							 .memory = memory_left(terrain),
+							 .progress = terrain->progress};
+	ListCell *cell;
+
+	listing.screens->holds_heights = true;
+	foreach (cell, terrain->screens)
+		cover_warnings_of_screens(ground, lfirst(cell), screens_survey(lfirst(cell), &listing));
+	screen_runs_finish(listing.screens);
+	screen_runs_finish(listing.roofs);
+	terrain->catalogs[CATALOG_SCREENS] = unless_empty(listing.screens);
+	terrain->catalogs[CATALOG_ROOFS] = unless_empty(listing.roofs);
+}
+
 /*
- * Makes the catalogs of the surface and the screens.  Unless voids are filled, no sight line
- * leaves the ground's bounds, so nothing beyond those is listed.
+ * Makes the catalogs of the covers.  Unless voids are filled, no sight line leaves the ground's
+ * bounds, so nothing beyond those is listed.
  */
 static void
-survey_over_ground(Terrain *terrain, SurveyScope *scope, const int32 focus[2])
+survey_covers(Terrain *terrain, SurveyScope *scope, const int32 focus[2])
 {
-	const Catalog *ground = terrain->catalog;
-	const int32 *shift = ground->shift;
+	const int32 *shift = terrain->catalog->shift;
 	CellBox seen = cells_that_can_block(terrain, scope);
 	Region *region = region_cut(scope->region, seen, 0, 0);
-	Region *shifted = region_cut(region, seen, shift[0], shift[1]);
+	CoveredGround ground = {&terrain->source,	  &terrain->description,
+							&terrain->crs,		  &terrain->grid,
+							{focus[0], focus[1]}, values_are_levelled(&terrain->values)};
 
-	if (terrain->description.surface)
-	{
-		Survey survey = run_survey(terrain, CATALOG_SURFACE, scope, region, focus);
-		Catalog *surface = catalog_over(ground, shifted->bounds);
-
-		catalog_list_tiles(surface, &survey, memory_left(terrain));
-		terrain->catalogs[CATALOG_SURFACE] = unless_empty(surface);
-	}
+	for (CatalogRole role = CATALOG_SURFACE; role < DEM_COUNT; role++)
+		if (terrain->rasters[role])
+			survey_raster_cover(terrain, role, scope, region, &ground);
 	if (terrain->screens)
-		terrain->catalogs[CATALOG_SCREENS] =
-			unless_empty(screens_survey(terrain->screens, ground, shifted, focus[0] + shift[0],
-										memory_left(terrain), terrain->progress));
+		survey_screens(terrain, region_cut(region, seen, shift[0], shift[1]), &ground);
+
+	/* Results have the ground's pages, and there is now ground wherever a cover has elevations. */
+	for (CatalogRole role = CATALOG_SURFACE; role < CATALOG_COUNT && terrain->on_top; role++)
+		if (terrain->catalogs[role] && !terrain->catalogs[role]->holds_heights)
+			catalog_add_pages_of(terrain->catalog, terrain->catalogs[role]);
 }
 
 void
@@ -223,7 +292,8 @@ terrain_survey(Terrain *terrain, SurveyScope *scope, const int32 focus[2])
 
 	ASSERT(terrain->phase == TERRAIN_HAS_GRID);
 	terrain->workers_can_read = true;
-	survey = run_survey(terrain, CATALOG_GROUND, scope, scope->region, focus);
+	survey =
+		run_survey(terrain, CATALOG_GROUND, &terrain->description, scope, scope->region, focus);
 
 	/* The tiles in range may leave a gap at the window's edge, with more of the DEM beyond it. */
 	if (fills_window || (!cells_empty(scope->window) && !cells_empty(survey.extent)))
@@ -232,8 +302,8 @@ terrain_survey(Terrain *terrain, SurveyScope *scope, const int32 focus[2])
 		catalog_of_ground(&survey, &terrain->values, fills_window, memory_left(terrain));
 	catalog_list_tiles(terrain->catalog, &survey, memory_left(terrain));
 	terrain->catalogs[CATALOG_GROUND] = terrain->catalog;
-	if (terrain->description.surface || terrain->screens)
-		survey_over_ground(terrain, scope, focus);
+	if (description_has_covers(&terrain->description))
+		survey_covers(terrain, scope, focus);
 	terrain->grid = terrain->catalog->grid;
 	terrain->focus_column = focus[0] + terrain->catalog->shift[0];
 	terrain->phase = TERRAIN_SURVEYED;
@@ -243,6 +313,11 @@ bool
 terrain_covers(const Terrain *terrain, int32 x, int32 y)
 {
 	ASSERT(terrain->phase >= TERRAIN_SURVEYED);
+	for (CatalogRole role = CATALOG_SURFACE; role < CATALOG_COUNT && terrain->on_top; role++)
+		if (terrain->catalogs[role] && !terrain->catalogs[role]->holds_heights &&
+			catalog_find(terrain->catalogs[role], x, y) != NO_PAGE &&
+			cells_contain(terrain->catalog->bounds, x, y))
+			return true;
 	return !isnan(terrain->void_elevation) || catalog_covers(terrain->catalog, x, y);
 }
 
@@ -268,7 +343,8 @@ void
 terrain_load(Terrain *terrain, size_t memory, bool keep_pages)
 {
 	ASSERT(terrain->phase == TERRAIN_SURVEYED);
-	terrain->mosaic = mosaic_create(terrain->catalogs, terrain->spill, memory, keep_pages);
+	terrain->mosaic =
+		mosaic_create(terrain->catalogs, terrain->spill, memory, keep_pages, terrain->on_top);
 	terrain->progress->exempt = mosaic_tile_context(terrain->mosaic);
 	terrain->phase = TERRAIN_LOADED;
 }
@@ -314,7 +390,12 @@ terrain_close(Terrain *terrain)
 	for (CatalogRole role = 0; role < DEM_COUNT; role++)
 		if (terrain->catalogs[role])
 			value_warnings_give(&terrain->evidence[role], terrain->mosaic, terrain->catalogs[role],
-								source_in_role(terrain, role), &terrain->description);
+								terrain->rasters[role], &terrain->description);
+	for (CatalogRole role = CATALOG_SURFACE; role < CATALOG_COUNT; role++)
+		if (terrain->catalogs[role])
+			cover_warnings_of_pages(
+				terrain->catalogs[role], role,
+				terrain->rasters[role < DEM_COUNT ? role : CATALOG_GROUND]->relation.quoted_name);
 	progress_measure(progress);
 	mosaic_destroy(terrain->mosaic);
 	terrain->mosaic = NULL;

@@ -48,6 +48,7 @@ typedef struct Terrain
 
 	/* These are valid from TERRAIN_OPENED on. */
 	double void_elevation; /* in metres; unless it is NaN, there is ground even beyond the DEM */
+	bool on_top;		   /* whatever blocks is the ground */
 	Spill *spill;
 	Stash *stash;
 	Progress *progress;
@@ -56,8 +57,8 @@ typedef struct Terrain
 	TerrainDescription description; /* with the call's own arguments where ST_Terrain set none */
 	ValueRules values;				/* the ground's; their factor is set along with the grid */
 	DemSource source;				/* the ground's */
-	DemSource surface;				/* zero if there is none */
-	ScreenTable *screens;			/* NULL if there are none */
+	DemSource *rasters[DEM_COUNT];	/* the source for each catalog, or NULL if there is none */
+	List *screens;					/* of ScreenTable */
 
 	/*
 	 * These are valid from TERRAIN_HAS_GRID on.  The survey renumbers the cells of the grid by
@@ -68,6 +69,8 @@ typedef struct Terrain
 
 	/* So are these, but only in the leader. */
 	Crs crs;
+	int32 parts[2]; /* into which the grid cuts each cell of the ground, along a row and a column */
+	ValueEvidence no_evidence; /* what the evidence about each raster starts as */
 	int32 focus_column; /* longitudes are taken the way round that is nearest to this column */
 
 	/*

@@ -27,6 +27,8 @@ PROGRESS = re.compile(r"NOTICE: +viewshed: ")
 # Each task probes a sample of its sight lines for this, and with workers the timing decides how
 # the tasks are cut.  So not even two runs of one build need agree on it.
 WIDE_VOID = "sight lines pass freely over a wide void"
+# The warnings about towns are new, and test/server/test_towns.py tests them.
+ABOUT_TOWNS = re.compile("ST_SnapToTerrain|ST_SetCellSize|ST_AddCanopy|on voids in the DEM")
 
 
 def seeds():
@@ -67,6 +69,7 @@ def outcome_of(session, call):
     reports = CLOSING_NOTICE.findall("".join(notices))
     may_have_workers = call.settings.get("viewshed.max_workers") == "2"
     messages = frozenset(text for text in notices if not PROGRESS.match(text)
+                         and not ABOUT_TOWNS.search(text)
                          and not (may_have_workers and WIDE_VOID in text))
     return Outcome(digest, sqlstate, messages,
                    has_content, sum(int(report[4]) for report in reports),

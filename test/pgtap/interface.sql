@@ -131,7 +131,7 @@ SELECT never($$
 	SELECT oid::regprocedure,
 		proparallel <> 'u'
 		OR (prosupport = '_viewshed_support'::regproc) <> (proargtypes[0] = 'text'::regtype) AS wrong
-	FROM pg_proc WHERE proargnames[1] = 'dem' AND provolatile <> 'v'$$,
+	FROM pg_proc WHERE proargnames[1] = 'dem' AND provolatile <> 'v' AND prorettype <> 'text'::regtype$$,
 	'whatever reads a DEM is parallel unsafe, and has the planner lock one that is named');
 SELECT is(provolatile::text || proparallel::text, 'vu',
 	proname || ' is volatile and parallel unsafe')

@@ -1,6 +1,8 @@
 /*
  * terrain_text.c
- *		ST_Terrain, which only describes: the relations are read by the call that gets its text.
+ *		ST_Terrain, and the functions that build on its text.
+ *
+ * They only describe.  The relations are read by the call that gets the text.
  */
 #include "postgres.h"
 
@@ -11,10 +13,16 @@
 
 #include "api/arguments.h"
 #include "server/compat.h"
+#include "scene/limits.h"
 #include "server/relations/names.h"
+#include "server/relations/relation.h"
 #include "terrain/values/description.h"
 
 SQL_FUNCTION(viewshed_terrain);
+SQL_FUNCTION(viewshed_add_screens);
+SQL_FUNCTION(viewshed_add_canopy);
+SQL_FUNCTION(viewshed_set_cell_size);
+SQL_FUNCTION(viewshed_stand_on_top);
 
 static const char *
 qualified_name(Oid relation)
@@ -60,5 +68,75 @@ viewshed_terrain(PG_FUNCTION_ARGS)
 		if (!PG_ARGISNULL(i))
 			set_argument(&description, arguments.names[i], arguments.types[i], PG_GETARG_DATUM(i));
 	description.resample = argument_is_true(&arguments, "resample");
+	PG_RETURN_TEXT_P(cstring_to_text(description_write(&description)));
+}
+
+/* A table's name gets its schema, so that the text means the same wherever it is used. */
+static TerrainDescription
+read_dem(Arguments *arguments)
+{
+	const char *dem = argument_text(arguments, "dem");
+	TerrainDescription description = description_read(dem);
+
+	if (description.ground == dem)
+		description.ground = relation_find(dem, NoLock).quoted_name;
+	return description;
+}
+
+static const char *
+read_relation(Arguments *arguments, const char *name)
+{
+	return qualified_name(DatumGetObjectId(*argument_value(arguments, name)));
+}
+
+Datum
+viewshed_add_screens(PG_FUNCTION_ARGS)
+{
+	Arguments arguments = arguments_of(fcinfo);
+	TerrainDescription description;
+
+	if (arguments_lack_one(&arguments, "height_column default_height elevation_column"))
+		PG_RETURN_NULL();
+	description = read_dem(&arguments);
+	description_add_screens(
+		&description,
+		(ScreensDescription){read_relation(&arguments, "screens"),
+							 argument_text(&arguments, "height_column"),
+							 argument_number(&arguments, "default_height", NAN, 0, GREATEST_LENGTH),
+							 argument_text(&arguments, "elevation_column")});
+	PG_RETURN_TEXT_P(cstring_to_text(description_write(&description)));
+}
+
+Datum
+viewshed_add_canopy(PG_FUNCTION_ARGS)
+{
+	Arguments arguments = arguments_of(fcinfo);
+	TerrainDescription description = read_dem(&arguments);
+
+	description_add_canopy(&description, read_relation(&arguments, "heights"));
+	PG_RETURN_TEXT_P(cstring_to_text(description_write(&description)));
+}
+
+/* Of several sizes the finest counts, so that the order of the calls makes no difference. */
+Datum
+viewshed_set_cell_size(PG_FUNCTION_ARGS)
+{
+	Arguments arguments = arguments_of(fcinfo);
+	TerrainDescription description = read_dem(&arguments);
+	double earlier = description.cell_size;
+
+	description_set_number(&description, "cell_size",
+						   DatumGetFloat8(*argument_value(&arguments, "cell_size")));
+	description.cell_size = fmin(description.cell_size, earlier);
+	PG_RETURN_TEXT_P(cstring_to_text(description_write(&description)));
+}
+
+Datum
+viewshed_stand_on_top(PG_FUNCTION_ARGS)
+{
+	Arguments arguments = arguments_of(fcinfo);
+	TerrainDescription description = read_dem(&arguments);
+
+	description.on_top = true;
 	PG_RETURN_TEXT_P(cstring_to_text(description_write(&description)));
 }

@@ -18,7 +18,7 @@
 static const char *
 name_of(const DemSource *source)
 {
-	return source->is_surface ? "the surface" : "the DEM";
+	return psprintf("the %s", source_noun(source));
 }
 
 /*
@@ -120,9 +120,10 @@ void
 value_warnings_give(ValueEvidence *evidence, Mosaic *mosaic, const Catalog *catalog,
 					const DemSource *source, const TerrainDescription *description)
 {
-	/* A surface has no effect where it is too low, so low values and padding do no harm in it. */
-	ValueEnd first_end = source->is_surface ? END_HIGH : END_LOW;
-	bool padding_matters = !source->is_surface && evidence_padding_matters(&catalog->values);
+	/* A cover has no effect where it is too low, so low values and padding do no harm in it. */
+	ValueEnd first_end = source->kind == SOURCE_GROUND ? END_LOW : END_HIGH;
+	bool padding_matters =
+		source->kind == SOURCE_GROUND && evidence_padding_matters(&catalog->values);
 	ValueDiagnosis given = LOOKS_LIKE_TERRAIN;
 	bool padded;
 

@@ -89,6 +89,15 @@ link_tile(Catalog *catalog, PageEntry *page, const Tile *tile, int64 offset)
 	page->top = summarised ? Max(page->top, catalog_tile_top(catalog, tile)) : INFINITY;
 }
 
+static PageEntry
+page_without_tiles(const Catalog *catalog, uint64 key)
+{
+	return (PageEntry){.key = key,
+					   .chain = NOWHERE,
+					   .top = values_void_bound(&catalog->values),
+					   .summarised = true};
+}
+
 PageEntry *
 catalog_list_page(Catalog *catalog, int32 x, int32 y)
 {
@@ -98,11 +107,12 @@ catalog_list_page(Catalog *catalog, int32 x, int32 y)
 	ASSERT(catalog->listing != NULL);
 	page = pages_insert(catalog->listing, page_key(x, y), &found);
 	if (!found)
-		*page = (PageEntry){.key = page->key,
-							.chain = NOWHERE,
-							.top = values_void_bound(&catalog->values),
-							.summarised = true,
-							.status = page->status};
+	{
+		char status = page->status;
+
+		*page = page_without_tiles(catalog, page->key);
+		page->status = status;
+	}
 	return page;
 }
 
@@ -252,6 +262,24 @@ catalog_list_tiles(Catalog *catalog, const Survey *survey, size_t memory)
 		}
 	}
 	catalog_end_listing(catalog);
+}
+
+void
+catalog_add_pages_of(Catalog *catalog, const Catalog *other)
+{
+	int32 count = catalog->page_count;
+
+	catalog->pages =
+		repalloc_huge(catalog->pages, ((size_t) count + other->page_count) * sizeof(PageEntry));
+	for (int32 i = 0; i < other->page_count; i++)
+	{
+		CellBox box = cells_intersect(catalog_page_box(other, i), catalog->bounds);
+
+		if (!cells_empty(box) && catalog_find(catalog, box.x0, box.y0) == NO_PAGE)
+			catalog->pages[count++] = page_without_tiles(catalog, other->pages[i].key);
+	}
+	catalog->page_count = count;
+	sort_pages(catalog->pages, count);
 }
 
 size_t

@@ -8,8 +8,8 @@
  * to the records of its tiles.  Chains and records are in the stash, where they can spill.
  *
  * From here on, columns and rows are shifted from those of the survey, so that none of the ground
- * is negative, and its largest tile starts at the corner of a page.  The surface and the screens
- * have catalogs of their own, on the same pages as the ground's.
+ * is negative, and its largest tile starts at the corner of a page.  Each cover, as covers.h calls
+ * what stands on the ground, has a catalog of its own, on the same pages as the ground's.
  *
  * A catalog has two phases.  While it is being listed, pages can be added but have no numbers.
  * Afterwards the pages are fixed, and only what is known about each can change.
@@ -29,6 +29,14 @@ typedef enum PageFill
 	FILL_COMPLETE
 } PageFill;
 
+/* How a page of a cover compares with the ground.  cover_facts.h finds this out. */
+typedef struct CoverFacts
+{
+	bool over_voids; /* its heights count from ground that is missing */
+	uint8 filled;	 /* the cells that have a value, in rows' worth, rounded up */
+	uint8 mistaken;	 /* the share of those, in 255ths, that look like the wrong kind of value */
+} CoverFacts;
+
 /*
  * What is known about one page.  While workers run, the entries are in shared memory.  They need no
  * lock, because every process that reads a page writes the same values into its entry.
@@ -44,6 +52,7 @@ typedef struct PageEntry
 	bool resampled;		 /* some of its tiles are on another grid */
 	bool summarised;	 /* all of its tiles have a summary */
 	char status;		 /* for the hash table that collects the entries */
+	CoverFacts cover;	 /* zero until the page is read, and always for the ground */
 } PageEntry;
 
 typedef struct Catalog
@@ -55,6 +64,7 @@ typedef struct Catalog
 	int64 tile_count;
 	int32 page_count;	 /* 0 while the catalog is being listed */
 	int32 decoded_count; /* the length of "decoded" */
+	bool holds_heights;	 /* its values are metres above the ground, and not elevations */
 	bool may_have_files; /* some tile may be out-of-database */
 	bool resamples;		 /* some tile is on another grid */
 	bool needs_doubles;	 /* it is known beforehand that floats would round some page */
@@ -95,6 +105,9 @@ extern void catalog_end_listing(Catalog *catalog);
 
 /* All the functions below need a catalog whose listing has ended. */
 
+/* Adds, without tiles, the pages that another catalog has and this one lacks. */
+extern void catalog_add_pages_of(Catalog *catalog, const Catalog *other);
+
 /* Returns the bytes that each process holds for the catalog, apart from the stash. */
 extern size_t catalog_memory(const Catalog *catalog);
 
@@ -121,12 +134,14 @@ extern bool catalog_covers(const Catalog *catalog, int32 x, int32 y);
 /* Counts the tiles that lie under a page which has been read. */
 extern int64 catalog_count_tiles_read(const Catalog *catalog);
 
-/* The catalogs of one terrain.  Those of the surface and screens are NULL if they have no page. */
+/* The catalogs of one terrain.  Those of covers are NULL if they have no page. */
 typedef enum CatalogRole
 {
 	CATALOG_GROUND,
 	CATALOG_SURFACE,
-	CATALOG_SCREENS,
+	CATALOG_FIRST_CANOPY,
+	CATALOG_SCREENS = CATALOG_FIRST_CANOPY + MOST_CANOPIES, /* of all tables, those with a height */
+	CATALOG_ROOFS,											/* and those with an elevation */
 	CATALOG_COUNT
 } CatalogRole;
 

@@ -3,14 +3,13 @@
  *		The server's implementation of Elevations.
  *
  * There are two sets of heights: the ground, and the "raised" heights that block, which include
- * the surface and the screens.  Only a page with something on it has a raised page of its own.
+ * the covers.  Only a page with something on it has a raised page of its own.
  * Elsewhere the ground's page serves as both.
  *
  * All pages are in one cache, and a page's number there is called its slot.  The ground's pages
  * come first, numbered as in their catalog.  Then comes one page that stands for all those without
- * a tile, which is needed if voids are filled.  Then come the raised pages: first a slot for each
- * page of the surface's catalog, and then one for each of the screens', which is used only where
- * there is no surface.
+ * a tile, which is needed if voids are filled.  Then come the raised pages: a slot for each page
+ * of each cover, of which only that of the first cover in a place is used.
  */
 #include "postgres.h"
 
@@ -19,11 +18,9 @@
 #include "utils/memutils.h"
 
 #include "assertions.h"
-#include "engine/kernels/kernels.h"
 #include "server/spill/page_cache.h"
-#include "terrain/pages/dem_page.h"
+#include "terrain/pages/covers.h"
 #include "terrain/pages/mosaic.h"
-#include "terrain/pages/screen_runs.h"
 
 /* This many bytes hold a tile of 256 x 256 floats, both compressed and not. */
 #define USUAL_TILE_MEMORY ((size_t) 640 * 1024)
@@ -33,8 +30,7 @@ struct Mosaic
 	Elevations ground; /* comes first, so that a pointer to it is one to the mosaic */
 	Elevations raised;
 	Catalog *catalog; /* the ground's */
-	Catalog *surface; /* or NULL */
-	Catalog *screens; /* or NULL */
+	Covers covers;
 	int32 slot_count; /* in the cache */
 	Spill *spill;
 	size_t memory;
@@ -50,15 +46,14 @@ struct Mosaic
 	 */
 	CellBox last_box;
 	int32 last_number;
-	int32 last_surface;
-	int32 last_screens;
+	int32 last_raised; /* the slot of its raised page, or NO_PAGE if nothing stands there */
 };
 
 /* Returns the number of the page that holds a cell, or NO_PAGE if the catalog has nothing there. */
 static int32
 find_in(const Catalog *catalog, int32 x, int32 y)
 {
-	int32 number = catalog ? catalog_find(catalog, x, y) : NO_PAGE;
+	int32 number = catalog_find(catalog, x, y);
 
 	if (number == NO_PAGE || catalog->pages[number].chain == NOWHERE)
 		return NO_PAGE;
@@ -69,38 +64,40 @@ find_in(const Catalog *catalog, int32 x, int32 y)
 	return number;
 }
 
+static void
+turn_to_page(Mosaic *mosaic, int32 x, int32 y)
+{
+	int32 first_slot = mosaic->catalog->page_count + 1;
+
+	mosaic->last_box = cells_square(page_start(x), page_start(y), PAGE_SIDE);
+	mosaic->last_number = find_in(mosaic->catalog, x, y);
+	mosaic->last_raised = NO_PAGE;
+	for (int i = 0; i < mosaic->covers.count; i++)
+	{
+		Cover *cover = &mosaic->covers.items[i];
+
+		cover->number = find_in(cover->catalog, x, y);
+		if (cover->number != NO_PAGE && mosaic->last_raised == NO_PAGE)
+			mosaic->last_raised = first_slot + cover->number;
+		first_slot += cover->catalog->page_count;
+	}
+}
+
 /* Looks up the page that holds a cell in all catalogs, and returns its number in the ground's. */
 static int32
 find_page(Mosaic *mosaic, int32 x, int32 y)
 {
 	if (!cells_contain(mosaic->last_box, x, y))
-	{
-		mosaic->last_box = cells_square(page_start(x), page_start(y), PAGE_SIDE);
-		mosaic->last_number = find_in(mosaic->catalog, x, y);
-		mosaic->last_surface = find_in(mosaic->surface, x, y);
-		mosaic->last_screens = find_in(mosaic->screens, x, y);
-	}
+		turn_to_page(mosaic, x, y);
 	return mosaic->last_number;
-}
-
-static int32
-count_pages(const Catalog *catalog)
-{
-	return catalog ? catalog->page_count : 0;
 }
 
 /* Does the same, but returns the slot of the raised page, or NO_PAGE if nothing stands there. */
 static int32
 find_raised(Mosaic *mosaic, int32 x, int32 y)
 {
-	int32 first = mosaic->catalog->page_count + 1;
-
 	find_page(mosaic, x, y);
-	if (mosaic->last_surface != NO_PAGE)
-		return first + mosaic->last_surface;
-	if (mosaic->last_screens != NO_PAGE)
-		return first + count_pages(mosaic->surface) + mosaic->last_screens;
-	return NO_PAGE;
+	return mosaic->last_raised;
 }
 
 static void
@@ -196,48 +193,15 @@ ground_release(Elevations *self, int32 x, int32 y)
 static Mosaic *
 mosaic_of_raised(Elevations *raised)
 {
-	return (Mosaic *) raised->ground;
+	return CONTAINER_OF(raised, Mosaic, raised);
 }
 
-/* A screen's height counts from the ground, while a surface has elevations of its own. */
 static float
 raised_top(Elevations *self, int32 x, int32 y)
 {
 	Mosaic *mosaic = mosaic_of_raised(self);
-	float top = ground_top(self->ground, x, y);
 
-	if (mosaic->last_screens != NO_PAGE)
-		top = float_at_least((double) top + mosaic->screens->pages[mosaic->last_screens].top);
-	if (mosaic->last_surface != NO_PAGE)
-		top = Max(top, mosaic->surface->pages[mosaic->last_surface].top);
-	return top;
-}
-
-/*
- * Makes the raised page for the cell that was last looked up, given its ground or NULL if that is
- * void.  Returns false if it needs a wide page and this is none.
- */
-static bool
-raise_page(Mosaic *mosaic, const ElevationPage *ground, ElevationPage *page)
-{
-	PixelFormat cells = {page->wide ? PIXEL_FLOAT64 : PIXEL_FLOAT32, 1, 0};
-	bool has_surface = mosaic->last_surface != NO_PAGE;
-
-	ASSERT(ground == NULL || ground->wide == page->wide);
-	if (has_surface &&
-		!dem_page_assemble(&mosaic->reader, mosaic->surface, mosaic->last_surface, page))
-		return false;
-	if (ground == NULL)
-		return true;
-	if (has_surface)
-		kernels()->convert(&cells, ground->storage, PAGE_CELLS, page->wide, true, page->storage);
-	else
-		memcpy(page, ground, elevation_page_size(page->wide));
-	if (mosaic->last_screens != NO_PAGE &&
-		!screen_runs_raise(mosaic->screens, mosaic->last_screens, ground, page))
-		return false;
-	kernels()->find_peaks(page);
-	return true;
+	return covers_raise_top(&mosaic->covers, ground_top(&mosaic->ground, x, y));
 }
 
 static const ElevationPage *
@@ -248,7 +212,7 @@ raised_page(Elevations *self, int32 x, int32 y)
 	ElevationPage *page;
 
 	if (slot == NO_PAGE)
-		return ground_page(self->ground, x, y);
+		return ground_page(&mosaic->ground, x, y);
 	if (raised_top(self, x, y) == -INFINITY)
 		return NULL;
 	if ((page = page_cache_get(mosaic->cache, slot, false)) != NULL)
@@ -256,9 +220,10 @@ raised_page(Elevations *self, int32 x, int32 y)
 	for (;; widen(mosaic))
 	{
 		/* The cache holds two pages at least, so the second does not push out the first. */
-		const ElevationPage *ground = ground_page(self->ground, x, y);
+		const ElevationPage *ground = ground_page(&mosaic->ground, x, y);
 
-		if (raise_page(mosaic, ground, page = add_page(mosaic, slot)))
+		if (covers_raise_page(&mosaic->covers, &mosaic->reader, ground,
+							  page = add_page(mosaic, slot)))
 			break;
 	}
 	if (raised_top(self, x, y) > -INFINITY)
@@ -272,30 +237,22 @@ raised_peaks(Elevations *self, int32 x, int32 y, float peaks[PAGE_BLOCKS])
 {
 	Mosaic *mosaic = mosaic_of_raised(self);
 	int32 slot = find_raised(mosaic, x, y);
-	int32 surface = mosaic->last_surface;
-	float surface_peaks[PAGE_BLOCKS];
 
-	/* Use the page itself if it is at hand, or if nothing else can bound its surface. */
-	if (slot != NO_PAGE && (page_cache_in_memory(mosaic->cache, slot) ||
-							(surface != NO_PAGE && !mosaic->surface->pages[surface].summarised)))
+	/* Use the page itself if it is at hand, or if nothing else can bound its covers. */
+	if (slot != NO_PAGE &&
+		(page_cache_in_memory(mosaic->cache, slot) || !covers_are_summarised(&mosaic->covers)))
 	{
 		copy_peaks(raised_page(self, x, y), -INFINITY, peaks);
 		return;
 	}
-	ground_peaks(self->ground, x, y, peaks);
-	if (mosaic->last_screens != NO_PAGE)
-		screen_runs_bound(mosaic->screens, mosaic->last_screens, peaks);
-	if (surface == NO_PAGE)
-		return;
-	dem_page_bound_blocks(mosaic->surface, surface, surface_peaks);
-	for (int i = 0; i < PAGE_BLOCKS; i++)
-		peaks[i] = Max(peaks[i], surface_peaks[i]);
+	ground_peaks(&mosaic->ground, x, y, peaks);
+	covers_raise_peaks(&mosaic->covers, peaks);
 }
 
 static void
 raised_release(Elevations *self, int32 x, int32 y)
 {
-	ground_release(self->ground, x, y);
+	ground_release(&mosaic_of_raised(self)->ground, x, y);
 }
 
 void
@@ -304,7 +261,6 @@ mosaic_read(Mosaic *mosaic, const Catalog *catalog, int32 number)
 	CellBox box = catalog_page_box(catalog, number);
 	Elevations *elevations = catalog == mosaic->catalog ? &mosaic->ground : &mosaic->raised;
 
-	ASSERT(catalog == mosaic->catalog || catalog == mosaic->surface);
 	elevations->page(elevations, box.x0, box.y0);
 }
 
@@ -327,7 +283,7 @@ any_resamples(Catalog *const catalogs[CATALOG_COUNT])
 size_t
 mosaic_bookkeeping(Catalog *const catalogs[CATALOG_COUNT])
 {
-	size_t size = any_resamples(catalogs) ? resampler_size() : 0;
+	size_t size = (any_resamples(catalogs) ? resampler_size() : 0) + covers_memory(catalogs);
 
 	for (CatalogRole role = 0; role < CATALOG_COUNT; role++)
 		if (catalogs[role])
@@ -337,7 +293,8 @@ mosaic_bookkeeping(Catalog *const catalogs[CATALOG_COUNT])
 }
 
 Mosaic *
-mosaic_create(Catalog *const catalogs[CATALOG_COUNT], Spill *spill, size_t memory, bool keep_pages)
+mosaic_create(Catalog *const catalogs[CATALOG_COUNT], Spill *spill, size_t memory, bool keep_pages,
+			  bool on_top)
 {
 	Mosaic *mosaic = palloc(sizeof(Mosaic));
 	Catalog *catalog = catalogs[CATALOG_GROUND];
@@ -345,12 +302,10 @@ mosaic_create(Catalog *const catalogs[CATALOG_COUNT], Spill *spill, size_t memor
 	ASSERT(catalog != NULL && catalog->listing == NULL);
 	*mosaic = (Mosaic){
 		.ground = {ground_top, ground_peaks, ground_page, ground_release, &mosaic->ground},
-		.raised = {raised_top, raised_peaks, raised_page, raised_release, &mosaic->ground},
+		.raised = {raised_top, raised_peaks, raised_page, raised_release,
+				   on_top ? &mosaic->raised : &mosaic->ground},
 		.catalog = catalog,
-		.surface = catalogs[CATALOG_SURFACE],
-		.screens = catalogs[CATALOG_SCREENS],
-		.slot_count = catalog->page_count + 1 + count_pages(catalogs[CATALOG_SURFACE]) +
-					  count_pages(catalogs[CATALOG_SCREENS]),
+		.slot_count = 1,
 		.spill = spill,
 		.memory = memory,
 		.keep_pages = keep_pages,
@@ -358,7 +313,12 @@ mosaic_create(Catalog *const catalogs[CATALOG_COUNT], Spill *spill, size_t memor
 	};
 
 	for (CatalogRole role = 0; role < CATALOG_COUNT; role++)
-		mosaic->wide |= catalogs[role] && catalogs[role]->needs_doubles;
+		if (catalogs[role])
+		{
+			mosaic->wide |= catalogs[role]->needs_doubles;
+			mosaic->slot_count += catalogs[role]->page_count;
+		}
+	covers_list(&mosaic->covers, catalogs);
 
 	/*
 	 * Unlike an AllocSet, a generation context serves large allocations from the block that it
@@ -379,13 +339,15 @@ mosaic_destroy(Mosaic *mosaic)
 	MemoryContextDelete(mosaic->reader.tile_context);
 	if (mosaic->reader.resampler)
 		resampler_destroy(mosaic->reader.resampler);
+	if (mosaic->covers.canopy)
+		pfree(mosaic->covers.canopy);
 	pfree(mosaic);
 }
 
 Elevations *
 mosaic_elevations(Mosaic *mosaic)
 {
-	return mosaic->surface || mosaic->screens ? &mosaic->raised : &mosaic->ground;
+	return mosaic->covers.count > 0 ? &mosaic->raised : &mosaic->ground;
 }
 
 MemoryContext
@@ -394,8 +356,8 @@ mosaic_tile_context(const Mosaic *mosaic)
 	return mosaic->reader.tile_context;
 }
 
-PageFill
-mosaic_valid_cells(Mosaic *mosaic, int32 number, PageMask *mask)
+static PageFill
+valid_ground(Mosaic *mosaic, int32 number, PageMask *mask)
 {
 	const PageEntry *entry = &mosaic->catalog->pages[number];
 	CellBox box = catalog_page_box(mosaic->catalog, number);
@@ -420,4 +382,22 @@ mosaic_valid_cells(Mosaic *mosaic, int32 number, PageMask *mask)
 		values_mask(page, mask);
 	page_cache_drop(mosaic->cache, number);
 	return entry->fill;
+}
+
+PageFill
+mosaic_valid_cells(Mosaic *mosaic, int32 number, PageMask *mask)
+{
+	CellBox box = catalog_page_box(mosaic->catalog, number);
+	PageFill fill = valid_ground(mosaic, number, mask);
+	const ElevationPage *page;
+
+	/* To stand on top makes ground of a roof over a void. */
+	if (fill == FILL_COMPLETE || elevations_are_raised(&mosaic->raised) ||
+		find_raised(mosaic, box.x0, box.y0) == NO_PAGE || !covers_may_fill_voids(&mosaic->covers))
+		return fill;
+	page = raised_page(&mosaic->raised, box.x0, box.y0);
+	if (page == NULL)
+		return FILL_VOID;
+	values_mask(page, mask);
+	return FILL_MIXED;
 }

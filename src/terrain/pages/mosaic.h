@@ -21,16 +21,17 @@ extern size_t mosaic_bookkeeping(Catalog *const catalogs[CATALOG_COUNT]);
 
 /*
  * Makes a mosaic with "memory" bytes for its pages.  With "keep_pages" it ignores releases, so
- * that pages stay for the next observer.
+ * that pages stay for the next observer.  With "on_top", the heights that block are the ground too.
  */
 extern Mosaic *mosaic_create(Catalog *const catalogs[CATALOG_COUNT], Spill *spill, size_t memory,
-							 bool keep_pages);
+							 bool keep_pages, bool on_top);
 extern void mosaic_destroy(Mosaic *mosaic);
 
 /* Returns the heights that block.  Their "ground" is what observers and targets stand on. */
 extern Elevations *mosaic_elevations(Mosaic *mosaic);
 
-/* Reads a page of the ground or the surface, only so that its inspector gets to see the cells. */
+/* Reads a page of the ground or a raster cover, only so that its inspector gets to see the cells.
+ */
 extern void mosaic_read(Mosaic *mosaic, const Catalog *catalog, int32 number);
 
 /* Releases every page, as an algorithm would release each. */

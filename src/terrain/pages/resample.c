@@ -139,6 +139,12 @@ paint_window(Resampler *resampler, CellBox box)
 	}
 	if (resampler->reads_tiles)
 		note_window(resampler, window);
+
+	/* A height below 0 adds nothing, and must not drag its neighbours down either. */
+	for (int32 y = 0; y < window.y1 && catalog->holds_heights; y++)
+		for (int32 x = 0; x < window.x1; x++)
+			if (resampler->window->storage[cell_in_page(x, y)] < 0)
+				resampler->window->storage[cell_in_page(x, y)] = 0;
 }
 
 /* "past" is how far the place lies from the first of the four towards the last. */

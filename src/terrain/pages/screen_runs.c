@@ -10,6 +10,7 @@
 
 #include "assertions.h"
 #include "server/spill/budget.h"
+#include "terrain/pages/cover_facts.h"
 #include "terrain/pages/screen_runs.h"
 
 /* A run, in columns and rows that count from the corner of its page.  It includes "last". */
@@ -120,6 +121,8 @@ screen_runs_finish(Catalog *catalog)
 		ScreenPage page = {catalog->pages[i].chain, {0}};
 		ScreenRunBatch batch;
 
+		for (int block = 0; block < PAGE_BLOCKS; block++)
+			page.heights[block] = -INFINITY;
 		for (int64 at = page.batches; next_header(catalog, at, &batch); at = batch.next)
 			values_raise_blocks(batch.bounds, float_at_least(batch.height), page.heights);
 		catalog->pages[i].chain = stash_append(catalog->stash, &page, sizeof(page));
@@ -133,9 +136,7 @@ screen_runs_bound(const Catalog *catalog, int32 number, float peaks[PAGE_BLOCKS]
 
 	ASSERT(catalog->listing == NULL);
 	stash_read(catalog->stash, catalog->pages[number].chain, &page, sizeof(page));
-	for (int i = 0; i < PAGE_BLOCKS; i++)
-		if (page.heights[i] > 0)
-			peaks[i] = float_at_least((double) peaks[i] + page.heights[i]);
+	memcpy(peaks, page.heights, sizeof(page.heights));
 }
 
 /*
@@ -164,22 +165,58 @@ raise_run(ScreenRun run, double height, const ElevationPage *ground, ElevationPa
 	return !rounded;
 }
 
-bool
-screen_runs_raise(const Catalog *catalog, int32 number, const ElevationPage *ground,
-				  ElevationPage *page)
+/* The elevation fits the page's cells, or the catalog would have asked for doubles. */
+static void
+level_run(ScreenRun run, double elevation, ElevationPage *page)
 {
+	float *cells = elevation_page_cell(page, 0);
+
+	for (int i = cell_in_page(run.first, run.y); i <= cell_in_page(run.last, run.y); i++)
+		if (page->wide)
+			page->storage[i] = fmax(page->storage[i], elevation);
+		else
+			cells[i] = fmaxf(cells[i], (float) elevation);
+}
+
+/* The middle of its middle run stands for a screen in what is noted of it. */
+static void
+count_batch(const Catalog *catalog, int32 number, const ScreenRunBatch *batch,
+			const ElevationPage *ground, const ElevationPage *page, CoverCount *count)
+{
+	ScreenRun run = batch->runs[batch->count / 2];
+	int x = (run.first + run.last) / 2;
+
+	if (ground == NULL)
+		return;
+	count->filled++;
+	if (catalog->holds_heights)
+		count->lost += cover_is_over_hole(catalog, number, page, x, run.y);
+	else
+		count->mistaken += elevation_looks_like_height(
+			batch->height, elevation_in_page(ground, cell_in_page(x, run.y)));
+}
+
+bool
+screen_runs_raise(Catalog *catalog, int32 number, const ElevationPage *ground, ElevationPage *page)
+{
+	CoverCount count = {0};
 	ScreenRunBatch batch;
 	int64 at;
 
-	ASSERT(catalog->listing == NULL && ground->wide == page->wide);
+	ASSERT(catalog->listing == NULL &&
+		   (ground ? ground->wide == page->wide : !catalog->holds_heights));
 	stash_read(catalog->stash, catalog->pages[number].chain, &at, sizeof(at));
 	for (; next_header(catalog, at, &batch); at = batch.next)
 	{
 		stash_read(catalog->stash, at + (int64) BATCH_HEADER_SIZE, batch.runs,
 				   batch.count * sizeof(ScreenRun));
 		for (int i = 0; i < batch.count; i++)
-			if (!raise_run(batch.runs[i], batch.height, ground, page))
+			if (!catalog->holds_heights)
+				level_run(batch.runs[i], batch.height, page);
+			else if (!raise_run(batch.runs[i], batch.height, ground, page))
 				return false;
+		count_batch(catalog, number, &batch, ground, page, &count);
 	}
+	catalog->pages[number].cover = cover_facts_of(count, count.lost > 0);
 	return true;
 }

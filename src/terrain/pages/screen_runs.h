@@ -7,8 +7,8 @@
  * some neighbouring cells of one row of one page, and takes three bytes in the stash.  Any number
  * of screens therefore fits.
  *
- * The screens' catalog has no tiles.  A page's chain leads to its runs instead, and its top is the
- * greatest height of a screen above the ground.
+ * The catalogs of screens and roofs have no tiles.  A page's chain leads to its runs instead, and
+ * its top is the greatest height of a screen, or elevation of a roof.
  */
 #ifndef VIEWSHED_SCREEN_RUNS_H
 #define VIEWSHED_SCREEN_RUNS_H
@@ -24,7 +24,7 @@ typedef struct ScreenRunWriter
 	Catalog *catalog;	  /* the screens', which is still being listed */
 	const Region *region; /* pages outside it are left out */
 	size_t memory;		  /* that the listing may take */
-	double height;		  /* of the screen in hand */
+	double height;		  /* of the screen in hand; for a roof, its elevation */
 
 	/* The runs that wait to be stored, which all lie in one row of pages. */
 	int count;
@@ -41,14 +41,15 @@ extern void screen_runs_flush(ScreenRunWriter *writer);
 /* Ends the catalog's listing, after the last screen.  The functions below need that done. */
 extern void screen_runs_finish(Catalog *catalog);
 
-/* Turns upper bounds on the ground in a page's blocks into bounds on the tops of its screens. */
+/* Gives for each block of a page the greatest height or elevation, or -infinity if it has none. */
 extern void screen_runs_bound(const Catalog *catalog, int32 number, float peaks[PAGE_BLOCKS]);
 
 /*
- * Raises each cell of "page" that has a screen to at least the ground plus the screen's height.
- * Returns false if floats would round that, so that wide pages are needed.
+ * Raises each cell of "page" that has a screen to at least its top, and notes the page's
+ * CoverFacts.  Returns false if floats would round that, so that wide pages are needed.  For roofs
+ * the ground may be NULL, if it is all void.
  */
-extern bool screen_runs_raise(const Catalog *catalog, int32 number, const ElevationPage *ground,
+extern bool screen_runs_raise(Catalog *catalog, int32 number, const ElevationPage *ground,
 							  ElevationPage *page);
 
 #endif

@@ -1,122 +1,41 @@
 /*
  * screens.c
- *		Checking a table of screens, and reading the rows of each of its SRIDs.
+ *		Reading the rows of each SRID in a table of screens, and tracing their cells.
  */
 #include "postgres.h"
 
 #include <math.h>
 
-#include "access/relation.h"
-#include "catalog/pg_type.h"
 #include "miscadmin.h"
-#include "utils/builtins.h"
-#include "utils/float.h"
-#include "utils/lsyscache.h"
-#include "utils/rel.h"
 
 #include "geometry/box_reprojection.h"
 #include "geometry/shape_reader.h"
 #include "geometry/simple_wkb.h"
-#include "server/messages.h"
 #include "terrain/pages/screen_runs.h"
 #include "terrain/pages/screens.h"
-#include "terrain/tiles/srids.h"
-
-#define GREATEST_HEIGHT 1e12
 
 /* Where no range cuts a screen short, it may be so many cells across. */
 #define WIDEST_UNCUT_SCREEN 1000000
 
-struct ScreenTable
-{
-	Postgis *postgis;
-	DemRelation relation;
-	AreaQuery query;
-	SridColumn srids;
-	int32 declared_srid; /* by the column's type, or 0 */
-};
-
 typedef struct ScreenSurvey
 {
-	const Grid *grid;
-	ShapeReader *shapes; /* for the SRID that is being sought */
 	const ScreenTable *table;
-	int32 srid; /* that is being sought */
-	Progress *progress;
-	int64 rows;
-	int64 without_height;
+	const ScreenListing *listing;
+	const Grid *grid;
+	int32 srid;			 /* that is being sought */
+	ShapeReader *shapes; /* for that SRID */
+	ScreenCounts counts;
 
 	/* The row in hand. */
-	bool lacks_height;
+	const TupleTableSlot *row;
+	ScreenTop top;
 	bool has_cells;
+	double width; /* in cells, of its widest polygon that is wholly in range, or 0 */
 	ScreenRunWriter writer;
 } ScreenSurvey;
 
-static const char *
-geometry_column(const DemRelation *relation, const Postgis *postgis, int32 *typmod)
-{
-	Relation open = relation_open(relation->oid, NoLock);
-	const char *name = NULL;
-	int count = 0;
-
-	for (int i = 0; i < RelationGetNumberOfAttributes(open); i++)
-	{
-		Form_pg_attribute column = TupleDescAttr(RelationGetDescr(open), i);
-		int32 own = column->atttypmod;
-
-		if (column->attisdropped ||
-			getBaseTypeAndTypmod(column->atttypid, &own) != postgis->geometry_type)
-			continue;
-		name = pstrdup(NameStr(column->attname));
-		*typmod = own;
-		count++;
-	}
-	relation_close(open, NoLock);
-	if (count != 1)
-		ereport(ERROR, errcode(count ? ERRCODE_AMBIGUOUS_COLUMN : ERRCODE_UNDEFINED_COLUMN),
-				count ? errmsg("screens %s has several geometry columns", relation->quoted_name)
-					  : errmsg("screens %s has no geometry column", relation->quoted_name),
-				errhint("Pass a view that has one column of type geometry, and one named height."));
-	return name;
-}
-
-ScreenTable *
-screens_open(Postgis *postgis, const char *name)
-{
-	ScreenTable *table = palloc0(sizeof(ScreenTable));
-	const char *schema = postgis->quoted_schema;
-	const char *geometry;
-	int32 typmod = -1;
-
-	table->postgis = postgis;
-	table->relation = relation_find(name, AccessShareLock);
-	geometry = quote_identifier(geometry_column(&table->relation, postgis, &typmod));
-	if (get_attnum(table->relation.oid, "height") == InvalidAttrNumber)
-		ereport(ERROR, errcode(ERRCODE_UNDEFINED_COLUMN),
-				errmsg("screens %s has no column \"height\"", table->relation.quoted_name),
-				errhint("Add one with the metres above the ground, or pass a view such as SELECT "
-						"%s, 15 AS height FROM %s.",
-						geometry, table->relation.quoted_name));
-	geometry = psprintf("%s::%s.geometry", geometry, schema);
-	table->query = area_query(postgis, &table->relation,
-							  psprintf("%s, height::pg_catalog.float8", geometry), geometry);
-	table->query.has_many_rows = true;
-	table->srids =
-		(SridColumn){&table->relation, psprintf("%s.st_srid(%s)", schema, geometry), NULL};
-	table->declared_srid = DatumGetInt32(OidFunctionCall1(
-		find_function(postgis->schema, "postgis_typmod_srid", 1, (const Oid[]){INT4OID}),
-		Int32GetDatum(typmod)));
-	return table;
-}
-
-const DemRelation *
-screens_relation(const ScreenTable *table)
-{
-	return &table->relation;
-}
-
 static char *
-name_screen(const ScreenSurvey *survey, CellBox run)
+locate_screen(const ScreenSurvey *survey, CellBox run)
 {
 	double world[2];
 
@@ -128,33 +47,51 @@ name_screen(const ScreenSurvey *survey, CellBox run)
 static void
 add_run(ScreenSurvey *survey, CellBox run)
 {
-	double height = survey->writer.height;
-
-	if (height > 0 && height <= GREATEST_HEIGHT)
+	if (survey->top.is_valid)
 		screen_runs_add(&survey->writer, run);
-	else if (height == 0 || survey->has_cells || !region_touches(survey->writer.region, run))
+	else if (survey->has_cells || !region_touches(survey->writer.region, run))
 		return;
-	else if (survey->lacks_height)
-		survey->without_height++;
+	else if (survey->top.is_missing)
+		survey->counts.without_height++;
 	else
-		ereport(
-			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-			errmsg("the height of a screen in %s is out of range: %s",
-				   survey->table->relation.quoted_name, float8out_internal(height)),
-			errdetail_internal("%s", name_screen(survey, run)),
-			errhint("A height is in metres above the ground, from 0 to %g.  Correct it, or pass "
-					"a view without such rows.",
-					GREATEST_HEIGHT));
+		screen_table_refuse_top(survey->table, survey->row, locate_screen(survey, run));
 	survey->has_cells = true;
+}
+
+/*
+ * Returns twice a polygon's area over its perimeter, which is the thickness of a wall and half the
+ * side of a square.  It returns 0 unless the polygon lies wholly within the clip.
+ */
+static double
+mean_width(const ShapeCopy *polygon, CellBox clip)
+{
+	const double *origin = polygon->edges[0].from;
+	double twice_area = 0;
+	double perimeter = 0;
+
+	for (const Edge *edge = polygon->edges; edge < polygon->edges + polygon->shell_count; edge++)
+	{
+		double dx = edge->to[0] - edge->from[0];
+		double dy = edge->to[1] - edge->from[1];
+
+		if (!(edge->from[0] >= clip.x0 && edge->from[0] <= clip.x1 && edge->from[1] >= clip.y0 &&
+			  edge->from[1] <= clip.y1))
+			return 0;
+		twice_area += (edge->from[0] - origin[0]) * dy - (edge->from[1] - origin[1]) * dx;
+		perimeter += sqrt(dx * dx + dy * dy);
+	}
+	return perimeter > 0 ? fabs(twice_area) / perimeter : 0;
 }
 
 static void
 add_polygon(ScreenSurvey *survey, const ShapeCopy *polygon, CellBox clip)
 {
 	int32 *crossings = palloc_extended(polygon->count * sizeof(int32), MCXT_ALLOC_HUGE);
-	PolygonWalk walk = polygon_walk(polygon->edges, polygon->count, crossings, clip);
+	PolygonWalk walk;
 	CellBox run;
 
+	survey->width = fmax(survey->width, mean_width(polygon, clip));
+	walk = polygon_walk(polygon->edges, polygon->count, crossings, clip);
 	while (polygon_next_run(&walk, &run))
 	{
 		CHECK_FOR_INTERRUPTS();
@@ -219,37 +156,49 @@ add_screen(ScreenSurvey *survey, const bytea *wkb)
 }
 
 static int32
-srid_to_seek(const ScreenSurvey *survey, int32 srid)
+srid_to_seek(const Grid *grid, int32 srid)
 {
-	return srid > 0 ? srid : survey->grid->srid;
+	return srid > 0 ? srid : grid->srid;
 }
 
 static bool
 visit_row(TupleTableSlot *row, void *argument)
 {
 	ScreenSurvey *survey = argument;
+	ScreenCounts *counts = &survey->counts;
 	bytea *wkb;
 	int32 srid;
 
 	if (row->tts_isnull[0])
 		return true;
 	wkb = simple_wkb_of(survey->table->postgis, row->tts_values[0], &srid);
-	if (srid_to_seek(survey, srid) != survey->srid)
+	if (srid_to_seek(survey->grid, srid) != survey->srid)
 		return true;
-	progress_report_listing(survey->progress, ++survey->rows);
+	progress_report_listing(survey->listing->progress, ++counts->rows);
+	survey->row = row;
+	survey->top = screen_table_top(survey->table, row);
+	if (survey->top.value == 0 && !survey->top.is_elevation)
+		return true;
 
-	survey->lacks_height = row->tts_isnull[1];
-	survey->writer.height = survey->lacks_height ? NAN : DatumGetFloat8(row->tts_values[1]);
+	survey->writer.catalog =
+		survey->top.is_elevation ? survey->listing->roofs : survey->listing->screens;
+	survey->writer.height = survey->top.value;
 	survey->has_cells = false;
+	survey->width = 0;
 	add_screen(survey, wkb);
 	screen_runs_flush(&survey->writer);
+	if (survey->width > 0 && survey->top.is_valid)
+	{
+		counts->polygons++;
+		counts->vanished += !survey->has_cells;
+		counts->vanished_width += survey->has_cells ? 0 : survey->width;
+	}
 	return true;
 }
 
 static List *
-srids_to_seek(const ScreenSurvey *survey)
+srids_to_seek(const ScreenTable *table, const Grid *grid)
 {
-	const ScreenTable *table = survey->table;
 	List *found = table->declared_srid > 0 ? list_make1_int(table->declared_srid)
 										   : srids_recall(&table->srids);
 	List *srids = NIL;
@@ -257,12 +206,12 @@ srids_to_seek(const ScreenSurvey *survey)
 
 	foreach (cell, found ? found : srids_find(&table->srids, NIL))
 	{
-		if (lfirst_int(cell) > 0 && survey->grid->srid == 0)
+		if (lfirst_int(cell) > 0 && grid->srid == 0)
 			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 					errmsg("screens %s has SRID %d, but the DEM has none",
 						   table->relation.quoted_name, lfirst_int(cell)),
 					errhint("Give the DEM its SRID with UpdateRasterSRID."));
-		srids = list_append_unique_int(srids, srid_to_seek(survey, lfirst_int(cell)));
+		srids = list_append_unique_int(srids, srid_to_seek(grid, lfirst_int(cell)));
 	}
 	return srids;
 }
@@ -285,42 +234,89 @@ look_up_system(const ScreenTable *table, int32 srid)
 	return crs;
 }
 
-Catalog *
-screens_survey(const ScreenTable *table, const Catalog *ground, const Region *region,
-			   int32 focus_column, size_t memory, Progress *progress)
+/* Visits at least the rows of one SRID whose boxes overlap a region. */
+static void
+visit_region(const ScreenTable *table, int32 srid, const Grid *grid, const Region *region,
+			 RowVisitor visit, void *argument)
 {
-	ScreenSurvey *survey = palloc0(sizeof(ScreenSurvey));
-	Catalog *catalog = catalog_over(ground, region->bounds);
-	const Grid *grid = &ground->grid;
-	ShapeScope scope = {region->bounds, focus_column, NULL};
+	Crs crs = look_up_system(table, srid);
+	Reprojection from_grid =
+		reprojection_open(table->postgis, grid->srid, crs.srid, crs_full_circle(&crs));
+	Rectangles areas;
+
+	if (reprojection_of_region(&from_grid, grid, region, &areas))
+		area_query_run(&table->query, areas, visit, argument);
+}
+
+ScreenCounts
+screens_survey(const ScreenTable *table, const ScreenListing *listing)
+{
+	const Grid *grid = &listing->screens->grid;
+	const Region *region = listing->region;
+	ShapeScope scope = {region->bounds, listing->focus_column, NULL};
+	ScreenSurvey survey = {.table = table,
+						   .listing = listing,
+						   .grid = grid,
+						   .writer = {.region = region, .memory = listing->memory}};
 	ListCell *cell;
 
-	survey->table = table;
-	survey->grid = grid;
-	survey->progress = progress;
-	survey->writer.catalog = catalog;
-	survey->writer.region = region;
-	survey->writer.memory = memory;
-	foreach (cell, region->count > 0 ? srids_to_seek(survey) : NIL)
+	foreach (cell, region->count > 0 ? srids_to_seek(table, grid) : NIL)
 	{
-		Crs crs = look_up_system(table, survey->srid = lfirst_int(cell));
-		Reprojection from_grid =
-			reprojection_open(table->postgis, grid->srid, crs.srid, crs_full_circle(&crs));
-		Rectangles areas;
-
-		survey->shapes = shape_reader_create(table->postgis, crs.srid, grid, &scope, true);
-		if (reprojection_of_region(&from_grid, grid, region, &areas))
-			area_query_run(&table->query, areas, visit_row, survey);
-		shape_reader_destroy(survey->shapes);
+		survey.srid = look_up_system(table, lfirst_int(cell)).srid;
+		survey.shapes = shape_reader_create(table->postgis, survey.srid, grid, &scope, true);
+		visit_region(table, survey.srid, grid, region, visit_row, &survey);
+		shape_reader_destroy(survey.shapes);
 	}
-	screen_runs_finish(catalog);
-	if (survey->without_height > 0)
-		report_once(table->relation.quoted_name, WARNING,
-					errmsg_plural("%lld screen in %s has a NULL height, and blocks nothing",
-								  "%lld screens in %s have a NULL height, and block nothing",
-								  survey->without_height, (long long) survey->without_height,
-								  table->relation.quoted_name),
-					errhint("Set the heights, to 0 if that is meant, or pass a view that does."));
-	pfree(survey);
-	return catalog;
+	return survey.counts;
+}
+
+typedef struct ScreenSample
+{
+	Postgis *postgis;
+	bool is_found;
+	int32 srid;
+	WkbPoint vertex;
+} ScreenSample;
+
+static bool
+keep_vertex(TupleTableSlot *row, void *argument)
+{
+	ScreenSample *sample = argument;
+	bytea *wkb;
+	WkbWalk walk;
+	WkbPath path;
+
+	if (row->tts_isnull[0])
+		return true;
+	wkb = simple_wkb_of(sample->postgis, row->tts_values[0], &sample->srid);
+	walk = wkb_walk(VARDATA(wkb), VARSIZE(wkb) - VARHDRSZ);
+	if (wkb_next_path(&walk, &path))
+	{
+		sample->vertex = wkb_vertex(&path, 0);
+		sample->is_found = true;
+	}
+	return !sample->is_found;
+}
+
+bool
+screens_any_in(const ScreenTable *table, const Grid *grid, const Region *region)
+{
+	ScreenSample sample = {.postgis = table->postgis};
+	ListCell *cell;
+
+	foreach (cell, srids_to_seek(table, grid))
+		if (!sample.is_found)
+			visit_region(table, lfirst_int(cell), grid, region, keep_vertex, &sample);
+	return sample.is_found;
+}
+
+bool
+screens_sample(const ScreenTable *table, int32 *srid, double xy[2])
+{
+	ScreenSample sample = {.postgis = table->postgis};
+
+	area_query_run(&table->query, EVERYWHERE, keep_vertex, &sample);
+	*srid = sample.srid;
+	memcpy(xy, sample.vertex.xy, sizeof(sample.vertex.xy));
+	return sample.is_found;
 }

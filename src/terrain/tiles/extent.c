@@ -4,6 +4,8 @@
  */
 #include "postgres.h"
 
+#include <math.h>
+
 #include "terrain/tiles/extent.h"
 
 typedef struct ExtentSearch
@@ -104,4 +106,17 @@ extent_of_all(const DemSource *source, const Grid *grid, int32 focus_column)
 
 	/* A DEM that is stored on both sides of the antimeridian is narrower when it is joined. */
 	return cells_count(search.joined) < cells_count(search.extent) ? search.joined : search.extent;
+}
+
+bool
+extent_has_place(const DemSource *source, const Grid *grid, int32 srid, double xy[2])
+{
+	Reprojection to_grid = reprojection_try(source->postgis, srid, grid->srid, grid->full_circle);
+	Rectangle there;
+	RasterHeader tile;
+
+	if (reprojection_apply(&to_grid, (double(*)[2]) xy, 1) || !isfinite(xy[0] + xy[1]))
+		return false;
+	there = (Rectangle){{{xy[0], xy[1]}, {xy[0], xy[1]}}};
+	return source_any_tile(source, (Rectangles){1, &there}, &tile);
 }

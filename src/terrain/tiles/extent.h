@@ -19,4 +19,10 @@ extern void extent_complete(Survey *survey, CellBox cells);
 /* Returns the extent of all tiles, whatever their grid.  This reads every tile's header. */
 extern CellBox extent_of_all(const DemSource *source, const Grid *grid, int32 focus_column);
 
+/*
+ * Transforms a place of any SRID to the grid's, and returns whether the box of a tile holds it
+ * there.  Unlike the above, this can use an index.
+ */
+extern bool extent_has_place(const DemSource *source, const Grid *grid, int32 srid, double xy[2]);
+
 #endif

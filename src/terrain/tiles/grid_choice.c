@@ -95,7 +95,7 @@ is_better(const GridSearch *search, const GridCandidate *other)
 static GridCandidate
 candidate(const GridSearch *search, const RasterHeader *tile, double rank)
 {
-	return (GridCandidate){{*tile, search->crs},
+	return (GridCandidate){{.tile = *tile, .crs = search->crs},
 						   rank,
 						   fabs(grid_cell_area(&tile->place)) * search->metres[0] *
 							   search->metres[1]};
@@ -243,7 +243,7 @@ any_tile(const DemSource *source, const double likely[2])
 {
 	RasterHeader tile = source_sample(source, likely);
 
-	return (GridChoice){tile, crs_look_up(source->postgis, tile.srid)};
+	return (GridChoice){.tile = tile, .crs = crs_look_up(source->postgis, tile.srid)};
 }
 
 static GridChoice
@@ -256,17 +256,15 @@ nearest_tile(GridSearch *search, double place[1][2])
 	return any_tile(search->source, place[0]);
 }
 
-GridChoice
-grid_choice_under(DemSource *source, Anchors *anchors, bool resample)
+static GridChoice
+choose_under(DemSource *source, Anchors *anchors, bool resample, int32 first_srid,
+			 double first[1][2])
 {
 	GridSearch search = {.source = source};
-	double first[1][2];
 	double batch[ANCHOR_BATCH][2];
 	double next[2];
-	int32 first_srid;
 	int32 srid;
 
-	anchors->next(anchors, &first_srid, first[0]);
 	if (source->value)
 		return any_tile(source, first[0]);
 	search.given_srid = first_srid;
@@ -290,6 +288,24 @@ grid_choice_under(DemSource *source, Anchors *anchors, bool resample)
 	}
 	search.given_srid = first_srid;
 	return nearest_tile(&search, first);
+}
+
+static GridChoice
+looking_at(GridChoice choice, int32 srid, const double xy[2])
+{
+	choice.looks_at_srid = srid;
+	memcpy(choice.looks_at, xy, sizeof(choice.looks_at));
+	return choice;
+}
+
+GridChoice
+grid_choice_under(DemSource *source, Anchors *anchors, bool resample)
+{
+	double first[1][2];
+	int32 srid;
+
+	anchors->next(anchors, &srid, first[0]);
+	return looking_at(choose_under(source, anchors, resample, srid, first), srid, first[0]);
 }
 
 static bool
@@ -351,5 +367,7 @@ grid_choice_in(DemSource *source, Datum area)
 		if (search.area == 0 || reprojection_of_rectangle(&to_tiles, search.bounds, &areas))
 			source_scan_headers(source, areas, visit_in_area, &search);
 	}
-	return search.best.choice.tile.width > 0 ? search.best.choice : nearest_tile(&search, middle);
+	return looking_at(search.best.choice.tile.width > 0 ? search.best.choice
+														: nearest_tile(&search, middle),
+					  search.given_srid, search.area ? middle[0] : (const double[]){NAN, NAN});
 }

@@ -26,6 +26,10 @@ typedef struct GridChoice
 {
 	RasterHeader tile;
 	Crs crs;
+
+	/* The first anchor, or the middle of the area.  It is NaN if there is neither. */
+	int32 looks_at_srid;
+	double looks_at[2];
 } GridChoice;
 
 /*

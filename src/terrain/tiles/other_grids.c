@@ -8,10 +8,14 @@
 
 #include "miscadmin.h"
 
+#include "geometry/distances.h"
 #include "geometry/longitudes.h"
 #include "geometry/shape_cells.h"
 #include "terrain/tiles/other_grids.h"
 #include "terrain/tiles/units.h"
+
+/* Sampling a raster whose cells are so many times finer than the grid's loses whole walls. */
+#define FAR_FINER 2.75
 
 /* One SRID of the DEM. */
 typedef struct OtherSrid
@@ -242,6 +246,28 @@ other_grids_lack_srid(const OtherGrids *others, const RasterHeader *tile)
 	return (tile->srid == 0) != (others->grid->srid == 0);
 }
 
+static double
+mean_cell_side(OtherGrids *others, int32 srid, const Georeference *place)
+{
+	double sides[2];
+
+	distances_of_cell(&find_system(others, srid)->crs, place, place->origin, sides);
+	return sqrt(sides[0] * sides[1]);
+}
+
+double
+other_grids_finer_cell(OtherGrids *others, const RasterHeader *tile)
+{
+	double side = mean_cell_side(others, tile->srid, &tile->place);
+	double digit = pow(10, floor(log10(side)) - 1);
+
+	if (!(side * FAR_FINER <= mean_cell_side(others, others->grid->srid, &others->grid->place)))
+		return 0;
+
+	/* Two digits make a plainer hint, and cut a cell into the same parts. */
+	return digit < 1 ? rint(side / digit) / rint(1 / digit) : rint(side / digit) * digit;
+}
+
 static char *
 explain_misfit(const Grid *grid, const RasterHeader *tile, const char *its, const char *ours)
 {
@@ -269,27 +295,32 @@ name_tile(const char *which, const Georeference *place)
 }
 
 void
-other_grids_refuse(const OtherGrids *others, const RasterHeader *tile,
+other_grids_refuse(OtherGrids *others, const RasterHeader *tile,
 				   const TerrainDescription *description)
 {
 	static const char *const misfits[] = {[GRID_OTHER_SRID] = "have mixed SRIDs",
 										  [GRID_OTHER_STEPS] = "have mixed cell sizes",
 										  [GRID_OTHER_ALIGNMENT] = "are not aligned"};
 	const Grid *grid = others->grid;
-	bool is_surface = others->source->is_surface;
+	bool is_cover = others->source->kind != SOURCE_GROUND;
+	const char *noun = source_noun(others->source);
 	TerrainDescription cured = *description;
-	char *problem = is_surface ? "the surface is on another grid than the ground"
-							   : psprintf("the DEM's tiles %s", misfits[grid_fit(grid, tile)]);
+	char *problem = is_cover ? psprintf("the %s is on another grid than the ground", noun)
+							 : psprintf("the DEM's tiles %s", misfits[grid_fit(grid, tile)]);
 	char *detail = explain_misfit(
-		grid, tile, name_tile(is_surface ? "The surface's tile" : "The tile", &tile->place),
-		name_tile(is_surface ? "the ground's" : "the one", &grid->place));
+		grid, tile,
+		name_tile(is_cover ? psprintf("The %s's tile", noun) : "The tile", &tile->place),
+		name_tile(is_cover ? "the ground's" : "the one", &grid->place));
 
-	cured.resample = true;
 	if (other_grids_lack_srid(others, tile))
 		ereport(ERROR, errcode(ERRCODE_DATA_EXCEPTION), errmsg_internal("%s", problem),
 				errdetail_internal("%s", detail),
 				errhint("Give the tiles without an SRID theirs with ST_SetSRID: not even resample "
 						"can place them."));
+	if (is_cover && other_grids_finer_cell(others, tile) > 0)
+		cured.cell_size = other_grids_finer_cell(others, tile);
+	else
+		cured.resample = true;
 	ereport(
 		ERROR, errcode(ERRCODE_DATA_EXCEPTION), errmsg("%s, which needs resample", problem),
 		errdetail_internal("%s", detail),

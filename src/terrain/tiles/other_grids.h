@@ -67,7 +67,10 @@ extern bool other_grids_can_place(OtherGrids *others, const RasterHeader *tile);
 extern bool other_grids_lack_srid(const OtherGrids *others, const RasterHeader *tile);
 
 /* Raises the error that says how a tile differs from the grid, and what to do. */
-extern NEVER_RETURNS void other_grids_refuse(const OtherGrids *others, const RasterHeader *tile,
+extern NEVER_RETURNS void other_grids_refuse(OtherGrids *others, const RasterHeader *tile,
 											 const TerrainDescription *description);
+
+/* Returns the metres of a tile's cells if they are far finer than the grid's, and otherwise 0. */
+extern double other_grids_finer_cell(OtherGrids *others, const RasterHeader *tile);
 
 #endif

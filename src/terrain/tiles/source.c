@@ -80,7 +80,8 @@ open_relation(DemSource source, const char *name, const char *column)
 	const char *summary;
 
 	source.relation = relation_find(name, AccessShareLock);
-	if (source.is_surface && column && get_attnum(source.relation.oid, column) == InvalidAttrNumber)
+	if (source.kind != SOURCE_GROUND && column &&
+		get_attnum(source.relation.oid, column) == InvalidAttrNumber)
 		column = NULL;
 	column = relation_raster_column(&source.relation, postgis, column);
 	summary = relation_trusted_summary(&source.relation, postgis, column, source.band);
@@ -102,10 +103,18 @@ source_of_relation(Postgis *postgis, const char *name, const char *column, int32
 }
 
 DemSource
-source_of_surface(Postgis *postgis, const char *name, const char *column, int32 band)
+source_of_cover(Postgis *postgis, SourceKind kind, const char *name, const char *column, int32 band)
 {
-	return open_relation((DemSource){.postgis = postgis, .band = band, .is_surface = true}, name,
-						 column);
+	return open_relation((DemSource){.postgis = postgis, .band = band, .kind = kind}, name, column);
+}
+
+const char *
+source_noun(const DemSource *source)
+{
+	static const char *const nouns[] = {
+		[SOURCE_GROUND] = "DEM", [SOURCE_SURFACE] = "surface", [SOURCE_CANOPY] = "canopy"};
+
+	return nouns[source->kind];
 }
 
 void
@@ -122,8 +131,7 @@ source_check_band(const DemSource *source, const RasterHeader *tile)
 {
 	if (source->band > tile->bands)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-				errmsg("band %d does not exist in the %s", source->band,
-					   source->is_surface ? "surface" : "DEM"),
+				errmsg("band %d does not exist in the %s", source->band, source_noun(source)),
 				errdetail_plural("A tile has %d band.", "A tile has %d bands.", tile->bands,
 								 tile->bands),
 				errhint("Set band to the number, from 1, of the band that holds the elevations."));
@@ -167,8 +175,9 @@ visit_tile(const TileScan *scan, struct varlena *datum, const bytea *summary)
 		(scan->source->sift_summaries && !overlaps_areas(&tile.header, scan->areas)))
 		return true;
 
-	/* The call's band is chosen for the ground, and does not apply to a surface with only one. */
-	tile.band = scan->source->is_surface && tile.header.bands == 1 ? 1 : scan->source->band;
+	/* The call's band is chosen for the ground, and does not apply to a cover with only one. */
+	tile.band =
+		scan->source->kind != SOURCE_GROUND && tile.header.bands == 1 ? 1 : scan->source->band;
 	if (scan->checks_band && tile.band > 1)
 		source_check_band(scan->source, &tile.header);
 	return scan->visit(&tile, scan->argument);
@@ -214,6 +223,14 @@ keep_header(const SourceTile *tile, void *header)
 	return false;
 }
 
+bool
+source_any_tile(const DemSource *source, Rectangles areas, RasterHeader *header)
+{
+	header->width = 0;
+	source_scan_headers(source, areas, keep_header, header);
+	return header->width > 0;
+}
+
 RasterHeader
 source_sample(const DemSource *source, const double likely[2])
 {
@@ -221,11 +238,8 @@ source_sample(const DemSource *source, const double likely[2])
 	Rectangle there = {{{likely[0], likely[1]}, {likely[0], likely[1]}}};
 
 	/* A foreign server would answer a scan of everything with a whole batch of tiles. */
-	if (source->query.remote)
-		source_scan_headers(source, (Rectangles){1, &there}, keep_header, &header);
-	if (header.width == 0)
-		source_scan_headers(source, EVERYWHERE, keep_header, &header);
-	if (header.width == 0)
+	if (!(source->query.remote && source_any_tile(source, (Rectangles){1, &there}, &header)) &&
+		!source_any_tile(source, EVERYWHERE, &header))
 		ereport(ERROR, errcode(ERRCODE_NO_DATA_FOUND),
 				source->value ? errmsg("the DEM is a raster with no cells or no band")
 							  : errmsg("relation %s has no tiles", source->relation.quoted_name),

@@ -14,13 +14,20 @@
 #include "formats/summary.h"
 #include "geometry/area_query.h"
 
+typedef enum SourceKind
+{
+	SOURCE_GROUND,
+	SOURCE_SURFACE,
+	SOURCE_CANOPY
+} SourceKind;
+
 typedef struct DemSource
 {
 	Postgis *postgis;
 	int32 band;
 	struct varlena *value; /* the one raster, or NULL for a relation */
 	DemRelation relation;  /* zero for a value */
-	bool is_surface;
+	SourceKind kind;
 	const char *summary; /* the quoted name of the summary column, or NULL */
 	List *srids;		 /* the SRIDs that its tiles are so far known to have */
 	bool has_all_srids;
@@ -51,11 +58,11 @@ extern DemSource source_of_relation(Postgis *postgis, const char *name, const ch
 									int32 band);
 
 /*
- * Opens a surface, given the ground's column and band.  It uses the column if it has one of that
- * name, and the band in those tiles that have several.
+ * Opens a surface or canopy, given the ground's column and band.  It uses the column if it has one
+ * of that name, and the band in those tiles that have several.
  */
-extern DemSource source_of_surface(Postgis *postgis, const char *name, const char *column,
-								   int32 band);
+extern DemSource source_of_cover(Postgis *postgis, SourceKind kind, const char *name,
+								 const char *column, int32 band);
 
 /*
  * Visits at least the tiles over the areas, except empty ones.  One without the band is an error.
@@ -66,6 +73,12 @@ extern void source_scan(const DemSource *source, Rectangles areas, TileVisitor v
 /* Does the same without that error, for scans that also meet tiles which are out of range. */
 extern void source_scan_headers(const DemSource *source, Rectangles areas, TileVisitor visit,
 								void *argument);
+
+/* Returns "DEM", "surface" or "canopy", for messages. */
+extern const char *source_noun(const DemSource *source);
+
+/* Gives the header of any one tile over the areas, or returns false if there is none. */
+extern bool source_any_tile(const DemSource *source, Rectangles areas, RasterHeader *header);
 
 /*
  * Returns the header of any one tile, and raises an error if there is none.  "likely" is a place

@@ -75,7 +75,7 @@ void
 survey_report_extent(const Survey *survey)
 {
 	progress_report_listing(survey->progress, survey->tile_count);
-	if (!survey->source->is_surface)
+	if (survey->source->kind == SOURCE_GROUND)
 		survey->scope->check(survey->scope, survey->extent);
 }
 
@@ -86,6 +86,15 @@ extend(Survey *survey, CellBox box)
 	survey_report_extent(survey);
 }
 
+static void
+consider_references(Survey *survey, CellBox box, Georeference place)
+{
+	consider_reference(&survey->first,
+					   (ReferenceTile){box, (int64) box.y0 * PG_UINT32_MAX + box.x0, place});
+	consider_reference(&survey->nearest,
+					   (ReferenceTile){box, distance_to_focus(survey, box), place});
+}
+
 /*
  * Takes a tile of the call's grid as lying at "box", which is one of its places if longitudes
  * wrap.
@@ -93,16 +102,12 @@ extend(Survey *survey, CellBox box)
 static void
 take_copy(Survey *survey, const SourceTile *source, CellBox box)
 {
-	Georeference place = source->header.place;
 	Tile tile;
 
 	extend(survey, box);
 	if (!region_touches(survey->region, box))
 		return;
-	consider_reference(&survey->first,
-					   (ReferenceTile){box, (int64) box.y0 * PG_UINT32_MAX + box.x0, place});
-	consider_reference(&survey->nearest,
-					   (ReferenceTile){box, distance_to_focus(survey, box), place});
+	consider_references(survey, box, source->header.place);
 	if (cells_count(box) > cells_count(survey->largest))
 		survey->largest = box;
 
@@ -150,6 +155,31 @@ refuse_unplaceable(const Survey *survey, const RasterHeader *tile)
 			errhint("Set max_distance, so that it is out of range."));
 }
 
+/* A tile whose cells the grid cuts into parts is resampled, but still gives its georeference. */
+static void
+consider_cut_tile(Survey *survey, RasterHeader tile)
+{
+	const Grid *grid = survey->grid;
+	CellBox box;
+
+	grid_cut_cells(&tile.place, survey->parts);
+	if (grid_fit(grid, &tile) != GRID_FITS)
+		return;
+	box = grid_tile_box(grid, &tile);
+	box.x1 = box.x0 + tile.width * survey->parts[0];
+	box.y1 = box.y0 + tile.height * survey->parts[1];
+	consider_references(survey, grid_wrap_towards(grid, box, survey->focus[0]), tile.place);
+}
+
+static void
+note_if_finer(Survey *survey, const RasterHeader *tile)
+{
+	double cell = other_grids_finer_cell(&survey->others, tile);
+
+	if (cell > 0)
+		survey->finest_cell = survey->finer_tiles++ ? fmin(survey->finest_cell, cell) : cell;
+}
+
 /*
  * Takes a tile that is not on the call's grid.  If it is in range, it is resampled or else
  * refused.
@@ -160,7 +190,8 @@ take_other_tile(const SridPass *pass, const SourceTile *source)
 	Survey *survey = pass->survey;
 	OtherGrids *others = &survey->others;
 	const RasterHeader *header = &source->header;
-	bool may_resample = survey->description->resample && !other_grids_lack_srid(others, header);
+	bool may_resample =
+		description_resamples(survey->description) && !other_grids_lack_srid(others, header);
 	CellBox part = other_grids_part(header, pass->areas);
 	Tile tile;
 
@@ -178,6 +209,10 @@ take_other_tile(const SridPass *pass, const SourceTile *source)
 	extend(survey, other_grids_covered(others, header, part));
 	other_grids_adopt(others, header, part, survey->description->z_factor, survey->stash, &tile);
 	survey->resamples = true;
+	if (survey->source->kind == SOURCE_GROUND)
+		consider_cut_tile(survey, *header);
+	else
+		note_if_finer(survey, header);
 	record_tile(survey, source, &tile);
 }
 
@@ -247,7 +282,7 @@ run_pass(Survey *survey, int32 srid, Rectangles areas)
 {
 	SridPass pass = {survey, srid, areas, 0};
 
-	if (survey->description->resample && areas.count > 0)
+	if (description_resamples(survey->description) && areas.count > 0)
 		widen_for_resampling(&pass);
 	source_scan(survey->source, areas, visit_tile, &pass);
 }

@@ -50,6 +50,7 @@ typedef struct Survey
 	DemSource *source;
 	const TerrainDescription *description;
 	const Grid *grid;
+	int32 parts[2]; /* into which the grid cuts each cell of the ground, along a row and a column */
 	SurveyScope *scope;
 	const Region *region; /* the scope's region, or for a surface the part that has ground */
 	int32 focus[2];		  /* a cell; longitudes are taken the way round that is nearest to it */
@@ -62,6 +63,8 @@ typedef struct Survey
 	int64 tile_count;
 	int32 decoded_count; /* of the tiles that have a Tile.decoded_index */
 	OtherGrids others;
+	int64 finer_tiles;	   /* of a cover: how many are far finer than the grid */
+	double finest_cell;	   /* the metres of their smallest cells */
 	bool resamples;		   /* some tile is on another grid */
 	bool workers_can_read; /* no tile is in a temporary table */
 	bool needs_session;	   /* see sharing_needs_session() */

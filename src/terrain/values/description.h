@@ -9,9 +9,27 @@
  * that is set, as in {"ground": "public.dem", "sea_level": 0}.  Relations are named as in SQL, and
  * numbers have enough digits to give back the same float8.  Later versions may add keys.  An
  * unknown key is an error, because passing over it would give the answer for another terrain.
+ *
+ * ST_AddScreens and its like add keys of their own.  "added_screens" is an array of objects, whose
+ * keys are that function's arguments, and "canopies" is an array of names.  Both are sorted and
+ * have no repeats, so that the order of the calls does not show in the text.
  */
 #ifndef VIEWSHED_DESCRIPTION_H
 #define VIEWSHED_DESCRIPTION_H
+
+#include "nodes/pg_list.h"
+
+/* Each canopy is read into pages of its own, so their number has a limit. */
+#define MOST_CANOPIES 16
+
+/* The arguments of one ST_AddScreens.  One that is not set is NULL or NaN. */
+typedef struct ScreensDescription
+{
+	const char *screens;
+	const char *height_column;
+	double default_height;
+	const char *elevation_column;
+} ScreensDescription;
 
 /* The arguments of ST_Terrain.  One that is not set is NULL, NaN or false, or 0 for the band. */
 typedef struct TerrainDescription
@@ -27,10 +45,29 @@ typedef struct TerrainDescription
 	bool resample;
 	int32 band;
 	const char *rast_column;
+
+	/* These come from the functions that build on a terrain. */
+	List *added_screens; /* of ScreensDescription */
+	List *canopies;		 /* of the relations' names */
+	double cell_size;
+	bool on_top;
 } TerrainDescription;
 
 /* Returns a description with nothing set but the ground, which is NULL for a raster value. */
 extern TerrainDescription description_of_ground(const char *ground);
+
+static inline bool
+description_resamples(const TerrainDescription *description)
+{
+	return description->resample || description->cell_size > 0;
+}
+
+static inline bool
+description_has_covers(const TerrainDescription *description)
+{
+	return description->surface || description->screens || description->added_screens ||
+		   description->canopies;
+}
 
 /* Reads a call's "dem", which is either such a text or the name of a relation. */
 extern TerrainDescription description_read(const char *dem);
@@ -38,7 +75,7 @@ extern TerrainDescription description_read(const char *dem);
 /* Returns the text, as ST_Terrain does. */
 extern char *description_write(const TerrainDescription *description);
 
-/* Returns the SQL of the ST_Terrain call that gives a description, for use in a hint. */
+/* Returns the SQL of the calls that give a description, for use in a hint. */
 extern char *description_as_call(const TerrainDescription *description);
 
 /*
@@ -48,5 +85,15 @@ extern char *description_as_call(const TerrainDescription *description);
 extern void description_set_number(TerrainDescription *description, const char *name, double value);
 extern void description_set_text(TerrainDescription *description, const char *name,
 								 const char *value);
+
+/* These check their argument, and add it unless the description has it already. */
+extern void description_add_screens(TerrainDescription *description, ScreensDescription screens);
+extern void description_add_canopy(TerrainDescription *description, const char *heights);
+
+/* Returns all the tables of screens as ScreensDescriptions, that of ST_Terrain included. */
+extern List *description_all_screens(const TerrainDescription *description);
+
+/* Returns the names of all the relations. */
+extern List *description_relations(const TerrainDescription *description);
 
 #endif
