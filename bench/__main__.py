@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 
 from bench import (accuracy, algorithms, cancel, geodesic, loading, maps, maps_accuracy, memory,
-                   release, speed, studies, terrain, toolbox)
+                   release, speed, studies, terrain, toolbox, towns)
 from bench.workbench import ALGORITHMS, CASES, SERVER_SETTINGS, Workbench, describe_machine
 from devkit import Failure
 from devkit.cluster import Cluster
@@ -14,7 +14,8 @@ from devkit.cluster import Cluster
 SECTIONS = {section.__name__: section for section in (
     speed.speed, memory.memory, accuracy.accuracy, algorithms.algorithms, memory.bounded,
     toolbox.sector, toolbox.observers, toolbox.polygon, toolbox.latency, accuracy.outputs,
-    loading.loading, cancel.cancel, studies.studies, terrain.terrain, maps.maps, maps.maps_scale,
+    loading.loading, cancel.cancel, studies.studies, terrain.terrain, towns.towns,
+    maps.maps, maps.maps_scale,
     maps_accuracy.maps_accuracy, geodesic.geodesic, release.release)}
 NAMES = [*SECTIONS, *(case.name for case in CASES), *ALGORITHMS]
 
