@@ -70,6 +70,8 @@ class Machine:
         return subprocess.Popen(
             [(checkout or self.checkout) / "scripts" / "in-debian", *arguments],
             stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True,
+            # A run that a shell has put in the background inherits an ignored SIGINT.
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
             cwd=cwd, start_new_session=True, env=os.environ | environment | {
                 "VIEWSHED_DEBIAN_CACHE": str(self.cache),
                 "PATH": f"{self.folder / 'bin'}:{os.environ['PATH']}"})
